@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/trajectory/types.h>
+
+namespace PDDSparse::internal::trajectory
+{
+/// A patch of two squares on which every term varies.
+PatchTables trial_patch();
+
+/// The largest difference between two tallies' sums, each over one plus its size.
+double distance(const Tally &a, const Tally &b);
+} // namespace PDDSparse::internal::trajectory

@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#ifdef __CUDACC__
+#define PDDSPARSE_PORTABLE __host__ __device__ inline
+#else
+#define PDDSPARSE_PORTABLE inline
+#endif
+
+// What the kernels see. Lengths are in sides of a square, from the patch's lower left corner.
+// The structs that go to a GPU hold plain arrays, because std::array is host-only code.
+namespace PDDSparse::internal::trajectory
+{
+/// Coefficients of a polynomial on one interval of a patch's edge, and so moments tallied on it.
+constexpr int n_moments = 8;
+constexpr int n_pieces = 4;
+
+/// The boundary shift of Gobet and Menozzi, in deviations of one step: -zeta(1/2)/sqrt(2 pi).
+constexpr float gobet_menozzi_shift = 0.5826F;
+
+/// The terms of dX = d dt + sigma dW, dY = cY dt, dZ = -fY dt, and the gradient of u0.
+enum Term
+{
+  sigma_xx,
+  sigma_yx,
+  sigma_yy,
+  drift_x,
+  drift_y,
+  reaction,
+  source,
+  gradient_x,
+  gradient_y,
+  n_terms
+};
+
+/// A constant, or four floats at `offset` in each cell of the table: a + bs + ct + dst, where s
+/// and t run from 0 to 1 across the cell.
+struct Coefficient
+{
+  int offset = -1;
+  float constant = 0;
+};
+
+/// A straight part of a patch's edge, cut into equal intervals. It may reach past the corners.
+struct Piece
+{
+  int first_interval = 0;
+  int n_intervals = 0;
+  float begin = 0;
+  float intervals_per_side = 1;
+};
+
+struct PatchLayout
+{
+  int n_squares[2] = {1, 1};
+  int cells_per_side = 1;
+  int floats_per_cell = 0;
+  int n_intervals = 0;
+  Coefficient terms[n_terms];
+  /// Left, right, bottom, top.
+  Piece pieces[n_pieces];
+};
+
+struct PatchTables
+{
+  PatchLayout layout;
+  /// Row by row, x running fastest.
+  std::vector<float> cells;
+  /// u0 or g on each interval, as `n_moments` coefficients of powers of t in [-1, 1].
+  std::vector<double> edge_values;
+};
+
+enum class Integrator
+{
+  euler,
+  gobet_menozzi
+};
+
+/// A second walk on the same Brownian path. The mean difference of the scores measures bias.
+enum class Partner
+{
+  none,
+  /// The paper's (36).
+  other_integrator,
+  double_step
+};
+
+struct Method
+{
+  Integrator integrator = Integrator::gobet_menozzi;
+  Partner partner = Partner::none;
+  std::uint32_t seed = 1;
+  std::uint32_t pass = 0;
+  std::uint32_t step_limit = 100000000;
+};
+
+/// Consecutive paths from one knot. Their scores depend on nothing but the job and its batch.
+struct Job
+{
+  std::uint64_t knot = 0;
+  std::uint64_t first_path = 0;
+  std::uint32_t n_paths = 0;
+  float x = 0;
+  float y = 0;
+  float time_step = 0;
+  /// u0 at the knot.
+  double value = 0;
+};
+
+/// Jobs on one patch.
+struct Batch
+{
+  const PatchTables *tables = nullptr;
+  Method method;
+  std::vector<Job> jobs;
+};
+
+/// How one walk steps and stops.
+struct Rule
+{
+  float shift = 0;
+  /// Each step takes two increments of the Brownian path.
+  bool double_step = false;
+  std::uint32_t step_limit = 0;
+};
+
+enum PathFlag : std::uint32_t
+{
+  left_in_x = 1,
+  left_in_y = 2,
+  lost = 4
+};
+
+struct Path
+{
+  float x;
+  float y;
+  /// 1 - Y, which keeps its digits when the reaction is weak.
+  float loss;
+  /// Z.
+  float integral;
+  /// The control variate xi.
+  float control;
+  float time_step;
+  std::uint32_t random[4];
+  std::uint32_t n_steps;
+  /// Of `PathFlag`; zero until the path ends.
+  std::uint32_t flags;
+};
+
+/// What one path gave. Its value is S = Z + xi + Y u0(exit) - u0(knot).
+struct Score
+{
+  double value;
+  /// The partner's S less this one.
+  double difference;
+  float weight;
+  float control;
+  /// Of the exit, from -1 to 1 along its interval.
+  float t;
+  int interval;
+  std::uint32_t n_steps;
+  std::uint32_t is_lost;
+};
+
+/// Sums over the paths that ended on one interval.
+struct IntervalTally
+{
+  /// Y t^k
+  double weight[n_moments];
+  /// Y^2 t^k
+  double weight_squared[3];
+  /// Y S t^k
+  double weighted_value[2];
+};
+
+/// Sums over all paths of a job.
+struct Totals
+{
+  std::uint64_t n_paths;
+  std::uint64_t n_steps;
+  std::uint64_t n_lost;
+  double value;
+  double value_squared;
+  double control;
+  double control_squared;
+  double value_control;
+  double difference;
+  double difference_squared;
+
+  static std::array<double Totals::*, 7> sums()
+  {
+    return {&Totals::value,
+            &Totals::value_squared,
+            &Totals::control,
+            &Totals::control_squared,
+            &Totals::value_control,
+            &Totals::difference,
+            &Totals::difference_squared};
+  }
+};
+
+struct Tally
+{
+  Totals totals{};
+  std::vector<IntervalTally> intervals;
+};
+} // namespace PDDSparse::internal::trajectory

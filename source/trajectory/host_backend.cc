@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/trajectory/host_backend.h>
+#include <pddsparse/trajectory/stages.h>
+
+#include <utility>
+
+namespace PDDSparse::internal::trajectory
+{
+namespace
+{
+template <typename Action>
+void for_each_path(const Batch &batch, const Action &action)
+{
+  std::size_t path = 0;
+  for (const Job &job : batch.jobs)
+    for (std::uint32_t index = 0; index < job.n_paths; ++index)
+      action(job, index, path++);
+}
+
+class HostBackend : public Backend
+{
+public:
+  HostBackend(std::string name, const WalkFunction walk) : label(std::move(name)), walk(walk) {}
+
+  std::string name() const override { return label; }
+
+  // Lanes idle only while the last paths of a batch end.
+  std::size_t preferred_paths() const override { return 8192; }
+
+  std::vector<Tally> run(const std::vector<Batch> &batches) const override
+  {
+    std::vector<Tally> tallies;
+    for (const Batch &batch : batches)
+    {
+      const std::vector<Score> scores = score(batch);
+      const Score *next = scores.data();
+      for (const Job &job : batch.jobs)
+      {
+        Tally &tally = tallies.emplace_back();
+        tally.intervals.resize(batch.tables->layout.n_intervals);
+        for (const Score *end = next + job.n_paths; next != end; ++next)
+        {
+          add_score(*next, tally.totals);
+          add_score(*next, tally.intervals[next->interval]);
+        }
+      }
+    }
+    return tallies;
+  }
+
+private:
+  std::vector<Score> score(const Batch &batch) const
+  {
+    const PatchLayout &patch = batch.tables->layout;
+    const float *table = batch.tables->cells.data();
+    const double *edge_values = batch.tables->edge_values.data();
+    std::size_t n_paths = 0;
+    for (const Job &job : batch.jobs)
+      n_paths += job.n_paths;
+
+    std::vector<Path> paths(n_paths);
+    std::vector<Score> scores(n_paths);
+    for_each_path(batch, [&](const Job &job, const std::uint32_t index, const std::size_t i)
+                  { paths[i] = start_path(batch.method, job, index); });
+    walk(patch, table, rule_of(batch.method, false), paths.data(), n_paths);
+    for_each_path(batch, [&](const Job &job, std::uint32_t, const std::size_t i)
+                  { scores[i] = score_path(patch, edge_values, job, paths[i]); });
+    if (batch.method.partner == Partner::none)
+      return scores;
+
+    for_each_path(batch, [&](const Job &job, const std::uint32_t index, const std::size_t i)
+                  { start_partner(patch, batch.method, job, index, paths[i]); });
+    walk(patch, table, rule_of(batch.method, true), paths.data(), n_paths);
+    for_each_path(batch, [&](const Job &job, std::uint32_t, const std::size_t i)
+                  { add_partner(score_path(patch, edge_values, job, paths[i]), scores[i]); });
+    return scores;
+  }
+
+  std::string label;
+  WalkFunction walk;
+};
+} // namespace
+
+std::unique_ptr<Backend> make_host_backend(std::string name, const WalkFunction walk)
+{
+  return std::make_unique<HostBackend>(std::move(name), walk);
+}
+} // namespace PDDSparse::internal::trajectory

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/trajectory/launch.h>
+
+#include <utility>
+
+namespace PDDSparse::internal::trajectory
+{
+namespace
+{
+Launch pack(const std::vector<Batch> &batches)
+{
+  Launch launch;
+  std::size_t n_intervals = 0;
+  const PatchTables *packed_tables = nullptr;
+  std::size_t first_cell_float = 0;
+  std::size_t first_edge_value = 0;
+  for (const Batch &batch : batches)
+  {
+    const PatchTables &tables = *batch.tables;
+    if (&tables != packed_tables)
+    {
+      packed_tables = &tables;
+      first_cell_float = launch.cells.size();
+      first_edge_value = launch.edge_values.size();
+      launch.cells.insert(launch.cells.end(), tables.cells.begin(), tables.cells.end());
+      launch.edge_values.insert(launch.edge_values.end(), tables.edge_values.begin(),
+                                tables.edge_values.end());
+    }
+    launch.patches.push_back({tables.layout, batch.method, first_cell_float, first_edge_value});
+    for (const Job &job : batch.jobs)
+    {
+      launch.jobs.push_back(
+          {job, launch.patches.size() - 1, launch.n_paths, launch.n_threads, n_intervals});
+      launch.n_paths += job.n_paths;
+      launch.n_threads += (job.n_paths + paths_per_thread - 1) / paths_per_thread;
+      n_intervals += tables.layout.n_intervals;
+    }
+  }
+  launch.totals.resize(launch.jobs.size());
+  launch.intervals.resize(n_intervals);
+  return launch;
+}
+
+std::vector<Tally> unpack(const Launch &launch)
+{
+  std::vector<Tally> tallies;
+  for (const PackedJob &job : launch.jobs)
+  {
+    const IntervalTally *first = launch.intervals.data() + job.first_interval;
+    tallies.push_back({launch.totals[tallies.size()],
+                       {first, first + launch.patches[job.patch].layout.n_intervals}});
+  }
+  return tallies;
+}
+
+class LaunchBackend : public Backend
+{
+public:
+  LaunchBackend(std::string name, const Launcher launcher, const int device)
+    : label(std::move(name)), launcher(launcher), device(device)
+  {
+  }
+
+  std::string name() const override { return label; }
+
+  std::size_t preferred_paths() const override { return std::size_t{131072} * paths_per_thread; }
+
+  std::vector<Tally> run(const std::vector<Batch> &batches) const override
+  {
+    Launch launch = pack(batches);
+    launcher(device, launch);
+    return unpack(launch);
+  }
+
+private:
+  std::string label;
+  Launcher launcher;
+  int device;
+};
+
+void launch_on_host(int /*device*/, Launch &launch)
+{
+  std::vector<Path> paths(launch.n_paths);
+  std::vector<Score> scores(launch.n_paths);
+  const LaunchView view = {
+      launch.patches.data(), launch.jobs.data(),        launch.jobs.size(),
+      launch.cells.data(),   launch.edge_values.data(), paths.data(),
+      scores.data(),         launch.totals.data(),      launch.intervals.data()};
+  // Backwards, since a GPU promises no order.
+  for (std::size_t thread = launch.n_threads; thread-- > 0;)
+    walk_thread(view, thread);
+  for (std::size_t thread = launch.intervals.size(); thread-- > 0;)
+    interval_thread(view, thread);
+  for (std::size_t thread = launch.totals.size(); thread-- > 0;)
+    totals_thread(view, thread);
+}
+} // namespace
+
+std::unique_ptr<Backend> make_launch_backend(std::string name, const Launcher launcher,
+                                             const int device)
+{
+  return std::make_unique<LaunchBackend>(std::move(name), launcher, device);
+}
+
+std::unique_ptr<Backend> make_emulated_cuda_backend()
+{
+  return make_launch_backend("cuda (on the host)", launch_on_host, 0);
+}
+} // namespace PDDSparse::internal::trajectory

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/trajectory/backend.h>
+#include <pddsparse/trajectory/trial.h>
+
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace PDDSparse::internal::trajectory
+{
+PatchTables trial_patch()
+{
+  PatchTables tables;
+  PatchLayout &layout = tables.layout;
+  layout.n_squares[0] = 2;
+  layout.cells_per_side = 4;
+  layout.floats_per_cell = 4 * n_terms;
+  for (int term = 0; term < n_terms; ++term)
+    layout.terms[term].offset = 4 * term;
+  for (int piece = 0; piece < n_pieces; ++piece)
+  {
+    layout.pieces[piece] = {layout.n_intervals, piece < 2 ? 6 : 10, -0.25F, 4};
+    layout.n_intervals += layout.pieces[piece].n_intervals;
+  }
+
+  const std::array<float, n_terms> means = {1, 0.3F, 0.8F, 0.5F, -0.4F, -1, 2, 0.7F, -0.2F};
+  const auto ripple = [](const std::size_t i) { return 0.05F * std::sin(static_cast<float>(i)); };
+  for (int cell = 0; cell < 2 * layout.cells_per_side * layout.cells_per_side; ++cell)
+    for (const float mean : means)
+      for (int k = 0; k < 4; ++k)
+        tables.cells.push_back((k == 0 ? mean : 0) + ripple(tables.cells.size()));
+  for (int i = 0; i < layout.n_intervals * n_moments; ++i)
+    tables.edge_values.push_back(ripple(i));
+  return tables;
+}
+
+double distance(const Tally &a, const Tally &b)
+{
+  if (a.intervals.size() != b.intervals.size() || a.totals.n_paths != b.totals.n_paths ||
+      a.totals.n_lost != b.totals.n_lost)
+    return std::numeric_limits<double>::infinity();
+  double largest = 0;
+  const auto compare = [&](const double first, const double second)
+  {
+    const double gap = std::abs(first - second) / (1 + std::abs(first));
+    largest =
+        std::isfinite(gap) ? std::fmax(largest, gap) : std::numeric_limits<double>::infinity();
+  };
+  compare(static_cast<double>(a.totals.n_steps), static_cast<double>(b.totals.n_steps));
+  for (const auto sum : Totals::sums())
+    compare(a.totals.*sum, b.totals.*sum);
+  for (std::size_t i = 0; i < a.intervals.size(); ++i)
+    for (int k = 0; k < n_moments; ++k)
+    {
+      compare(a.intervals[i].weight[k], b.intervals[i].weight[k]);
+      compare(a.intervals[i].weight_squared[k % 3], b.intervals[i].weight_squared[k % 3]);
+      compare(a.intervals[i].weighted_value[k % 2], b.intervals[i].weighted_value[k % 2]);
+    }
+  return largest;
+}
+
+bool agrees_with_scalar_kernel(const Backend &backend)
+{
+  const PatchTables tables = trial_patch();
+  Batch batch{&tables, {}, {{1, 0, 100, 1, 0.5F, 0.004F, 0.1}}};
+  batch.method.partner = Partner::other_integrator;
+  return distance(make_scalar_backend()->run({batch}).at(0), backend.run({batch}).at(0)) < 1e-4;
+}
+} // namespace PDDSparse::internal::trajectory

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace PDDSparse::internal
+{
+/// The ranks and threads that work on one problem.
+class Team
+{
+public:
+  /// Without `n_threads`, the ranks of a node share its cores. Collective.
+  explicit Team(MPI_Comm communicator, std::optional<unsigned> n_threads = std::nullopt);
+  Team(const Team &) = delete;
+  Team &operator=(const Team &) = delete;
+  ~Team();
+
+  MPI_Comm communicator() const { return ranks; }
+  int rank() const { return this_rank; }
+  int n_ranks() const { return rank_count; }
+  int rank_on_node() const { return node_rank; }
+  int n_threads() const { return thread_count; }
+
+  double sum(double value) const;
+  double max(double value) const;
+  double min(const double value) const { return -max(-value); }
+  bool any(const bool value) const { return max(value ? 1 : 0) > 0; }
+  std::vector<double> sum(std::vector<double> values) const;
+  std::vector<double> max(std::vector<double> values) const;
+
+  /// The sum over the ranks before this one.
+  std::uint64_t sum_before(std::uint64_t value) const;
+
+  /// The text of the rank with the largest `value`.
+  std::string text_of_largest(double value, std::string text) const;
+
+  /// Sends each list to the rank that is its key, and returns those received, by sender.
+  std::map<int, std::vector<std::uint64_t>>
+  exchange(const std::map<int, std::vector<std::uint64_t>> &lists) const;
+
+  /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw the first
+  /// one's message, so that none is left waiting.
+  void collectively(const std::function<void()> &work) const;
+
+  /// Runs `work(0)` to `work(n - 1)` on this rank's threads. Calls may nest.
+  void on_threads(std::size_t n, const std::function<void(std::size_t)> &work) const;
+
+  /// `on_threads` inside `collectively`.
+  void for_each(std::size_t n, const std::function<void(std::size_t)> &work) const;
+
+private:
+  struct Arena;
+
+  MPI_Comm ranks = MPI_COMM_NULL;
+  int this_rank = 0;
+  int rank_count = 1;
+  int node_rank = 0;
+  int thread_count = 1;
+  std::unique_ptr<Arena> arena;
+};
+} // namespace PDDSparse::internal

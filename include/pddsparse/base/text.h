@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <optional>
+#include <sstream>
+#include <string>
+#include <vector>
+
+namespace PDDSparse::internal
+{
+/// Its arguments, streamed one after another. Numbers get three digits.
+template <typename... Parts>
+std::string text(const Parts &...parts)
+{
+  std::ostringstream stream;
+  stream.imbue(std::locale::classic());
+  stream.precision(3);
+  (stream << ... << parts);
+  return stream.str();
+}
+
+/// The shortest text that reads back as the same number.
+std::string exact_text(double value);
+
+/// As "12 s", "3.5 min" or "2 h".
+std::string duration_text(double seconds);
+
+/// As "11,277".
+std::string count_text(double count);
+
+std::string trimmed(const std::string &line);
+
+/// Lower case, with single spaces between words.
+std::string folded(const std::string &name);
+
+/// Trimmed parts. A separator inside parentheses does not count.
+std::vector<std::string> split(const std::string &line, char separator);
+
+std::string joined(const std::vector<std::string> &parts, const std::string &separator);
+
+/// Nothing unless all of `word` is one finite number.
+std::optional<double> to_number(const std::string &word);
+
+/// The name that `word` is most likely a misspelling of, or an empty string.
+std::string nearest_name(const std::string &word, const std::vector<std::string> &names);
+} // namespace PDDSparse::internal

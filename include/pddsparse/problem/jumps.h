@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <functional>
+#include <vector>
+
+namespace PDDSparse::internal
+{
+/// What changes within this share of the domain's width counts as a jump.
+constexpr double jump_width = 1e-6;
+
+/**
+ * The fractions of [0, 1] at which `function` jumps by more than `least`. `samples` are its values
+ * at the centres of equal intervals; of several jumps between two samples one at most is found.
+ */
+std::vector<double> find_jumps(const std::function<double(double)> &function,
+                               const std::vector<double> &samples, double least);
+} // namespace PDDSparse::internal

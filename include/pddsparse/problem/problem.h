@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/geometry/rectangle.h>
+#include <pddsparse/problem/field.h>
+#include <pddsparse/settings.h>
+
+namespace PDDSparse::internal
+{
+struct SymmetricTensor
+{
+  double xx, xy, yy;
+
+  double along(const int axis) const { return axis == 0 ? xx : yy; }
+  double largest_eigenvalue() const;
+  double smallest_eigenvalue() const { return (xx * yy - xy * xy) / largest_eigenvalue(); }
+};
+
+/// Data given as code. A field that is not empty takes the place of its expression.
+struct GivenFields
+{
+  Field diffusion, drift, reaction, source, boundary_values, exact_solution;
+};
+
+/// A point of the boundary at which g jumps.
+struct BoundaryJump
+{
+  Point point;
+  /// The limit of u along the normal there, or along the diagonal at a corner.
+  double value;
+};
+
+/**
+ * The problem for v = u - offset(), with the signs of the divergence form:
+ *
+ *   -div(K grad v) + beta . grad v + gamma v = f,   or, in generator form, with
+ *   -K : grad grad v as the first term, K = A/2, beta = -d, gamma = -c and the sign of f changed.
+ *
+ * The offset is the middle of g's range, so that no solver spends digits on it. Each value is
+ * checked where it is evaluated, and a bad one throws InputError.
+ */
+class Problem
+{
+public:
+  Problem(const Settings::Problem &settings, const Domain &domain, GivenFields given = {});
+
+  const Domain &domain() const { return *shape; }
+  bool is_divergence_form() const { return sign > 0; }
+  double offset() const { return middle; }
+  /// Half of g's range.
+  double boundary_amplitude() const { return amplitude; }
+
+  SymmetricTensor diffusion(const Point &point) const;
+  Point drift(const Point &point) const;
+  double reaction(const Point &point) const;
+  double source(const Point &point) const;
+  double boundary_value(const Point &point, int side) const;
+  /// On whichever side `point` lies.
+  double boundary_value(const Point &point) const;
+  const std::vector<BoundaryJump> &boundary_jumps() const { return jumps; }
+
+  /// The d of the generator form. It differentiates K within `reach` of the point.
+  Point path_drift(const Point &point, const Point &reach) const;
+
+  bool has_constant_diffusion() const;
+  bool has_constant_drift() const;
+  bool has_constant_reaction() const;
+  bool has_constant_source() const;
+  bool has_constant_operator() const
+  {
+    return has_constant_diffusion() && has_constant_drift() && has_constant_reaction();
+  }
+  bool is_self_adjoint() const;
+
+  bool has_exact_solution() const { return !fields.exact_solution.empty(); }
+  /// Of v.
+  double exact_solution(const Point &point) const;
+
+private:
+  void inspect_boundary();
+  void find_jumps_on(int side);
+  void find_jumps_at_corners();
+  double given_boundary_value(int side, double along) const;
+
+  const Domain *shape;
+  Box box;
+  GivenFields fields;
+  double sign;
+  double middle = 0;
+  double amplitude = 0;
+  std::vector<BoundaryJump> jumps;
+};
+} // namespace PDDSparse::internal

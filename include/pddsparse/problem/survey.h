@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/dense.h>
+#include <pddsparse/base/team.h>
+#include <pddsparse/problem/problem.h>
+
+namespace PDDSparse::internal
+{
+/// The data on a fixed lattice over the whole domain. Making it checks the data before any work
+/// is done, and it shows features that a coarse mesh would step over.
+class Survey
+{
+public:
+  static constexpr int n_points = 256;
+
+  /// One varying component of the data.
+  struct Samples
+  {
+    std::function<double(const Point &)> function;
+    /// At the lattice's points; x runs down the rows.
+    Matrix values;
+    /// Roughly the change of u that a change of 1 in these values causes, for each unit of area.
+    double influence;
+  };
+
+  struct Jump
+  {
+    Point point;
+    /// The axis along which the data change.
+    int axis;
+  };
+
+  /// Collective. Throws InputError.
+  Survey(const Problem &problem, const Team &team);
+
+  /// The lattice's coordinates along an axis: the centres of equal intervals.
+  const Vector &coordinates(const int axis) const { return lattice[axis]; }
+  const std::vector<Samples> &varying_data() const { return data; }
+  const std::vector<Jump> &diffusion_jumps() const { return jumps_of_diffusion; }
+
+  /// The coordinates on an axis at which any data jump along a stretch of a straight line.
+  const Vector &straight_jumps(const int axis) const { return jump_lines[axis]; }
+
+  /// A rough size of v, above zero.
+  double solution_size() const { return size; }
+
+private:
+  Matrix sample(const std::function<double(const Point &)> &function, const Team &team) const;
+  std::vector<Jump> jumps_in(const Samples &samples, const Matrix &scale, const Box &box,
+                             const Team &team) const;
+  void keep_straight_jumps(const std::vector<Jump> &jumps, const Box &box);
+
+  std::array<Vector, 2> lattice;
+  std::vector<Samples> data;
+  std::vector<Jump> jumps_of_diffusion;
+  std::array<Vector, 2> jump_lines;
+  double size = 1;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <iosfwd>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace PDDSparse
+{
+/**
+ * Everything that a `.prm` file can say, as plain data. Each member is one key, and
+ * `pddsparse --print-parameters` explains them all. An empty `std::optional` stands for `auto`.
+ *
+ * @code
+ * PDDSparse::Settings settings;
+ * settings.problem.source = "1";
+ * settings.method.tolerance = 0.005;
+ * @endcode
+ */
+struct Settings
+{
+  using Coordinates = std::vector<double>;
+
+  enum class Form
+  {
+    divergence,
+    generator
+  };
+  enum class Shape
+  {
+    rectangle
+  };
+  enum class Interpolation
+  {
+    polynomial,
+    rbf
+  };
+  enum class Solver
+  {
+    pddsparse
+  };
+  enum class Rows
+  {
+    monte_carlo,
+    deterministic
+  };
+  enum class ErrorControl
+  {
+    propagated,
+    per_row
+  };
+  enum class Integrator
+  {
+    gobet_menozzi,
+    euler
+  };
+  enum class StopAfter
+  {
+    production,
+    warm_up,
+    calibration
+  };
+  enum class Preconditioner
+  {
+    multilevel,
+    none
+  };
+  enum class Backend
+  {
+    simd,
+    scalar,
+    cuda
+  };
+  enum class SolutionFormat
+  {
+    vtu,
+    none
+  };
+
+  struct Problem
+  {
+    Form form = Form::divergence;
+    std::string constants;
+    std::string diffusion = "1";
+    std::string drift = "0; 0";
+    std::string reaction = "0";
+    std::string source = "0";
+    std::string boundary_values = "0";
+    std::string exact_solution;
+  } problem;
+
+  struct Domain
+  {
+    Shape shape = Shape::rectangle;
+    std::vector<Coordinates> box = {{0, 0}, {1, 1}};
+  } domain;
+
+  struct Decomposition
+  {
+    std::optional<std::vector<unsigned>> subdomains;
+    std::optional<unsigned> knots_per_side;
+    Interpolation interpolation = Interpolation::polynomial;
+    std::optional<double> stencil_extension;
+    std::optional<unsigned> subdomain_degree;
+    std::optional<unsigned> subdomain_cells;
+    /// A list for each axis.
+    std::optional<std::vector<Coordinates>> extra_cell_lines;
+  } decomposition;
+
+  struct Method
+  {
+    Solver solver = Solver::pddsparse;
+    Rows rows = Rows::monte_carlo;
+    double tolerance = 0.01;
+    ErrorControl error_control = ErrorControl::propagated;
+  } method;
+
+  struct MonteCarlo
+  {
+    std::optional<unsigned> warm_up_paths;
+    std::optional<double> warm_up_time_step;
+    std::optional<unsigned> paths_per_job;
+    std::optional<unsigned> table_cells;
+    std::optional<Integrator> integrator;
+    unsigned seed = 1;
+    StopAfter stop_after = StopAfter::production;
+  } monte_carlo;
+
+  struct LinearSolver
+  {
+    Preconditioner preconditioner = Preconditioner::multilevel;
+    std::optional<double> residual_reduction;
+    std::optional<unsigned> maximum_iterations;
+  } linear_solver;
+
+  struct Execution
+  {
+    std::optional<Backend> backend;
+    std::optional<unsigned> threads;
+    double time_limit = 0;
+  } execution;
+
+  struct Output
+  {
+    std::string directory = "output";
+    std::vector<Coordinates> probes;
+    SolutionFormat solution_format = SolutionFormat::vtu;
+    std::optional<bool> write_rows;
+    bool write_system = false;
+  } output;
+
+  /// Sets the keys that a `.prm` file names. Throws InputError.
+  void read(const std::string &file);
+
+  /// Sets one key, as in `set("Method/Tolerance", "1e-3")`. Throws InputError.
+  void set(const std::string &key, const std::string &value);
+
+  /// Throws InputError if a value is out of its range. The expressions are checked by Solver.
+  void check() const;
+
+  /// Writes every key, with its explanation, as a `.prm` file.
+  void print(std::ostream &stream) const;
+};
+} // namespace PDDSparse

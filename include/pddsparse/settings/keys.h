@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/settings.h>
+
+#include <functional>
+
+namespace PDDSparse::internal
+{
+/// The stated limits of sizes.
+namespace limits
+{
+constexpr unsigned squares_per_side = 10000;
+constexpr unsigned knots_per_side = 1024;
+constexpr unsigned rbf_knots_per_side = 256;
+constexpr unsigned degree = 20;
+constexpr unsigned cells_per_side = 256;
+constexpr unsigned table_cells = 256;
+/// FE nodes along a square's side: its Schur complement is dense.
+constexpr unsigned nodes_per_side = 1500;
+/// Epetra's indices have 32 bits.
+constexpr double unknowns = 2e9;
+} // namespace limits
+
+/// One key of the parameter file, bound to its member of Settings.
+struct Key
+{
+  std::string section;
+  std::string name;
+  std::string help;
+  /// Throws std::invalid_argument with the cause.
+  std::function<void(const std::string &)> parse;
+  std::function<std::string()> print;
+
+  std::string path() const { return section + "/" + name; }
+};
+
+/// All keys, bound to `settings`, which must outlive them.
+std::vector<Key> keys_of(Settings &settings);
+
+/// Ignores letter case and extra spaces. Throws InputError, with the nearest key, if there is none.
+const Key &find_key(const std::vector<Key> &keys, const std::string &section,
+                    const std::string &name);
+
+/// Throws InputError with the key's name.
+void assign(const Key &key, const std::string &value);
+
+/// The value of a key as the parameter file spells it.
+std::string value_text(Settings settings, const std::string &section, const std::string &name);
+} // namespace PDDSparse::internal

@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/dense.h>
+#include <pddsparse/exceptions.h>
+
+#include <dlfcn.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+// NOLINTBEGIN(readability-identifier-naming): Fortran's names
+extern "C"
+{
+  void dgemm_(const char *, const char *, const int *, const int *, const int *, const double *,
+              const double *, const int *, const double *, const int *, const double *, double *,
+              const int *);
+  void dgemv_(const char *, const int *, const int *, const double *, const double *, const int *,
+              const double *, const int *, const double *, double *, const int *);
+  void dgetrf_(const int *, const int *, double *, const int *, int *, int *);
+  void dgetrs_(const char *, const int *, const int *, const double *, const int *, const int *,
+               double *, const int *, int *);
+  void dsyev_(const char *, const char *, const int *, double *, const int *, double *, double *,
+              const int *, int *);
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace PDDSparse::internal
+{
+Matrix::Matrix(const int n_rows, const int n_columns, Vector entries)
+  : height(n_rows), width(n_columns), entries(std::move(entries))
+{
+}
+
+Matrix::Matrix(Vector column)
+  : height(static_cast<int>(column.size())), width(1), entries(std::move(column))
+{
+}
+
+void Matrix::set_column(const int j, const Vector &values)
+{
+  std::copy_n(values.begin(), height, column_data(j));
+}
+
+Matrix Matrix::block(const int first_row, const int first_column, const int n_rows,
+                     const int n_columns) const
+{
+  Matrix result(n_rows, n_columns);
+  for (int j = 0; j < n_columns; ++j)
+    std::copy_n(column_data(first_column + j) + first_row, n_rows, result.column_data(j));
+  return result;
+}
+
+Matrix Matrix::selection(const std::vector<int> &rows, const std::vector<int> &columns) const
+{
+  Matrix result(static_cast<int>(rows.size()), static_cast<int>(columns.size()));
+  for (int j = 0; j < result.width; ++j)
+    for (int i = 0; i < result.height; ++i)
+      result(i, j) = (*this)(rows[i], columns[j]);
+  return result;
+}
+
+Matrix Matrix::transposed() const
+{
+  Matrix result(width, height);
+  for (int j = 0; j < width; ++j)
+    for (int i = 0; i < height; ++i)
+      result(j, i) = (*this)(i, j);
+  return result;
+}
+
+void Matrix::add(const double factor, const Matrix &other)
+{
+  internal::add(factor, other.entries, entries);
+}
+
+void add_product(const double factor, const Matrix &a, const Matrix &b, Matrix &result,
+                 const Transpose transpose)
+{
+  const int m = result.n_rows();
+  const int n = result.n_columns();
+  const int a_stride = a.n_rows();
+  const int b_stride = b.n_rows();
+  const int k = transpose == Transpose::first ? a.n_rows() : a.n_columns();
+  const double one = 1;
+  if (m > 0 && n > 0 && k > 0)
+    dgemm_(transpose == Transpose::first ? "T" : "N", transpose == Transpose::second ? "T" : "N",
+           &m, &n, &k, &factor, a.column_data(0), &a_stride, b.column_data(0), &b_stride, &one,
+           result.column_data(0), &m);
+}
+
+Matrix product(const Matrix &a, const Matrix &b, const Transpose transpose)
+{
+  Matrix result(transpose == Transpose::first ? a.n_columns() : a.n_rows(),
+                transpose == Transpose::second ? b.n_rows() : b.n_columns());
+  add_product(1, a, b, result, transpose);
+  return result;
+}
+
+Vector product(const Matrix &a, const Vector &x, const Transpose transpose)
+{
+  const int m = a.n_rows();
+  const int n = a.n_columns();
+  const int stride = 1;
+  const double one = 1;
+  Vector result(transpose == Transpose::first ? n : m, 0.);
+  if (m > 0 && n > 0)
+    dgemv_(transpose == Transpose::first ? "T" : "N", &m, &n, &one, a.column_data(0), &m, x.data(),
+           &stride, &one, result.data(), &stride);
+  return result;
+}
+
+void add(const double factor, const Vector &b, Vector &a)
+{
+  for (std::size_t i = 0; i < a.size(); ++i)
+    a[i] += factor * b[i];
+}
+
+double largest_magnitude(const Vector &values)
+{
+  double largest = 0;
+  for (const double value : values)
+    largest = std::isnan(value) ? HUGE_VAL : std::max(largest, std::abs(value));
+  return largest;
+}
+
+Vector gathered(const Vector &values, const std::vector<int> &indices)
+{
+  Vector result(indices.size());
+  std::transform(indices.begin(), indices.end(), result.begin(),
+                 [&](const int index) { return values[index]; });
+  return result;
+}
+
+Factorisation::Factorisation(Matrix matrix) : factors(std::move(matrix)), pivots(factors.n_rows())
+{
+  const int n = factors.n_rows();
+  int status = 0;
+  if (n > 0)
+    dgetrf_(&n, &n, factors.column_data(0), &n, pivots.data(), &status);
+  if (status != 0)
+    throw RunError("a local matrix is singular");
+}
+
+Matrix Factorisation::solve(Matrix right_hand_sides, const bool transposed) const
+{
+  solve_in_place(right_hand_sides.column_data(0), right_hand_sides.n_columns(), transposed);
+  return right_hand_sides;
+}
+
+Vector Factorisation::solve(Vector right_hand_side, const bool transposed) const
+{
+  solve_in_place(right_hand_side.data(), 1, transposed);
+  return right_hand_side;
+}
+
+void Factorisation::solve_in_place(double *columns, const int n_columns,
+                                   const bool transposed) const
+{
+  const int n = factors.n_rows();
+  int status = 0;
+  if (n > 0 && n_columns > 0)
+    dgetrs_(transposed ? "T" : "N", &n, &n_columns, factors.column_data(0), &n, pivots.data(),
+            columns, &n, &status);
+}
+
+Vector symmetric_eigenvalues(Matrix matrix)
+{
+  const int n = matrix.n_rows();
+  const int work_size = 66 * n;
+  Vector eigenvalues(n);
+  Vector work(work_size);
+  int status = 0;
+  if (n > 0)
+    dsyev_("N", "U", &n, matrix.column_data(0), &n, eigenvalues.data(), work.data(), &work_size,
+           &status);
+  if (status != 0)
+    throw RunError("the eigenvalues of a local matrix did not converge");
+  return eigenvalues;
+}
+
+namespace
+{
+/// Looked up at run time, because the system chooses which BLAS is loaded.
+void set_blas_threads(const int n_threads)
+{
+  if (void *function = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+    reinterpret_cast<void (*)(int)>(function)(n_threads);
+}
+} // namespace
+
+SerialBlas::SerialBlas()
+{
+  if (void *function = dlsym(RTLD_DEFAULT, "openblas_get_num_threads"))
+    n_threads_before = reinterpret_cast<int (*)()>(function)();
+  set_blas_threads(1);
+}
+
+SerialBlas::~SerialBlas()
+{
+  set_blas_threads(n_threads_before);
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/text.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/problem/field.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <muParser.h>
+#include <tbb/enumerable_thread_specific.h>
+
+#include <cmath>
+#include <memory>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// muParser itself, since FunctionParser prints its errors, reads "1,5" as 5, and offers rand().
+class Parser
+{
+public:
+  Parser(const std::string &expression, const Constants &constants,
+         const std::vector<std::string> &variables)
+  {
+    parser.ClearConst();
+    for (const auto &[name, value] : constants)
+      parser.DefineConst(name, value);
+    parser.DefineConst("_pi", M_PI);
+    parser.DefineConst("_e", M_E);
+    for (std::size_t i = 0; i < variables.size(); ++i)
+      parser.DefineVar(variables[i], &arguments.at(i));
+    // The functions that deal.II's users know.
+    parser.DefineFun(
+        "if", +[](double condition, double yes, double no) { return condition != 0 ? yes : no; });
+    parser.DefineFun(
+        "int", +[](double a) { return std::round(a); });
+    parser.DefineFun(
+        "ceil", +[](double a) { return std::ceil(a); });
+    parser.DefineFun(
+        "floor", +[](double a) { return std::floor(a); });
+    parser.DefineFun(
+        "cot", +[](double a) { return 1 / std::tan(a); });
+    parser.DefineFun(
+        "csc", +[](double a) { return 1 / std::sin(a); });
+    parser.DefineFun(
+        "sec", +[](double a) { return 1 / std::cos(a); });
+    parser.DefineFun(
+        "log", +[](double a) { return std::log(a); });
+    parser.DefineFun(
+        "pow", +[](double a, double b) { return std::pow(a, b); });
+    parser.DefineFun(
+        "erf", +[](double a) { return std::erf(a); });
+    parser.DefineFun(
+        "erfc", +[](double a) { return std::erfc(a); });
+    parser.SetExpr(expression);
+  }
+
+  Parser(const Parser &) = delete;
+  Parser &operator=(const Parser &) = delete;
+
+  double value(const Point &point, const int id)
+  {
+    arguments = {point[0], point[1], static_cast<double>(id)};
+    return parser.Eval();
+  }
+
+  int n_results() const { return parser.GetNumResults(); }
+  bool is_constant() const { return parser.GetUsedVar().empty(); }
+
+private:
+  mu::Parser parser;
+  std::array<double, 3> arguments{};
+};
+
+/// In muParser's spelling. Throws std::invalid_argument on what it would misread.
+std::string normalised(std::string expression)
+{
+  constexpr std::size_t length_limit = 19000;
+  boost::replace_all(expression, "**", "^");
+  std::string result;
+  for (const char letter : expression)
+  {
+    const bool is_blank = letter == ' ' || letter == '\t';
+    if (letter == '(')
+      result.erase(result.find_last_not_of(' ') + 1);
+    // deal.II writes && and || with one sign.
+    if (letter == '&' || letter == '|')
+      result.append(!result.empty() && result.back() == letter ? 0 : 2, letter);
+    else
+      result += is_blank ? ' ' : letter;
+  }
+  if (result.empty())
+    throw std::invalid_argument("an expression is empty");
+  if (result.size() > length_limit)
+    throw std::invalid_argument(
+        text("an expression is past the limit of ", length_limit, " characters"));
+  std::string without_comparisons = result;
+  for (const char *comparison : {"==", "<=", ">=", "!="})
+    boost::replace_all(without_comparisons, comparison, "");
+  if (without_comparisons.find('=') != std::string::npos)
+    throw std::invalid_argument("'=' has no place in an expression; write '==' to compare");
+  return result;
+}
+
+std::string cause_of(const mu::ParserError &error)
+{
+  const std::string &token = error.GetToken();
+  const std::string name = token.substr(0, token.find_first_of(" ()+-*/^,<>=?:"));
+  if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN && !name.empty())
+    return "unknown name '" + name + "'";
+  return error.GetMsg().substr(0, 200);
+}
+
+Component parse_component(const std::string &key, const std::string &typed,
+                          const Constants &constants, const std::vector<std::string> &variables)
+{
+  try
+  {
+    const std::string expression = normalised(typed);
+    Parser parser(expression, constants, variables);
+    const double value = parser.value({0, 0}, 0);
+    if (parser.n_results() != 1)
+      throw std::invalid_argument("a comma stands outside a function's arguments; write decimals "
+                                  "with a point, and ';' between components");
+    if (parser.is_constant())
+      return {[value](const Point &, int) { return value; }, true};
+
+    using Parsers = tbb::enumerable_thread_specific<std::unique_ptr<Parser>>;
+    const auto parsers = std::make_shared<Parsers>(
+        [=] { return std::make_unique<Parser>(expression, constants, variables); });
+    return {[parsers](const Point &point, const int id)
+            { return parsers->local()->value(point, id); },
+            false};
+  }
+  catch (const mu::ParserError &error)
+  {
+    throw InputError(key + ": " + cause_of(error));
+  }
+  catch (const std::invalid_argument &error)
+  {
+    throw InputError(key + ": " + error.what());
+  }
+}
+
+bool is_free_name(const std::string &name)
+{
+  const std::string letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
+  for (const char *variable : {"x", "y", "id", "nx", "ny"})
+    if (name == variable)
+      return false;
+  return name.find_first_of(letters) == 0 &&
+         name.find_first_not_of(letters + "0123456789") == std::string::npos;
+}
+} // namespace
+
+Constants parse_constants(const std::string &definitions)
+{
+  const std::string key = "Problem/Constants";
+  Constants defined;
+  const auto with_pi = [&]
+  {
+    Constants all = defined;
+    all.insert({{"pi", M_PI}, {"Pi", M_PI}});
+    return all;
+  };
+  for (const std::string &definition : split(definitions, ','))
+  {
+    if (definition.empty())
+      continue;
+    const std::size_t equals = definition.find('=');
+    const std::string name = trimmed(definition.substr(0, equals));
+    if (equals == std::string::npos)
+      throw InputError(
+          text(key, ": '", definition, "' is not name=value; write decimals with a point"));
+    if (!is_free_name(name))
+      throw InputError(text(key, ": '", name, "' cannot name a constant"));
+    const double value =
+        parse_component(key, trimmed(definition.substr(equals + 1)), with_pi(), {}).value({}, 0);
+    if (!std::isfinite(value))
+      throw InputError(text(key, ": '", name, "' is not finite"));
+    if (!defined.emplace(name, value).second)
+      throw InputError(text(key, ": '", name, "' is defined twice"));
+  }
+  return with_pi();
+}
+
+Field parse_field(const std::string &key, const std::string &expressions,
+                  const Constants &constants, const bool may_use_id)
+{
+  std::vector<std::string> variables = {"x", "y"};
+  if (may_use_id)
+    variables.emplace_back("id");
+  Field field;
+  for (const std::string &expression : split(expressions, ';'))
+    field.push_back(parse_component(key, expression, constants, variables));
+  return field;
+}
+} // namespace PDDSparse::internal

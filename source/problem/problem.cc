@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/text.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/problem/problem.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+bool is_constant(const Field &field)
+{
+  return std::all_of(field.begin(), field.end(),
+                     [](const Component &component) { return component.is_constant; });
+}
+
+double checked(const char *key, const Component &component, const Point &point, const int id = 0)
+{
+  // Squares of values must not overflow.
+  constexpr double largest = 1e120;
+  const double value = component.value(point, id);
+  if (!(std::abs(value) <= largest))
+    throw InputError(text("Problem/", key, ": the value at ", point_text(point),
+                          std::isfinite(value) ? " is past the limit of 1e120" : " is not finite"));
+  return value;
+}
+} // namespace
+
+double SymmetricTensor::largest_eigenvalue() const
+{
+  return (xx + yy) / 2 + std::hypot((xx - yy) / 2, xy);
+}
+
+Problem::Problem(const Settings::Problem &settings, const Domain &domain, GivenFields given)
+  : shape(&domain), box(domain.bounding_box()), fields(std::move(given)),
+    sign(settings.form == Settings::Form::divergence ? 1 : -1)
+{
+  const Constants constants = parse_constants(settings.constants);
+  const auto complete = [&](Field &field, const std::string &key, const std::string &expressions,
+                            const std::size_t n_components)
+  {
+    if (field.empty())
+      field =
+          parse_field("Problem/" + key, expressions, constants, &field == &fields.boundary_values);
+    const bool may_be_scalar = &field == &fields.diffusion;
+    if (field.size() != n_components && !(may_be_scalar && field.size() == 1))
+      throw InputError(text("Problem/", key, ": it needs ", may_be_scalar ? "1 or " : "",
+                            n_components,
+                            n_components == 1 ? " component" : " components, with ';' between them",
+                            ", and has ", field.size()));
+  };
+  complete(fields.diffusion, "Diffusion", settings.diffusion, 3);
+  complete(fields.drift, "Drift", settings.drift, 2);
+  complete(fields.reaction, "Reaction", settings.reaction, 1);
+  complete(fields.source, "Source", settings.source, 1);
+  complete(fields.boundary_values, "Boundary values", settings.boundary_values, 1);
+  if (has_exact_solution() || !trimmed(settings.exact_solution).empty())
+    complete(fields.exact_solution, "Exact solution", settings.exact_solution, 1);
+  inspect_boundary();
+}
+
+SymmetricTensor Problem::diffusion(const Point &point) const
+{
+  const double factor = is_divergence_form() ? 1 : 0.5;
+  const auto component = [&](const int i)
+  { return factor * checked("Diffusion", fields.diffusion[i], point); };
+  const double first = component(0);
+  const SymmetricTensor tensor = fields.diffusion.size() == 1
+                                     ? SymmetricTensor{first, 0, first}
+                                     : SymmetricTensor{first, component(1), component(2)};
+  if (!(tensor.xx > 0 && tensor.xx * tensor.yy > tensor.xy * tensor.xy))
+    throw InputError("Problem/Diffusion: it is not positive definite at " + point_text(point));
+  return tensor;
+}
+
+Point Problem::drift(const Point &point) const
+{
+  return {sign * checked("Drift", fields.drift[0], point),
+          sign * checked("Drift", fields.drift[1], point)};
+}
+
+double Problem::reaction(const Point &point) const
+{
+  const double value = checked("Reaction", fields.reaction[0], point);
+  if (sign * value < 0)
+    throw InputError(
+        text("Problem/Reaction: it is ", value, " at ", point_text(point), ", but must not be ",
+             is_divergence_form() ? "negative in divergence form" : "positive in generator form"));
+  return sign * value;
+}
+
+double Problem::source(const Point &point) const
+{
+  return sign * checked("Source", fields.source[0], point) -
+         (middle == 0 ? 0 : middle * reaction(point));
+}
+
+double Problem::given_boundary_value(const int side, const double along) const
+{
+  return checked("Boundary values", fields.boundary_values[0], point_on_side(box, side, along),
+                 side);
+}
+
+double Problem::boundary_value(const Point &point) const
+{
+  return boundary_value(point, shape->closest_boundary_point(point).id);
+}
+
+Point Problem::path_drift(const Point &point, const Point &reach) const
+{
+  const Point beta = drift(point);
+  Point result = {-beta[0], -beta[1]};
+  if (!is_divergence_form() || has_constant_diffusion())
+    return result;
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    Point before = point;
+    Point after = point;
+    before[axis] -= reach[axis];
+    after[axis] += reach[axis];
+    const SymmetricTensor low = diffusion(before);
+    const SymmetricTensor high = diffusion(after);
+    const double distance = after[axis] - before[axis];
+    result[axis] += (high.along(axis) - low.along(axis)) / distance;
+    result[1 - axis] += (high.xy - low.xy) / distance;
+  }
+  return result;
+}
+
+bool Problem::has_constant_diffusion() const
+{
+  return is_constant(fields.diffusion);
+}
+
+bool Problem::has_constant_drift() const
+{
+  return is_constant(fields.drift);
+}
+
+bool Problem::has_constant_reaction() const
+{
+  return is_constant(fields.reaction);
+}
+
+bool Problem::has_constant_source() const
+{
+  return is_constant(fields.source) && (middle == 0 || has_constant_reaction());
+}
+
+bool Problem::is_self_adjoint() const
+{
+  return (is_divergence_form() || has_constant_diffusion()) && has_constant_drift() &&
+         drift(box.lower) == Point{0, 0};
+}
+
+double Problem::exact_solution(const Point &point) const
+{
+  return checked("Exact solution", fields.exact_solution[0], point) - middle;
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/problem/jumps.h>
+#include <pddsparse/problem/survey.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+double mean_magnitude(const Matrix &matrix)
+{
+  const Vector &values = matrix.values();
+  return std::accumulate(values.begin(), values.end(), 0.,
+                         [](const double sum, const double value)
+                         { return sum + std::abs(value); }) /
+         static_cast<double>(values.size());
+}
+} // namespace
+
+Survey::Survey(const Problem &problem, const Team &team)
+{
+  const Box box = problem.domain().bounding_box();
+  for (int axis = 0; axis < 2; ++axis)
+    for (int i = 0; i < n_points; ++i)
+      lattice[axis].push_back(box.at(axis, (i + 0.5) / n_points));
+
+  // A constant is sampled once.
+  const auto add = [&](const bool is_constant, const std::function<double(const Point &)> &function)
+  {
+    Matrix values(1, 1);
+    if (is_constant)
+      team.collectively([&] { values(0, 0) = function({box.at(0, 0.5), box.at(1, 0.5)}); });
+    else
+      values = data.emplace_back(Samples{function, sample(function, team), 1}).values;
+    return values;
+  };
+  auto set_influence =
+      [&, first = std::size_t{0}](const std::size_t end, const double influence) mutable
+  {
+    for (; first < end; ++first)
+      data[first].influence = influence;
+  };
+
+  const Matrix xx = add(problem.has_constant_diffusion(),
+                        [&problem](const Point &p) { return problem.diffusion(p).xx; });
+  const Matrix yy = add(problem.has_constant_diffusion(),
+                        [&problem](const Point &p) { return problem.diffusion(p).yy; });
+  add(problem.has_constant_diffusion(),
+      [&problem](const Point &p) { return problem.diffusion(p).xy; });
+  const std::size_t end_of_diffusion = data.size();
+  const Matrix drift_x =
+      add(problem.has_constant_drift(), [&problem](const Point &p) { return problem.drift(p)[0]; });
+  const Matrix drift_y =
+      add(problem.has_constant_drift(), [&problem](const Point &p) { return problem.drift(p)[1]; });
+  const std::size_t end_of_drift = data.size();
+  const Matrix reaction = add(problem.has_constant_reaction(),
+                              [&problem](const Point &p) { return problem.reaction(p); });
+  const std::size_t end_of_reaction = data.size();
+  const Matrix source =
+      add(problem.has_constant_source(), [&problem](const Point &p) { return problem.source(p); });
+  if (problem.has_exact_solution())
+    team.collectively(
+        [&] {
+          problem.exact_solution({lattice[0][n_points / 3], lattice[1][n_points / 3]});
+        });
+
+  const double rate = 10 * (mean_magnitude(xx) / std::pow(box.width(0), 2) +
+                            mean_magnitude(yy) / std::pow(box.width(1), 2)) +
+                      mean_magnitude(drift_x) / box.width(0) +
+                      mean_magnitude(drift_y) / box.width(1) + mean_magnitude(reaction);
+  size = problem.boundary_amplitude() + mean_magnitude(source) / rate;
+  size = size > 1e-120 ? size : 1;
+
+  const double diffusion = std::sqrt(mean_magnitude(xx) * mean_magnitude(yy));
+  const double length = std::min(box.width(0), box.width(1));
+  set_influence(end_of_diffusion, 10 * size / (diffusion * length * length));
+  set_influence(end_of_drift, 3 * size / (diffusion * length));
+  set_influence(end_of_reaction, size / diffusion);
+  set_influence(data.size(), 1 / diffusion);
+
+  for (std::size_t i = 0; i < data.size(); ++i)
+  {
+    const Matrix largest(Vector{largest_magnitude(data[i].values.values())});
+    const std::vector<Jump> jumps =
+        jumps_in(data[i], i >= end_of_diffusion ? largest : (i == 1 ? yy : xx), box, team);
+    keep_straight_jumps(jumps, box);
+    if (i < end_of_diffusion)
+      jumps_of_diffusion.insert(jumps_of_diffusion.end(), jumps.begin(), jumps.end());
+  }
+}
+
+Matrix Survey::sample(const std::function<double(const Point &)> &function, const Team &team) const
+{
+  Matrix values(n_points, n_points);
+  team.for_each(n_points,
+                [&](const std::size_t row)
+                {
+                  const auto j = static_cast<int>(row);
+                  for (int i = 0; i < n_points; ++i)
+                    values(i, j) = function({lattice[0][i], lattice[1][j]});
+                });
+  return values;
+}
+
+std::vector<Survey::Jump> Survey::jumps_in(const Samples &samples, const Matrix &scale,
+                                           const Box &box, const Team &team) const
+{
+  std::vector<Jump> jumps;
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    const Matrix values = axis == 0 ? samples.values : samples.values.transposed();
+    const Matrix scales = axis == 0 ? scale : scale.transposed();
+    std::vector<std::vector<Jump>> by_line(n_points);
+    team.for_each(n_points,
+                  [&](const std::size_t line)
+                  {
+                    const auto point_at = [&](const double fraction)
+                    { return oriented(axis, box.at(axis, fraction), lattice[1 - axis][line]); };
+                    const Vector on_line =
+                        scales.column(static_cast<int>(line) % scales.n_columns());
+                    const double least = 1e-5 * *std::min_element(on_line.begin(), on_line.end());
+                    for (const double fraction :
+                         find_jumps([&](const double at) { return samples.function(point_at(at)); },
+                                    values.column(static_cast<int>(line)), least))
+                      by_line[line].push_back({point_at(fraction), axis});
+                  });
+    for (const std::vector<Jump> &found : by_line)
+      jumps.insert(jumps.end(), found.begin(), found.end());
+  }
+  return jumps;
+}
+
+void Survey::keep_straight_jumps(const std::vector<Jump> &jumps, const Box &box)
+{
+  // A symmetric curve meets a coordinate twice.
+  constexpr std::size_t least_count = 3;
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    Vector found;
+    for (const Jump &jump : jumps)
+      if (jump.axis == axis)
+        found.push_back(jump.point[axis]);
+    std::sort(found.begin(), found.end());
+    for (auto first = found.begin(); first != found.end();)
+    {
+      const auto end = std::upper_bound(first, found.end(), *first + 1e-10 * box.width(axis));
+      if (static_cast<std::size_t>(end - first) >= least_count)
+        jump_lines[axis].push_back(*first);
+      first = end;
+    }
+  }
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/exceptions.h>
+#include <pddsparse/settings/keys.h>
+#include <pddsparse/settings/values.h>
+
+#include <climits>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+using namespace values;
+
+struct Section
+{
+  std::vector<Key> &keys;
+  std::string name;
+
+  template <typename T>
+  void add(const std::string &key, T &member, const Kind<T> &kind, const std::string &help) const
+  {
+    keys.push_back({name, key, help + (kind.range.empty() ? "" : " Value: " + kind.range + "."),
+                    [&member, kind](const std::string &value) { member = kind.parse(value); },
+                    [&member, kind] { return kind.print(member); }});
+  }
+};
+
+void add_keys(const Section &section, Settings::Problem &problem)
+{
+  using Form = Settings::Form;
+  section.add("Form", problem.form,
+              choice<Form>({{"divergence", Form::divergence}, {"generator", Form::generator}}),
+              "divergence: -div(K grad u) + beta . grad u + gamma u = f, with gamma >= 0. "
+              "generator: A : grad grad u / 2 + d . grad u + c u = f, with c <= 0.");
+  section.add("Constants", problem.constants, words(),
+              "Names for the expressions, as k=2, eps=1/10. Each may use pi and those before it.");
+  section.add("Diffusion", problem.diffusion, words(),
+              "K or A: one expression in x and y, or xx; xy; yy. It must be positive definite and "
+              "continuous.");
+  section.add("Drift", problem.drift, words(), "beta or d: two expressions.");
+  section.add("Reaction", problem.reaction, words(), "gamma or c.");
+  section.add("Source", problem.source, words(), "f.");
+  section.add("Boundary values", problem.boundary_values, words(),
+              "g. It is evaluated on the boundary only, and may use id: 0 on the left side, 1 "
+              "right, 2 bottom, 3 top.");
+  section.add("Exact solution", problem.exact_solution, words(),
+              "If given, errors are reported. It never steers the computation.");
+}
+
+void add_keys(const Section &section, Settings::Domain &domain)
+{
+  section.add("Shape", domain.shape,
+              choice<Settings::Shape>({{"rectangle", Settings::Shape::rectangle}}),
+              "The kind of domain.");
+  section.add("Box", domain.box, points(), "The lower left and the upper right corner.");
+}
+
+void add_keys(const Section &section, Settings::Decomposition &decomposition)
+{
+  using Interpolation = Settings::Interpolation;
+  section.add("Subdomains", decomposition.subdomains,
+              or_auto(integer_pair(1, limits::squares_per_side)),
+              "Squares along x and y. They may be oblong.");
+  section.add("Knots per side", decomposition.knots_per_side,
+              or_auto(integer(2, limits::knots_per_side)),
+              "Knots on a side of a square, both ends counted.");
+  section.add(
+      "Interpolation", decomposition.interpolation,
+      choice<Interpolation>(
+          {{"polynomial", Interpolation::polynomial}, {"rbf", Interpolation::rbf}}),
+      "Between knots: local polynomials of degree 7, or the paper's inverse multiquadrics.");
+  section.add("Stencil extension", decomposition.stencil_extension, or_auto(number(0, 4)),
+              "How far a stencil reaches past each end of a patch's side, in sides of a square.");
+  section.add("Subdomain degree", decomposition.subdomain_degree,
+              or_auto(integer(1, limits::degree)), "The degree of FE_Q.");
+  section.add("Subdomain cells", decomposition.subdomain_cells,
+              or_auto(integer(1, limits::cells_per_side)), "Equal cells along a side of a square.");
+  section.add("Extra cell lines", decomposition.extra_cell_lines, or_auto(lines()),
+              "Lines that cut those cells further, towards layers, peaks and corners. auto adds "
+              "none if Subdomain cells is a number.");
+}
+
+void add_keys(const Section &section, Settings::Method &method)
+{
+  using Solver = Settings::Solver;
+  using Rows = Settings::Rows;
+  using Control = Settings::ErrorControl;
+  section.add("Solver", method.solver, choice<Solver>({{"pddsparse", Solver::pddsparse}}),
+              "The method.");
+  section.add(
+      "Rows", method.rows,
+      choice<Rows>({{"monte carlo", Rows::monte_carlo}, {"deterministic", Rows::deterministic}}),
+      "The rows of G and b come from paths, or without noise from a solve on each patch.");
+  section.add("Tolerance", method.tolerance, number(1e-100, 1e100),
+              "The absolute error at any one point, with 95% confidence.");
+  section.add("Error control", method.error_control,
+              choice<Control>({{"propagated", Control::propagated}, {"per row", Control::per_row}}),
+              "propagated holds the error of the solution to the tolerance. per row, the paper's "
+              "rule, holds only that of each row.");
+}
+
+void add_keys(const Section &section, Settings::MonteCarlo &monte_carlo)
+{
+  using Integrator = Settings::Integrator;
+  using Stop = Settings::StopAfter;
+  section.add("Warm-up paths", monte_carlo.warm_up_paths, or_auto(integer(16, 1000000000)),
+              "Paths from each knot in the warm-up and the calibration.");
+  section.add("Warm-up time step", monte_carlo.warm_up_time_step, or_auto(number(1e-200, 1e200)),
+              "In the time of the generator form, where A = 2K. It is halved for a knot as often "
+              "as its patch needs.");
+  section.add("Paths per job", monte_carlo.paths_per_job, or_auto(integer(1, 1000000)),
+              "In production a knot gets a whole number of jobs.");
+  section.add("Table cells", monte_carlo.table_cells, or_auto(integer(1, limits::table_cells)),
+              "Cells along a side of a square in the tables of coefficients and gradients that "
+              "paths read.");
+  section.add("Integrator", monte_carlo.integrator,
+              or_auto(choice<Integrator>(
+                  {{"gobet-menozzi", Integrator::gobet_menozzi}, {"euler", Integrator::euler}})),
+              "Their weak orders are 1 and 1/2.");
+  section.add("Seed", monte_carlo.seed, integer(0, UINT_MAX),
+              "One seed gives one result, on any number of ranks and threads.");
+  section.add("Stop after", monte_carlo.stop_after,
+              choice<Stop>({{"production", Stop::production},
+                            {"warm-up", Stop::warm_up},
+                            {"calibration", Stop::calibration}}),
+              "An early stop writes what it has, and is not held to the tolerance.");
+}
+
+void add_keys(const Section &section, Settings::LinearSolver &solver)
+{
+  using Preconditioner = Settings::Preconditioner;
+  section.add("Preconditioner", solver.preconditioner,
+              choice<Preconditioner>(
+                  {{"multilevel", Preconditioner::multilevel}, {"none", Preconditioner::none}}),
+              "For G.");
+  section.add("Residual reduction", solver.residual_reduction, or_auto(number(1e-16, 0.5)),
+              "Where the iteration stops.");
+  section.add("Maximum iterations", solver.maximum_iterations, or_auto(integer(1, 1000000)),
+              "A solve that needs more fails.");
+}
+
+void add_keys(const Section &section, Settings::Execution &execution)
+{
+  using Backend = Settings::Backend;
+  section.add("Backend", execution.backend,
+              or_auto(choice<Backend>(
+                  {{"simd", Backend::simd}, {"scalar", Backend::scalar}, {"cuda", Backend::cuda}})),
+              "What runs the paths. auto takes a GPU if there is one, else SIMD.");
+  section.add("Threads", execution.threads, or_auto(integer(1, 4096)),
+              "For each rank. auto shares a node's cores among its ranks.");
+  section.add("Time limit", execution.time_limit, number(0, 1e9),
+              "In seconds; 0 is none. A run that cannot meet the tolerance in time gives its best, "
+              "with status 3.");
+}
+
+void add_keys(const Section &section, Settings::Output &output)
+{
+  using Format = Settings::SolutionFormat;
+  const Kind<bool> yes_or_no = choice<bool>({{"true", true}, {"false", false}});
+  section.add("Directory", output.directory, words(), "Where the results go.");
+  section.add("Probes", output.probes, points(), "Points at which to report u, as 0.5,0.5; 0,1.");
+  section.add("Solution format", output.solution_format,
+              choice<Format>({{"vtu", Format::vtu}, {"none", Format::none}}),
+              "vtu writes solution.pvtu.");
+  section.add("Write rows", output.write_rows, or_auto(yes_or_no),
+              "Write rows.csv. auto does so up to 100,000 knots.");
+  section.add("Write system", output.write_system, yes_or_no,
+              "Write the last G and b, as G.mtx and b.mtx.");
+}
+} // namespace
+
+std::vector<Key> keys_of(Settings &settings)
+{
+  std::vector<Key> keys;
+  add_keys({keys, "Problem"}, settings.problem);
+  add_keys({keys, "Domain"}, settings.domain);
+  add_keys({keys, "Decomposition"}, settings.decomposition);
+  add_keys({keys, "Method"}, settings.method);
+  add_keys({keys, "Monte Carlo"}, settings.monte_carlo);
+  add_keys({keys, "Linear solver"}, settings.linear_solver);
+  add_keys({keys, "Execution"}, settings.execution);
+  add_keys({keys, "Output"}, settings.output);
+  return keys;
+}
+
+const Key &find_key(const std::vector<Key> &keys, const std::string &section,
+                    const std::string &name)
+{
+  std::vector<std::string> names;
+  for (const Key &key : keys)
+  {
+    if (folded(key.section) == folded(section) && folded(key.name) == folded(name))
+      return key;
+    names.push_back(key.name);
+  }
+  std::string message = "there is no key '" + name + "'" +
+                        (section.empty() ? " outside a subsection" : " in '" + section + "'");
+  const std::string nearest = nearest_name(name, names);
+  for (const Key &key : keys)
+    if (key.name == nearest)
+      message += "; did you mean '" + key.path() + "'?";
+  throw InputError(message);
+}
+
+void assign(const Key &key, const std::string &value)
+{
+  try
+  {
+    key.parse(trimmed(value));
+  }
+  catch (const std::invalid_argument &error)
+  {
+    throw InputError(key.path() + ": " + error.what());
+  }
+}
+
+std::string value_text(Settings settings, const std::string &section, const std::string &name)
+{
+  return find_key(keys_of(settings), section, name).print();
+}
+} // namespace PDDSparse::internal

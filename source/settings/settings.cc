@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/text.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/settings/keys.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace PDDSparse
+{
+namespace
+{
+using internal::text;
+namespace limits = internal::limits;
+
+void check_box(const std::vector<Settings::Coordinates> &box)
+{
+  if (box.size() != 2)
+    throw InputError("Domain/Box: give two corners, as 0,0; 1,1");
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    const double width = box[1][axis] - box[0][axis];
+    if (width <= 0)
+      throw InputError(text("Domain/Box: the second corner's ", axis == 0 ? "x" : "y",
+                            " must be above the first one's"));
+    if (width < 1e-50 || width > 1e50 || width < 1e-9 * std::abs(box[0][axis]))
+      throw InputError("Domain/Box: a width must lie between 1e-50 and 1e50, and be at least 1e-9 "
+                       "of its coordinates");
+  }
+}
+
+void check_sizes(const Settings::Decomposition &decomposition)
+{
+  const std::vector<unsigned> subdomains =
+      decomposition.subdomains.value_or(std::vector<unsigned>{1, 1});
+  const double n_squares = static_cast<double>(subdomains[0]) * subdomains[1];
+  const unsigned n_knots = decomposition.knots_per_side.value_or(8);
+  const unsigned n_nodes =
+      decomposition.subdomain_degree.value_or(1) * decomposition.subdomain_cells.value_or(1);
+  if (2 * n_squares * n_knots > limits::unknowns)
+    throw InputError(text("Decomposition/Subdomains: with Knots per side they give ",
+                          2 * n_squares * n_knots, " knots, past the limit of ", limits::unknowns));
+  if (decomposition.interpolation == Settings::Interpolation::rbf &&
+      n_knots > limits::rbf_knots_per_side)
+    throw InputError(text("Decomposition/Knots per side: the limit with Interpolation = rbf is ",
+                          limits::rbf_knots_per_side));
+  if (n_nodes > limits::nodes_per_side)
+    throw InputError(text("Decomposition/Subdomain cells: times Subdomain degree they are ",
+                          n_nodes, ", past the limit of ", limits::nodes_per_side));
+}
+
+void check_cell_lines(const Settings &settings)
+{
+  if (!settings.decomposition.extra_cell_lines)
+    return;
+  const auto &lists = *settings.decomposition.extra_cell_lines;
+  for (std::size_t axis = 0; axis < lists.size(); ++axis)
+    for (const double line : lists[axis])
+      if (line < settings.domain.box[0][axis] || line > settings.domain.box[1][axis])
+        throw InputError(text("Decomposition/Extra cell lines: ", internal::exact_text(line),
+                              " lies outside the box"));
+}
+} // namespace
+
+void Settings::set(const std::string &key, const std::string &value)
+{
+  const std::size_t slash = key.rfind('/');
+  const std::string section = slash == std::string::npos ? "" : key.substr(0, slash);
+  internal::assign(internal::find_key(internal::keys_of(*this), section,
+                                      internal::trimmed(key.substr(slash + 1))),
+                   value);
+}
+
+void Settings::check() const
+{
+  // Members that a program set meet the same ranges as a file's.
+  Settings copy = *this;
+  for (const internal::Key &key : internal::keys_of(copy))
+    internal::assign(key, key.print());
+  check_box(copy.domain.box);
+  check_sizes(decomposition);
+  check_cell_lines(copy);
+  if (output.directory.empty())
+    throw InputError("Output/Directory: the name is empty");
+}
+} // namespace PDDSparse

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/text.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/settings/statements.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <system_error>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+constexpr std::size_t file_size_limit = 4 << 20;
+constexpr int include_limit = 64;
+
+std::string contents_of(const std::filesystem::path &file)
+{
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored))
+    throw InputError(file.string() + ": this is a folder, not a parameter file");
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream)
+    throw InputError(file.string() +
+                     ": cannot read the file: " + std::generic_category().message(errno));
+  std::string contents(file_size_limit + 1, '\0');
+  stream.read(contents.data(), static_cast<std::streamsize>(contents.size()));
+  contents.resize(stream.gcount());
+  if (contents.size() > file_size_limit)
+    throw InputError(file.string() + ": the file is past the limit of 4 MiB");
+  if (contents.find('\0') != std::string::npos)
+    throw InputError(file.string() + ": the file is not plain text; save it as UTF-8");
+
+  const std::string byte_order_mark = "\xEF\xBB\xBF";
+  if (contents.rfind(byte_order_mark, 0) == 0)
+    contents.erase(0, byte_order_mark.size());
+  const bool ends_lines_with_returns = contents.find('\n') == std::string::npos;
+  std::replace(contents.begin(), contents.end(), '\r', ends_lines_with_returns ? '\n' : ' ');
+  std::replace(contents.begin(), contents.end(), '\t', ' ');
+  return contents;
+}
+
+/// The next line without its comment, joined with those that a final backslash continues it on.
+bool next_line(std::istream &stream, std::string &line, int &n_lines_read)
+{
+  line.clear();
+  for (std::string part; std::getline(stream, part);)
+  {
+    ++n_lines_read;
+    line += trimmed(part.substr(0, part.find('#')));
+    if (line.empty() || line.back() != '\\')
+      return true;
+    line.pop_back();
+  }
+  return !line.empty();
+}
+
+class Reader
+{
+public:
+  explicit Reader(const std::vector<Key> &keys) : keys(keys) {}
+
+  void read(const std::filesystem::path &file)
+  {
+    std::istringstream stream(contents_of(file));
+    const std::string section_before = section;
+    std::map<const Key *, int> lines_of_keys;
+    std::string line;
+    for (int n_read = 0, number = 1; next_line(stream, line, n_read); number = n_read + 1)
+    {
+      const std::string word = folded(line.substr(0, line.find(' ')));
+      const std::string rest = trimmed(line.substr(word.size()));
+      const std::string place = text(file.string(), ", line ", number);
+      if (word == "include")
+      {
+        if (++n_includes > include_limit)
+          throw InputError(text(place, ": past the limit of ", include_limit,
+                                " includes; does a file include itself?"));
+        read(file.parent_path() / rest);
+        continue;
+      }
+      try
+      {
+        if (word == "set")
+        {
+          statements.push_back(statement(rest, place));
+          const Key *key = statements.back().key;
+          if (!lines_of_keys.emplace(key, number).second)
+            throw InputError(
+                text(key->path(), " is set twice; it is also on line ", lines_of_keys[key]));
+        }
+        else if (!word.empty())
+          change_section(word, rest);
+      }
+      catch (const InputError &error)
+      {
+        throw InputError(place + ": " + error.what());
+      }
+    }
+    if (section != section_before)
+      throw InputError(file.string() + ": each 'subsection' needs one 'end'; see '" + section +
+                       section_before + "'");
+  }
+
+  std::vector<Statement> statements;
+
+private:
+  Statement statement(const std::string &assignment, const std::string &place) const
+  {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos)
+      throw InputError("'set " + assignment.substr(0, 60) + "' has no '='");
+    return {&find_key(keys, section, trimmed(assignment.substr(0, equals))),
+            trimmed(assignment.substr(equals + 1)), place};
+  }
+
+  void change_section(const std::string &word, const std::string &rest)
+  {
+    if (word == "end" && rest.empty())
+    {
+      if (section.empty())
+        throw InputError("'end' without a 'subsection'");
+      section.clear();
+      return;
+    }
+    if (word != "subsection")
+      throw InputError("'" + word.substr(0, 60) +
+                       "' starts the line, where set, subsection, end or include is due");
+    if (!section.empty())
+      throw InputError("subsection '" + section + "' has no 'end' before '" + rest + "'");
+    std::vector<std::string> names;
+    for (const Key &key : keys)
+    {
+      if (folded(key.section) == folded(rest))
+        section = key.section;
+      if (names.empty() || names.back() != key.section)
+        names.push_back(key.section);
+    }
+    if (section.empty())
+      throw InputError("there is no subsection '" + rest + "'; there are " + joined(names, ", "));
+  }
+
+  const std::vector<Key> &keys;
+  std::string section;
+  int n_includes = 0;
+};
+} // namespace
+
+std::vector<Statement> read_statements(const std::string &file, const std::vector<Key> &keys)
+{
+  Reader reader(keys);
+  reader.read(file);
+  return reader.statements;
+}
+} // namespace PDDSparse::internal

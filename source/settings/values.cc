@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/settings/values.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace PDDSparse::internal::values
+{
+namespace
+{
+double finite_number(const std::string &word)
+{
+  if (const std::optional<double> value = to_number(word))
+    return *value;
+  const bool has_comma = word.find(',') != std::string::npos;
+  throw std::invalid_argument("'" + word + "' is not a finite number" +
+                              (has_comma ? "; write decimals with a point" : ""));
+}
+
+Lists parse_lists(const std::string &value)
+{
+  Lists lists;
+  for (const std::string &part : split(value, ';'))
+  {
+    lists.emplace_back();
+    if (!part.empty())
+      for (const std::string &word : split(part, ','))
+        lists.back().push_back(finite_number(word));
+  }
+  return lists;
+}
+
+std::string print_lists(const Lists &lists)
+{
+  std::vector<std::string> parts;
+  for (const std::vector<double> &list : lists)
+  {
+    std::vector<std::string> numbers(list.size());
+    std::transform(list.begin(), list.end(), numbers.begin(), exact_text);
+    parts.push_back(joined(numbers, ", "));
+  }
+  return joined(parts, "; ");
+}
+} // namespace
+
+Kind<std::string> words()
+{
+  const auto parse = [](const std::string &value)
+  {
+    // They could not be written back to a parameter file.
+    if (value.find_first_of("#\r\n") != std::string::npos ||
+        (!value.empty() && value.back() == '\\'))
+      throw std::invalid_argument("a value cannot hold '#' or a line break, or end in a backslash");
+    return value;
+  };
+  return {parse, [](const std::string &value) { return value; }, ""};
+}
+
+Kind<unsigned> integer(const unsigned least, const unsigned most)
+{
+  const std::string range = text("a whole number from ", least, " to ", most);
+  return {[=](const std::string &word)
+          {
+            const double value = finite_number(word);
+            if (value < least || value > most || value != std::floor(value))
+              throw std::invalid_argument(word + " is not " + range);
+            return static_cast<unsigned>(value);
+          },
+          [](const unsigned value) { return std::to_string(value); }, range};
+}
+
+Kind<std::vector<unsigned>> integer_pair(const unsigned least, const unsigned most)
+{
+  const std::string range =
+      text("two whole numbers from ", least, " to ", most, ", with a comma between them");
+  return {[=](const std::string &value)
+          {
+            const std::vector<std::string> parts = split(value, ',');
+            if (parts.size() != 2)
+              throw std::invalid_argument("'" + value + "' is not " + range);
+            const Kind<unsigned> each = integer(least, most);
+            return std::vector<unsigned>{each.parse(parts[0]), each.parse(parts[1])};
+          },
+          [](const std::vector<unsigned> &counts)
+          {
+            std::vector<std::string> parts(counts.size());
+            std::transform(counts.begin(), counts.end(), parts.begin(),
+                           [](const unsigned count) { return std::to_string(count); });
+            return joined(parts, ", ");
+          },
+          range};
+}
+
+Kind<double> number(const double least, const double most)
+{
+  const std::string range = text("a number from ", least, " to ", most);
+  return {[=](const std::string &word)
+          {
+            const double value = finite_number(word);
+            if (value < least || value > most)
+              throw std::invalid_argument(word + " is not " + range);
+            return value;
+          },
+          exact_text, range};
+}
+
+Kind<Lists> points()
+{
+  const auto parse = [](const std::string &value)
+  {
+    Lists lists = parse_lists(value);
+    if (lists.back().empty())
+      lists.pop_back();
+    for (const std::vector<double> &point : lists)
+      if (point.size() != 2)
+        throw std::invalid_argument(
+            text("a point has ", point.size(),
+                 " coordinates; write points as x,y; x,y and decimals with a point"));
+    return lists;
+  };
+  return {parse, print_lists, ""};
+}
+
+Kind<Lists> lines()
+{
+  const std::string range = "none, or x1, x2, ...; y1, y2, ...";
+  return {[=](const std::string &value)
+          {
+            Lists lists = folded(value) == "none" ? Lists(2) : parse_lists(value);
+            if (lists.size() != 2)
+              throw std::invalid_argument("the value is not " + range);
+            return lists;
+          },
+          [](const Lists &lists)
+          {
+            const bool is_empty = std::all_of(lists.begin(), lists.end(),
+                                              [](const auto &list) { return list.empty(); });
+            return is_empty ? "none" : print_lists(lists);
+          },
+          range};
+}
+} // namespace PDDSparse::internal::values

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/linear_system/krylov.h>
+#include <pddsparse/skeleton/skeleton.h>
+
+namespace PDDSparse::internal
+{
+/**
+ * G, solved by GMRES. G is close to the identity except on smooth vectors, so the preconditioner
+ * only corrects in the space P of bilinear functions on the grid's crossings, where ML solves
+ * with P'GP. Every call is collective.
+ */
+class KnotSystem
+{
+public:
+  KnotSystem(const Skeleton &skeleton, const std::vector<SparseRow> &rows,
+             Settings::Preconditioner preconditioner);
+
+  double n_nonzeros() const { return matrix.n_nonzeros(); }
+  Matrix apply(const Matrix &vectors) const { return matrix.apply(vectors); }
+
+  /// Throws RunError if it does not converge.
+  KrylovResult solve(const Matrix &right_hand_sides, const KrylovControl &control,
+                     bool transposed = false) const;
+
+  /// A lower bound of the condition number in the 2-norm, from a few power iterations.
+  double condition_estimate() const;
+
+private:
+  LinearMap coarse_correction(bool transposed) const;
+  KrylovResult iterate(const Matrix &right_hand_sides, const KrylovControl &control,
+                       bool transposed) const;
+
+  const Team *team;
+  int n_owned;
+  SparseMatrix matrix;
+  std::optional<SparseMatrix> prolongation;
+  /// For G and its transpose, which ML cannot apply. Made when first needed.
+  mutable std::array<LinearMap, 2> preconditioners;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/log.h>
+#include <pddsparse/rows/patch_edge.h>
+#include <pddsparse/rows/tables.h>
+#include <pddsparse/trajectory/backend.h>
+
+namespace PDDSparse::internal
+{
+/// What the paths of one row showed. All zero for a knot on the boundary.
+struct RowStatistics
+{
+  double n_paths = 0;
+  double steps_per_path = 0;
+  double time_step = 0;
+  /// Of one path's score, with and without the control variate.
+  double variance = 0;
+  double plain_variance = 0;
+  double correlation_squared = 0;
+  /// The time step's bias as the partners show it, and the variance of one pair's estimate.
+  double bias = 0;
+  double bias_variance = 0;
+};
+
+/**
+ * One pass of paths from every owned knot. It estimates G d = r for the correction d = u - u0,
+ * where r is the mean of S = Z + xi + Y u0(exit) - u0(knot). Sampling may go on in several rounds.
+ */
+class MonteCarloRows
+{
+public:
+  struct AdditionalData
+  {
+    trajectory::Method method;
+    /// For each owned knot.
+    Vector time_steps;
+    /// u0, with the ghosts.
+    Vector knot_values;
+  };
+
+  MonteCarloRows(const Problem &problem, const Mesh &mesh, const Skeleton &skeleton,
+                 const Tables &tables, AdditionalData data);
+
+  /// Runs paths until each row has its count, or until `is_out_of_time` and each row has some.
+  /// Throws RunError if a path is lost. Collective, but only to share errors.
+  void sample(const std::vector<std::uint64_t> &n_paths, const trajectory::Backend &backend,
+              Progress &progress, const std::function<bool()> &is_out_of_time);
+
+  const AdditionalData &data() const { return pass; }
+  std::uint64_t n_paths(const int knot) const { return tallies[knot].totals.n_paths; }
+  std::uint64_t n_steps(const int knot) const { return tallies[knot].totals.n_steps; }
+
+  Equations equations() const;
+
+  /// A row's variance is that of S + Y d(exit), so it needs the correction, with the ghosts.
+  std::vector<RowStatistics> statistics(const Vector &correction) const;
+
+private:
+  /// The sums of Y and Y t, Y^2 t^k and Y S t^k on one interval.
+  using Spread = std::array<float, 7>;
+
+  struct RowTally
+  {
+    trajectory::Totals totals{};
+    Vector weights;
+    std::vector<Spread> spreads;
+  };
+
+  struct Group;
+
+  void sample(Group &group, const trajectory::Backend &backend, Progress &progress,
+              const std::function<bool()> &is_out_of_time);
+  trajectory::Batch empty_batch(const Patch &patch,
+                                const trajectory::PatchTables &patch_tables) const;
+  trajectory::Job job(const Patch &patch, int knot, std::uint64_t first_path,
+                      std::uint32_t n_paths) const;
+  void record(int knot, const PatchEdge &edge, const trajectory::Tally &tally);
+  RowStatistics statistics(int knot, const std::vector<Point> &corrections) const;
+
+  const Problem *problem;
+  const Mesh *mesh;
+  const Skeleton *skeleton;
+  const Tables *tables;
+  AdditionalData pass;
+  std::vector<RowTally> tallies;
+};
+} // namespace PDDSparse::internal

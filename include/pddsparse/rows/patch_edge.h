@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/skeleton/skeleton.h>
+#include <pddsparse/subdomain/mesh.h>
+
+namespace PDDSparse::internal
+{
+/// The intervals on which a patch's paths can end, and how they map to its stencils' knots.
+class PatchEdge
+{
+public:
+  PatchEdge(const Skeleton &skeleton, const Patch &patch);
+
+  const PatchStencils &stencils() const { return around; }
+  int n_intervals() const { return pieces.back().first_interval + pieces.back().n_intervals; }
+
+  /// Fills the pieces, and their values: u0 interpolated from the knots, or g. The mesh's lines
+  /// show where g needs care.
+  void describe(const Problem &problem, const Mesh &mesh, const Vector &knot_values,
+                double value_unit, trajectory::PatchTables &tables) const;
+
+  /// Adds the sums of Y H_j(exit) to the weights of the stencils' columns.
+  void add_weights(const std::vector<trajectory::IntervalTally> &tallies, Vector &weights) const;
+
+  /// For each interval, the values at its two knots. Zero on the domain's boundary.
+  std::vector<Point> values_at_ends(const Vector &knot_values) const;
+
+private:
+  const Skeleton *skeleton;
+  PatchStencils around;
+  std::array<trajectory::Piece, n_sides> pieces;
+  /// The stencil's intervals before the piece's first.
+  std::array<int, n_sides> n_skipped{};
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/subdomain/solution.h>
+
+namespace PDDSparse::internal
+{
+/**
+ * For each square that `solution` covers, the size of the false source that tables with this many
+ * cells add to the equation: the residual of `solution` under the tables' quadrature, less that
+ * under a finer one. Paths average it, so it is averaged over quarters of a side. Collective.
+ */
+Vector false_sources(const Problem &problem, const Solution &solution, int cells_per_side);
+} // namespace PDDSparse::internal

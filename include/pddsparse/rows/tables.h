@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/problem/problem.h>
+#include <pddsparse/skeleton/skeleton.h>
+#include <pddsparse/subdomain/solution.h>
+
+namespace PDDSparse::internal
+{
+/**
+ * The coefficients and the gradient of u0 on a rank's squares, as the kernels read them.
+ *
+ * On each cell a term is the bilinear function through its values at the 2 x 2 Gauss points. It
+ * jumps between cells, but its mean on each is right to fourth order, and paths see only means.
+ */
+class Tables
+{
+public:
+  /// The extremes of the coefficients of the generator form, along each axis.
+  struct Extremes
+  {
+    Point least_diffusion = {HUGE_VAL, HUGE_VAL};
+    Point most_diffusion = {0, 0};
+    Point most_drift = {0, 0};
+    double most_reaction = 0;
+
+    void include(const Extremes &other);
+  };
+
+  /// `value_unit` is the rough size of v. Collective.
+  Tables(const Problem &problem, const Partition &partition, int cells_per_side, double value_unit);
+
+  /// Turns the control variate on. The solution must cover the neighbours' squares too.
+  void set_gradient(const Solution &solution);
+
+  int cells_per_side() const { return n_cells; }
+  double value_unit() const { return unit; }
+  double time_unit() const { return time; }
+  Extremes extremes(const Patch &patch) const;
+
+  /// Fills all but the pieces and their values.
+  trajectory::PatchTables pack(const Patch &patch) const;
+
+  /// The Gauss points of all cells along a side, as fractions of it.
+  static Vector sample_points(int cells_per_side);
+
+private:
+  using Terms = std::array<double, trajectory::gradient_x>;
+
+  Terms terms_at(const Point &point, Extremes &extremes) const;
+  void tabulate(std::size_t square);
+
+  const Problem *problem;
+  const Partition *partition;
+  int n_cells;
+  double unit;
+  double time;
+  /// With offsets for the coefficients only.
+  trajectory::PatchLayout layout;
+  std::vector<std::vector<float>> coefficients;
+  std::vector<std::vector<float>> gradients;
+  std::vector<Extremes> square_extremes;
+};
+} // namespace PDDSparse::internal

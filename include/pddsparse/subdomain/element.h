@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/polynomials.h>
+#include <pddsparse/problem/problem.h>
+
+namespace PDDSparse::internal
+{
+/**
+ * deal.II's FE_Q on a rectangular cell, with its nodes numbered row by row. Integrals go one
+ * direction at a time, which costs p^5 for a matrix where FEValues costs p^6.
+ */
+class Element
+{
+public:
+  explicit Element(int degree);
+
+  int degree() const { return n_nodes - 1; }
+  const LagrangeBasis &basis() const { return lagrange; }
+  const Quadrature &quadrature() const { return gauss; }
+
+  Matrix cell_matrix(const Problem &problem, const Point &origin, const Point &widths) const;
+
+  /// The integrals of f times each shape function; x runs down the rows.
+  Matrix cell_load(const Problem &problem, const Point &origin, const Point &widths) const;
+
+private:
+  Point quadrature_point(const Point &origin, const Point &widths, int i, int j) const;
+
+  int n_nodes;
+  LagrangeBasis lagrange;
+  Quadrature gauss;
+  Matrix weighted_values;
+  /// Differentiates values at the quadrature points.
+  Matrix differentiation;
+  /// [a][b]: weight times derivative a of test function i times derivative b of trial function j,
+  /// with a row for each (i, j) and a column for each quadrature point.
+  std::array<std::array<Matrix, 2>, 2> products;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/dense.h>
+
+#include <array>
+#include <memory>
+
+namespace PDDSparse::internal
+{
+using Node = std::array<int, 2>;
+
+/// The nodes round a rectangle of nodes, numbered row by row.
+struct Perimeter
+{
+  std::array<int, 2> n_nodes;
+
+  int size() const { return 2 * (n_nodes[0] + n_nodes[1]) - 4; }
+  bool contains(const Node &node) const;
+  int index_of(const Node &node) const;
+  std::vector<Node> nodes() const;
+  /// Of the nodes of one side, in ascending order, both ends included.
+  std::vector<int> indices_on(int side) const;
+
+  /// From and to an array of all nodes, in which the rectangle starts at `origin`.
+  Vector read(const Matrix &values, const Node &origin = {}) const;
+  void add(double factor, const Vector &on_perimeter, Matrix &values,
+           const Node &origin = {}) const;
+};
+
+class Front;
+
+/// A rectangle of cells with all nodes eliminated but those of its perimeter.
+struct Condensed
+{
+  std::shared_ptr<const Front> front;
+  /// The Dirichlet-to-Neumann map.
+  std::shared_ptr<const Matrix> schur_complement;
+};
+
+/**
+ * One step of nested dissection: it eliminates a cell's inner nodes, or the line between two
+ * rectangles. The same steps make a square from its cells and a patch from its squares.
+ * Nodal values are a Matrix, with x running down the rows.
+ */
+class Front
+{
+public:
+  static Condensed of_cell(const Matrix &cell_matrix, int degree);
+
+  /// `second` lies after `first` along `axis`.
+  static Condensed of_pair(const Condensed &first, const Condensed &second, int axis,
+                           bool needs_schur_complement = true);
+
+  /// The same rectangle, for loads that are condensed already.
+  static Condensed sealed(const Perimeter &perimeter,
+                          std::shared_ptr<const Matrix> schur_complement);
+
+  explicit Front(const Perimeter &perimeter) : outline(perimeter) {}
+
+  const Perimeter &perimeter() const { return outline; }
+
+  /// Moves a load to the perimeter. What it leaves inside is for `extend`.
+  void condense(Matrix &load, const Node &origin = {}) const;
+
+  /// Given Dirichlet values on the perimeter of a condensed load, turns it into the solution.
+  void extend(Matrix &values, const Node &origin = {}) const;
+
+  /// The nodes that this step eliminates are their condensed load less this times the perimeter.
+  const Matrix &coupling() const { return inner_from_outer; }
+
+private:
+  /// `matrix` has the inner nodes first, then the perimeter.
+  std::shared_ptr<const Matrix> eliminate(const Matrix &matrix, bool needs_schur_complement);
+  Vector read_inner(const Matrix &values, const Node &origin) const;
+  void write_inner(const Vector &inner, Matrix &values, const Node &origin) const;
+
+  Perimeter outline;
+  std::vector<Node> inner_nodes;
+  std::vector<std::pair<Node, std::shared_ptr<const Front>>> parts;
+  Factorisation inner_block;
+  Matrix inner_from_outer;
+  Matrix outer_from_inner;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/text.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/linear_system/knot_system.h>
+
+namespace PDDSparse::internal
+{
+KnotSystem::KnotSystem(const Skeleton &skeleton, const std::vector<SparseRow> &rows,
+                       const Settings::Preconditioner preconditioner)
+  : team(&skeleton.partition().team()), n_owned(skeleton.n_owned()),
+    matrix(*team, rows, skeleton.halo().global_numbers([](int) { return true; }), n_owned)
+{
+  const std::array<int, 2> n_squares = skeleton.grid().n_squares;
+  if (preconditioner == Settings::Preconditioner::none || n_squares[0] == 1 || n_squares[1] == 1)
+    return;
+  int n_crossings = 0;
+  const std::vector<std::int64_t> numbers = skeleton.halo().global_numbers(
+      [&](const int knot)
+      {
+        n_crossings += skeleton.is_interior_crossing(knot) ? 1 : 0;
+        return skeleton.is_interior_crossing(knot);
+      });
+  prolongation.emplace(*team, skeleton.prolongation(), numbers, n_crossings);
+}
+
+LinearMap KnotSystem::coarse_correction(const bool transposed) const
+{
+  const SparseMatrix &basis = *prolongation;
+  const SparseMatrix image = matrix.times(basis, transposed);
+  return [basis, image,
+          coarse_solve = basis.times(image, true).multigrid(false)](const Matrix &residuals)
+  {
+    // Py, and what it leaves of the residual. With GP at hand that costs no product with G.
+    const Matrix coarse = coarse_solve(basis.apply(residuals, true));
+    Matrix result = basis.apply(coarse);
+    result.add(1, residuals);
+    result.add(-1, image.apply(coarse));
+    return result;
+  };
+}
+
+KrylovResult KnotSystem::iterate(const Matrix &right_hand_sides, const KrylovControl &control,
+                                 const bool transposed) const
+{
+  LinearMap &preconditioner = preconditioners[transposed ? 1 : 0];
+  if (prolongation && !preconditioner)
+    preconditioner = coarse_correction(transposed);
+  return krylov_solve(
+      *team, [&](const Matrix &vectors) { return matrix.apply(vectors, transposed); },
+      preconditioner, right_hand_sides, control);
+}
+
+KrylovResult KnotSystem::solve(const Matrix &right_hand_sides, const KrylovControl &control,
+                               const bool transposed) const
+{
+  KrylovResult result = iterate(right_hand_sides, control, transposed);
+  if (!result.has_converged)
+    throw RunError(text("GMRES did not reduce the residual of G u = b by ", control.reduction,
+                        " in ", control.most_iterations,
+                        " iterations; see Linear solver/Maximum iterations, Residual reduction and "
+                        "Preconditioner"));
+  return result;
+}
+
+double KnotSystem::condition_estimate() const
+{
+  if (matrix.n_rows() == 0)
+    return 1;
+  const auto norm = [&](const Matrix &vector) { return column_norms(*team, vector)[0]; };
+
+  // The smallest singular vector is smooth and positive, so one inverse iteration finds it.
+  Matrix smooth(Vector(n_owned, 1.));
+  for (const bool transposed : {false, true, false})
+    smooth = iterate(smooth, {1e-2, 100}, transposed).solution;
+
+  Matrix large(n_owned, 1);
+  const std::uint64_t first = team->sum_before(n_owned);
+  for (int i = 0; i < n_owned; ++i)
+    large(i, 0) = std::cos(std::sqrt(static_cast<double>(first + i)));
+  for (int i = 0; i < 12; ++i)
+    large = matrix.apply(matrix.apply(large), true);
+  return norm(matrix.apply(large)) / norm(large) * norm(smooth) / norm(matrix.apply(smooth));
+}
+} // namespace PDDSparse::internal

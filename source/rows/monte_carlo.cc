@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/rows/boundary_rows.h>
+#include <pddsparse/rows/monte_carlo.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// The bias over the mean of a partner's score less its path's.
+double bias_per_difference(const trajectory::Method &method)
+{
+  const bool is_euler = method.integrator == trajectory::Integrator::euler;
+  if (method.partner == trajectory::Partner::double_step)
+    return is_euler ? 1 / (std::sqrt(2.) - 1) : 1;
+  // The difference of the two integrators is about Euler's bias. By the paper's (35), half of it
+  // bounds that of Gobet and Menozzi.
+  return is_euler ? -1 : 0.5;
+}
+} // namespace
+
+MonteCarloRows::MonteCarloRows(const Problem &problem, const Mesh &mesh, const Skeleton &skeleton,
+                               const Tables &tables, AdditionalData data)
+  : problem(&problem), mesh(&mesh), skeleton(&skeleton), tables(&tables), pass(std::move(data)),
+    tallies(skeleton.n_owned())
+{
+}
+
+Equations MonteCarloRows::equations() const
+{
+  Equations result = boundary_equations(*problem, *skeleton);
+  add(-1, pass.knot_values, result.right_hand_side);
+  skeleton->partition().team().for_each(
+      skeleton->patches().size(),
+      [&](const std::size_t i)
+      {
+        const Patch &patch = skeleton->patches()[i];
+        const PatchStencils stencils = skeleton->stencils(patch);
+        for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
+        {
+          const auto n = static_cast<double>(n_paths(knot));
+          result.rows[knot] = stencils.row(knot, tallies[knot].weights, -1 / n);
+          result.right_hand_side[knot] = tables->value_unit() * tallies[knot].totals.value / n;
+        }
+      });
+  return result;
+}
+
+std::vector<RowStatistics> MonteCarloRows::statistics(const Vector &correction) const
+{
+  std::vector<RowStatistics> result(skeleton->n_owned());
+  skeleton->partition().team().on_threads(
+      skeleton->patches().size(),
+      [&](const std::size_t i)
+      {
+        const Patch &patch = skeleton->patches()[i];
+        const std::vector<Point> corrections =
+            PatchEdge(*skeleton, patch).values_at_ends(correction);
+        for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
+          result[knot] = statistics(knot, corrections);
+      });
+  return result;
+}
+
+RowStatistics MonteCarloRows::statistics(const int knot,
+                                         const std::vector<Point> &corrections) const
+{
+  const trajectory::Totals &totals = tallies[knot].totals;
+  const double unit = tables->value_unit();
+  const auto n = static_cast<double>(totals.n_paths);
+  const auto covariance =
+      [&](const double sum_of_products, const double first_sum, const double second_sum)
+  { return unit * unit * (sum_of_products - first_sum * second_sum / n) / std::max(n - 1, 1.); };
+  const auto variance = [&](const double sum_of_squares, const double sum)
+  { return std::max(0., covariance(sum_of_squares, sum, sum)); };
+
+  double sum = totals.value;
+  double sum_of_squares = totals.value_squared;
+  for (std::size_t i = 0; i < corrections.size(); ++i)
+  {
+    // The correction is a + bt on this interval.
+    const double a = (corrections[i][1] + corrections[i][0]) / (2 * unit);
+    const double b = (corrections[i][1] - corrections[i][0]) / (2 * unit);
+    const auto [y, yt, yy, yyt, yytt, ys, yst] = tallies[knot].spreads[i];
+    sum += a * y + b * yt;
+    sum_of_squares += 2 * (a * ys + b * yst) + a * a * yy + 2 * a * b * yyt + b * b * yytt;
+  }
+
+  RowStatistics row;
+  row.n_paths = n;
+  row.steps_per_path = static_cast<double>(totals.n_steps) / n;
+  row.time_step = pass.time_steps[knot];
+  row.variance = variance(sum_of_squares, sum);
+  row.plain_variance = row.variance;
+  row.bias = bias_per_difference(pass.method) * unit * totals.difference / n;
+  row.bias_variance = std::pow(bias_per_difference(pass.method), 2) *
+                      variance(totals.difference_squared, totals.difference);
+  if (const double of_control = variance(totals.control_squared, totals.control); of_control > 0)
+  {
+    // The paper's phi is S - xi.
+    const double with_control = covariance(totals.value_control, totals.value, totals.control);
+    row.plain_variance =
+        std::max(0., variance(totals.value_squared, totals.value) - 2 * with_control + of_control);
+    row.correlation_squared =
+        row.plain_variance > 0
+            ? std::pow((with_control - of_control) / std::sqrt(of_control), 2) / row.plain_variance
+            : 0;
+  }
+  return row;
+}
+} // namespace PDDSparse::internal

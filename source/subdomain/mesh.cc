@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/subdomain/mesh.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+bool is_multiple(const double fraction, const int n_cells)
+{
+  return std::abs(fraction * n_cells - std::round(fraction * n_cells)) < 1e-12;
+}
+} // namespace
+
+Mesh::Mesh(const Grid &grid, const int degree, const int cells_per_side)
+  : layout(grid), finite_element(std::make_shared<Element>(degree)), n_equal_cells(cells_per_side)
+{
+  Vector equal;
+  for (int i = 0; i <= cells_per_side; ++i)
+    equal.push_back(static_cast<double>(i) / cells_per_side);
+  for (int axis = 0; axis < 2; ++axis)
+    all_cuts[axis].assign(grid.n_squares[axis], equal);
+}
+
+Mesh Mesh::with_degree(const int degree) const
+{
+  Mesh mesh = *this;
+  mesh.finite_element = std::make_shared<Element>(degree);
+  return mesh;
+}
+
+void Mesh::add_cut(const int axis, const int strip, const double fraction, const double least_gap)
+{
+  Vector &cuts = all_cuts[axis][strip];
+  const auto above = std::lower_bound(cuts.begin(), cuts.end(), fraction);
+  if (above != cuts.begin() && above != cuts.end() && *above - fraction > least_gap &&
+      fraction - *(above - 1) > least_gap)
+    cuts.insert(above, fraction);
+}
+
+void Mesh::add_line(const int axis, const double coordinate, const double least_gap)
+{
+  const double sides = layout.in_sides(axis, coordinate);
+  const double strip = std::floor(sides);
+  if (strip >= 0 && strip < layout.n_squares[axis])
+    add_cut(axis, static_cast<int>(strip), sides - strip, least_gap);
+}
+
+int Mesh::most_nodes_per_side() const
+{
+  int most = 0;
+  for (int axis = 0; axis < 2; ++axis)
+    for (int strip = 0; strip < layout.n_squares[axis]; ++strip)
+      most = std::max(most, n_nodes(axis, strip));
+  return most;
+}
+
+double Mesh::n_dofs() const
+{
+  Point totals = {0, 0};
+  for (int axis = 0; axis < 2; ++axis)
+    for (int strip = 0; strip < layout.n_squares[axis]; ++strip)
+      totals[axis] += n_nodes(axis, strip);
+  return totals[0] * totals[1];
+}
+
+Vector Mesh::in_each_cell(const int axis, const int strip, const Vector &cell_points) const
+{
+  const Vector &ends = cuts(axis, strip);
+  Vector fractions;
+  for (std::size_t cell = 0; cell + 1 < ends.size(); ++cell)
+    for (const double point : cell_points)
+      fractions.push_back(ends[cell] + point * (ends[cell + 1] - ends[cell]));
+  return fractions;
+}
+
+Vector Mesh::nodes(const int axis, const int strip) const
+{
+  const Vector &cell_nodes = element().basis().nodes();
+  Vector fractions = in_each_cell(axis, strip, {cell_nodes.begin(), cell_nodes.end() - 1});
+  fractions.push_back(1);
+  return fractions;
+}
+
+Matrix Mesh::interpolation(const int axis, const int strip, const Vector &fractions) const
+{
+  const Vector &ends = cuts(axis, strip);
+  std::vector<int> cells;
+  Vector in_cell;
+  for (const double fraction : fractions)
+  {
+    const auto cell =
+        static_cast<int>(std::upper_bound(ends.begin() + 1, ends.end() - 1, fraction) -
+                         ends.begin()) -
+        1;
+    cells.push_back(cell);
+    in_cell.push_back((fraction - ends[cell]) / (ends[cell + 1] - ends[cell]));
+  }
+  const Matrix values = element().basis().values(in_cell);
+  Matrix result(values.n_rows(), n_nodes(axis, strip));
+  for (int i = 0; i < values.n_rows(); ++i)
+    for (int k = 0; k < values.n_columns(); ++k)
+      result(i, cells[i] * degree() + k) = values(i, k);
+  return result;
+}
+
+std::vector<Vector> Mesh::extra_lines() const
+{
+  std::vector<Vector> lines(2);
+  for (int axis = 0; axis < 2; ++axis)
+    for (int strip = 0; strip < layout.n_squares[axis]; ++strip)
+      for (const double cut : cuts(axis, strip))
+        if (!is_multiple(cut, n_equal_cells))
+          lines[axis].push_back(layout.coordinate(axis, strip + cut));
+  return lines;
+}
+
+void Mesh::absorb_halvings()
+{
+  const auto is_halved = [&](const Vector &cuts)
+  {
+    return std::count_if(cuts.begin(), cuts.end(),
+                         [&](const double cut)
+                         { return is_multiple(cut, 2 * n_equal_cells); }) == 2 * n_equal_cells + 1;
+  };
+  while (std::all_of(all_cuts[0].begin(), all_cuts[0].end(), is_halved) &&
+         std::all_of(all_cuts[1].begin(), all_cuts[1].end(), is_halved))
+    n_equal_cells *= 2;
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/scheme/outcome.h>
+
+namespace PDDSparse::internal
+{
+/// Rows of cells in columns: the first to the left, the others to the right.
+void print_table(const Log &log, const std::vector<std::vector<std::string>> &rows);
+
+/// What is about to be solved, and on what.
+void print_opening(const Context &context);
+
+/// The table of phases, the error budget and the probes.
+void print_closing(const Context &context, const Outcome &outcome);
+} // namespace PDDSparse::internal

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/scheme/outcome.h>
+
+#include <filesystem>
+
+// docs/output.md describes the files. All of these are collective.
+namespace PDDSparse::internal
+{
+/// Writes all files that the settings ask for, and removes those of an earlier run that they do
+/// not.
+void write_files(const Problem &problem, const Outcome &outcome, const std::vector<Point> &probes);
+
+/// `solution.pvtu`, and a piece for each rank that has squares.
+void write_vtu(const std::filesystem::path &directory, const Problem &problem,
+               const Solution &solution);
+
+std::string summary_json(const Summary &summary);
+} // namespace PDDSparse::internal

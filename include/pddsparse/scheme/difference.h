@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/scheme/context.h>
+#include <pddsparse/subdomain/solution.h>
+#include <pddsparse/subdomain/subdomains.h>
+
+namespace PDDSparse::internal
+{
+/// The size of an error on each owned square, and at the probes.
+struct ErrorMap
+{
+  Vector by_square;
+  /// Where on each square it is largest.
+  std::vector<Point> places;
+  /// On all ranks.
+  Vector at_probes;
+
+  /// Both collective.
+  double largest(const Team &team) const;
+  std::string place_of_largest(const Context &context) const;
+
+  /// Keeps the larger of the two, square by square.
+  void include(const ErrorMap &other);
+  void add(double factor, const ErrorMap &other);
+};
+
+/// For each probe, the larger of its own error and that of its square. Collective.
+Vector probe_bounds(const Context &context, const Partition &partition, const ErrorMap &map);
+
+/// Between two solutions on the same squares, away from jumps of g. Collective.
+ErrorMap difference(const Context &context, const Solution &solution, const Solution &reference);
+
+/// How far a solve on two squares would move the edge between them: the error of interpolation
+/// between the knots, even of a feature that no knot sees. Collective.
+ErrorMap edge_defect(const Context &context, const Subdomains &subdomains,
+                     const Solution &solution);
+} // namespace PDDSparse::internal

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/linear_system/knot_system.h>
+#include <pddsparse/scheme/outcome.h>
+#include <pddsparse/subdomain/subdomains.h>
+
+namespace PDDSparse::internal
+{
+/// The user's limits, or ones tight enough that the iteration adds no error that matters.
+KrylovControl krylov_control(const Context &context);
+
+/// What an iteration left undone at each owned knot, if the user chose where it stops. Collective.
+Vector iteration_error(const Context &context, const KnotSystem &system,
+                       const Vector &right_hand_side, const Vector &solution);
+
+/// A solve with deterministic rows.
+struct PatchwiseSolve
+{
+  Solution solution;
+  /// With the ghosts.
+  Vector knot_values;
+  Equations equations;
+  std::shared_ptr<const KnotSystem> system;
+  Summary::Phase phase;
+};
+
+/// Collective.
+PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
+                               const Subdomains &subdomains, const KrylovControl &control);
+} // namespace PDDSparse::internal

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/rows/monte_carlo.h>
+#include <pddsparse/scheme/context.h>
+#include <pddsparse/summary.h>
+
+namespace PDDSparse::internal
+{
+/// One phase's part of `rows.csv`, for the owned knots.
+struct PhaseRecord
+{
+  std::string name;
+  Vector knot_values;
+  std::vector<RowStatistics> rows;
+};
+
+/// What a scheme hands back. Values are of v, the solution less Problem::offset().
+struct Outcome
+{
+  /// Collective.
+  Outcome(const Context &context, Solution solution);
+
+  Solution solution;
+  /// With the autos that the scheme resolved.
+  Settings settings;
+  /// The scheme fills the phases, the budget and the warnings.
+  Summary summary;
+  Vector probe_values;
+  Vector probe_bars;
+  /// Where the largest bar is.
+  std::string worst_place;
+
+  std::shared_ptr<const Skeleton> skeleton;
+  Vector knot_values;
+  Vector knot_bars;
+  std::vector<PhaseRecord> records;
+  /// The last G v = b, if it is to be written.
+  Equations system;
+
+  void record_skeleton(std::shared_ptr<const Skeleton> used);
+
+  /// Says that the error is above the tolerance, where, and what to change.
+  void fall_short(const std::string &remedy);
+};
+
+/// Nothing without an exact solution. Collective.
+std::optional<Summary::Error> error_at_knots(const Context &context, const Skeleton &skeleton,
+                                             const Vector &knot_values);
+
+/// The seconds of the slowest rank. Collective.
+Summary::Seconds slowest(const Team &team, const Summary::Seconds &seconds);
+} // namespace PDDSparse::internal

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/scheme/refinement.h>
+
+namespace PDDSparse::internal
+{
+using PathCounts = std::vector<std::uint64_t>;
+
+/// The state that Monte Carlo phases hand on: tables, tallies, G and the latest solution. Every
+/// call that is not a plain getter is collective.
+class Passes
+{
+public:
+  Passes(const Context &context, Discretisation discretisation);
+
+  /// Paths without a control variate, from u0 = 0.
+  void warm_up();
+
+  /// Takes the latest solution as u0, whose gradient gives the control variate.
+  void update_control();
+
+  /// Also updates the control. False if the user fixed the tables, or they are at their limit.
+  bool refine_tables();
+
+  /// Drops the tallies. New paths will have these steps and partners.
+  void begin(const Vector &time_steps, trajectory::Partner partner);
+
+  /// Samples until each knot has its count, solves G and the squares, and records a phase. If the
+  /// last phase has the same name and tallies, it grows instead.
+  void run(const std::string &name, const PathCounts &n_paths);
+
+  /// Marks the last phase's tallies as no part of the answer.
+  void rename_last_phase(const std::string &name);
+
+  /// The warm-up's count for each knot with paths.
+  PathCounts warm_up_counts() const;
+  PathCounts counts() const;
+  /// Rounded up to whole jobs, and none for a knot on the boundary.
+  PathCounts in_whole_jobs(const Vector &n_paths) const;
+
+  /// The steps that `n_paths` would take beyond the present tallies, at their steps a path.
+  double steps_to_reach(const PathCounts &n_paths) const;
+  double steps_in_tallies() const;
+  /// Of all ranks together, as measured so far.
+  double steps_per_second() const;
+  /// How many more steps the time limit allows.
+  double affordable_steps() const;
+
+  const Discretisation &discretisation() const { return chosen; }
+  const Skeleton &skeleton() const { return *chosen.skeleton; }
+  const Tables &tables() const { return *coefficient_tables; }
+  const Vector &warm_up_time_steps() const { return first_time_steps; }
+  const trajectory::Method &method() const { return rows->data().method; }
+  const KnotSystem &system() const { return *knot_system; }
+  const std::vector<RowStatistics> &statistics() const { return records.back().rows; }
+  const Vector &knot_values() const { return records.back().knot_values; }
+  const Vector &iteration_errors() const { return undone; }
+  /// For each owned knot, about the most that the tables move its row.
+  Vector table_biases();
+
+  /// All but the error bars.
+  Outcome outcome() const;
+
+private:
+  void solve(Summary::Phase &phase);
+
+  const Context &context;
+  Discretisation chosen;
+  /// With each auto resolved.
+  Settings::MonteCarlo options;
+  std::optional<Tables> coefficient_tables;
+  std::optional<Vector> table_sources;
+  Vector first_time_steps;
+  Vector control_values;
+  std::optional<MonteCarloRows> rows;
+  std::uint32_t n_passes = 0;
+  bool has_new_tallies = true;
+  Summary::Seconds unrecorded;
+  std::optional<KnotSystem> knot_system;
+  Equations last_equations;
+  Vector undone;
+  std::optional<Solution> solution;
+  std::vector<Summary::Phase> phases;
+  std::vector<PhaseRecord> records;
+
+  Stopwatch since_sampling;
+};
+} // namespace PDDSparse::internal

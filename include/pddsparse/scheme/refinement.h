@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/scheme/difference.h>
+#include <pddsparse/scheme/knot_solve.h>
+
+namespace PDDSparse::internal
+{
+/// What interpolation and the subdomain solves cost in accuracy, whatever the kind of rows.
+struct DiscretisationError
+{
+  ErrorMap bound;
+  /// For each owned knot.
+  Vector at_knots;
+  Vector reference_at_knots;
+  double of_interpolation = 0;
+  double of_subdomains = 0;
+  /// What to change, if the bound is above its target.
+  std::string remedy;
+};
+
+struct Discretisation
+{
+  std::shared_ptr<const Skeleton> skeleton;
+  std::shared_ptr<const Subdomains> subdomains;
+  double seconds_to_factorise = 0;
+  /// Both empty if nothing was to be chosen, and nothing to be estimated.
+  std::optional<PatchwiseSolve> solve;
+  std::optional<DiscretisationError> error;
+};
+
+/**
+ * Chooses the squares, knots and cells that the user left open, so that their error is below
+ * `target`. Noise would drown that error in a Monte Carlo solution, so it is measured with
+ * deterministic rows: a solve is repeated with a higher degree, and then with more knots.
+ * Collective.
+ */
+Discretisation discretise(const Context &context, double target);
+} // namespace PDDSparse::internal

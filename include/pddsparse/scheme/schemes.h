@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/scheme/outcome.h>
+
+// The ways to run PDDSparse. All are collective.
+namespace PDDSparse::internal
+{
+/// The paper's three phases, which size each row's error alone, by its (40) and (41).
+Outcome run_per_row(const Context &context);
+
+/// Passes of paths until the error of the solution itself is below the tolerance.
+Outcome run_propagated(const Context &context);
+
+Outcome run_deterministic(const Context &context);
+} // namespace PDDSparse::internal

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/exceptions.h>
+#include <pddsparse/settings.h>
+#include <pddsparse/summary.h>
+
+#include <deal.II/base/function.h>
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/point.h>
+
+#include <memory>
+
+namespace PDDSparse
+{
+/// Data as deal.II functions. Each one that is set takes the place of its expression in
+/// Settings::Problem. Several threads call `value()` at once, and nothing calls `gradient()`.
+template <int dim>
+struct Functions
+{
+  using Pointer = std::shared_ptr<const dealii::Function<dim>>;
+
+  /// One component, or three: xx, xy, yy.
+  Pointer diffusion;
+  /// `dim` components.
+  Pointer drift;
+  Pointer reaction;
+  Pointer source;
+  Pointer boundary_values;
+  Pointer exact_solution;
+};
+
+template <int dim>
+struct PointValue
+{
+  dealii::Point<dim> point;
+  double value;
+  /// The half-width of a 95% interval.
+  double error_bar;
+};
+
+/**
+ * Solves an elliptic problem by probabilistic domain decomposition. Diffusion paths from the
+ * knots on a grid's lines give a sparse system G u = b for the values there; each square of the
+ * grid is then a Dirichlet problem of its own.
+ *
+ * @code
+ * PDDSparse::Solver<2> solver(settings, MPI_COMM_WORLD);
+ * const PDDSparse::Summary &summary = solver.solve();
+ * solver.write_output();
+ * @endcode
+ *
+ * The constructor, solve(), values() and both output functions are collective, and throw
+ * InputError or RunError on all ranks at once. Only `dim = 2` is instantiated.
+ */
+template <int dim>
+class Solver
+{
+public:
+  /// Checks the settings and the data, and computes nothing else.
+  explicit Solver(const Settings &settings, MPI_Comm communicator = MPI_COMM_WORLD,
+                  const Functions<dim> &functions = {});
+  Solver(const Solver &) = delete;
+  Solver &operator=(const Solver &) = delete;
+  ~Solver();
+
+  /// From now on rank 0 reports to `stream`, with a progress bar if that is a terminal.
+  void report_to(std::ostream &stream, bool is_terminal = false);
+
+  /// Refuses an output folder that cannot be written, so that no work is lost to it. Leaves
+  /// nothing behind.
+  void check_output_directory() const;
+
+  const Summary &solve();
+
+  /// The settings of the last solve, with each `auto` resolved.
+  const Settings &used_settings() const;
+
+  /// This rank's own knots.
+  std::vector<PointValue<dim>> knots() const;
+
+  /// All of Settings::Output::probes, on every rank.
+  std::vector<PointValue<dim>> probes() const;
+
+  /// The solution at points of the domain. All ranks pass the same points.
+  std::vector<double> values(const std::vector<dealii::Point<dim>> &points) const;
+
+  /// Writes the files of the last solve into Settings::Output::directory.
+  void write_output() const;
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+
+extern template class Solver<2>;
+} // namespace PDDSparse

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace PDDSparse
+{
+/// What a solve did, over all ranks. `summary.json` holds the same; docs/output.md explains it.
+struct Summary
+{
+  /// Against the exact solution, over the knots.
+  struct Error
+  {
+    double max = 0;
+    double rms = 0;
+    double within_tolerance = 0;
+  };
+
+  struct Seconds
+  {
+    double rows = 0;
+    double solve = 0;
+    double subdomains = 0;
+  };
+
+  struct Phase
+  {
+    std::string name;
+    std::uint64_t paths = 0;
+    std::uint64_t steps = 0;
+    std::uint64_t nonzeros = 0;
+    unsigned iterations = 0;
+    std::optional<double> condition;
+    double variance_reduction = 1;
+    Seconds seconds;
+    std::optional<Error> error;
+  };
+
+  /// The largest size of each part of the error bars. A part that was not measured is empty.
+  struct Budget
+  {
+    std::optional<double> noise;
+    std::optional<double> time_step;
+    std::optional<double> tables;
+    std::optional<double> interpolation;
+    std::optional<double> subdomains;
+    std::optional<double> linear_solver;
+    /// The largest bar anywhere, inside the squares too.
+    double total = 0;
+  };
+
+  std::string solver;
+  std::string rows;
+  std::string backend;
+  unsigned ranks = 1;
+  unsigned threads = 1;
+  std::uint64_t subdomains = 0;
+  std::uint64_t knots = 0;
+  std::uint64_t dofs = 0;
+  double integral = 0;
+  double seconds = 0;
+  double peak_memory_mb = 0;
+  std::vector<Phase> phases;
+  Budget budget;
+
+  /// If not, the program's exit status is 3, and the last warning says what to change.
+  bool meets_tolerance = true;
+  std::vector<std::string> warnings;
+};
+} // namespace PDDSparse

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
+# The kernels know neither deal.II nor MPI. Without contraction all back ends round alike.
+file(GLOB kernel_sources CONFIGURE_DEPENDS trajectory/*.cc)
+if(CMAKE_CUDA_COMPILER_LOADED)
+  list(FILTER kernel_sources EXCLUDE REGEX "no_cuda.cc$")
+  list(APPEND kernel_sources trajectory/cuda.cu)
+endif()
+add_library(pddsparse_trajectory STATIC ${kernel_sources})
+target_include_directories(pddsparse_trajectory PRIVATE .)
+target_include_directories(pddsparse_trajectory SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})
+target_compile_options(pddsparse_trajectory PRIVATE
+  $<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off -fno-math-errno>
+  $<$<COMPILE_LANGUAGE:CUDA>:--fmad=false>)
+target_link_libraries(pddsparse_trajectory PUBLIC hwy::hwy PRIVATE pddsparse_options)
+
+file(GLOB library_sources CONFIGURE_DEPENDS */*.cc)
+list(FILTER library_sources EXCLUDE REGEX "/(trajectory|app)/[^/]*$")
+add_library(pddsparse_library STATIC ${library_sources})
+add_library(PDDSparse::pddsparse ALIAS pddsparse_library)
+set_target_properties(pddsparse_library PROPERTIES OUTPUT_NAME pddsparse)
+target_include_directories(pddsparse_library PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(pddsparse_library SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR})
+target_compile_features(pddsparse_library PUBLIC cxx_std_17)
+target_link_libraries(pddsparse_library
+  PUBLIC pddsparse_deal_ii
+  PRIVATE pddsparse_options pddsparse_trajectory nlohmann_json::nlohmann_json ${MUPARSER_LIBRARY}
+          ${CMAKE_DL_LIBS})
+
+file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
+add_executable(pddsparse ${app_sources})
+set_target_properties(pddsparse PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_definitions(pddsparse PRIVATE PDDSPARSE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(pddsparse PRIVATE PDDSparse::pddsparse pddsparse_options CLI11::CLI11)

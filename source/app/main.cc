@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/app/command_line.h>
+#include <pddsparse/base/team.h>
+#include <pddsparse/solver.h>
+
+#include <unistd.h>
+
+#include <iostream>
+
+namespace
+{
+enum Status
+{
+  done = 0,
+  failed = 1,
+  refused = 2,
+  above_tolerance = 3
+};
+
+Status run(const int argc, const char *const *argv, std::ostream &out, std::ostream &errors)
+{
+  // A file may be missing on some nodes only.
+  PDDSparse::internal::Request request;
+  PDDSparse::internal::Team(MPI_COMM_WORLD)
+      .collectively([&] { request = PDDSparse::internal::parse_command_line(argc, argv); });
+  if (!request.reply.empty())
+  {
+    out << request.reply << std::flush;
+    return done;
+  }
+
+  PDDSparse::Solver<2> solver(request.settings, MPI_COMM_WORLD);
+  solver.check_output_directory();
+  if (request.only_validate)
+  {
+    out << "The input is valid." << std::endl;
+    return done;
+  }
+  solver.report_to(out, isatty(STDOUT_FILENO) != 0);
+  const PDDSparse::Summary &summary = solver.solve();
+  solver.write_output();
+  for (const std::string &warning : summary.warnings)
+    errors << "pddsparse: warning: " << warning << std::endl;
+  return summary.meets_tolerance ? done : above_tolerance;
+}
+} // namespace
+
+int main(int argc, char **argv)
+{
+  // PETSc, which deal.II starts, would read our arguments as its own. The key Threads sets the
+  // number of threads, so deal.II gets no limit that matters.
+  int n_arguments = 1;
+  std::array<char *, 2> name = {argv[0], nullptr};
+  char **arguments = name.data();
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(
+      n_arguments, arguments, static_cast<unsigned>(sysconf(_SC_NPROCESSORS_ONLN)));
+
+  const bool speaks = dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
+  std::ostream silence(nullptr);
+  std::ostream &errors = speaks ? std::cerr : silence;
+  try
+  {
+    return run(argc, argv, speaks ? std::cout : silence, errors);
+  }
+  catch (const PDDSparse::InputError &error)
+  {
+    errors << "pddsparse: " << error.what() << std::endl;
+    return refused;
+  }
+  catch (const PDDSparse::RunError &error)
+  {
+    errors << "pddsparse: " << error.what() << std::endl;
+    return failed;
+  }
+  catch (const std::exception &error)
+  {
+    // Only this rank may know, and the others would wait for it.
+    std::cerr << "pddsparse: "
+              << (dynamic_cast<const std::bad_alloc *>(&error) != nullptr ? "out of memory"
+                                                                          : error.what())
+              << std::endl;
+    MPI_Abort(MPI_COMM_WORLD, failed);
+    return failed;
+  }
+}

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/output/console.h>
+#include <pddsparse/settings/keys.h>
+
+#include <iomanip>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+std::string seconds_text(const double seconds)
+{
+  return text(std::fixed, std::setprecision(2), seconds);
+}
+
+void print_phases(const Log &log, const Summary &summary)
+{
+  std::vector<std::vector<std::string>> rows = {{"phase", "paths", "steps", "nonzeros", "cond.",
+                                                 "iter.", "var. red.", "rows (s)", "solve (s)",
+                                                 "squares (s)"}};
+  if (summary.phases.front().error)
+    rows[0].insert(rows[0].end(), {"max error", "RMS error", "in tol."});
+  for (const Summary::Phase &phase : summary.phases)
+  {
+    rows.push_back({phase.name, count_text(static_cast<double>(phase.paths)),
+                    text(static_cast<double>(phase.steps)),
+                    count_text(static_cast<double>(phase.nonzeros)),
+                    phase.condition ? text(*phase.condition) : "-", text(phase.iterations),
+                    text(phase.variance_reduction), seconds_text(phase.seconds.rows),
+                    seconds_text(phase.seconds.solve), seconds_text(phase.seconds.subdomains)});
+    if (phase.error)
+      rows.back().insert(rows.back().end(), {text(phase.error->max), text(phase.error->rms),
+                                             text(100 * phase.error->within_tolerance, "%")});
+  }
+  print_table(log, rows);
+}
+
+void print_budget(const Log &log, const Summary::Budget &budget)
+{
+  const std::vector<std::pair<const char *, std::optional<double>>> parts = {
+      {"noise", budget.noise},           {"time step", budget.time_step},
+      {"tables", budget.tables},         {"interpolation", budget.interpolation},
+      {"subdomains", budget.subdomains}, {"linear solver", budget.linear_solver}};
+  std::vector<std::string> texts;
+  for (const auto &[name, size] : parts)
+    if (!size || *size > 0)
+      texts.push_back(text(name, " ", size ? text(*size) : "not measured"));
+  log.line("Largest error bar ", budget.total, texts.empty() ? "" : ": ", joined(texts, ", "));
+}
+} // namespace
+
+void print_table(const Log &log, const std::vector<std::vector<std::string>> &rows)
+{
+  std::vector<std::size_t> widths;
+  for (const std::vector<std::string> &row : rows)
+  {
+    widths.resize(std::max(widths.size(), row.size()), 0);
+    for (std::size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], row[i].size());
+  }
+  log.line("");
+  for (const std::vector<std::string> &row : rows)
+  {
+    std::string line;
+    for (std::size_t i = 0; i < row.size(); ++i)
+      line += text("  ", i == 0 ? std::left : std::right, std::setw(static_cast<int>(widths[i])),
+                   row[i]);
+    log.line(line);
+  }
+  log.line("");
+}
+
+void print_opening(const Context &context)
+{
+  const Settings &settings = context.settings;
+  const Box box = context.problem.domain().bounding_box();
+  context.log.line("Solving a problem in ", value_text(settings, "Problem", "Form"), " form, with ",
+                   context.problem.has_constant_operator() ? "constant" : "varying",
+                   " coefficients, from ", point_text(box.lower), " to ", point_text(box.upper),
+                   ", to a tolerance of ", settings.method.tolerance);
+  std::string method = value_text(settings, "Method", "Solver");
+  if (settings.method.solver == Settings::Solver::pddsparse)
+    method += ", " + value_text(settings, "Method", "Rows") + " rows";
+  if (settings.method.solver == Settings::Solver::pddsparse &&
+      settings.method.rows == Settings::Rows::monte_carlo)
+    method += ", error control " + value_text(settings, "Method", "Error control") + ", " +
+              context.backend.name();
+  context.log.line("by ", method, ", on ", context.team.n_ranks(), " x ", context.team.n_threads(),
+                   " (ranks x threads)");
+}
+
+void print_closing(const Context &context, const Outcome &outcome)
+{
+  const Summary &summary = outcome.summary;
+  const Log &log = context.log;
+  print_phases(log, summary);
+  log.line(count_text(static_cast<double>(summary.subdomains)), " squares, ",
+           outcome.skeleton ? count_text(static_cast<double>(summary.knots)) + " knots, " : "",
+           count_text(static_cast<double>(summary.dofs)), " DoFs; ", duration_text(summary.seconds),
+           ", ", count_text(summary.peak_memory_mb), " MB on the largest rank");
+  print_budget(log, summary.budget);
+  log.line("Integral of u: ", std::setprecision(12), summary.integral);
+
+  constexpr std::size_t most_shown = 10;
+  const Vector &values = outcome.probe_values;
+  for (std::size_t i = 0; i < std::min(values.size(), most_shown); ++i)
+    log.line("u", point_text(context.probes[i]), " = ", std::setprecision(12),
+             values[i] + context.problem.offset(), " +- ", std::setprecision(2),
+             outcome.probe_bars[i]);
+  if (values.size() > most_shown)
+    log.line("and ", values.size() - most_shown, " more probes");
+}
+} // namespace PDDSparse::internal

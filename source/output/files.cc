@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/output/files.h>
+#include <pddsparse/output/shared_file.h>
+
+#include <charconv>
+#include <numeric>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+void append_line(std::string &lines, const std::initializer_list<double> numbers,
+                 const char separator = ',')
+{
+  for (const double number : numbers)
+  {
+    std::array<char, 32> buffer{};
+    lines.append(buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), number,
+                                              std::chars_format::general, 17)
+                                    .ptr);
+    lines += separator;
+  }
+  lines.back() = '\n';
+}
+
+std::string point_table(const std::vector<Point> &points, const Vector &values, const double offset,
+                        const Vector &bars)
+{
+  std::string lines;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    append_line(lines, {points[i][0], points[i][1], values[i] + offset, bars[i]});
+  return lines;
+}
+
+const char *const point_header = "x,y,u,error_bar\n";
+
+void write_knots(const Team &team, const fs::path &path, const Outcome &outcome,
+                 const double offset)
+{
+  std::vector<Point> points(outcome.knot_bars.size());
+  for (std::size_t knot = 0; knot < points.size(); ++knot)
+    points[knot] = outcome.skeleton->position(static_cast<int>(knot));
+  SharedFile file(team, path, point_header);
+  file.append(point_table(points, outcome.knot_values, offset, outcome.knot_bars));
+  file.finish();
+}
+
+void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, const double offset)
+{
+  SharedFile file(team, path,
+                  "pass,phase,x,y,u,paths,time_step,variance,plain_variance,rho_squared,bias\n");
+  int pass = 0;
+  for (const PhaseRecord &record : outcome.records)
+  {
+    const std::string start = text(++pass, ",", record.name, ",");
+    std::string lines;
+    for (std::size_t knot = 0; knot < record.rows.size(); ++knot)
+    {
+      const Point point = outcome.skeleton->position(static_cast<int>(knot));
+      const RowStatistics &row = record.rows[knot];
+      lines += start;
+      append_line(lines, {point[0], point[1], record.knot_values[knot] + offset, row.n_paths,
+                          row.time_step, row.variance, row.plain_variance, row.correlation_squared,
+                          row.bias});
+    }
+    file.append(lines);
+  }
+  file.finish();
+}
+
+void write_system(const Team &team, const fs::path &directory, const Outcome &outcome,
+                  const double offset)
+{
+  const std::vector<std::int64_t> numbers =
+      outcome.skeleton->halo().global_numbers([](int) { return true; });
+  const std::vector<SparseRow> &rows = outcome.system.rows;
+  std::string entries;
+  std::string values;
+  double n_entries = 0;
+  for (std::size_t i = 0; i < rows.size(); ++i)
+  {
+    for (std::size_t k = 0; k < rows[i].columns.size(); ++k)
+      append_line(entries,
+                  {static_cast<double>(numbers[i] + 1),
+                   static_cast<double>(numbers[rows[i].columns[k]] + 1), rows[i].values[k]},
+                  ' ');
+    append_line(values,
+                {outcome.system.right_hand_side[i] +
+                 offset * std::accumulate(rows[i].values.begin(), rows[i].values.end(), 0.)});
+    n_entries += static_cast<double>(rows[i].columns.size());
+  }
+  const std::uint64_t n = outcome.summary.knots;
+  SharedFile matrix(team, directory / "G.mtx",
+                    text("%%MatrixMarket matrix coordinate real general\n", n, " ", n, " ",
+                         std::llround(team.sum(n_entries)), "\n"));
+  matrix.append(entries);
+  matrix.finish();
+  SharedFile vector(team, directory / "b.mtx",
+                    text("%%MatrixMarket matrix array real general\n", n, " 1\n"));
+  vector.append(values);
+  vector.finish();
+}
+
+bool is_solution_piece(const std::string &name)
+{
+  const std::size_t digits = std::string("solution.").size();
+  const std::size_t end = name.find_first_not_of("0123456789", digits);
+  return name.rfind("solution.", 0) == 0 && end != std::string::npos && end > digits &&
+         name.substr(end) == ".vtu";
+}
+
+/// So that no file of an earlier run passes for one of this run.
+void remove_stale_files(const fs::path &directory, const Outcome &outcome)
+{
+  const Settings::Output &output = outcome.settings.output;
+  std::vector<fs::path> stale = {directory / "summary.json", directory / "solution.pvtu"};
+  if (!outcome.skeleton)
+    stale.push_back(directory / "knots.csv");
+  if (!outcome.skeleton || !*output.write_rows)
+    stale.push_back(directory / "rows.csv");
+  if (!outcome.skeleton || !output.write_system)
+    stale.insert(stale.end(), {directory / "G.mtx", directory / "b.mtx"});
+  for (const fs::directory_entry &entry : fs::directory_iterator(directory))
+    if (is_solution_piece(entry.path().filename().string()))
+      stale.push_back(entry.path());
+  for (const fs::path &path : stale)
+    fs::remove(path);
+}
+} // namespace
+
+void write_files(const Problem &problem, const Outcome &outcome, const std::vector<Point> &probes)
+{
+  const Team &team = outcome.solution.partition->team();
+  const Settings::Output &output = outcome.settings.output;
+  const fs::path directory = output.directory;
+  std::ostringstream parameters;
+  team.collectively(
+      [&]
+      {
+        if (team.rank() != 0)
+          return;
+        fs::create_directories(directory);
+        remove_stale_files(directory, outcome);
+        outcome.settings.print(parameters);
+      });
+
+  write_file(team, directory / "parameters.prm", parameters.str());
+  write_file(team, directory / "probes.csv",
+             point_header +
+                 point_table(probes, outcome.probe_values, problem.offset(), outcome.probe_bars));
+  if (outcome.skeleton)
+  {
+    write_knots(team, directory / "knots.csv", outcome, problem.offset());
+    if (*output.write_rows)
+      write_rows(team, directory / "rows.csv", outcome, problem.offset());
+    if (output.write_system)
+      write_system(team, directory, outcome, problem.offset());
+  }
+  if (output.solution_format == Settings::SolutionFormat::vtu)
+    write_vtu(directory, problem, outcome.solution);
+  // Last, so that it marks a complete set of files.
+  write_file(team, directory / "summary.json", summary_json(outcome.summary));
+}
+} // namespace PDDSparse::internal

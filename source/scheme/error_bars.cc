@@ -1,0 +1,241 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/scheme/error_bars.h>
+#include <pddsparse/subdomain/from_knots.h>
+
+#include <Random123/philox.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// The columns of the right-hand sides: samples of the noise, and then the biases.
+constexpr int n_samples = 32;
+constexpr int time_step_column = n_samples;
+constexpr int table_column = n_samples + 1;
+constexpr int iteration_column = n_samples + 2;
+
+std::vector<PointError> point_errors(const Matrix &fields)
+{
+  const Vector variances = mean_squares(fields, n_samples);
+  std::vector<PointError> errors(fields.n_rows());
+  for (int i = 0; i < fields.n_rows(); ++i)
+    errors[i] = {std::sqrt(variances[i]), std::abs(fields(i, time_step_column)),
+                 std::abs(fields(i, table_column)), std::abs(fields(i, iteration_column))};
+  return errors;
+}
+
+/// Carries errors at the knots into the squares.
+Matrix fields_at_probes(const Context &context, const Discretisation &chosen,
+                        const std::vector<Vector> &fields)
+{
+  const Partition &partition = chosen.skeleton->partition();
+  std::map<int, std::vector<int>> probes_by_square;
+  for (std::size_t probe = 0; probe < context.probes.size(); ++probe)
+    if (const Square square = partition.grid().square_at(context.probes[probe]);
+        partition.owner(square) == context.team.rank())
+      probes_by_square[partition.index_of(square)].push_back(static_cast<int>(probe));
+
+  Matrix values(static_cast<int>(context.probes.size()), static_cast<int>(fields.size()));
+  context.team.for_each(
+      probes_by_square.empty() ? 0 : fields.size(),
+      [&](const std::size_t field)
+      {
+        Solution solution{chosen.subdomains->mesh(), chosen.subdomains->partition(),
+                          std::vector<Matrix>(partition.n_owned())};
+        for (const auto &[square, probes] : probes_by_square)
+        {
+          solution.nodal_values[square] = chosen.subdomains->solve(
+              square,
+              perimeter_values(*chosen.skeleton, *chosen.subdomains, square, fields[field], false),
+              false);
+          for (const int probe : probes)
+            values(probe, static_cast<int>(field)) = solution.value(square, context.probes[probe]);
+        }
+      });
+  return {values.n_rows(), values.n_columns(), context.team.sum(values.values())};
+}
+
+/// By the maximum principle no point inside a square is noisier than its edges are.
+double largest_noise_between_knots(const Skeleton &skeleton, const std::vector<Vector> &fields)
+{
+  const Partition &partition = skeleton.partition();
+  Vector middles;
+  for (int k = 0; k < skeleton.intervals_per_side(); ++k)
+    middles.push_back((k + 0.5) / skeleton.intervals_per_side());
+  Vector variances(partition.n_owned(), 0.);
+  partition.team().on_threads(
+      variances.size(),
+      [&](const std::size_t i)
+      {
+        for (const int side : {0, 2})
+        {
+          const Stencil stencil = skeleton.stencil(partition.squares()[i], {1, 1}, side);
+          if (stencil.is_boundary)
+            continue;
+          const std::vector<int> knots = skeleton.knots(stencil);
+          Matrix samples(stencil.n_knots, n_samples);
+          for (int k = 0; k < n_samples; ++k)
+            samples.set_column(k, gathered(fields[k], knots));
+          const Matrix between = product(
+              skeleton.interpolation(stencil, partition.squares()[i][stencil.axis], middles),
+              samples);
+          variances[i] =
+              std::max(variances[i], largest_magnitude(mean_squares(between, n_samples)));
+        }
+      });
+  return std::sqrt(partition.team().max(largest_magnitude(variances)));
+}
+
+template <typename Part>
+double largest(const Team &team, const std::vector<PointError> &errors, const Part &part)
+{
+  double result = 0;
+  for (const PointError &error : errors)
+    result = std::max(result, std::invoke(part, error));
+  return team.max(result);
+}
+} // namespace
+
+double PointError::of_paths() const
+{
+  // Errors are smooth in space, so bars miss together: they get a margin.
+  constexpr double margin = 1.15;
+  // Once the bias is larger than the noise, nearly all misses are on its side.
+  return margin * (std::max(1.96 * noise, time_step + 1.645 * noise) + tables);
+}
+
+Matrix with_random_signs(const Skeleton &skeleton, const Vector &sizes, const int n_columns,
+                         const std::uint32_t seed)
+{
+  // No pass has this number.
+  constexpr std::uint32_t stream = 0xffffffffU;
+  Matrix result(skeleton.n_owned(), n_columns);
+  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+  {
+    const std::uint64_t id = skeleton.id(knot);
+    const philox4x32_ctr_t counter = {
+        {0, 0, static_cast<std::uint32_t>(id), static_cast<std::uint32_t>(id >> 32U)}};
+    const philox4x32_key_t key = {{seed, stream}};
+    const philox4x32_ctr_t bits = philox4x32(counter, key);
+    for (int k = 0; k < n_columns; ++k)
+      result(knot, k) = ((bits.v[k / 32] >> (k % 32)) & 1U) != 0 ? sizes[knot] : -sizes[knot];
+  }
+  return result;
+}
+
+Vector mean_squares(const Matrix &samples, const int n_columns)
+{
+  Vector means(samples.n_rows(), 0.);
+  for (int k = 0; k < n_columns; ++k)
+    for (int i = 0; i < samples.n_rows(); ++i)
+      means[i] += samples(i, k) * samples(i, k) / n_columns;
+  return means;
+}
+
+ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduction)
+{
+  const Team &team = context.team;
+  const Skeleton &skeleton = passes.skeleton();
+  // The paper's pairs only bound the bias, and without its sign it cannot be propagated.
+  const double has_bias = passes.method().partner == trajectory::Partner::double_step ? 1 : 0;
+  Vector deviations(skeleton.n_owned(), 0.);
+  Vector biases = deviations;
+  Vector variances = {0, 0};
+  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    if (const RowStatistics &row = passes.statistics()[knot]; row.n_paths > 0)
+    {
+      deviations[knot] = std::sqrt(row.variance / row.n_paths);
+      biases[knot] = has_bias * row.bias;
+      variances = {variances[0] + row.bias_variance / row.n_paths,
+                   variances[1] + row.variance / row.n_paths};
+    }
+  variances = team.sum(variances);
+  bias_noise = variances[1] > 0 ? has_bias * std::sqrt(variances[0] / variances[1]) : 0;
+
+  Matrix right_hand_sides = with_random_signs(skeleton, deviations, iteration_column + 1,
+                                              context.settings.monte_carlo.seed);
+  right_hand_sides.set_column(time_step_column, biases);
+  right_hand_sides.set_column(table_column, passes.table_biases());
+  right_hand_sides.set_column(iteration_column, Vector(skeleton.n_owned(), 0.));
+  Matrix solved = passes.system().solve(right_hand_sides, {reduction, 2000}).solution;
+  solved.set_column(iteration_column, passes.iteration_errors());
+
+  std::vector<Vector> fields(solved.n_columns());
+  for (int k = 0; k < solved.n_columns(); ++k)
+    fields[k] = skeleton.halo().with_ghosts(solved.column(k));
+  at_knots = point_errors(solved);
+  at_probes = point_errors(fields_at_probes(context, passes.discretisation(), fields));
+  if (const double noise = largest(team, at_knots, &PointError::noise); noise > 0)
+    between_knots = std::max(1., largest_noise_between_knots(skeleton, fields) / noise);
+  of_rest = largest(team, at_knots, &PointError::iteration);
+
+  if (const std::optional<DiscretisationError> &error = passes.discretisation().error)
+  {
+    of_rest += error->bound.largest(team);
+    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    {
+      // Rare paths can carry a share of the mean that no sample shows. The reference guards
+      // against that, and is used for nothing else.
+      PointError &at = at_knots[knot];
+      at.discretisation = error->at_knots[knot];
+      const double excess = std::abs(passes.knot_values()[knot] - error->reference_at_knots[knot]) -
+                            4 * at.noise - at.time_step - at.tables - at.iteration -
+                            error->bound.by_square[skeleton.square_of(knot)];
+      unexplained = std::max(unexplained, excess);
+      at.time_step += excess > 0 ? excess + 2 * at.noise : 0;
+    }
+    unexplained = team.max(unexplained);
+    for (std::size_t probe = 0; probe < at_probes.size(); ++probe)
+    {
+      at_probes[probe].time_step += unexplained;
+      at_probes[probe].discretisation = error->bound.at_probes[probe];
+    }
+  }
+  of_paths = std::max(largest(team, at_probes, &PointError::of_paths),
+                      largest(team, at_knots,
+                              [&](PointError error)
+                              {
+                                error.noise *= between_knots;
+                                return error.of_paths();
+                              }));
+}
+
+void ErrorBars::report(const Context &context, const Passes &passes, Outcome &outcome) const
+{
+  for (const PointError &error : at_knots)
+    outcome.knot_bars.push_back(error.bar());
+  for (const PointError &error : at_probes)
+    outcome.probe_bars.push_back(error.bar());
+
+  Summary::Budget &budget = outcome.summary.budget;
+  budget.noise =
+      PointError{between_knots * largest(context.team, at_knots, &PointError::noise)}.of_paths();
+  if (passes.method().partner == trajectory::Partner::double_step)
+    budget.time_step = largest(context.team, at_knots, &PointError::time_step);
+  budget.tables = largest(context.team, at_knots, &PointError::tables);
+  budget.linear_solver = largest(context.team, at_knots, &PointError::iteration);
+  if (const std::optional<DiscretisationError> &error = passes.discretisation().error)
+  {
+    budget.interpolation = error->of_interpolation;
+    budget.subdomains = error->of_subdomains;
+  }
+  budget.total = total();
+  outcome.worst_place = place_of_largest(context, passes);
+}
+
+std::string ErrorBars::place_of_largest(const Context &context, const Passes &passes) const
+{
+  if (const std::optional<DiscretisationError> &error = passes.discretisation().error;
+      error && of_rest > of_paths)
+    return error->bound.place_of_largest(context);
+  const auto worst =
+      std::max_element(at_knots.begin(), at_knots.end(),
+                       [](const PointError &a, const PointError &b) { return a.bar() < b.bar(); });
+  if (worst == at_knots.end())
+    return context.team.text_of_largest(-1, "");
+  return context.team.text_of_largest(
+      worst->bar(),
+      point_text(passes.skeleton().position(static_cast<int>(worst - at_knots.begin()))));
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/rows/deterministic.h>
+#include <pddsparse/scheme/knot_solve.h>
+#include <pddsparse/subdomain/from_knots.h>
+
+namespace PDDSparse::internal
+{
+KrylovControl krylov_control(const Context &context)
+{
+  const Settings::LinearSolver &given = context.settings.linear_solver;
+  const double reduction = std::clamp(
+      1e-4 * context.settings.method.tolerance / context.survey.solution_size(), 1e-14, 1e-11);
+  return {given.residual_reduction.value_or(reduction),
+          static_cast<int>(given.maximum_iterations.value_or(2000))};
+}
+
+Vector iteration_error(const Context &context, const KnotSystem &system,
+                       const Vector &right_hand_side, const Vector &solution)
+{
+  Vector error(right_hand_side.size(), 0.);
+  if (!context.settings.linear_solver.residual_reduction)
+    return error;
+  Matrix residual(right_hand_side);
+  residual.add(
+      -1, system.apply(Matrix(Vector(solution.begin(), solution.begin() + residual.n_rows()))));
+  return system.solve(residual, {1e-3, 2000}).solution.values();
+}
+
+PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
+                               const Subdomains &subdomains, const KrylovControl &control)
+{
+  Summary::Phase phase;
+  phase.name = "deterministic";
+  Stopwatch stopwatch;
+  Equations equations = deterministic_rows(skeleton, subdomains);
+  phase.seconds.rows = stopwatch.lap();
+
+  const auto system = std::make_shared<const KnotSystem>(
+      skeleton, equations.rows, context.settings.linear_solver.preconditioner);
+  if (!context.settings.output.write_system)
+    equations.rows = {};
+  const KrylovResult result = system->solve(Matrix(equations.right_hand_side), control);
+  Vector knot_values = skeleton.halo().with_ghosts(result.solution.values());
+  phase.nonzeros = static_cast<std::uint64_t>(system->n_nonzeros());
+  phase.iterations = result.n_iterations;
+  phase.seconds.solve = stopwatch.lap();
+
+  Solution solution = solve_squares(skeleton, subdomains, knot_values);
+  phase.seconds.subdomains = stopwatch.lap();
+  return {std::move(solution), std::move(knot_values), std::move(equations), system, phase};
+}
+} // namespace PDDSparse::internal

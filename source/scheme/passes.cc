@@ -1,0 +1,284 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/exceptions.h>
+#include <pddsparse/rows/table_error.h>
+#include <pddsparse/rows/time_steps.h>
+#include <pddsparse/scheme/passes.h>
+#include <pddsparse/settings/keys.h>
+#include <pddsparse/subdomain/from_knots.h>
+
+#include <numeric>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Keeps all tables together within a few gigabytes.
+unsigned most_table_cells(const Grid &grid)
+{
+  return static_cast<unsigned>(
+      std::clamp<double>(std::sqrt(1.7e7 / grid.size()), 16, limits::table_cells));
+}
+
+unsigned default_table_cells(const Mesh &mesh)
+{
+  unsigned cells = mesh.grid().size() > 400 ? 4 : 8;
+  while (2 * static_cast<int>(cells) <= mesh.most_nodes_per_side() &&
+         2 * cells <= std::min(32U, most_table_cells(mesh.grid())))
+    cells *= 2;
+  return cells;
+}
+} // namespace
+
+Passes::Passes(const Context &context, Discretisation discretisation)
+  : context(context), chosen(std::move(discretisation)), options(context.settings.monte_carlo)
+{
+  chosen.solve.reset();
+  unrecorded.subdomains = chosen.seconds_to_factorise;
+  const Stopwatch stopwatch;
+  options.table_cells =
+      options.table_cells.value_or(default_table_cells(chosen.subdomains->mesh()));
+  coefficient_tables.emplace(context.problem, skeleton().partition(), *options.table_cells,
+                             context.survey.solution_size());
+  unrecorded.rows = stopwatch.seconds();
+
+  // The next pass's variance is about the knots of a side times this pass's squared error.
+  options.warm_up_paths =
+      options.warm_up_paths.value_or(std::max(200, 10 * skeleton().data().knots_per_side));
+  options.paths_per_job = options.paths_per_job.value_or(50);
+  options.integrator = options.integrator.value_or(Settings::Integrator::gobet_menozzi);
+  options.warm_up_time_step =
+      options.warm_up_time_step.value_or(default_time_step(skeleton(), tables()));
+  first_time_steps = ladder_time_steps(skeleton(), tables(), *options.warm_up_time_step);
+  if (const double longest = longest_paths(skeleton(), tables(), first_time_steps);
+      longest > most_steps_per_path)
+    throw InputError(text(
+        context.settings.monte_carlo.warm_up_time_step ? "Monte Carlo/Warm-up time step"
+                                                       : "Problem/Diffusion, Drift and Reaction",
+        ": a path would take about ", longest, " steps, past the limit of ", most_steps_per_path,
+        "; more Subdomains, or Rows = deterministic, would do"));
+  control_values = skeleton().halo().with_ghosts(Vector(skeleton().n_owned(), 0.));
+}
+
+void Passes::warm_up()
+{
+  begin(first_time_steps, trajectory::Partner::none);
+  run("warm-up", warm_up_counts());
+}
+
+void Passes::update_control()
+{
+  const Stopwatch stopwatch;
+  control_values = knot_values();
+  coefficient_tables->set_gradient(*solution);
+  unrecorded.rows += stopwatch.seconds();
+}
+
+bool Passes::refine_tables()
+{
+  if (context.settings.monte_carlo.table_cells ||
+      2 * *options.table_cells > most_table_cells(skeleton().grid()))
+    return false;
+  const Stopwatch stopwatch;
+  *options.table_cells *= 2;
+  coefficient_tables.emplace(context.problem, skeleton().partition(), *options.table_cells,
+                             context.survey.solution_size());
+  table_sources.reset();
+  unrecorded.rows += stopwatch.seconds();
+  update_control();
+  return true;
+}
+
+void Passes::begin(const Vector &time_steps, const trajectory::Partner partner)
+{
+  trajectory::Method method;
+  method.integrator = *options.integrator == Settings::Integrator::euler
+                          ? trajectory::Integrator::euler
+                          : trajectory::Integrator::gobet_menozzi;
+  method.partner = partner;
+  method.seed = options.seed;
+  method.pass = n_passes++;
+  rows.emplace(context.problem, chosen.subdomains->mesh(), skeleton(), tables(),
+               MonteCarloRows::AdditionalData{method, time_steps, control_values});
+  has_new_tallies = true;
+}
+
+void Passes::run(const std::string &name, const PathCounts &n_paths)
+{
+  if (has_new_tallies || phases.back().name != name)
+  {
+    phases.emplace_back().name = name;
+    records.emplace_back().name = name;
+  }
+  has_new_tallies = false;
+  Summary::Phase &phase = phases.back();
+  const auto work_so_far = [&]
+  {
+    Vector sums = {0, 0};
+    for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+      sums = {sums[0] + static_cast<double>(rows->n_paths(knot)),
+              sums[1] + static_cast<double>(rows->n_steps(knot))};
+    return sums;
+  };
+
+  Stopwatch stopwatch;
+  const Vector before = work_so_far();
+  {
+    Progress progress(context.log, name,
+                      std::accumulate(n_paths.begin(), n_paths.end(), 0.) - before[0]);
+    rows->sample(n_paths, context.backend, progress,
+                 [&] { return context.own_seconds_left() < 0; });
+  }
+  Vector work = work_so_far();
+  add(-1, before, work);
+  work = context.team.sum(work);
+  phase.paths += static_cast<std::uint64_t>(work[0]);
+  phase.steps += static_cast<std::uint64_t>(work[1]);
+  unrecorded.rows += stopwatch.lap();
+  since_sampling.lap();
+
+  solve(phase);
+  const Summary::Seconds seconds = slowest(context.team, std::exchange(unrecorded, {}));
+  phase.seconds = {phase.seconds.rows + seconds.rows, phase.seconds.solve + seconds.solve,
+                   phase.seconds.subdomains + seconds.subdomains};
+  context.log.line("  ", name, ": ", count_text(work[0]), " paths, ", count_text(work[1]),
+                   " steps, ", duration_text(seconds.rows + seconds.solve + seconds.subdomains));
+}
+
+void Passes::solve(Summary::Phase &phase)
+{
+  Stopwatch stopwatch;
+  knot_system.reset();
+  last_equations = rows->equations();
+  unrecorded.rows += stopwatch.lap();
+
+  knot_system.emplace(skeleton(), last_equations.rows,
+                      context.settings.linear_solver.preconditioner);
+  const KrylovResult result =
+      knot_system->solve(Matrix(last_equations.right_hand_side), krylov_control(context));
+  const Vector correction = skeleton().halo().with_ghosts(result.solution.values());
+  undone = iteration_error(context, system(), last_equations.right_hand_side, correction);
+  if (!context.settings.output.write_system)
+    last_equations = {};
+  for (std::size_t knot = 0; knot < last_equations.rows.size(); ++knot)
+    last_equations.right_hand_side[knot] += last_equations.rows[knot].times(control_values);
+  PhaseRecord &record = records.back();
+  record.knot_values = control_values;
+  add(1, correction, record.knot_values);
+  record.rows = rows->statistics(correction);
+  phase.nonzeros = static_cast<std::uint64_t>(system().n_nonzeros());
+  phase.iterations = result.n_iterations;
+  phase.condition = system().condition_estimate();
+  unrecorded.solve += stopwatch.lap();
+
+  solution = solve_squares(skeleton(), *chosen.subdomains, record.knot_values);
+  unrecorded.subdomains += stopwatch.lap();
+
+  Vector variances = {0, 0};
+  for (const RowStatistics &row : record.rows)
+    variances = {variances[0] + row.plain_variance, variances[1] + row.variance};
+  variances = context.team.sum(variances);
+  phase.variance_reduction = variances[1] > 0 ? variances[0] / variances[1] : 1;
+  phase.error = error_at_knots(context, skeleton(), record.knot_values);
+}
+
+void Passes::rename_last_phase(const std::string &name)
+{
+  phases.back().name = name;
+  records.back().name = name;
+}
+
+PathCounts Passes::warm_up_counts() const
+{
+  PathCounts n_paths(skeleton().n_owned());
+  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+    n_paths[knot] = skeleton().is_on_boundary(knot) ? 0 : *options.warm_up_paths;
+  return n_paths;
+}
+
+PathCounts Passes::counts() const
+{
+  PathCounts n_paths(skeleton().n_owned());
+  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+    n_paths[knot] = rows->n_paths(knot);
+  return n_paths;
+}
+
+PathCounts Passes::in_whole_jobs(const Vector &n_paths) const
+{
+  // Fewer paths say little about their variance.
+  constexpr double fewest = 32;
+  const std::uint64_t job = *options.paths_per_job;
+  PathCounts rounded(n_paths.size(), 0);
+  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+    if (!skeleton().is_on_boundary(knot))
+      rounded[knot] =
+          job * static_cast<std::uint64_t>(
+                    std::ceil(std::clamp(n_paths[knot], fewest, 1e18) / static_cast<double>(job)));
+  return rounded;
+}
+
+double Passes::steps_to_reach(const PathCounts &n_paths) const
+{
+  double steps = 0;
+  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+    if (const RowStatistics &row = statistics()[knot]; n_paths[knot] > rows->n_paths(knot))
+      steps += static_cast<double>(n_paths[knot] - rows->n_paths(knot)) * row.steps_per_path *
+               row.time_step / rows->data().time_steps[knot];
+  return context.team.sum(steps);
+}
+
+double Passes::steps_in_tallies() const
+{
+  double steps = 0;
+  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+    steps += static_cast<double>(rows->n_steps(knot));
+  return context.team.sum(steps);
+}
+
+double Passes::steps_per_second() const
+{
+  return static_cast<double>(phases.back().steps + 1) / (phases.back().seconds.rows + 1e-6);
+}
+
+double Passes::affordable_steps() const
+{
+  if (!context.has_time_limit())
+    return HUGE_VAL;
+  // What followed the last sampling will follow the next.
+  return std::max(0., context.seconds_left(0.95) - context.team.max(since_sampling.seconds())) *
+         steps_per_second();
+}
+
+Vector Passes::table_biases()
+{
+  if (!table_sources)
+    table_sources = false_sources(context.problem, *solution, tables().cells_per_side());
+  const double n_walks = method().partner == trajectory::Partner::double_step ? 1.5 : 1;
+  Vector biases(skeleton().n_owned(), 0.);
+  for (const Patch &patch : skeleton().patches())
+  {
+    double source = 0;
+    for (int j = 0; j < patch.n_squares[1]; ++j)
+      for (int i = 0; i < patch.n_squares[0]; ++i)
+        source = std::max(source, (*table_sources)[skeleton().partition().index_of(
+                                      {patch.lower[0] + i, patch.lower[1] + j})]);
+    for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
+      biases[knot] =
+          source * statistics()[knot].steps_per_path * statistics()[knot].time_step / n_walks;
+  }
+  return biases;
+}
+
+Outcome Passes::outcome() const
+{
+  Outcome result(context, *solution);
+  result.record_skeleton(chosen.skeleton);
+  result.settings.monte_carlo = options;
+  result.summary.phases = phases;
+  result.knot_values = knot_values();
+  result.records = records;
+  result.system = last_equations;
+  return result;
+}
+} // namespace PDDSparse::internal

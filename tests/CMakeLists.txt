@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+
+find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+find_program(MPIEXEC_EXECUTABLE NAMES mpirun mpiexec REQUIRED)
+find_program(NUMDIFF_EXECUTABLE numdiff REQUIRED)
+
+# One program for all units, since linking is slow.
+file(GLOB unit_sources CONFIGURE_DEPENDS main.cc */*.cc)
+add_executable(unit_tests ${unit_sources})
+target_compile_definitions(unit_tests PRIVATE
+  BOOST_TEST_DYN_LINK PDDSPARSE_EXAMPLES="${PROJECT_SOURCE_DIR}/parameter_files")
+target_link_libraries(unit_tests PRIVATE PDDSparse::pddsparse pddsparse_options pddsparse_trajectory
+  nlohmann_json::nlohmann_json Boost::unit_test_framework)
+
+# Lets Open MPI run as root, and with more ranks than cores.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1)
+
+function(pddsparse_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+endfunction()
+
+set(parallel_suites base skeleton subdomain rows linear_system solver)
+foreach(suite closed_forms backends gpu settings problem ${parallel_suites})
+  pddsparse_test(unit/${suite} unit_tests --run_test=${suite} --log_level=test_suite)
+endforeach()
+set_tests_properties(unit/gpu PROPERTIES SKIP_REGULAR_EXPRESSION "there is no GPU")
+foreach(suite ${parallel_suites})
+  pddsparse_test(unit/${suite}.mpirun=3
+    ${MPIEXEC_EXECUTABLE} -np 3 $<TARGET_FILE:unit_tests> --run_test=${suite})
+endforeach()
+
+# Each NAME.prm is run on one rank and on three, and both must give NAME.output.
+file(GLOB runs CONFIGURE_DEPENDS app/*.prm)
+foreach(file ${runs})
+  get_filename_component(name ${file} NAME_WE)
+  set(compare bash ${CMAKE_CURRENT_SOURCE_DIR}/app/compare.sh ${file})
+  pddsparse_test(run/${name} ${compare} $<TARGET_FILE:pddsparse>)
+  pddsparse_test(run/${name}.mpirun=3 ${compare} ${MPIEXEC_EXECUTABLE} -np 3 $<TARGET_FILE:pddsparse>)
+endforeach()
+pddsparse_test(run/command_line
+  bash ${CMAKE_CURRENT_SOURCE_DIR}/app/command_line.sh $<TARGET_FILE:pddsparse> ${MPIEXEC_EXECUTABLE})

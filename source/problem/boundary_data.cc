@@ -11,7 +11,6 @@ namespace PDDSparse::internal
 {
 namespace
 {
-constexpr int n_boundary_samples = 4096;
 
 /// Smaller jumps cannot be told from rounding.
 double least_jump(const double middle, const double amplitude)

@@ -46,6 +46,28 @@ double mean_residual(const Problem &problem, const Box &cell, const Jet &jet,
 }
 } // namespace
 
+double gradient_roughness(const Solution &solution, const int cells_per_side)
+{
+  const int n = 2 * cells_per_side;
+  Vector lattice;
+  for (int i = 0; i <= n; ++i)
+    lattice.push_back(static_cast<double>(i) / n);
+  Vector sums = {0, 0};
+  for (std::size_t square = 0; square < solution.partition->n_owned(); ++square)
+  {
+    const Matrix values = solution.values(static_cast<int>(square), lattice, lattice);
+    for (int j = 1; j < n; j += 2)
+      for (int i = 1; i < n; i += 2)
+      {
+        const Jet jet = jet_of(values, i, j, {0.5, 0.5});
+        sums[0] += jet.hessian.xx * jet.hessian.xx + jet.hessian.yy * jet.hessian.yy;
+        sums[1] += jet.gradient[0] * jet.gradient[0] + jet.gradient[1] * jet.gradient[1];
+      }
+  }
+  sums = solution.partition->team().sum(sums);
+  return sums[1] > 0 ? std::sqrt(sums[0] / sums[1]) : 0;
+}
+
 Vector false_sources(const Problem &problem, const Solution &solution, const int cells_per_side)
 {
   Vector sizes(solution.nodal_values.size(), 0.);

@@ -94,6 +94,60 @@ private:
   Factorisation to_modes;
 };
 
+/// The same for g, on a stretch of one side. A cell that hides something is also cut across.
+void inspect_boundary(const Problem &problem, const int side, const double from, const double to,
+                      const double target, Mesh &mesh)
+{
+  const Box &box = mesh.grid().box;
+  const int axis = axis_of_side(side);
+  const double n_samples = Problem::n_boundary_samples * (to - from) / box.width(axis);
+  if (n_samples < 2)
+    return;
+  const auto values_at = [&](Vector fractions)
+  {
+    for (double &fraction : fractions)
+      fraction =
+          problem.boundary_value(point_on_side(box, side, from + fraction * (to - from)), side);
+    return fractions;
+  };
+  Vector lattice(static_cast<std::size_t>(n_samples));
+  for (std::size_t i = 0; i < lattice.size(); ++i)
+    lattice[i] = (static_cast<double>(i) + 0.5) / static_cast<double>(lattice.size());
+
+  const LagrangeBasis &basis = mesh.element().basis();
+  const Vector own = values_at(basis.nodes());
+  const Vector modes = Factorisation(legendre_values(basis.nodes(), mesh.degree())).solve(own);
+  Vector mismatch = values_at(lattice);
+  add(-1, product(basis.values(lattice), own), mismatch);
+  const double tail = std::abs(modes.back()) + std::abs(modes[modes.size() - 2]) +
+                      1e-12 * (largest_magnitude(own) + std::abs(problem.offset()));
+  if (largest_magnitude(mismatch) <= std::max(4 * tail, 1e-4 * target))
+    return;
+
+  const double middle = (from + to) / 2;
+  const double depth = (to - from) / 2;
+  mesh.add_line(axis, middle);
+  mesh.add_line(1 - axis,
+                is_upper_side(side) ? box.upper[1 - axis] - depth : box.lower[1 - axis] + depth,
+                0.3 * depth / mesh.grid().side(1 - axis));
+  inspect_boundary(problem, side, from, middle, target, mesh);
+  inspect_boundary(problem, side, middle, to, target, mesh);
+}
+
+void inspect_boundary(const Problem &problem, const double target, Mesh &mesh)
+{
+  const Mesh before = mesh;
+  const Grid &grid = before.grid();
+  for (int side = 0; side < n_sides; ++side)
+    for (int axis = axis_of_side(side), strip = 0; strip < grid.n_squares[axis]; ++strip)
+    {
+      const Vector &cuts = before.cuts(axis, strip);
+      for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
+        inspect_boundary(problem, side, grid.coordinate(axis, strip + cuts[i]),
+                         grid.coordinate(axis, strip + cuts[i + 1]), target, mesh);
+    }
+}
+
 void grade_towards(const Point &point, Mesh &mesh)
 {
   for (int axis = 0; axis < 2; ++axis)
@@ -125,6 +179,7 @@ void reveal_features(const Context &context, const double target, Mesh &mesh)
       mesh.add_line(axis, coordinate, 1e-7);
   for (const BoundaryJump &jump : context.problem.boundary_jumps())
     grade_towards(jump.point, mesh);
+  context.team.collectively([&] { inspect_boundary(context.problem, target, mesh); });
 
   // Finer cells than this have as many quadrature points as the lattice has there.
   constexpr double least_lattice_points = 4;

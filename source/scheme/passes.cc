@@ -20,24 +20,37 @@ unsigned most_table_cells(const Grid &grid)
       std::clamp<double>(std::sqrt(1.7e7 / grid.size()), 16, limits::table_cells));
 }
 
-unsigned default_table_cells(const Mesh &mesh)
+/// Fine enough for the gradient of the solution, if a deterministic one shows it.
+unsigned default_table_cells(const Discretisation &chosen)
 {
+  const Mesh &mesh = chosen.subdomains->mesh();
   unsigned cells = mesh.grid().size() > 400 ? 4 : 8;
   while (2 * static_cast<int>(cells) <= mesh.most_nodes_per_side() &&
          2 * cells <= std::min(32U, most_table_cells(mesh.grid())))
+    cells *= 2;
+  while (chosen.solve && 2 * cells <= most_table_cells(mesh.grid()) &&
+         gradient_roughness(chosen.solve->solution, static_cast<int>(cells)) > 0.3)
     cells *= 2;
   return cells;
 }
 } // namespace
 
+Settings::MonteCarlo with_defaults(Settings::MonteCarlo options)
+{
+  options.warm_up_paths = options.warm_up_paths.value_or(200);
+  options.paths_per_job = options.paths_per_job.value_or(50);
+  options.integrator = options.integrator.value_or(Settings::Integrator::gobet_menozzi);
+  return options;
+}
+
 Passes::Passes(const Context &context, Discretisation discretisation)
   : context(context), chosen(std::move(discretisation)), options(context.settings.monte_carlo)
 {
-  chosen.solve.reset();
+
   unrecorded.subdomains = chosen.seconds_to_factorise;
   const Stopwatch stopwatch;
-  options.table_cells =
-      options.table_cells.value_or(default_table_cells(chosen.subdomains->mesh()));
+  options.table_cells = options.table_cells ? *options.table_cells : default_table_cells(chosen);
+  chosen.solve.reset();
   coefficient_tables.emplace(context.problem, skeleton().partition(), *options.table_cells,
                              context.survey.solution_size());
   unrecorded.rows = stopwatch.seconds();
@@ -45,8 +58,7 @@ Passes::Passes(const Context &context, Discretisation discretisation)
   // The next pass's variance is about the knots of a side times this pass's squared error.
   options.warm_up_paths =
       options.warm_up_paths.value_or(std::max(200, 10 * skeleton().data().knots_per_side));
-  options.paths_per_job = options.paths_per_job.value_or(50);
-  options.integrator = options.integrator.value_or(Settings::Integrator::gobet_menozzi);
+  options = with_defaults(options);
   options.warm_up_time_step =
       options.warm_up_time_step.value_or(default_time_step(skeleton(), tables()));
   first_time_steps = ladder_time_steps(skeleton(), tables(), *options.warm_up_time_step);

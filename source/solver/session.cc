@@ -2,7 +2,7 @@
 
 #include <pddsparse/exceptions.h>
 #include <pddsparse/output/console.h>
-#include <pddsparse/scheme/knot_solve.h>
+#include <pddsparse/scheme/passes.h>
 #include <pddsparse/scheme/schemes.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/solver/session.h>
@@ -135,10 +135,17 @@ void Session::complete(const Context &context, Outcome &outcome) const
                                  "; within a thousandth of the domain's width of a jump, the "
                                  "tolerance holds only at probes"));
 
+  // A key that this method does not read still gets a value that would serve.
   Settings &used = outcome.settings;
+  const Grid &grid = mesh.grid();
+  const double diffusion = problem->diffusion(grid.point({0, 0}, {0.5, 0.5})).largest_eigenvalue();
+  used.monte_carlo.warm_up_time_step =
+      used.monte_carlo.warm_up_time_step.value_or(grid.side(0) * grid.side(1) / (256 * diffusion));
+  used.monte_carlo.table_cells = used.monte_carlo.table_cells.value_or(32);
   const KrylovControl control = krylov_control(context);
   used.linear_solver.residual_reduction = control.reduction;
   used.linear_solver.maximum_iterations = control.most_iterations;
+  used.monte_carlo = with_defaults(used.monte_carlo);
   used.execution.backend = backend_kind;
   used.execution.threads = team.n_threads();
   used.output.write_rows = used.output.write_rows.value_or(summary.knots <= 100000);

@@ -42,6 +42,9 @@ struct BoundaryJump
 class Problem
 {
 public:
+  /// On each side. A feature of g that falls between them goes unseen.
+  static constexpr int n_boundary_samples = 4096;
+
   Problem(const Settings::Problem &settings, const Domain &domain, GivenFields given = {});
 
   const Domain &domain() const { return *shape; }

@@ -11,4 +11,8 @@ namespace PDDSparse::internal
  * under a finer one. Paths average it, so it is averaged over quarters of a side. Collective.
  */
 Vector false_sources(const Problem &problem, const Solution &solution, int cells_per_side);
+
+/// How much the solution's slope changes from one cell of a table to the next, relative to that
+/// slope, in the mean square over the domain. Collective.
+double gradient_roughness(const Solution &solution, int cells_per_side);
 } // namespace PDDSparse::internal

@@ -7,6 +7,9 @@ namespace PDDSparse::internal
 {
 using PathCounts = std::vector<std::uint64_t>;
 
+/// Resolves the autos that do not depend on the problem.
+Settings::MonteCarlo with_defaults(Settings::MonteCarlo options);
+
 /// The state that Monte Carlo phases hand on: tables, tallies, G and the latest solution. Every
 /// call that is not a plain getter is collective.
 class Passes

@@ -1,0 +1,26 @@
+#!/bin/bash
+# Installs the Debian packages that are missing, and builds into build/.
+# Arguments go to CMake. EXTRA_PACKAGES names more packages to install.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+read -ra packages <<< "g++ cmake ninja-build ccache python3 openmpi-bin libdeal.ii-dev trilinos-all-dev \
+  libboost-test-dev libhwy-dev librandom123-dev libopenblas-dev libmuparser-dev libtbb-dev \
+  nlohmann-json3-dev libcli11-dev libgmsh-dev numdiff ${EXTRA_PACKAGES:-}"
+
+missing=()
+for package in "${packages[@]}"; do
+  dpkg-query -W -f '${Status}' "$package" 2> /dev/null | grep -q 'ok installed' || missing+=("$package")
+done
+if [ ${#missing[@]} -gt 0 ]; then
+  as_root=(env DEBIAN_FRONTEND=noninteractive)
+  [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
+  echo "Installing ${missing[*]}"
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" > /dev/null
+fi
+
+generator=(-G Ninja)
+[ ! -e build/CMakeCache.txt ] || generator=()
+cmake -B build "${generator[@]}" "$@"
+cmake --build build --parallel "$(nproc)" --target "${TARGET:-all}"

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "../support.h"
+
+#include <pddsparse/solver.h>
+
+#include <nlohmann/json.hpp>
+
+#include <fstream>
+
+using namespace PDDSparse;
+
+namespace
+{
+std::string contents(const std::filesystem::path &file)
+{
+  std::ostringstream stream;
+  stream << std::ifstream(file).rdbuf();
+  return stream.str();
+}
+
+/// The numbers of a file, after its first `n_skipped` lines.
+std::vector<double> numbers(const std::filesystem::path &file, const int n_skipped)
+{
+  std::string text = contents(file);
+  std::replace(text.begin(), text.end(), ',', ' ');
+  std::istringstream stream(text);
+  for (int i = 0; i < n_skipped; ++i)
+    std::getline(stream, text);
+  return {std::istream_iterator<double>(stream), {}};
+}
+
+std::vector<double> knots_of(Settings settings, MPI_Comm communicator,
+                             const std::filesystem::path &directory)
+{
+  settings.output.directory = directory;
+  Solver<2> solver(settings, communicator);
+  solver.solve();
+  solver.write_output();
+  return numbers(directory / "knots.csv", 1);
+}
+
+double distance(std::vector<double> a, const std::vector<double> &b)
+{
+  BOOST_TEST_REQUIRE(a.size() == b.size());
+  internal::add(-1, b, a);
+  return internal::largest_magnitude(a);
+}
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(solver)
+
+BOOST_AUTO_TEST_CASE(functions_take_the_place_of_expressions)
+{
+  const auto function = [](const auto &formula)
+  { return std::make_shared<dealii::ScalarFunctionFromFunctionObject<2>>(formula); };
+  Functions<2> functions;
+  functions.diffusion = function([](const dealii::Point<2> &p) { return 1 + p[0]; });
+  functions.source = function([](const dealii::Point<2> &p) { return -2 - 4 * p[0]; });
+  functions.boundary_values = function([](const dealii::Point<2> &p) { return p[0] * p[0]; });
+  Solver<2> solver(tests::settings_of({{"Output/Probes", "0.5, 0.5"}}), MPI_COMM_WORLD, functions);
+  tests::check_throws<RunError>([&] { solver.knots(); }, "before solve()");
+  BOOST_TEST(std::abs(solver.solve().integral - 1. / 3) < 0.01);
+  BOOST_TEST(std::abs(solver.values({{0.3, 0.6}})[0] - 0.09) < 0.01);
+  BOOST_TEST(std::abs(solver.probes().at(0).value - 0.25) < 0.01);
+  for (const PointValue<2> &knot : solver.knots())
+    BOOST_TEST(std::abs(knot.value - knot.point[0] * knot.point[0]) < 0.01);
+  tests::check_throws([&] { solver.values({{2, 0}}); }, "outside the domain");
+}
+
+BOOST_AUTO_TEST_CASE(ranks_threads_and_back_ends_give_the_same_knots)
+{
+  const tests::Folder folder;
+  const std::filesystem::path own = folder.path / std::to_string(folder.team.rank());
+  for (const char *subdomains : {"4, 3", "2, 1"})
+    for (const char *control : {"propagated", "per row"})
+    {
+      const Settings settings =
+          tests::example("generator", {{"Decomposition/Subdomains", subdomains},
+                                       {"Method/Error control", control},
+                                       {"Method/Tolerance", "0.05"}});
+      const std::vector<double> alone =
+          knots_of(tests::settings_of({{"Execution/Threads", "1"}, {"Execution/Backend", "scalar"}},
+                                      settings),
+                   MPI_COMM_SELF, own);
+      BOOST_TEST(
+          distance(alone, knots_of(tests::settings_of({{"Execution/Threads", "2"}}, settings),
+                                   MPI_COMM_WORLD, folder.path)) < 1e-5);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_written_parameters_repeat_the_run)
+{
+  const tests::Folder folder;
+  const std::vector<double> first = knots_of(
+      tests::example("layer", {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-5"}}),
+      MPI_COMM_WORLD, folder.path);
+  BOOST_TEST(contents(folder.path / "parameters.prm").find("= auto") == std::string::npos);
+  Settings settings;
+  settings.read(folder.path / "parameters.prm");
+  BOOST_TEST(distance(first, knots_of(settings, MPI_COMM_WORLD, folder.path)) < 1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(the_written_system_holds_for_the_written_knots)
+{
+  const tests::Folder folder;
+  for (const char *rows : {"monte carlo", "deterministic"})
+  {
+    const std::vector<double> knots = knots_of(
+        tests::example("generator", {{"Output/Write system", "true"}, {"Method/Rows", rows}}),
+        MPI_COMM_WORLD, folder.path);
+    std::vector<double> residual = numbers(folder.path / "b.mtx", 2);
+    const std::vector<double> entries = numbers(folder.path / "G.mtx", 2);
+    BOOST_TEST_REQUIRE(4 * residual.size() == knots.size());
+    for (std::size_t k = 0; k < entries.size(); k += 3)
+      residual[std::lround(entries[k]) - 1] -=
+          entries[k + 2] * knots[4 * std::lround(entries[k + 1]) - 2];
+    BOOST_TEST(internal::largest_magnitude(residual) < 1e-9);
+
+    const nlohmann::json summary = nlohmann::json::parse(contents(folder.path / "summary.json"));
+    BOOST_TEST(summary["format"] == 1);
+    BOOST_TEST(summary["phases"].back()["nonzeros"] == entries.size() / 3);
+    BOOST_TEST(contents(folder.path / "solution.pvtu").find("solution.0.vtu") != std::string::npos);
+  }
+  knots_of(tests::example("square", {{"Output/Solution format", "none"}}), MPI_COMM_WORLD,
+           folder.path);
+  BOOST_TEST((!exists(folder.path / "G.mtx") && !exists(folder.path / "solution.0.vtu")));
+}
+
+BOOST_AUTO_TEST_CASE(the_smallest_grids_work)
+{
+  for (const char *subdomains : {"1, 1", "1, 2", "2, 2", "5, 1"})
+    for (const char *knots : {"2", "3"})
+      for (const char *rows : {"monte carlo", "deterministic"})
+      {
+        const tests::Setting setting(tests::settings_of({{"Problem/Boundary values", "x*y"},
+                                                         {"Problem/Exact solution", "x*y"},
+                                                         {"Decomposition/Subdomains", subdomains},
+                                                         {"Decomposition/Knots per side", knots},
+                                                         {"Method/Rows", rows}}));
+        const internal::Outcome outcome = setting.solve();
+        BOOST_TEST(outcome.summary.meets_tolerance);
+        BOOST_TEST(setting.largest_error(outcome.solution) < 0.01);
+      }
+}
+
+BOOST_AUTO_TEST_SUITE_END()

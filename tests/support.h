@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/exceptions.h>
+#include <pddsparse/solver/session.h>
+
+#include <boost/test/unit_test.hpp>
+
+#include <filesystem>
+
+namespace PDDSparse::tests
+{
+using Keys = std::vector<std::pair<std::string, std::string>>;
+
+inline Settings settings_of(const Keys &keys, Settings settings = {})
+{
+  for (const auto &[key, value] : keys)
+    settings.set(key, value);
+  return settings;
+}
+
+/// One of `parameter_files/`, with some keys changed.
+inline Settings example(const std::string &name, const Keys &keys = {})
+{
+  Settings settings;
+  settings.read(std::string(PDDSPARSE_EXAMPLES) + "/" + name + ".prm");
+  return settings_of(keys, settings);
+}
+
+/// Checks that `action` throws an `Error` whose message holds `words`.
+template <typename Error = InputError, typename Action>
+void check_throws(const Action &action, const std::string &words)
+{
+  try
+  {
+    action();
+    BOOST_ERROR("nothing was thrown, where '" + words + "' was due");
+  }
+  catch (const Error &error)
+  {
+    BOOST_TEST(std::string(error.what()).find(words) != std::string::npos,
+               "'" << error.what() << "' lacks '" << words << "'");
+  }
+}
+
+/// A problem, and what it needs to stand alone.
+struct Setting : internal::Session
+{
+  explicit Setting(const Settings &settings, MPI_Comm communicator = MPI_COMM_WORLD)
+    : Session(settings, communicator, {})
+  {
+  }
+
+  std::shared_ptr<const internal::Partition> partition(const int nx, const int ny) const
+  {
+    return std::make_shared<const internal::Partition>(
+        internal::Grid{domain->bounding_box(), {nx, ny}}, team);
+  }
+
+  /// Against the exact solution, on a lattice in each square that no mesh shares.
+  double largest_error(const internal::Solution &solution) const
+  {
+    internal::Vector fractions;
+    for (int i = 0; i < 41; ++i)
+      fractions.push_back((i + 0.37) / 41);
+    internal::Vector errors;
+    for (std::size_t square = 0; square < solution.partition->n_owned(); ++square)
+    {
+      const internal::Matrix values =
+          solution.values(static_cast<int>(square), fractions, fractions);
+      for (int j = 0; j < values.n_columns(); ++j)
+        for (int i = 0; i < values.n_rows(); ++i)
+          errors.push_back(values(i, j) - problem->exact_solution(solution.mesh.grid().point(
+                                              solution.partition->squares()[square],
+                                              {fractions[i], fractions[j]})));
+    }
+    return team.max(internal::largest_magnitude(errors));
+  }
+};
+
+/// A folder that all ranks share, removed with this object.
+struct Folder
+{
+  Folder()
+  {
+    std::string name = (std::filesystem::temp_directory_path() / "pddsparse-test-XXXXXX").string();
+    if (team.rank() == 0)
+      BOOST_REQUIRE(mkdtemp(name.data()) != nullptr);
+    path = team.text_of_largest(0, name);
+  }
+  Folder(const Folder &) = delete;
+  Folder &operator=(const Folder &) = delete;
+
+  ~Folder()
+  {
+    MPI_Barrier(team.communicator());
+    std::error_code ignored;
+    if (team.rank() == 0)
+      std::filesystem::remove_all(path, ignored);
+  }
+
+  internal::Team team{MPI_COMM_WORLD};
+  std::filesystem::path path;
+};
+} // namespace PDDSparse::tests

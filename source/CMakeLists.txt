@@ -15,7 +15,7 @@ target_compile_options(pddsparse_trajectory PRIVATE
 target_link_libraries(pddsparse_trajectory PUBLIC hwy::hwy PRIVATE pddsparse_options)
 
 file(GLOB library_sources CONFIGURE_DEPENDS */*.cc)
-list(FILTER library_sources EXCLUDE REGEX "/(trajectory|app)/[^/]*$")
+list(FILTER library_sources EXCLUDE REGEX "/(trajectory|counted_mpi|app)/[^/]*$")
 add_library(pddsparse_library STATIC ${library_sources})
 add_library(PDDSparse::pddsparse ALIAS pddsparse_library)
 set_target_properties(pddsparse_library PROPERTIES OUTPUT_NAME pddsparse)
@@ -27,8 +27,14 @@ target_link_libraries(pddsparse_library
   PRIVATE pddsparse_options pddsparse_trajectory nlohmann_json::nlohmann_json ${MUPARSER_LIBRARY}
           ${CMAKE_DL_LIBS})
 
+# Replaces MPI's entry points in whatever program links it, so it is no part of the library.
+add_library(pddsparse_counted_mpi OBJECT counted_mpi/counted_mpi.cc)
+add_library(PDDSparse::counted_mpi ALIAS pddsparse_counted_mpi)
+target_link_libraries(pddsparse_counted_mpi PRIVATE pddsparse_options pddsparse_deal_ii)
+
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
 add_executable(pddsparse ${app_sources})
 set_target_properties(pddsparse PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_compile_definitions(pddsparse PRIVATE PDDSPARSE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(pddsparse PRIVATE PDDSparse::pddsparse pddsparse_options CLI11::CLI11)
+target_link_libraries(pddsparse PRIVATE
+  PDDSparse::pddsparse PDDSparse::counted_mpi pddsparse_options CLI11::CLI11)

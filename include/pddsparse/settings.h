@@ -29,7 +29,10 @@ struct Settings
   };
   enum class Shape
   {
-    rectangle
+    rectangle,
+    polygon,
+    level_set,
+    mesh
   };
   enum class Interpolation
   {
@@ -38,11 +41,15 @@ struct Settings
   };
   enum class Solver
   {
-    pddsparse
+    pddsparse,
+    schur,
+    bddc,
+    global
   };
   enum class Rows
   {
     monte_carlo,
+    hybrid,
     deterministic
   };
   enum class ErrorControl
@@ -94,6 +101,10 @@ struct Settings
   {
     Shape shape = Shape::rectangle;
     std::vector<Coordinates> box = {{0, 0}, {1, 1}};
+    /// The outline, and then each hole.
+    std::vector<std::vector<Coordinates>> vertices;
+    std::string level_set;
+    std::string mesh_file;
   } domain;
 
   struct Decomposition
@@ -106,6 +117,8 @@ struct Settings
     std::optional<unsigned> subdomain_cells;
     /// A list for each axis.
     std::optional<std::vector<Coordinates>> extra_cell_lines;
+    /// For each, a point and how often its cell is halved.
+    std::optional<std::vector<Coordinates>> refined_cells;
   } decomposition;
 
   struct Method

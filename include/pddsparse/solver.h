@@ -3,12 +3,14 @@
 
 #include <pddsparse/exceptions.h>
 #include <pddsparse/settings.h>
+#include <pddsparse/shape.h>
 #include <pddsparse/summary.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/point.h>
 
+#include <map>
 #include <memory>
 
 namespace PDDSparse
@@ -28,6 +30,12 @@ struct Functions
   Pointer source;
   Pointer boundary_values;
   Pointer exact_solution;
+
+  /// Where the boundary has one of these ids, it takes that function's values.
+  std::map<int, Pointer> boundary_values_by_id;
+
+  /// Takes the place of Settings::Domain.
+  std::shared_ptr<const Shape<dim>> shape;
 };
 
 template <int dim>
@@ -50,7 +58,7 @@ struct PointValue
  * solver.write_output();
  * @endcode
  *
- * The constructor, solve(), values() and both output functions are collective, and throw
+ * The constructor, solve(), compare(), values() and both output functions are collective, and throw
  * InputError or RunError on all ranks at once. Only `dim = 2` is instantiated.
  */
 template <int dim>
@@ -72,6 +80,10 @@ public:
   void check_output_directory() const;
 
   const Summary &solve();
+
+  /// As solve(), and then solves again with each of the `others`. A solver that fails is reported
+  /// in its entry, and throws nothing. This one's entry is the first.
+  const std::vector<Comparison> &compare(const std::vector<Settings::Solver> &others);
 
   /// The settings of the last solve, with each `auto` resolved.
   const Settings &used_settings() const;

@@ -59,7 +59,12 @@ struct Summary
   unsigned threads = 1;
   std::uint64_t subdomains = 0;
   std::uint64_t knots = 0;
+  /// Knots on the boundary have neither kind.
+  std::uint64_t monte_carlo_rows = 0;
+  std::uint64_t deterministic_rows = 0;
   std::uint64_t dofs = 0;
+  /// The size of the distributed system: knots, or nodes on the grid's lines.
+  std::uint64_t interface_unknowns = 0;
   double integral = 0;
   double seconds = 0;
   double peak_memory_mb = 0;
@@ -69,5 +74,28 @@ struct Summary
   /// If not, the program's exit status is 3, and the last warning says what to change.
   bool meets_tolerance = true;
   std::vector<std::string> warnings;
+};
+/// One solver's line of `comparison.csv`.
+struct Comparison
+{
+  /// Counted as MPI is called: collective calls on one rank, and messages and bytes over all.
+  struct Traffic
+  {
+    std::uint64_t reductions = 0;
+    std::uint64_t messages = 0;
+    std::uint64_t bytes = 0;
+  };
+
+  std::string solver;
+  /// Empty if the solver refused the problem or did not converge.
+  std::optional<Summary> summary;
+  std::string failure;
+  /// Above what the process held before.
+  double memory_mb = 0;
+  std::optional<double> max_error;
+  /// Of the time, in loops over squares and patches.
+  double share_without_communication = 0;
+  /// Only in a program that links PDDSparse::counted_mpi.
+  std::optional<Traffic> traffic;
 };
 } // namespace PDDSparse

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/app/command_line.h>
+#include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 
 #include <CLI/CLI.hpp>
@@ -15,6 +16,7 @@ Request parse_command_line(const int argc, const char *const *argv)
   std::string file;
   std::vector<std::string> overrides;
   std::string directory;
+  std::string rivals;
   bool print_parameters = false;
 
   CLI::App app("Solves a 2D elliptic boundary value problem by probabilistic domain decomposition.",
@@ -25,6 +27,10 @@ Request parse_command_line(const int argc, const char *const *argv)
       ->allow_extra_args(false);
   const CLI::Option *output =
       app.add_option("--output", directory, "The folder for the results")->type_name("DIR");
+  const CLI::Option *compare =
+      app.add_option("--compare", rivals,
+                     "Also solve with these, as schur,bddc,global, and write comparison.csv")
+          ->type_name("LIST");
   app.add_flag("--validate", request.only_validate, "Check all input, and compute nothing");
   app.add_flag("--print-parameters", print_parameters,
                "Print every key with its default and its meaning");
@@ -41,7 +47,7 @@ Request parse_command_line(const int argc, const char *const *argv)
   {
     if (app.exit(error, reply, reply) != 0)
       throw InputError(std::string(error.what()) + "; see --help");
-    return {reply.str(), {}, false};
+    return {reply.str(), {}, false, {}};
   }
 
   if (file.empty() && !print_parameters)
@@ -57,6 +63,18 @@ Request parse_command_line(const int argc, const char *const *argv)
   }
   if (output->count() > 0)
     request.settings.output.directory = directory;
+  for (const std::string &name :
+       compare->count() > 0 ? split(rivals, ',') : std::vector<std::string>())
+    try
+    {
+      Settings named;
+      named.set("Method/Solver", name);
+      request.rivals.push_back(named.method.solver);
+    }
+    catch (const InputError &error)
+    {
+      throw InputError(text("--compare: ", error.what()));
+    }
   if (print_parameters)
     request.settings.print(reply);
   request.reply = reply.str();

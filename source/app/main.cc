@@ -18,6 +18,25 @@ enum Status
   above_tolerance = 3
 };
 
+Status report(const PDDSparse::Summary &summary, std::ostream &errors)
+{
+  for (const std::string &warning : summary.warnings)
+    errors << "pddsparse: warning: " << warning << std::endl;
+  return summary.meets_tolerance ? done : above_tolerance;
+}
+
+Status report(const std::vector<PDDSparse::Comparison> &comparison, std::ostream &errors)
+{
+  Status status = comparison[0].summary ? report(*comparison[0].summary, errors) : failed;
+  for (const PDDSparse::Comparison &entry : comparison)
+    if (!entry.summary)
+    {
+      errors << "pddsparse: " << entry.solver << " failed: " << entry.failure << std::endl;
+      status = failed;
+    }
+  return status;
+}
+
 Status run(const int argc, const char *const *argv, std::ostream &out, std::ostream &errors)
 {
   // A file may be missing on some nodes only.
@@ -38,11 +57,13 @@ Status run(const int argc, const char *const *argv, std::ostream &out, std::ostr
     return done;
   }
   solver.report_to(out, isatty(STDOUT_FILENO) != 0);
-  const PDDSparse::Summary &summary = solver.solve();
-  solver.write_output();
-  for (const std::string &warning : summary.warnings)
-    errors << "pddsparse: warning: " << warning << std::endl;
-  return summary.meets_tolerance ? done : above_tolerance;
+  const auto write_and_report = [&](const auto &result)
+  {
+    solver.write_output();
+    return report(result, errors);
+  };
+  return request.rivals.empty() ? write_and_report(solver.solve())
+                                : write_and_report(solver.compare(request.rivals));
 }
 } // namespace
 

@@ -20,6 +20,9 @@ extern "C"
   void dgetrf_(const int *, const int *, double *, const int *, int *, int *);
   void dgetrs_(const char *, const int *, const int *, const double *, const int *, const int *,
                double *, const int *, int *);
+  void dgeqrf_(const int *, const int *, double *, const int *, double *, double *, const int *,
+               int *);
+  void dtrtri_(const char *, const char *, const int *, double *, const int *, int *);
   void dsyev_(const char *, const char *, const int *, double *, const int *, double *, double *,
               const int *, int *);
 }
@@ -116,6 +119,12 @@ void add(const double factor, const Vector &b, Vector &a)
     a[i] += factor * b[i];
 }
 
+void add_at(const double factor, const Vector &b, const std::vector<int> &indices, Vector &a)
+{
+  for (std::size_t k = 0; k < indices.size(); ++k)
+    a[indices[k]] += factor * b[k];
+}
+
 double largest_magnitude(const Vector &values)
 {
   double largest = 0;
@@ -162,6 +171,32 @@ void Factorisation::solve_in_place(double *columns, const int n_columns,
   if (n > 0 && n_columns > 0)
     dgetrs_(transposed ? "T" : "N", &n, &n_columns, factors.column_data(0), &n, pivots.data(),
             columns, &n, &status);
+}
+
+Matrix orthonormaliser(Matrix matrix)
+{
+  const int m = matrix.n_rows();
+  const int n = matrix.n_columns();
+  const int work_size = 64 * n;
+  Vector reflectors(n);
+  Vector work(work_size);
+  int status = 0;
+  dgeqrf_(&m, &n, matrix.column_data(0), &m, reflectors.data(), work.data(), &work_size, &status);
+  Matrix triangle(n, n);
+  for (int j = 0; j < n; ++j)
+    std::copy_n(matrix.column_data(j), j + 1, triangle.column_data(j));
+  dtrtri_("U", "N", &n, triangle.column_data(0), &n, &status);
+  if (status != 0)
+    throw RunError("a local basis is singular");
+  return triangle;
+}
+
+Matrix with_rows_scaled(Matrix matrix, const Vector &factors)
+{
+  for (int j = 0; j < matrix.n_columns(); ++j)
+    for (int i = 0; i < matrix.n_rows(); ++i)
+      matrix(i, j) *= factors[i];
+  return matrix;
 }
 
 Vector symmetric_eigenvalues(Matrix matrix)

@@ -12,13 +12,21 @@
 
 namespace PDDSparse::internal
 {
-Quadrature gauss_rule(const int n_points)
+const Quadrature &gauss_rule(const int n_points)
 {
-  const dealii::QGauss<1> gauss(n_points);
-  Quadrature rule{{}, gauss.get_weights()};
-  for (const auto &point : gauss.get_points())
-    rule.points.push_back(point[0]);
-  return rule;
+  static const std::vector<Quadrature> rules = []
+  {
+    std::vector<Quadrature> all;
+    for (unsigned n = 1; n <= 64; ++n)
+    {
+      const dealii::QGauss<1> gauss(n);
+      all.push_back({{}, gauss.get_weights()});
+      for (const auto &point : gauss.get_points())
+        all.back().points.push_back(point[0]);
+    }
+    return all;
+  }();
+  return rules.at(n_points - 1);
 }
 
 Vector finite_element_nodes(const int degree)

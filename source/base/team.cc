@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/stopwatch.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/exceptions.h>
 
@@ -8,6 +9,8 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <atomic>
+#include <numeric>
 #include <thread>
 
 namespace PDDSparse::internal
@@ -15,6 +18,8 @@ namespace PDDSparse::internal
 struct Team::Arena
 {
   tbb::task_arena threads;
+  std::atomic<bool> is_busy = false;
+  double seconds = 0;
 };
 
 Team::Team(MPI_Comm communicator, const std::optional<unsigned> n_threads)
@@ -94,6 +99,19 @@ std::string Team::text_of_largest(const double value, std::string text) const
   return text;
 }
 
+std::vector<std::uint64_t> Team::concatenated(const std::vector<std::uint64_t> &list) const
+{
+  const auto size = static_cast<int>(list.size());
+  std::vector<int> sizes(rank_count);
+  MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, ranks);
+  std::vector<int> starts(rank_count + 1, 0);
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  std::vector<std::uint64_t> all(starts.back());
+  MPI_Allgatherv(list.data(), size, MPI_UINT64_T, all.data(), sizes.data(), starts.data(),
+                 MPI_UINT64_T, ranks);
+  return all;
+}
+
 std::map<int, std::vector<std::uint64_t>>
 Team::exchange(const std::map<int, std::vector<std::uint64_t>> &lists) const
 {
@@ -157,8 +175,22 @@ void Team::collectively(const std::function<void()> &work) const
 
 void Team::on_threads(const std::size_t n, const std::function<void(std::size_t)> &work) const
 {
-  arena->threads.execute(
-      [&] { tbb::parallel_for(std::size_t{0}, n, work, tbb::simple_partitioner()); });
+  const auto run = [&] { tbb::parallel_for(std::size_t{0}, n, work, tbb::simple_partitioner()); };
+  if (arena->is_busy.exchange(true))
+    return run();
+  const Stopwatch stopwatch;
+  const auto release = [&](Arena *used)
+  {
+    used->seconds += stopwatch.seconds();
+    used->is_busy = false;
+  };
+  const std::unique_ptr<Arena, decltype(release)> guard(arena.get(), release);
+  arena->threads.execute(run);
+}
+
+double Team::seconds_on_threads() const
+{
+  return arena->seconds;
 }
 
 void Team::for_each(const std::size_t n, const std::function<void(std::size_t)> &work) const

@@ -1,12 +1,215 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/geometry/rectangle.h>
+#include <pddsparse/geometry/domain.h>
+
+#define BOOST_ALLOW_DEPRECATED_HEADERS
+#include <boost/geometry/geometries/adapted/std_array.hpp>
+#include <boost/geometry/geometries/register/box.hpp>
+#include <boost/geometry/index/rtree.hpp>
+#include <boost/geometry/strategies/strategies.hpp>
+
+#include <map>
+
+BOOST_GEOMETRY_REGISTER_STD_ARRAY_CS(cs::cartesian)
+BOOST_GEOMETRY_REGISTER_BOX(PDDSparse::internal::Box, PDDSparse::internal::Point, lower, upper)
 
 namespace PDDSparse::internal
 {
-std::unique_ptr<Domain> make_domain(const Settings::Domain &settings)
+namespace spatial = boost::geometry::index;
+
+struct Domain::Index
 {
-  const std::vector<Settings::Coordinates> &box = settings.box;
-  return std::make_unique<Rectangle>(Box{{box[0][0], box[0][1]}, {box[1][0], box[1][1]}});
+  using Entry = std::pair<Box, const Arc *>;
+  spatial::rtree<Entry, spatial::quadratic<8>> tree;
+
+  template <typename Action>
+  void visit(const Box &region, const Action &action) const
+  {
+    std::vector<Entry> found;
+    tree.query(spatial::intersects(region), std::back_inserter(found));
+    for (const Entry &entry : found)
+      action(*entry.second);
+  }
+};
+
+Domain::Domain(const std::vector<Arc> &arcs, const Box &box, const bool is_rectangle)
+  : box(box), fills_box(is_rectangle), index(std::make_unique<Index>())
+{
+  closeness = std::max(1e-10 * std::min(box.width(0), box.width(1)),
+                       4e-15 * std::max(distance(box.lower, {0, 0}), distance(box.upper, {0, 0})));
+  for (const Arc &arc : arcs)
+    for (Arc &part : arc.monotone_parts())
+      if (part.start() != part.end())
+        boundary.push_back(std::move(part));
+  std::vector<Index::Entry> entries;
+  for (const Arc &arc : boundary)
+    entries.emplace_back(arc.box(), &arc);
+  index->tree = decltype(index->tree)(entries);
+  link();
+}
+
+Domain::~Domain() = default;
+
+void Domain::link()
+{
+  std::multimap<Point, const Arc *> by_start;
+  for (const Arc &arc : boundary)
+    by_start.emplace(arc.start(), &arc);
+  while (!by_start.empty())
+  {
+    const Arc *first = by_start.begin()->second;
+    by_start.erase(by_start.begin());
+    Box loop = first->box();
+    for (const Arc *arc = first; arc != nullptr;)
+    {
+      const bool closes = arc->end() == first->start();
+      const auto entry = by_start.find(arc->end());
+      if (!closes && entry == by_start.end())
+        throw std::invalid_argument("the boundary does not close at " + point_text(arc->end()));
+      const Arc *next = closes ? first : entry->second;
+      joints.push_back({arc, next,
+                        M_PI - std::atan2(cross(arc->velocity(1), next->velocity(0)),
+                                          dot(arc->velocity(1), next->velocity(0)))});
+      loop = loop.including(arc->end());
+      if (!closes)
+        by_start.erase(entry);
+      arc = closes ? nullptr : next;
+    }
+    loop_boxes.push_back(loop);
+  }
+}
+
+std::vector<const Arc *> Domain::arcs_near(const Box &cell) const
+{
+  std::vector<const Arc *> arcs;
+  index->visit(cell.grown(2 * closeness), [&](const Arc &arc) { arcs.push_back(&arc); });
+  std::sort(arcs.begin(), arcs.end());
+  return arcs;
+}
+
+bool Domain::contains(const Point &point) const
+{
+  if (fills_box)
+    return point[0] >= box.lower[0] && point[0] <= box.upper[0] && point[1] >= box.lower[1] &&
+           point[1] <= box.upper[1];
+  bool is_inside = false;
+  index->visit(
+      {point, {std::max(point[0], box.upper[0]) + box.width(0), point[1]}},
+      [&](const Arc &arc)
+      {
+        if ((arc.start()[1] > point[1]) != (arc.end()[1] > point[1]) &&
+            (arc.box().lower[0] > point[0] || arc.at(arc.parameter_at(1, point[1]))[0] > point[0]))
+          is_inside = !is_inside;
+      });
+  return is_inside;
+}
+
+BoundaryPoint Domain::closest_boundary_point(const Point &point) const
+{
+  // The arc with the nearest box bounds the search.
+  const Arc *closest = nullptr;
+  double parameter = 0;
+  double least = HUGE_VAL;
+  const auto consider = [&](const Arc &arc)
+  {
+    if (&arc == closest || distance(arc.box(), point) > least)
+      return;
+    const double t = arc.closest_parameter(point);
+    if (const double gap = distance(arc.at(t), point); gap < least || closest == nullptr)
+      std::tie(closest, parameter, least) = std::tuple(&arc, t, gap);
+  };
+  Index::Entry nearest;
+  index->tree.query(spatial::nearest(point, 1), &nearest);
+  consider(*nearest.second);
+  index->visit(Box{point, point}.grown(least), consider);
+  return {closest->at(parameter), closest->normal(parameter), closest->id()};
+}
+
+double Domain::clearance(const Point &point) const
+{
+  return (contains(point) ? 1 : -1) * distance(point, closest_boundary_point(point).point);
+}
+
+Point Domain::pulled_inside(const Point &point) const
+{
+  if (contains(point))
+    return point;
+  const BoundaryPoint closest = closest_boundary_point(point);
+  const Point inside = moved(closest.point, -100 * closeness, closest.normal);
+  return contains(inside) ? inside : closest.point;
+}
+
+int Domain::side_of(const Point &point, const int axis, const double coordinate) const
+{
+  const double gap = point[axis] - coordinate;
+  return gap > closeness ? 1 : (gap < -closeness ? -1 : 0);
+}
+
+std::vector<Interval> Domain::inside_intervals(const int axis, const double across,
+                                               const Interval &range) const
+{
+  std::vector<double> breaks = {range.from, range.to};
+  std::vector<Interval> covered;
+  const auto add_break = [&](const double along)
+  {
+    if (along > range.from + closeness && along < range.to - closeness)
+      breaks.push_back(along);
+  };
+  for (const Arc *arc :
+       arcs_near({oriented(axis, range.from, across), oriented(axis, range.to, across)}))
+  {
+    const int first = side_of(arc->start(), 1 - axis, across);
+    const int last = side_of(arc->end(), 1 - axis, across);
+    if (first * last < 0)
+      add_break(arc->at(arc->parameter_at(1 - axis, across))[axis]);
+    if (first == 0)
+      add_break(arc->start()[axis]);
+    if (last == 0)
+      add_break(arc->end()[axis]);
+    if (first == 0 && last == 0)
+      covered.push_back({arc->box().lower[axis], arc->box().upper[axis]});
+  }
+  std::sort(breaks.begin(), breaks.end());
+
+  std::vector<Interval> intervals;
+  for (std::size_t k = 0; k + 1 < breaks.size(); ++k)
+  {
+    const double middle = (breaks[k] + breaks[k + 1]) / 2;
+    const bool is_covered =
+        std::any_of(covered.begin(), covered.end(),
+                    [&](const Interval &on) { return on.from <= middle && middle <= on.to; });
+    if (breaks[k + 1] - breaks[k] > closeness && !is_covered &&
+        contains(oriented(axis, middle, across)))
+      intervals.push_back({breaks[k], breaks[k + 1]});
+  }
+  return intervals;
+}
+
+std::vector<ArcPiece> Domain::pieces_in(const Box &cell) const
+{
+  std::vector<ArcPiece> pieces;
+  for (const Arc *arc : arcs_near(cell))
+  {
+    ArcPiece piece{arc, 0, 1};
+    for (int side = 0; side < n_sides; ++side)
+    {
+      const int axis = 1 - axis_of_side(side);
+      const double line = (is_upper_side(side) ? cell.upper : cell.lower)[axis];
+      const int inward = is_upper_side(side) ? -1 : 1;
+      const int first = inward * side_of(arc->start(), axis, line);
+      const int last = inward * side_of(arc->end(), axis, line);
+      if (first < 0 && last > 0)
+        piece.from = std::max(piece.from, arc->parameter_at(axis, line));
+      else if (first > 0 && last < 0)
+        piece.to = std::min(piece.to, arc->parameter_at(axis, line));
+      // An arc along the line belongs to the cell that its domain is in.
+      else if (first + last < 0 ||
+               (first == 0 && last == 0 && inward * arc->normal(0.5)[axis] >= 0))
+        piece.to = 0;
+    }
+    if (piece.to > piece.from && distance(piece.at(0), piece.at(1)) > closeness)
+      pieces.push_back(piece);
+  }
+  return pieces;
 }
 } // namespace PDDSparse::internal

@@ -11,17 +11,18 @@ KnotSystem::KnotSystem(const Skeleton &skeleton, const std::vector<SparseRow> &r
   : team(&skeleton.partition().team()), n_owned(skeleton.n_owned()),
     matrix(*team, rows, skeleton.halo().global_numbers([](int) { return true; }), n_owned)
 {
-  const std::array<int, 2> n_squares = skeleton.grid().n_squares;
-  if (preconditioner == Settings::Preconditioner::none || n_squares[0] == 1 || n_squares[1] == 1)
+
+  if (preconditioner == Settings::Preconditioner::none)
     return;
   int n_crossings = 0;
   const std::vector<std::int64_t> numbers = skeleton.halo().global_numbers(
       [&](const int knot)
       {
-        n_crossings += skeleton.is_interior_crossing(knot) ? 1 : 0;
-        return skeleton.is_interior_crossing(knot);
+        n_crossings += skeleton.is_crossing(knot) ? 1 : 0;
+        return skeleton.is_crossing(knot);
       });
-  prolongation.emplace(*team, skeleton.prolongation(), numbers, n_crossings);
+  if (team->any(n_crossings > 0))
+    prolongation.emplace(*team, skeleton.prolongation(), numbers, n_crossings);
 }
 
 LinearMap KnotSystem::coarse_correction(const bool transposed) const
@@ -56,8 +57,8 @@ KrylovResult KnotSystem::solve(const Matrix &right_hand_sides, const KrylovContr
 {
   KrylovResult result = iterate(right_hand_sides, control, transposed);
   if (!result.has_converged)
-    throw RunError(text("GMRES did not reduce the residual of G u = b by ", control.reduction,
-                        " in ", control.most_iterations,
+    throw RunError(text("GMRES did not converge: the residual of G u = b did not fall by ",
+                        control.reduction, " in ", control.most_iterations,
                         " iterations; see Linear solver/Maximum iterations, Residual reduction and "
                         "Preconditioner"));
   return result;

@@ -5,7 +5,7 @@
 #include <pddsparse/linear_system/sparse_matrix.h>
 
 #include <EpetraExt_MatrixMatrix.h>
-#include <Epetra_CrsMatrix.h>
+#include <Epetra_FECrsMatrix.h>
 #include <Epetra_MpiComm.h>
 #include <ml_MultiLevelPreconditioner.h>
 
@@ -50,6 +50,30 @@ SparseMatrix::SparseMatrix(const Team &team, const std::vector<SparseRow> &rows,
   check(matrix->FillComplete(domain_map, row_map), "complete a matrix");
 }
 
+SparseMatrix::SparseMatrix(const Team &team, const std::vector<DenseBlock> &blocks,
+                           const std::vector<std::int64_t> &numbers, const int n_owned)
+{
+  const auto sum = std::make_shared<Epetra_FECrsMatrix>(
+      Copy, Epetra_Map(-1, n_owned, 0, Epetra_MpiComm(team.communicator())), 0);
+  team.collectively(
+      [&]
+      {
+        for (const DenseBlock &block : blocks)
+        {
+          std::vector<int> indices;
+          for (const int unknown : block.unknowns)
+            indices.push_back(static_cast<int>(numbers[unknown]));
+          if (!indices.empty())
+            check(sum->InsertGlobalValues(static_cast<int>(indices.size()), indices.data(),
+                                          block.matrix.column_data(0),
+                                          Epetra_FECrsMatrix::COLUMN_MAJOR),
+                  "store a block");
+        }
+      });
+  check(sum->GlobalAssemble(), "assemble a matrix");
+  matrix = sum;
+}
+
 double SparseMatrix::n_rows() const
 {
   return static_cast<double>(matrix->NumGlobalRows64());
@@ -85,7 +109,7 @@ SparseMatrix SparseMatrix::times(const SparseMatrix &other, const bool transpose
   return SparseMatrix(result);
 }
 
-LinearMap SparseMatrix::multigrid(const bool is_symmetric) const
+LinearMap SparseMatrix::multigrid(const bool is_symmetric, const double most_direct) const
 {
   Teuchos::ParameterList parameters;
   ML_Epetra::SetDefaults(is_symmetric ? "SA" : "NSSA", parameters);
@@ -96,7 +120,7 @@ LinearMap SparseMatrix::multigrid(const bool is_symmetric) const
   parameters.set("smoother: damping factor", is_symmetric ? 1. : 0.8);
   parameters.set("smoother: pre or post", "both");
   parameters.set("coarse: max size", 2000);
-  parameters.set("max levels", n_rows() <= 2000 ? 1 : 10);
+  parameters.set("max levels", n_rows() <= most_direct ? 1 : 10);
 
   // ML keeps a reference to the matrix, and reads it when it is destroyed.
   const std::shared_ptr<ML_Epetra::MultiLevelPreconditioner> cycle(

@@ -9,11 +9,6 @@ namespace PDDSparse::internal
 {
 namespace
 {
-std::string seconds_text(const double seconds)
-{
-  return text(std::fixed, std::setprecision(2), seconds);
-}
-
 void print_phases(const Log &log, const Summary &summary)
 {
   std::vector<std::vector<std::string>> rows = {{"phase", "paths", "steps", "nonzeros", "cond.",
@@ -44,11 +39,16 @@ void print_budget(const Log &log, const Summary::Budget &budget)
       {"subdomains", budget.subdomains}, {"linear solver", budget.linear_solver}};
   std::vector<std::string> texts;
   for (const auto &[name, size] : parts)
-    if (!size || *size > 0)
+    if (!size || *size > 1e-9 * budget.total)
       texts.push_back(text(name, " ", size ? text(*size) : "not measured"));
   log.line("Largest error bar ", budget.total, texts.empty() ? "" : ": ", joined(texts, ", "));
 }
 } // namespace
+
+std::string seconds_text(const double seconds)
+{
+  return text(std::fixed, std::setprecision(2), seconds);
+}
 
 void print_table(const Log &log, const std::vector<std::vector<std::string>> &rows)
 {
@@ -77,13 +77,14 @@ void print_opening(const Context &context)
   const Box box = context.problem.domain().bounding_box();
   context.log.line("Solving a problem in ", value_text(settings, "Problem", "Form"), " form, with ",
                    context.problem.has_constant_operator() ? "constant" : "varying",
-                   " coefficients, from ", point_text(box.lower), " to ", point_text(box.upper),
-                   ", to a tolerance of ", settings.method.tolerance);
+                   " coefficients, on a ", value_text(settings, "Domain", "Shape"), " from ",
+                   point_text(box.lower), " to ", point_text(box.upper), ", to a tolerance of ",
+                   settings.method.tolerance);
   std::string method = value_text(settings, "Method", "Solver");
   if (settings.method.solver == Settings::Solver::pddsparse)
     method += ", " + value_text(settings, "Method", "Rows") + " rows";
   if (settings.method.solver == Settings::Solver::pddsparse &&
-      settings.method.rows == Settings::Rows::monte_carlo)
+      settings.method.rows != Settings::Rows::deterministic)
     method += ", error control " + value_text(settings, "Method", "Error control") + ", " +
               context.backend.name();
   context.log.line("by ", method, ", on ", context.team.n_ranks(), " x ", context.team.n_threads(),
@@ -99,6 +100,9 @@ void print_closing(const Context &context, const Outcome &outcome)
            outcome.skeleton ? count_text(static_cast<double>(summary.knots)) + " knots, " : "",
            count_text(static_cast<double>(summary.dofs)), " DoFs; ", duration_text(summary.seconds),
            ", ", count_text(summary.peak_memory_mb), " MB on the largest rank");
+  if (summary.monte_carlo_rows > 0 && summary.deterministic_rows > 0)
+    log.line(count_text(static_cast<double>(summary.monte_carlo_rows)), " Monte Carlo rows and ",
+             count_text(static_cast<double>(summary.deterministic_rows)), " deterministic ones");
   print_budget(log, summary.budget);
   log.line("Integral of u: ", std::setprecision(12), summary.integral);
 

@@ -116,7 +116,8 @@ bool is_solution_piece(const std::string &name)
 void remove_stale_files(const fs::path &directory, const Outcome &outcome)
 {
   const Settings::Output &output = outcome.settings.output;
-  std::vector<fs::path> stale = {directory / "summary.json", directory / "solution.pvtu"};
+  std::vector<fs::path> stale = {directory / "summary.json", directory / "solution.pvtu",
+                                 directory / "comparison.csv"};
   if (!outcome.skeleton)
     stale.push_back(directory / "knots.csv");
   if (!outcome.skeleton || !*output.write_rows)
@@ -133,7 +134,7 @@ void remove_stale_files(const fs::path &directory, const Outcome &outcome)
 
 void write_files(const Problem &problem, const Outcome &outcome, const std::vector<Point> &probes)
 {
-  const Team &team = outcome.solution.partition->team();
+  const Team &team = outcome.solution.partition().team();
   const Settings::Output &output = outcome.settings.output;
   const fs::path directory = output.directory;
   std::ostringstream parameters;

@@ -14,7 +14,7 @@ namespace
 {
 using VtuPatch = dealii::DataOutBase::Patch<2, 2>;
 
-/// One patch for each cell, with as many subdivisions as the degree.
+/// One patch for each tile of each square.
 class Pieces : public dealii::DataOutInterface<2, 2>
 {
 public:
@@ -24,7 +24,7 @@ public:
     flags.print_date_and_time = false;
     flags.compression_level = decltype(flags.compression_level)::best_speed;
     set_flags(flags);
-    for (std::size_t square = 0; square < solution.partition->n_owned(); ++square)
+    for (std::size_t square = 0; square < solution.partition().n_owned(); ++square)
       add_square(solution, static_cast<int>(square));
   }
 
@@ -41,37 +41,31 @@ private:
 
   void add_square(const Solution &solution, const int index)
   {
-    const Mesh &mesh = solution.mesh;
-    const Square &square = solution.partition->squares()[index];
-    const int n = mesh.degree() + 1;
-    Vector even;
-    for (int k = 0; k < n; ++k)
-      even.push_back(static_cast<double>(k) / (n - 1));
-    const Vector x = mesh.in_each_cell(0, square[0], even);
-    const Vector y = mesh.in_each_cell(1, square[1], even);
-    const Matrix values = solution.values(index, x, y);
-
-    for (int row = 0; row < values.n_columns(); row += n)
-      for (int column = 0; column < values.n_rows(); column += n)
+    const Grid &grid = solution.mesh().grid();
+    const Square &square = solution.partition().squares()[index];
+    const std::vector<PointSet> tiles = solution.subdomains()[index].tiles();
+    for (const PointSet &tile : tiles)
+    {
+      const Vector values = solution.values(index, tile);
+      const auto n = static_cast<std::size_t>(std::lround(std::sqrt(tile.size())));
+      const std::size_t n_fields = get_dataset_names().size();
+      VtuPatch &patch = patches.emplace_back();
+      patch.reference_cell = dealii::ReferenceCells::Quadrilateral;
+      patch.patch_index = patches.size() - 1;
+      patch.n_subdivisions = n - 1;
+      patch.points_are_available = true;
+      patch.data.reinit(n_fields + 2, tile.size());
+      for (std::size_t k = 0; k < tile.size(); ++k)
       {
-        VtuPatch &patch = patches.emplace_back();
-        patch.reference_cell = dealii::ReferenceCells::Quadrilateral;
-        patch.patch_index = patches.size() - 1;
-        patch.n_subdivisions = n - 1;
-        patch.data.reinit(get_dataset_names().size(), static_cast<std::size_t>(n) * n);
-        for (int k = 0; k < n * n; ++k)
-        {
-          const auto [j, i] = std::div(k, n);
-          const Point point = mesh.grid().point(square, {x[column + i], y[row + j]});
-          if (i % (n - 1) == 0 && j % (n - 1) == 0)
-            patch.vertices[i / (n - 1) + 2 * (j / (n - 1))] = {point[0], point[1]};
-          patch.data(0, k) = static_cast<float>(values(column + i, row + j) + problem.offset());
-          patch.data(1, k) = static_cast<float>(square[0] + square[1] * mesh.grid().n_squares[0]);
-          if (problem.has_exact_solution())
-            patch.data(2, k) =
-                static_cast<float>(values(column + i, row + j) - exact_or_nan(point));
-        }
+        const Point point = grid.point(square, tile[k]);
+        patch.data(0, k) = static_cast<float>(values[k] + problem.offset());
+        patch.data(1, k) = static_cast<float>(square[0] + square[1] * grid.n_squares[0]);
+        if (problem.has_exact_solution())
+          patch.data(2, k) = static_cast<float>(values[k] - exact_or_nan(point));
+        patch.data(n_fields, k) = static_cast<float>(point[0]);
+        patch.data(n_fields + 1, k) = static_cast<float>(point[1]);
       }
+    }
   }
 
   /// A formula that is singular at a corner must not cost the user the results.
@@ -95,8 +89,8 @@ private:
 void write_vtu(const std::filesystem::path &directory, const Problem &problem,
                const Solution &solution)
 {
-  const Team &team = solution.partition->team();
-  const std::uint64_t has_piece = solution.partition->n_owned() > 0 ? 1 : 0;
+  const Team &team = solution.partition().team();
+  const std::uint64_t has_piece = solution.partition().n_owned() > 0 ? 1 : 0;
   const std::uint64_t piece = team.sum_before(has_piece);
   std::vector<std::string> names(
       static_cast<std::size_t>(team.sum(static_cast<double>(has_piece))));

@@ -3,15 +3,11 @@
 #include <pddsparse/problem/jumps.h>
 #include <pddsparse/problem/problem.h>
 
-#include <algorithm>
-#include <cmath>
-
 // The members of Problem that deal with the range and the jumps of g.
 namespace PDDSparse::internal
 {
 namespace
 {
-
 /// Smaller jumps cannot be told from rounding.
 double least_jump(const double middle, const double amplitude)
 {
@@ -19,77 +15,76 @@ double least_jump(const double middle, const double amplitude)
 }
 } // namespace
 
-double Problem::boundary_value(const Point &point, const int side) const
+double Problem::boundary_value(const Point &point, const int id) const
 {
   for (const BoundaryJump &jump : jumps)
     if (std::abs(point[0] - jump.point[0]) <= 1e-8 * box.width(0) &&
         std::abs(point[1] - jump.point[1]) <= 1e-8 * box.width(1))
       return jump.value - middle;
-  return given_boundary_value(side, point[axis_of_side(side)]) - middle;
+  return given_boundary_value(point, id) - middle;
+}
+
+std::vector<double> Problem::samples_on(const Arc &arc) const
+{
+  const Box span = arc.box();
+  std::vector<double> samples(
+      8 + static_cast<std::size_t>(n_boundary_samples * std::max(span.width(0) / box.width(0),
+                                                                 span.width(1) / box.width(1))));
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    samples[i] = given_boundary_value(
+        arc.at((static_cast<double>(i) + 0.5) / static_cast<double>(samples.size())), arc.id());
+  return samples;
 }
 
 void Problem::inspect_boundary()
 {
   double lowest = HUGE_VAL;
   double highest = -HUGE_VAL;
-  for (int side = 0; side < n_sides; ++side)
-    for (int i = 0; i <= n_boundary_samples; ++i)
-    {
-      const double value = given_boundary_value(
-          side, box.at(axis_of_side(side), static_cast<double>(i) / n_boundary_samples));
-      lowest = std::min(lowest, value);
-      highest = std::max(highest, value);
-    }
+  for (const Arc &arc : shape->arcs())
+  {
+    std::vector<double> values = samples_on(arc);
+    values.insert(values.end(), {given_boundary_value(arc.start(), arc.id()),
+                                 given_boundary_value(arc.end(), arc.id())});
+    lowest = std::min(lowest, *std::min_element(values.begin(), values.end()));
+    highest = std::max(highest, *std::max_element(values.begin(), values.end()));
+  }
   amplitude = (highest - lowest) / 2;
   middle = lowest + amplitude;
-  for (int side = 0; side < n_sides; ++side)
-    find_jumps_on(side);
-  find_jumps_at_corners();
+  for (const Arc &arc : shape->arcs())
+    find_jumps_on(arc);
+  for (const Domain::Corner &corner : shape->corners())
+    find_jump_at(corner);
 }
 
-void Problem::find_jumps_on(const int side)
+void Problem::find_jumps_on(const Arc &arc)
 {
-  const int axis = axis_of_side(side);
-  const auto value_at = [&](const double fraction)
-  { return given_boundary_value(side, box.at(axis, fraction)); };
-  std::vector<double> samples(n_boundary_samples);
-  for (int i = 0; i < n_boundary_samples; ++i)
-    samples[i] = value_at((i + 0.5) / n_boundary_samples);
-
-  for (const double fraction : find_jumps(value_at, samples, least_jump(middle, amplitude)))
+  const auto value_at = [&](const double t) { return given_boundary_value(arc.at(t), arc.id()); };
+  for (const double t : find_jumps(value_at, samples_on(arc), least_jump(middle, amplitude)))
   {
     // Near a jump u is linear in the angle, in coordinates that make K isotropic.
-    const Point point = point_on_side(box, side, box.at(axis, fraction));
-    Point inside = point;
-    inside[1 - axis] += (is_upper_side(side) ? -jump_width : jump_width) * box.width(1 - axis);
-    const SymmetricTensor k = diffusion(inside);
-    const double share =
-        std::acos((is_upper_side(side) ? k.xy : -k.xy) / std::sqrt(k.xx * k.yy)) / M_PI;
+    const Point inward = moved({0, 0}, -1, arc.normal(t));
+    const Point forward = {inward[1], -inward[0]};
+    const SymmetricTensor k =
+        diffusion(shape->pulled_inside(moved(arc.at(t), jump_width * arc.chord(), inward)));
+    const auto metric = [&](const Point &a, const Point &b)
+    { return k.yy * a[0] * b[0] - k.xy * (a[0] * b[1] + a[1] * b[0]) + k.xx * a[1] * b[1]; };
+    const double share = std::acos(metric(forward, inward) /
+                                   std::sqrt(metric(forward, forward) * metric(inward, inward))) /
+                         M_PI;
     const auto limit = [&](const double step)
-    { return 2 * value_at(fraction + step / 2) - value_at(fraction + step); };
-    jumps.push_back({point, share * limit(-jump_width) + (1 - share) * limit(jump_width)});
+    { return 2 * value_at(t + step / 2) - value_at(t + step); };
+    jumps.push_back({arc.at(t), share * limit(-jump_width) + (1 - share) * limit(jump_width)});
   }
 }
 
-void Problem::find_jumps_at_corners()
+void Problem::find_jump_at(const Domain::Corner &corner)
 {
-  for (const int upright : {0, 1})
-    for (const int level : {2, 3})
-    {
-      const auto near_corner = [&](const int side, const int other, const double distance)
-      {
-        return given_boundary_value(
-            side, box.at(axis_of_side(side), is_upper_side(other) ? 1 - distance : distance));
-      };
-      const auto gap = [&](const double distance) {
-        return std::abs(near_corner(upright, level, distance) -
-                        near_corner(level, upright, distance));
-      };
-      if (gap(jump_width) > std::max(0.6 * gap(32 * jump_width), least_jump(middle, amplitude)))
-        jumps.push_back(
-            {{box.at(0, upright), box.at(1, level - 2)},
-             (near_corner(upright, level, jump_width) + near_corner(level, upright, jump_width)) /
-                 2});
-    }
+  const auto before = [&](const double t)
+  { return given_boundary_value(corner.before->at(1 - t), corner.before->id()); };
+  const auto after = [&](const double t)
+  { return given_boundary_value(corner.after->at(t), corner.after->id()); };
+  const auto gap = [&](const double t) { return std::abs(before(t) - after(t)); };
+  if (gap(2 * jump_width) > std::max(0.6 * gap(64 * jump_width), least_jump(middle, amplitude)))
+    jumps.push_back({corner.after->start(), (before(2 * jump_width) + after(2 * jump_width)) / 2});
 }
 } // namespace PDDSparse::internal

@@ -98,15 +98,19 @@ double Problem::source(const Point &point) const
          (middle == 0 ? 0 : middle * reaction(point));
 }
 
-double Problem::given_boundary_value(const int side, const double along) const
+double Problem::given_boundary_value(const Point &point, const int id) const
 {
-  return checked("Boundary values", fields.boundary_values[0], point_on_side(box, side, along),
-                 side);
+  const auto own = fields.boundary_values_by_id.find(id);
+  return checked(
+      "Boundary values",
+      (own == fields.boundary_values_by_id.end() ? fields.boundary_values : own->second).at(0),
+      point, id);
 }
 
 double Problem::boundary_value(const Point &point) const
 {
-  return boundary_value(point, shape->closest_boundary_point(point).id);
+  const BoundaryPoint closest = shape->closest_boundary_point(point);
+  return boundary_value(closest.point, closest.id);
 }
 
 Point Problem::path_drift(const Point &point, const Point &reach) const
@@ -121,6 +125,10 @@ Point Problem::path_drift(const Point &point, const Point &reach) const
     Point after = point;
     before[axis] -= reach[axis];
     after[axis] += reach[axis];
+    before = shape->contains(before) ? before : point;
+    after = shape->contains(after) ? after : point;
+    if (before == after)
+      continue;
     const SymmetricTensor low = diffusion(before);
     const SymmetricTensor high = diffusion(after);
     const double distance = after[axis] - before[axis];

@@ -28,14 +28,28 @@ Survey::Survey(const Problem &problem, const Team &team)
     for (int i = 0; i < n_points; ++i)
       lattice[axis].push_back(box.at(axis, (i + 0.5) / n_points));
 
+  // Outside the domain the data are continued from its boundary.
+  std::vector<Point> points;
+  if (!problem.has_constant_operator() || !problem.has_constant_source())
+    points.resize(std::size_t{n_points} * n_points);
+  team.on_threads(
+      points.size() / n_points,
+      [&](const std::size_t j)
+      {
+        for (std::size_t i = 0; i < n_points; ++i)
+          points[j * n_points + i] = problem.domain().pulled_inside({lattice[0][i], lattice[1][j]});
+      });
+
   // A constant is sampled once.
-  const auto add = [&](const bool is_constant, const std::function<double(const Point &)> &function)
+  const auto add = [&](const bool is_constant, const std::function<double(const Point &)> &inside)
   {
+    const auto function = [inside, &domain = problem.domain()](const Point &point)
+    { return inside(domain.pulled_inside(point)); };
     Matrix values(1, 1);
     if (is_constant)
       team.collectively([&] { values(0, 0) = function({box.at(0, 0.5), box.at(1, 0.5)}); });
     else
-      values = data.emplace_back(Samples{function, sample(function, team), 1}).values;
+      values = data.emplace_back(Samples{function, sample(inside, points, team), 1}).values;
     return values;
   };
   auto set_influence =
@@ -64,8 +78,10 @@ Survey::Survey(const Problem &problem, const Team &team)
       add(problem.has_constant_source(), [&problem](const Point &p) { return problem.source(p); });
   if (problem.has_exact_solution())
     team.collectively(
-        [&] {
-          problem.exact_solution({lattice[0][n_points / 3], lattice[1][n_points / 3]});
+        [&]
+        {
+          problem.exact_solution(
+              problem.domain().pulled_inside({lattice[0][n_points / 3], lattice[1][n_points / 3]}));
         });
 
   const double rate = 10 * (mean_magnitude(xx) / std::pow(box.width(0), 2) +
@@ -85,15 +101,16 @@ Survey::Survey(const Problem &problem, const Team &team)
   for (std::size_t i = 0; i < data.size(); ++i)
   {
     const Matrix largest(Vector{largest_magnitude(data[i].values.values())});
-    const std::vector<Jump> jumps =
-        jumps_in(data[i], i >= end_of_diffusion ? largest : (i == 1 ? yy : xx), box, team);
+    const std::vector<Jump> jumps = jumps_in(
+        data[i], i >= end_of_diffusion ? largest : (i == 1 ? yy : xx), problem.domain(), team);
     keep_straight_jumps(jumps, box);
     if (i < end_of_diffusion)
       jumps_of_diffusion.insert(jumps_of_diffusion.end(), jumps.begin(), jumps.end());
   }
 }
 
-Matrix Survey::sample(const std::function<double(const Point &)> &function, const Team &team) const
+Matrix Survey::sample(const std::function<double(const Point &)> &function,
+                      const std::vector<Point> &points, const Team &team)
 {
   Matrix values(n_points, n_points);
   team.for_each(n_points,
@@ -101,14 +118,15 @@ Matrix Survey::sample(const std::function<double(const Point &)> &function, cons
                 {
                   const auto j = static_cast<int>(row);
                   for (int i = 0; i < n_points; ++i)
-                    values(i, j) = function({lattice[0][i], lattice[1][j]});
+                    values(i, j) = function(points[row * n_points + i]);
                 });
   return values;
 }
 
 std::vector<Survey::Jump> Survey::jumps_in(const Samples &samples, const Matrix &scale,
-                                           const Box &box, const Team &team) const
+                                           const Domain &domain, const Team &team) const
 {
+  const Box &box = domain.bounding_box();
   std::vector<Jump> jumps;
   for (int axis = 0; axis < 2; ++axis)
   {
@@ -126,7 +144,8 @@ std::vector<Survey::Jump> Survey::jumps_in(const Samples &samples, const Matrix 
                     for (const double fraction :
                          find_jumps([&](const double at) { return samples.function(point_at(at)); },
                                     values.column(static_cast<int>(line)), least))
-                      by_line[line].push_back({point_at(fraction), axis});
+                      if (domain.clearance(point_at(fraction)) > jump_width * box.diameter())
+                        by_line[line].push_back({point_at(fraction), axis});
                   });
     for (const std::vector<Jump> &found : by_line)
       jumps.insert(jumps.end(), found.begin(), found.end());

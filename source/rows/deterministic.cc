@@ -1,186 +1,126 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/shared_cache.h>
-#include <pddsparse/rows/boundary_rows.h>
 #include <pddsparse/rows/deterministic.h>
+#include <pddsparse/subdomain/from_knots.h>
+#include <pddsparse/subdomain/joined_squares.h>
+
+#include <numeric>
 
 namespace PDDSparse::internal
 {
 namespace
 {
-/// What the rows of a patch owe to the operator alone. Equal patches share it.
-struct PatchOperator
+/// What the rows of a patch owe to the operator alone. Each matrix has a row for each knot.
+struct Responses
 {
-  std::shared_ptr<const Front> front;
-  /// The knots lie on the last line that the front eliminates, which runs along this axis.
-  int axis;
-  int line;
-  /// From that line's inner nodes to the knots.
-  Matrix from_line;
-  /// From the perimeter to the knots.
-  Matrix harmonic_measure;
+  /// To a load on the nodes inside the patch.
+  Matrix to_load;
+  /// For each square, to the values of its trace nodes on the patch's edge.
+  std::vector<Matrix> to_trace;
 };
 
-class PatchSolver
+Responses responses_of(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch,
+                       const JoinedSquares &joined)
 {
-public:
-  PatchSolver(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch)
-    : skeleton(skeleton), subdomains(subdomains), patch(patch)
-  {
-  }
+  // The owner of the knots is the last square.
+  const Matrix at_knots = trace_to_knots(skeleton, subdomains, patch);
+  const JoinedSquares::Part &owner = joined.parts().back();
+  Matrix functionals(joined.size(), patch.n_knots);
+  for (int knot = 0; knot < patch.n_knots; ++knot)
+    for (std::size_t i = 0; i < owner.nodes.size(); ++i)
+      functionals(owner.unknowns[i], knot) = at_knots(owner.nodes[i], knot);
 
-  /// Equal for patches whose squares share their factorisations.
-  std::pair<int, std::vector<const Matrix *>> signature() const
+  Responses responses{Factorisation(joined.matrix()).solve(functionals, true).transposed(), {}};
+  const auto up_to = [](const int n)
   {
-    std::vector<const Matrix *> parts;
-    for (int j = 0; j < patch.n_squares[1]; ++j)
-      for (int i = 0; i < patch.n_squares[0]; ++i)
-        parts.push_back(subdomains.schur_complement(square({i, j})).get());
-    return {patch.n_squares[0], parts};
+    std::vector<int> all(n);
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+  };
+  for (const JoinedSquares::Part &part : joined.parts())
+  {
+    const Matrix &schur_complement = subdomains[part.square].schur_complement();
+    Matrix to_trace = &part == &owner ? at_knots.transposed()
+                                      : Matrix(patch.n_knots, schur_complement.n_columns());
+    add_product(-1, responses.to_load.selection(up_to(patch.n_knots), part.unknowns),
+                schur_complement.selection(part.nodes, up_to(schur_complement.n_columns())),
+                to_trace);
+    responses.to_trace.push_back(std::move(to_trace));
   }
+  return responses;
+}
 
-  PatchOperator factorise() const
+void fill_rows(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch,
+               const JoinedSquares &joined, const Responses &responses, Equations &equations)
+{
+  const PatchStencils stencils = skeleton.stencils(patch);
+  Vector known =
+      product(responses.to_load, joined.assemble([&](const std::size_t square)
+                                                 { return subdomains[square].condensed_load(); }));
+  Matrix weights(patch.n_knots, static_cast<int>(stencils.columns.size()));
+  for (std::size_t k = 0; k < joined.parts().size(); ++k)
   {
-    PatchOperator result{};
-    result.axis = patch.n_squares[1] == 2 ? 0 : 1;
-    const bool is_crossing = patch.n_squares[result.axis] == 2;
-    const auto part = [&](const Square &offset)
+    const JoinedSquares::Part &part = joined.parts()[k];
+    const std::vector<TraceNode> &trace = subdomains.trace(part.square);
+    const auto add_response = [&](const int node, const double factor, double *sums)
     {
-      return Front::sealed(subdomains.perimeter(square(offset)),
-                           subdomains.schur_complement(square(offset)));
-    };
-    const auto half = [&](const int k)
-    {
-      return is_crossing ? Front::of_pair(part({0, k}), part({1, k}), 0)
-                         : part(oriented(result.axis, 0, k));
-    };
-    result.front = Front::of_pair(half(0), half(1), 1 - result.axis, false).front;
-    result.line = subdomains.perimeter(square({0, 0})).n_nodes[1 - result.axis] - 1;
-
-    Vector fractions;
-    for (int k = 1; k <= patch.n_knots; ++k)
-      fractions.push_back(is_crossing ? 1 : static_cast<double>(k) / skeleton.intervals_per_side());
-    const Matrix first_square =
-        subdomains.mesh().interpolation(result.axis, patch.lower[result.axis], fractions);
-    const Perimeter &perimeter = result.front->perimeter();
-    const int last = perimeter.n_nodes[result.axis] - 1;
-    result.from_line = Matrix(patch.n_knots, last - 1);
-    result.harmonic_measure = Matrix(patch.n_knots, perimeter.size());
-    for (int node = 0; node < first_square.n_columns(); ++node)
-      if (node == 0 || node == last)
-        result.harmonic_measure.set_column(
-            perimeter.index_of(oriented(result.axis, node, result.line)),
-            first_square.column(node));
-      else
-        result.from_line.set_column(node - 1, first_square.column(node));
-    add_product(-1, result.from_line, result.front->coupling(), result.harmonic_measure);
-    return result;
-  }
-
-  void fill(const PatchOperator &patch_operator, Equations &equations) const
-  {
-    const PatchStencils stencils = skeleton.stencils(patch);
-    Vector known = response_to_source(patch_operator);
-    Matrix weights(static_cast<int>(stencils.columns.size()), patch.n_knots);
-    for (int side = 0; side < n_sides; ++side)
-      for (int k = 0; k < patch.n_squares[axis_of_side(side)]; ++k)
-      {
-        const Stencil &stencil = stencils.stencils[side];
-        const Matrix measure = measure_on(patch_operator, side, k);
-        if (stencil.is_boundary)
-        {
-          const int across = is_upper_side(side) ? patch.n_squares[1 - stencil.axis] - 1 : 0;
-          add(1,
-              product(measure,
-                      subdomains.boundary_values(square(oriented(stencil.axis, k, across)), side)),
-              known);
-          continue;
-        }
-        const int strip = patch.lower[stencil.axis] + k;
-        const Matrix on_stencil =
-            product(measure, skeleton.interpolation(stencil, strip,
-                                                    subdomains.mesh().nodes(stencil.axis, strip)));
-        for (int j = 0; j < stencil.n_knots; ++j)
-          for (int i = 0; i < patch.n_knots; ++i)
-            weights(stencils.places[side][j], i) += on_stencil(i, j);
-      }
-    for (int i = 0; i < patch.n_knots; ++i)
-    {
-      equations.rows[patch.first_knot + i] =
-          stencils.row(patch.first_knot + i, weights.column(i), -1);
-      equations.right_hand_side[patch.first_knot + i] = known[i];
-    }
-  }
-
-private:
-  int square(const Square &offset) const
-  {
-    return skeleton.partition().index_of({patch.lower[0] + offset[0], patch.lower[1] + offset[1]});
-  }
-
-  /// The first node of the `k`th square along an axis.
-  int first_node(const int axis, const int k) const
-  {
-    return k * (subdomains.mesh().n_nodes(axis, patch.lower[axis]) - 1);
-  }
-
-  /// The knots' values if the patch's perimeter is held at zero.
-  Vector response_to_source(const PatchOperator &patch_operator) const
-  {
-    const std::array<int, 2> n_nodes = patch_operator.front->perimeter().n_nodes;
-    Matrix load(n_nodes[0], n_nodes[1]);
-    for (int j = 0; j < patch.n_squares[1]; ++j)
-      for (int i = 0; i < patch.n_squares[0]; ++i)
-        subdomains.perimeter(square({i, j}))
-            .add(1, subdomains.condensed_load(square({i, j})), load,
-                 {first_node(0, i), first_node(1, j)});
-    patch_operator.front->condense(load);
-
-    Vector on_line;
-    for (int k = 1; k + 1 < n_nodes[patch_operator.axis]; ++k)
-      on_line.push_back(patch_operator.axis == 0 ? load(k, patch_operator.line)
-                                                 : load(patch_operator.line, k));
-    return product(patch_operator.from_line, on_line);
-  }
-
-  /// The measure of the nodes of the `k`th square on a side. Two such stretches share each end.
-  Matrix measure_on(const PatchOperator &patch_operator, const int side, const int k) const
-  {
-    const int axis = axis_of_side(side);
-    const std::vector<int> indices = patch_operator.front->perimeter().indices_on(side);
-    Matrix measure(patch.n_knots, subdomains.mesh().n_nodes(axis, patch.lower[axis] + k));
-    for (int node = 0; node < measure.n_columns(); ++node)
-    {
-      const double share = node == 0 || node == measure.n_columns() - 1 ? 0.5 : 1;
+      const double *response = responses.to_trace[k].column_data(node);
       for (int i = 0; i < patch.n_knots; ++i)
-        measure(i, node) =
-            share * patch_operator.harmonic_measure(i, indices[first_node(axis, k) + node]);
-    }
-    return measure;
+        sums[i] += factor * response[i];
+    };
+    for (int node = 0; node < static_cast<int>(trace.size()); ++node)
+      if (trace[node].known)
+        add_response(node, *trace[node].known, known.data());
+      else if (!std::binary_search(part.nodes.begin(), part.nodes.end(), node))
+      {
+        const SparseRow from_knots = stencils.interpolation(trace[node].at);
+        for (std::size_t j = 0; j < from_knots.columns.size(); ++j)
+          add_response(node, from_knots.values[j], weights.column_data(from_knots.columns[j]));
+      }
   }
-
-  const Skeleton &skeleton;
-  const Subdomains &subdomains;
-  const Patch &patch;
-};
+  weights = weights.transposed();
+  for (int i = 0; i < patch.n_knots; ++i)
+  {
+    equations.rows[patch.first_knot + i] =
+        stencils.row(patch.first_knot + i, weights.column(i), -1);
+    equations.right_hand_side[patch.first_knot + i] = known[i];
+  }
+}
 } // namespace
 
-Equations deterministic_rows(const Skeleton &skeleton, const Subdomains &subdomains)
+Equations deterministic_rows(const Skeleton &skeleton, const Subdomains &subdomains,
+                             const std::function<bool(const Patch &)> &selected)
 {
-  Equations equations = boundary_equations(subdomains.problem(), skeleton);
-  SharedCache<std::pair<int, std::vector<const Matrix *>>, std::shared_ptr<const PatchOperator>>
-      shared;
-  skeleton.partition().team().for_each(
+  const Problem &problem = subdomains.problem();
+  Equations equations{std::vector<SparseRow>(skeleton.n_owned()), Vector(skeleton.n_owned(), 0.)};
+  subdomains.team().collectively(
+      [&]
+      {
+        for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+          if (skeleton.is_on_boundary(knot))
+          {
+            equations.rows[knot] = {{knot}, {1}};
+            equations.right_hand_side[knot] = problem.boundary_value(skeleton.position(knot));
+          }
+      });
+
+  const bool may_share = problem.has_constant_operator() && problem.domain().is_rectangle();
+  SharedCache<JoinedSquares::Signature, std::shared_ptr<const Responses>> shared;
+  subdomains.team().for_each(
       skeleton.patches().size(),
       [&](const std::size_t i)
       {
-        const PatchSolver solver(skeleton, subdomains, skeleton.patches()[i]);
-        const auto factorise = [&]
-        { return std::make_shared<const PatchOperator>(solver.factorise()); };
-        solver.fill(*(subdomains.problem().has_constant_operator()
-                          ? shared.get(solver.signature(), factorise)
-                          : factorise()),
-                    equations);
+        const Patch &patch = skeleton.patches()[i];
+        if (selected && !selected(patch))
+          return;
+        const JoinedSquares joined(subdomains, patch);
+        const auto solve = [&] {
+          return std::make_shared<const Responses>(
+              responses_of(skeleton, subdomains, patch, joined));
+        };
+        fill_rows(skeleton, subdomains, patch, joined,
+                  *(may_share ? shared.get(joined.signature(), solve) : solve()), equations);
       });
   return equations;
 }

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/rows/boundary_rows.h>
 #include <pddsparse/rows/monte_carlo.h>
 
 namespace PDDSparse::internal
@@ -26,15 +25,18 @@ MonteCarloRows::MonteCarloRows(const Problem &problem, const Mesh &mesh, const S
 {
 }
 
-Equations MonteCarloRows::equations() const
+Equations MonteCarloRows::equations(const Equations &given) const
 {
-  Equations result = boundary_equations(*problem, *skeleton);
-  add(-1, pass.knot_values, result.right_hand_side);
+  Equations result = given;
+  for (std::size_t knot = 0; knot < result.rows.size(); ++knot)
+    result.right_hand_side[knot] -= result.rows[knot].times(pass.knot_values);
   skeleton->partition().team().for_each(
       skeleton->patches().size(),
       [&](const std::size_t i)
       {
         const Patch &patch = skeleton->patches()[i];
+        if (n_paths(patch.first_knot) == 0)
+          return;
         const PatchStencils stencils = skeleton->stencils(patch);
         for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
         {
@@ -54,8 +56,10 @@ std::vector<RowStatistics> MonteCarloRows::statistics(const Vector &correction) 
       [&](const std::size_t i)
       {
         const Patch &patch = skeleton->patches()[i];
+        if (n_paths(patch.first_knot) == 0)
+          return;
         const std::vector<Point> corrections =
-            PatchEdge(*skeleton, patch).values_at_ends(correction);
+            PatchEdge(*skeleton, patch, tables->has_wall(patch)).values_at_ends(correction);
         for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
           result[knot] = statistics(knot, corrections);
       });

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/polynomials.h>
 #include <pddsparse/rows/patch_edge.h>
 
 namespace PDDSparse::internal
@@ -30,7 +31,7 @@ IntervalPolynomial project_boundary_values(const Problem &problem, const Mesh &m
     if (const double end = sides * intervals_per_side - position; end > 1e-9 && end < 1 - 1e-9)
       ends.push_back(end);
   };
-  for (const double cut : mesh.cuts(axis, strip))
+  for (const double cut : mesh.edge_cuts(oriented(axis, strip, 0), axis))
     split_at(strip + cut);
   for (const BoundaryJump &jump : problem.boundary_jumps())
     split_at(grid.in_sides(axis, jump.point[axis]));
@@ -57,46 +58,60 @@ IntervalPolynomial project_boundary_values(const Problem &problem, const Mesh &m
 }
 } // namespace
 
-PatchEdge::PatchEdge(const Skeleton &skeleton, const Patch &patch)
+PatchEdge::PatchEdge(const Skeleton &skeleton, const Patch &patch, const bool has_wall)
   : skeleton(&skeleton), around(skeleton.stencils(patch))
 {
-  const int per_side = skeleton.intervals_per_side();
-  // No step is long enough to land further than this past a corner.
-  const int reach = (per_side + 3) / 4;
-  int n_so_far = 0;
   for (int side = 0; side < n_sides; ++side)
   {
-    const Stencil &stencil = around.stencils[side];
-    const int corner = patch.lower[stencil.axis] * per_side;
-    const int first = std::max(stencil.first, corner - reach);
-    const int last = std::min(stencil.first + stencil.n_knots - 1,
-                              corner + patch.n_squares[stencil.axis] * per_side + reach);
-    n_skipped[side] = first - stencil.first;
-    pieces[side] = {n_so_far, last - first,
-                    static_cast<float>(first - corner) / static_cast<float>(per_side),
-                    static_cast<float>(per_side)};
-    n_so_far += last - first;
+    const int axis = axis_of_side(side);
+    if (skeleton.partition().domain().is_rectangle() &&
+        !skeleton.grid().is_interior_line(1 - axis, patch.line(side)))
+      add_stretch(patch, side, -1, 0, 1. / skeleton.intervals_per_side(),
+                  skeleton.grid().n_squares[axis] * skeleton.intervals_per_side());
+    for (std::size_t i = 0; i < around.stencils.size(); ++i)
+      if (const Stencil &stencil = around.stencils[i]; stencil.side == side)
+        add_stretch(patch, side, static_cast<int>(i), stencil.begin, stencil.spacing,
+                    stencil.n_intervals());
   }
+  interval_count += has_wall ? 1 : 0;
+}
+
+void PatchEdge::add_stretch(const Patch &patch, const int side, const int stencil,
+                            const double begin, const double spacing, const int n_available)
+{
+  // No step is long enough to land further than this past a corner.
+  constexpr double reach = 0.25 - 1e-9;
+  const int axis = axis_of_side(side);
+  const double corner = patch.lower[axis] - begin;
+  const auto first = static_cast<int>(std::max(0., std::floor((corner - reach) / spacing)));
+  const auto end = static_cast<int>(
+      std::min<double>(n_available, std::ceil((corner + patch.n_squares[axis] + reach) / spacing)));
+  stretches.push_back({side,
+                       stencil,
+                       first,
+                       {interval_count, end - first, static_cast<float>(first * spacing - corner),
+                        static_cast<float>(1 / spacing)}});
+  interval_count += end - first;
 }
 
 void PatchEdge::describe(const Problem &problem, const Mesh &mesh, const Vector &knot_values,
                          const double value_unit, trajectory::PatchTables &tables) const
 {
   tables.layout.n_intervals = n_intervals();
-  tables.edge_values.clear();
   const Vector column_values = gathered(knot_values, around.columns);
-  for (int side = 0; side < n_sides; ++side)
+  for (const Stretch &stretch : stretches)
   {
-    const Stencil &stencil = around.stencils[side];
-    const Vector values = gathered(column_values, around.places[side]);
-    tables.layout.pieces[side] = pieces[side];
-    for (int interval = n_skipped[side]; interval < n_skipped[side] + pieces[side].n_intervals;
+    tables.pieces.push_back(stretch.piece);
+    for (int later = stretch.side + 1; later <= n_sides; ++later)
+      ++tables.layout.first_piece[later];
+    const Stencil *stencil = stretch.stencil < 0 ? nullptr : &around.stencils[stretch.stencil];
+    const Vector values = stencil == nullptr ? Vector() : gathered(column_values, stencil->places);
+    for (int interval = stretch.n_skipped; interval < stretch.n_skipped + stretch.piece.n_intervals;
          ++interval)
       for (const double coefficient :
-           stencil.is_boundary
-               ? project_boundary_values(problem, mesh, side, stencil.first + interval,
-                                         skeleton->intervals_per_side())
-               : skeleton->cardinal_functions(stencil).interpolant(interval, values))
+           stencil == nullptr ? project_boundary_values(problem, mesh, stretch.side, interval,
+                                                        skeleton->intervals_per_side())
+                              : stencil->cardinal_functions->interpolant(interval, values))
         tables.edge_values.push_back(coefficient / value_unit);
   }
 }
@@ -104,30 +119,31 @@ void PatchEdge::describe(const Problem &problem, const Mesh &mesh, const Vector 
 void PatchEdge::add_weights(const std::vector<trajectory::IntervalTally> &tallies,
                             Vector &weights) const
 {
-  for (int side = 0; side < n_sides; ++side)
+  for (const Stretch &stretch : stretches)
   {
-    const Stencil &stencil = around.stencils[side];
-    if (stencil.is_boundary)
+    if (stretch.stencil < 0)
       continue;
-    const CardinalFunctions &cardinal_functions = skeleton->cardinal_functions(stencil);
-    Vector on_stencil(stencil.n_knots, 0.);
-    for (int k = 0; k < pieces[side].n_intervals; ++k)
-      if (const double *moments = tallies[pieces[side].first_interval + k].weight; moments[0] != 0)
-        cardinal_functions.add_weights(n_skipped[side] + k, moments, on_stencil);
-    for (int j = 0; j < stencil.n_knots; ++j)
-      weights[around.places[side][j]] += on_stencil[j];
+    const Stencil &stencil = around.stencils[stretch.stencil];
+    Vector on_stencil(stencil.places.size(), 0.);
+    for (int k = 0; k < stretch.piece.n_intervals; ++k)
+      if (const double *moments = tallies[stretch.piece.first_interval + k].weight; moments[0] != 0)
+        stencil.cardinal_functions->add_weights(stretch.n_skipped + k, moments, on_stencil);
+    add_at(1, on_stencil, stencil.places, weights);
   }
 }
 
 std::vector<Point> PatchEdge::values_at_ends(const Vector &knot_values) const
 {
   std::vector<Point> ends(n_intervals(), Point{0, 0});
-  for (int side = 0; side < n_sides; ++side)
+  for (const Stretch &stretch : stretches)
   {
     const auto value = [&](const int k)
-    { return knot_values[around.columns[around.places[side][n_skipped[side] + k]]]; };
-    for (int k = 0; k < pieces[side].n_intervals && !around.stencils[side].is_boundary; ++k)
-      ends[pieces[side].first_interval + k] = {value(k), value(k + 1)};
+    {
+      return knot_values
+          [around.columns[around.stencils[stretch.stencil].places[stretch.n_skipped + k]]];
+    };
+    for (int k = 0; k < stretch.piece.n_intervals && stretch.stencil >= 0; ++k)
+      ends[stretch.piece.first_interval + k] = {value(k), value(k + 1)};
   }
   return ends;
 }

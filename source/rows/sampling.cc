@@ -46,7 +46,7 @@ void MonteCarloRows::sample(const std::vector<std::uint64_t> &n_paths,
     std::uint64_t n_new = 0;
     for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
       n_new += n_paths[knot] - std::min(n_paths[knot], this->n_paths(knot));
-    if (n_new == 0)
+    if (n_new == 0 || pass.time_steps[patch.first_knot] == 0)
       continue;
     if (groups.empty() || n_in_group >= backend.preferred_paths() ||
         groups.back().patches.size() >= most_patches)
@@ -72,7 +72,7 @@ void MonteCarloRows::sample(Group &group, const trajectory::Backend &backend, Pr
   for (const Patch *patch : group.patches)
   {
     patch_tables.push_back(tables->pack(*patch));
-    edges.emplace_back(*skeleton, *patch)
+    edges.emplace_back(*skeleton, *patch, tables->has_wall(*patch))
         .describe(*problem, *mesh, pass.knot_values, tables->value_unit(), patch_tables.back());
   }
 
@@ -146,7 +146,9 @@ trajectory::Job MonteCarloRows::job(const Patch &patch, const int knot,
           static_cast<float>(position[0] - patch.lower[0]),
           static_cast<float>(position[1] - patch.lower[1]),
           static_cast<float>(pass.time_steps[knot] / tables->time_unit()),
-          pass.knot_values[knot] / tables->value_unit()};
+          pass.knot_values[knot] / tables->value_unit(),
+          static_cast<float>(pass.wall_step_shares[knot] * pass.time_steps[knot] /
+                             tables->time_unit())};
 }
 
 void MonteCarloRows::record(const int knot, const PatchEdge &edge, const trajectory::Tally &tally)

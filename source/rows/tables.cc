@@ -37,7 +37,8 @@ void for_each_square(const Partition &partition, const Patch &patch, const Actio
 {
   for (int j = 0; j < patch.n_squares[1]; ++j)
     for (int i = 0; i < patch.n_squares[0]; ++i)
-      action(partition.index_of({patch.lower[0] + i, patch.lower[1] + j}), i, j);
+      if (const Square square = {patch.lower[0] + i, patch.lower[1] + j}; partition.has(square))
+        action(partition.index_of(square), i, j);
 }
 } // namespace
 
@@ -61,12 +62,14 @@ Vector Tables::sample_points(const int cells_per_side)
   return points;
 }
 
-Tables::Tables(const Problem &problem, const Partition &partition, const int cells_per_side,
-               const double value_unit)
-  : problem(&problem), partition(&partition), n_cells(cells_per_side), unit(value_unit), time(1),
-    coefficients(partition.squares().size()), square_extremes(partition.squares().size())
+Tables::Tables(const Problem &problem, const Skeleton &skeleton, const int cells_per_side,
+               const double value_unit, const double accuracy)
+  : problem(&problem), partition(&skeleton.partition()),
+    knots_per_side(skeleton.data().knots_per_side), n_cells(cells_per_side), unit(value_unit),
+    time(1), coefficients(partition->squares().size()), square_extremes(partition->squares().size())
 {
-  const Grid &grid = partition.grid();
+  const Grid &grid = partition->grid();
+  const Team &team = partition->team();
   const bool has_constant_path_drift =
       problem.has_constant_drift() &&
       (problem.has_constant_diffusion() || !problem.is_divergence_form());
@@ -76,11 +79,11 @@ Tables::Tables(const Problem &problem, const Partition &partition, const int cel
       has_constant_path_drift,          problem.has_constant_reaction(),
       problem.has_constant_source()};
 
-  partition.team().collectively(
+  team.collectively(
       [&]
       {
-        const Point point =
-            grid.point({0, 0}, {0.5 + gauss_point / n_cells, 0.5 + gauss_point / n_cells});
+        const Point point = problem.domain().pulled_inside(
+            grid.point({0, 0}, {0.5 + gauss_point / n_cells, 0.5 + gauss_point / n_cells}));
         time = grid.side(0) * grid.side(1) / problem.diffusion(point).largest_eigenvalue();
         Extremes extremes;
         const Terms terms = terms_at(point, extremes);
@@ -94,9 +97,31 @@ Tables::Tables(const Problem &problem, const Partition &partition, const int cel
         if (layout.floats_per_cell == 0)
           square_extremes.assign(square_extremes.size(), extremes);
         else
-          partition.team().on_threads(coefficients.size(),
-                                      [&](const std::size_t square) { tabulate(square); });
+          team.on_threads(coefficients.size(), [&](const std::size_t square) { tabulate(square); });
       });
+
+  if (problem.domain().is_rectangle())
+    return;
+  std::vector<bool> is_needed(coefficients.size(), false);
+  for (const Patch &patch : skeleton.patches())
+    if (has_wall(patch))
+      for_each_square(*partition, patch,
+                      [&](const int square, int, int) { is_needed[square] = true; });
+  walls.resize(coefficients.size());
+  team.for_each(walls.size(),
+                [&](const std::size_t square)
+                {
+                  if (is_needed[square])
+                    walls[square] =
+                        WallTable(problem, grid, partition->squares()[square], unit, accuracy);
+                });
+}
+
+bool Tables::has_wall(const Patch &patch) const
+{
+  const Domain &domain = problem->domain();
+  return !domain.is_rectangle() && (domain.is_near_boundary(patch.box(partition->grid())) ||
+                                    patch.n_knots > std::max(1, knots_per_side - 2));
 }
 
 Tables::Terms Tables::terms_at(const Point &point, Extremes &extremes) const
@@ -129,9 +154,9 @@ void Tables::tabulate(const std::size_t square)
   for (int j = 0; j < 2 * n_cells; ++j)
     for (int i = 0; i < 2 * n_cells; ++i)
     {
-      const Terms terms =
-          terms_at(partition->grid().point(partition->squares()[square], {points[i], points[j]}),
-                   square_extremes[square]);
+      const Terms terms = terms_at(problem->domain().pulled_inside(partition->grid().point(
+                                       partition->squares()[square], {points[i], points[j]})),
+                                   square_extremes[square]);
       for (std::size_t term = 0; term < terms.size(); ++term)
         samples[term](i, j) = terms[term];
     }
@@ -184,7 +209,7 @@ Tables::Extremes Tables::extremes(const Patch &patch) const
 
 trajectory::PatchTables Tables::pack(const Patch &patch) const
 {
-  trajectory::PatchTables tables{layout, {}, {}};
+  trajectory::PatchTables tables{layout, {}, {}, {}};
   const std::ptrdiff_t n_coefficient_floats = layout.floats_per_cell;
   const std::ptrdiff_t n_gradient_floats = gradients.empty() ? 0 : 2 * floats_per_term;
   if (!gradients.empty())
@@ -216,6 +241,20 @@ trajectory::PatchTables Tables::pack(const Patch &patch) const
                           n_gradient_floats, to);
           }
       });
+  if (has_wall(patch))
+  {
+    std::array<const WallTable *, 4> quarters{};
+    for_each_square(*partition, patch,
+                    [&](const int square, const int i, const int j)
+                    { quarters[i + 2 * j] = &walls[square]; });
+    tables.layout.wall_offset = static_cast<int>(tables.cells.size());
+    WallTable::append(quarters, patch.n_squares, tables.cells);
+    // Four deviations, for the fastest direction.
+    const Point most = extremes(patch).most_diffusion;
+    const double diffusion = problem->has_isotropic_diffusion() ? most[0] : most[0] + most[1];
+    tables.layout.step_per_squared_distance = static_cast<float>(
+        std::pow(WallTable::length_unit(partition->grid()) / 4, 2) / (diffusion * time));
+  }
   return tables;
 }
 } // namespace PDDSparse::internal

@@ -6,8 +6,29 @@ namespace PDDSparse::internal
 {
 namespace
 {
-double largest_time_step(const Grid &grid, const Patch &patch, const Tables::Extremes &extremes)
+/// The shifted edge is a good model only for paths that start this many deviations away.
+constexpr double least_deviations = 1.6;
+
+/// The longest step that suits a knot's distance from the edges of its patch.
+double step_for_edges(const Skeleton &skeleton, const Patch &patch, const int knot,
+                      const Tables::Extremes &extremes)
 {
+  double limit = HUGE_VAL;
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    const double from_lower = skeleton.grid_position(knot)[axis] - patch.lower[axis];
+    const double distance =
+        skeleton.grid().side(axis) * std::min(from_lower, patch.n_squares[axis] - from_lower);
+    limit =
+        std::min({limit, std::pow(distance / least_deviations, 2) / extremes.most_diffusion[axis],
+                  distance / (2 * extremes.most_drift[axis])});
+  }
+  return limit;
+}
+
+double largest_time_step(const Grid &grid, const Patch &patch, const Tables &tables)
+{
+  const Tables::Extremes extremes = tables.extremes(patch);
   double largest = extremes.most_reaction > 0 ? 0.2 / extremes.most_reaction : HUGE_VAL;
   for (int axis = 0; axis < 2; ++axis)
   {
@@ -18,7 +39,8 @@ double largest_time_step(const Grid &grid, const Patch &patch, const Tables::Ext
       continue;
     largest = std::min(largest, stride / drift);
     // A layer on the boundary is A/d thick. A step across it would hide its bias from the estimate.
-    if (patch.lower[axis] == 0 || patch.lower[axis] + patch.n_squares[axis] == grid.n_squares[axis])
+    if (tables.has_wall(patch) || patch.lower[axis] == 0 ||
+        patch.lower[axis] + patch.n_squares[axis] == grid.n_squares[axis])
       largest = std::min(largest, std::max(extremes.least_diffusion[axis] / (4 * drift * drift),
                                            stride / (100 * drift)));
   }
@@ -30,35 +52,60 @@ double default_time_step(const Skeleton &skeleton, const Tables &tables)
 {
   double largest = 0;
   for (const Patch &patch : skeleton.patches())
-    largest = std::max(largest, largest_time_step(skeleton.grid(), patch, tables.extremes(patch)));
+    largest = std::max(largest, largest_time_step(skeleton.grid(), patch, tables));
   largest = skeleton.partition().team().max(largest);
   return largest > 0 ? largest / 2 : tables.time_unit();
 }
 
 Vector ladder_time_steps(const Skeleton &skeleton, const Tables &tables, const double largest)
 {
-  // The shifted edge is a good model only for paths that start this many deviations away.
-  constexpr double clearance = 1.6;
   Vector time_steps(skeleton.n_owned(), 0.);
   for (const Patch &patch : skeleton.patches())
   {
     const Tables::Extremes extremes = tables.extremes(patch);
+    const double of_patch = largest_time_step(skeleton.grid(), patch, tables);
+    const bool has_wall = tables.has_wall(patch);
     for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
     {
-      double limit = largest_time_step(skeleton.grid(), patch, extremes);
-      for (int axis = 0; axis < 2; ++axis)
-      {
-        const double from_lower = skeleton.grid_position(knot)[axis] - patch.lower[axis];
-        const double distance =
-            skeleton.grid().side(axis) * std::min(from_lower, patch.n_squares[axis] - from_lower);
-        limit = std::min({limit, std::pow(distance / clearance, 2) / extremes.most_diffusion[axis],
-                          distance / (2 * extremes.most_drift[axis])});
-      }
+      const double limit =
+          has_wall ? of_patch : std::min(of_patch, step_for_edges(skeleton, patch, knot, extremes));
       for (time_steps[knot] = largest; time_steps[knot] > limit;)
         time_steps[knot] /= 2;
     }
   }
   return time_steps;
+}
+
+Vector wall_step_shares(const Skeleton &skeleton, const Tables &tables, const Vector &time_steps)
+{
+  const Domain &domain = skeleton.partition().domain();
+  Vector shares(skeleton.n_owned(), 1.);
+  for (const Patch &patch : skeleton.patches())
+  {
+    if (!tables.has_wall(patch))
+      continue;
+    const Tables::Extremes extremes = tables.extremes(patch);
+    const double diffusion = std::max(extremes.most_diffusion[0], extremes.most_diffusion[1]);
+    const Box box = patch.box(skeleton.grid());
+    double deviation = HUGE_VAL;
+    for (const Box &loop : domain.loops())
+      if (distance(box, loop.centre()) < loop.diameter())
+        deviation = std::min(deviation, loop.diameter() / 30);
+    // Floats could not add up shorter steps.
+    const double shortest = std::pow(3e-5 * WallTable::length_unit(skeleton.grid()), 2) / diffusion;
+    for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
+    {
+      const double for_wall =
+          std::pow(std::min(deviation,
+                            domain.clearance(skeleton.position(knot)) / (2 * least_deviations)),
+                   2) /
+          diffusion;
+      const double step = std::max(
+          shortest, std::min(for_wall, step_for_edges(skeleton, patch, knot, extremes) / 4));
+      shares[knot] = time_steps[knot] > 0 ? std::min(1. / 16, step / time_steps[knot]) : 1;
+    }
+  }
+  return shares;
 }
 
 double diffusive_steps(const Grid &grid, const Tables::Extremes &extremes, const double time_step)
@@ -76,8 +123,9 @@ double longest_paths(const Skeleton &skeleton, const Tables &tables, const Vecto
   for (const Patch &patch : skeleton.patches())
   {
     const auto first = time_steps.begin() + patch.first_knot;
-    longest = std::max(longest, diffusive_steps(skeleton.grid(), tables.extremes(patch),
-                                                *std::min_element(first, first + patch.n_knots)));
+    if (*first > 0)
+      longest = std::max(longest, diffusive_steps(skeleton.grid(), tables.extremes(patch),
+                                                  *std::min_element(first, first + patch.n_knots)));
   }
   return skeleton.partition().team().max(longest);
 }

@@ -16,7 +16,7 @@ Outcome run_deterministic(const Context &context)
   // The estimate ignores the user's limits on the iteration; the answer obeys them.
   const bool is_limited = linear_solver.residual_reduction || linear_solver.maximum_iterations;
   PatchwiseSolve solve =
-      is_limited ? solve_patchwise(context, skeleton, *chosen.subdomains, krylov_control(context))
+      is_limited ? solve_patchwise(context, skeleton, chosen.subdomains, krylov_control(context))
                  : std::move(*chosen.solve);
   const double undone =
       1.1 * context.team.max(largest_magnitude(iteration_error(
@@ -32,6 +32,7 @@ Outcome run_deterministic(const Context &context)
   outcome.knot_values = solve.knot_values;
   outcome.records = {
       {solve.phase.name, solve.knot_values, std::vector<RowStatistics>(skeleton.n_owned())}};
+  outcome.count_rows(outcome.records[0].rows);
   outcome.system = std::move(solve.equations);
 
   // Two errors can cross at a point by chance, so a bar is the bound for its whole square.

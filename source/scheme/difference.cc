@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/scheme/blind_spots.h>
 #include <pddsparse/scheme/difference.h>
-#include <pddsparse/scheme/features.h>
+#include <pddsparse/subdomain/joined_squares.h>
 
 namespace PDDSparse::internal
 {
@@ -15,15 +16,17 @@ ErrorMap empty_map(const Context &context, const Partition &partition)
   return map;
 }
 
-void note(const Context &context, const Grid &grid, const std::size_t square, const double error,
-          const Point &point, ErrorMap &map)
+void note(const Context &context, const Partition &partition, const std::size_t square,
+          const Vector &errors, const PointSet &points, ErrorMap &map)
 {
-  if (!(std::abs(error) <= map.by_square[square]) &&
-      distance_to_jumps(context.problem, grid.box, point) >= 1)
-  {
-    map.by_square[square] = std::isnan(error) ? HUGE_VAL : std::abs(error);
-    map.places[square] = point;
-  }
+  for (std::size_t k = 0; k < errors.size(); ++k)
+    if (!(std::abs(errors[k]) <= map.by_square[square]))
+      if (const Point point = partition.grid().point(partition.squares()[square], points[k]);
+          distance_to_jumps(context.problem, point) >= 1)
+      {
+        map.by_square[square] = std::isnan(errors[k]) ? HUGE_VAL : std::abs(errors[k]);
+        map.places[square] = point;
+      }
 }
 } // namespace
 
@@ -56,8 +59,17 @@ void ErrorMap::include(const ErrorMap &other)
     at_probes[i] = std::max(at_probes[i], other.at_probes[i]);
 }
 
+void ErrorMap::add(const double constant)
+{
+  for (Vector *errors : {&by_square, &at_probes})
+    for (double &error : *errors)
+      error += constant;
+}
+
 void ErrorMap::add(const double factor, const ErrorMap &other)
 {
+  for (std::size_t i = 0; i < by_square.size(); ++i)
+    places[i] = factor * other.by_square[i] > by_square[i] ? other.places[i] : places[i];
   internal::add(factor, other.by_square, by_square);
   internal::add(factor, other.at_probes, at_probes);
 }
@@ -66,7 +78,7 @@ Vector probe_bounds(const Context &context, const Partition &partition, const Er
 {
   Vector bounds = map.at_probes;
   for (std::size_t i = 0; i < bounds.size(); ++i)
-    if (const Square square = partition.grid().square_at(context.probes[i]);
+    if (const Square square = partition.square_at(context.probes[i]);
         partition.owner(square) == context.team.rank())
       bounds[i] = std::max(bounds[i], map.by_square[partition.index_of(square)]);
   return context.team.max(bounds);
@@ -74,23 +86,15 @@ Vector probe_bounds(const Context &context, const Partition &partition, const Er
 
 ErrorMap difference(const Context &context, const Solution &solution, const Solution &reference)
 {
-  const Partition &partition = *reference.partition;
-  const Mesh &mesh = reference.mesh;
-  const Vector cell_points = finite_element_nodes(2 * mesh.degree());
+  const Partition &partition = reference.partition();
   ErrorMap map = empty_map(context, partition);
   context.team.for_each(partition.n_owned(),
                         [&](const std::size_t index)
                         {
-                          const Square &square = partition.squares()[index];
-                          const Vector x = mesh.in_each_cell(0, square[0], cell_points);
-                          const Vector y = mesh.in_each_cell(1, square[1], cell_points);
-                          Matrix gap = solution.values(static_cast<int>(index), x, y);
-                          gap.add(-1, reference.values(static_cast<int>(index), x, y));
-                          for (int j = 0; j < gap.n_columns(); ++j)
-                            for (int i = 0; i < gap.n_rows(); ++i)
-                              if (!(std::abs(gap(i, j)) <= map.by_square[index]))
-                                note(context, mesh.grid(), index, gap(i, j),
-                                     mesh.grid().point(square, {x[i], y[j]}), map);
+                          const PointSet points = reference.subdomains()[index].check_points();
+                          Vector gaps = solution.values(index, points);
+                          add(-1, reference.values(index, points), gaps);
+                          note(context, partition, index, gaps, points, map);
                         });
 
   map.at_probes = solution.values(context.probes);
@@ -100,9 +104,30 @@ ErrorMap difference(const Context &context, const Solution &solution, const Solu
   return map;
 }
 
-ErrorMap edge_defect(const Context &context, const Subdomains &subdomains, const Solution &solution)
+ErrorMap subdomain_error(const Context &context, const Solution &solution,
+                         const Solution &reference)
 {
-  const Partition &partition = *solution.partition;
+  ErrorMap map = difference(context, solution, reference);
+  ErrorMap on_walls = empty_map(context, solution.partition());
+  context.team.for_each(solution.partition().n_owned(),
+                        [&](const std::size_t index)
+                        {
+                          auto [points, misfits] = solution.subdomains()[index].wall_values();
+                          if (misfits.empty())
+                            return;
+                          add(-1, solution.values(index, points), misfits);
+                          note(context, solution.partition(), index, misfits, points, on_walls);
+                        });
+  // The difference is an estimate, and gets a factor of two; the misfit is known.
+  map.add(1, ErrorMap(map));
+  map.include(on_walls);
+  return map;
+}
+
+ErrorMap edge_defect(const Context &context, const Solution &solution)
+{
+  const Partition &partition = solution.partition();
+  const Subdomains &subdomains = solution.subdomains();
   ErrorMap map = empty_map(context, partition);
   context.team.for_each(
       partition.n_owned(),
@@ -111,33 +136,30 @@ ErrorMap edge_defect(const Context &context, const Subdomains &subdomains, const
         const Square &square = partition.squares()[index];
         for (int axis = 0; axis < 2; ++axis)
         {
-          if (square[1 - axis] == 0)
-            continue;
-          const Vector nodes = solution.mesh.nodes(axis, square[axis]);
-          const int n_inner = static_cast<int>(nodes.size()) - 2;
-          Matrix matrix(n_inner, n_inner);
-          Vector residual(n_inner, 0.);
-          for (const int is_before : {0, 1})
-          {
-            const int part =
-                partition.index_of(oriented(axis, square[axis], square[1 - axis] - is_before));
-            const Perimeter perimeter = subdomains.perimeter(part);
-            const std::vector<int> side = perimeter.indices_on((axis == 0 ? 2 : 0) + is_before);
-            const std::vector<int> inner(side.begin() + 1, side.end() - 1);
-            const Matrix &schur_complement = *subdomains.schur_complement(part);
-            matrix.add(1, schur_complement.selection(inner, inner));
-            add(1, gathered(subdomains.condensed_load(part), inner), residual);
-            add(-1,
-                gathered(product(schur_complement, perimeter.read(solution.nodal_values[part])),
-                         inner),
-                residual);
-          }
-          const Vector defect = Factorisation(matrix).solve(residual);
-          for (int k = 0; k < n_inner; ++k)
-            note(context, partition.grid(), index, defect[k],
-                 partition.grid().point(square, oriented(axis, nodes[k + 1], 0.)), map);
+          const JoinedSquares joined(
+              subdomains,
+              {oriented(axis, square[axis], square[1 - axis] - 1), oriented(axis, 1, 2)});
+          const Vector residual = joined.assemble(
+              [&](const std::size_t part)
+              {
+                Vector own = subdomains[part].condensed_load();
+                add(-1, product(subdomains[part].schur_complement(), solution.trace(part)), own);
+                return own;
+              });
+          PointSet points;
+          for (const TraceNode *node : joined.unknowns())
+            points.add({node->at[0] - square[0], node->at[1] - square[1]});
+          note(context, partition, index, Factorisation(joined.matrix()).solve(residual), points,
+               map);
         }
       });
   return map;
+}
+
+double rounding_error(const Context &context)
+{
+  return (context.problem.domain().is_rectangle() ? 1e-14 : 1e-11) *
+             context.survey.solution_size() +
+         4e-16 * std::abs(context.problem.offset());
 }
 } // namespace PDDSparse::internal

@@ -29,28 +29,20 @@ std::vector<PointError> point_errors(const Matrix &fields)
 Matrix fields_at_probes(const Context &context, const Discretisation &chosen,
                         const std::vector<Vector> &fields)
 {
-  const Partition &partition = chosen.skeleton->partition();
-  std::map<int, std::vector<int>> probes_by_square;
-  for (std::size_t probe = 0; probe < context.probes.size(); ++probe)
-    if (const Square square = partition.grid().square_at(context.probes[probe]);
-        partition.owner(square) == context.team.rank())
-      probes_by_square[partition.index_of(square)].push_back(static_cast<int>(probe));
-
+  const Subdomains &subdomains = *chosen.subdomains;
+  const std::vector<LocatedPoints> located = locate(subdomains.partition(), context.probes);
   Matrix values(static_cast<int>(context.probes.size()), static_cast<int>(fields.size()));
   context.team.for_each(
-      probes_by_square.empty() ? 0 : fields.size(),
+      fields.size(),
       [&](const std::size_t field)
       {
-        Solution solution{chosen.subdomains->mesh(), chosen.subdomains->partition(),
-                          std::vector<Matrix>(partition.n_owned())};
-        for (const auto &[square, probes] : probes_by_square)
+        for (const auto &[square, points, indices] : located)
         {
-          solution.nodal_values[square] = chosen.subdomains->solve(
-              square,
-              perimeter_values(*chosen.skeleton, *chosen.subdomains, square, fields[field], false),
-              false);
-          for (const int probe : probes)
-            values(probe, static_cast<int>(field)) = solution.value(square, context.probes[probe]);
+          const Vector coefficients = subdomains[square].solve(
+              trace_from_knots(*chosen.skeleton, subdomains, square, fields[field], false), false);
+          const Vector own = subdomains[square].values(coefficients, points);
+          for (std::size_t k = 0; k < own.size(); ++k)
+            values(static_cast<int>(indices[k]), static_cast<int>(field)) = own[k];
         }
       });
   return {values.n_rows(), values.n_columns(), context.team.sum(values.values())};
@@ -60,29 +52,28 @@ Matrix fields_at_probes(const Context &context, const Discretisation &chosen,
 double largest_noise_between_knots(const Skeleton &skeleton, const std::vector<Vector> &fields)
 {
   const Partition &partition = skeleton.partition();
-  Vector middles;
-  for (int k = 0; k < skeleton.intervals_per_side(); ++k)
-    middles.push_back((k + 0.5) / skeleton.intervals_per_side());
   Vector variances(partition.n_owned(), 0.);
   partition.team().on_threads(
       variances.size(),
       [&](const std::size_t i)
       {
-        for (const int side : {0, 2})
-        {
-          const Stencil stencil = skeleton.stencil(partition.squares()[i], {1, 1}, side);
-          if (stencil.is_boundary)
-            continue;
-          const std::vector<int> knots = skeleton.knots(stencil);
-          Matrix samples(stencil.n_knots, n_samples);
-          for (int k = 0; k < n_samples; ++k)
-            samples.set_column(k, gathered(fields[k], knots));
-          const Matrix between = product(
-              skeleton.interpolation(stencil, partition.squares()[i][stencil.axis], middles),
-              samples);
-          variances[i] =
-              std::max(variances[i], largest_magnitude(mean_squares(between, n_samples)));
-        }
+        const Square &square = partition.squares()[i];
+        const PatchStencils around = skeleton.stencils({square, {1, 1}});
+        for (const Stencil &stencil : around.stencils)
+          for (int interval = 0; interval < stencil.n_intervals() && !is_upper_side(stencil.side);
+               ++interval)
+          {
+            if (std::floor(stencil.begin + (interval + 0.5) * stencil.spacing) !=
+                square[axis_of_side(stencil.side)])
+              continue;
+            SparseRow row = stencil.cardinal_functions->values(interval + 0.5);
+            for (int &column : row.columns)
+              column = around.columns[stencil.places[column]];
+            double variance = 0;
+            for (int k = 0; k < n_samples; ++k)
+              variance += std::pow(row.times(fields[k]), 2) / n_samples;
+            variances[i] = std::max(variances[i], variance);
+          }
       });
   return std::sqrt(partition.team().max(largest_magnitude(variances)));
 }

@@ -41,6 +41,15 @@ double clearance(const Problem &problem, const Box &box, const int axis, const i
 }
 } // namespace
 
+std::optional<Point> stray_jump(const Survey &survey, const Grid &grid, const int axis)
+{
+  for (const Survey::Jump &jump : survey.diffusion_jumps())
+    if (const double sides = grid.in_sides(axis, jump.point[axis]);
+        jump.axis == axis && std::abs(sides - std::round(sides)) > 1e-8)
+      return jump.point;
+  return std::nullopt;
+}
+
 Grid first_grid(const Settings &settings, const Problem &problem, const Survey &survey)
 {
   Grid grid{problem.domain().bounding_box(), {}};
@@ -48,8 +57,8 @@ Grid first_grid(const Settings &settings, const Problem &problem, const Survey &
     return {grid.box, {static_cast<int>((*subdomains)[0]), static_cast<int>((*subdomains)[1])}};
 
   // Squares in the coordinates that make the diffusion isotropic, as far as that stays cheap.
-  const SymmetricTensor diffusion = problem.diffusion(
-      {survey.coordinates(0)[Survey::n_points / 2], survey.coordinates(1)[Survey::n_points / 2]});
+  const SymmetricTensor diffusion = problem.diffusion(problem.domain().pulled_inside(
+      {survey.coordinates(0)[Survey::n_points / 2], survey.coordinates(1)[Survey::n_points / 2]}));
   const double aspect =
       grid.box.width(0) / grid.box.width(1) * std::sqrt(diffusion.yy / diffusion.xx);
   const double negligible = 1e-3 * survey.solution_size() / (grid.box.width(0) * grid.box.width(1));
@@ -63,9 +72,18 @@ Grid first_grid(const Settings &settings, const Problem &problem, const Survey &
              std::pow(clearance(problem, grid.box, axis, n), 3);
     };
     grid.n_squares[axis] = usual;
-    for (const int n : {usual + 1, std::max(2, usual - 1), usual + 2, usual + 3})
-      if (difficulty(n) < difficulty(grid.n_squares[axis]) / 8)
-        grid.n_squares[axis] = n;
+    if (!survey.diffusion_jumps().empty())
+    {
+      for (int n = 256; n >= usual; --n)
+        grid.n_squares[axis] =
+            stray_jump(survey, {grid.box, {n, n}}, axis) ? grid.n_squares[axis] : n;
+      continue;
+    }
+    // On other shapes knots crowd wherever cells do.
+    if (problem.domain().is_rectangle())
+      for (const int n : {usual + 1, std::max(2, usual - 1), usual + 2, usual + 3})
+        if (difficulty(n) < difficulty(grid.n_squares[axis]) / 8)
+          grid.n_squares[axis] = n;
   }
   return grid;
 }

@@ -28,12 +28,13 @@ Vector iteration_error(const Context &context, const KnotSystem &system,
 }
 
 PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
-                               const Subdomains &subdomains, const KrylovControl &control)
+                               const std::shared_ptr<const Subdomains> &subdomains,
+                               const KrylovControl &control)
 {
   Summary::Phase phase;
   phase.name = "deterministic";
   Stopwatch stopwatch;
-  Equations equations = deterministic_rows(skeleton, subdomains);
+  Equations equations = deterministic_rows(skeleton, *subdomains);
   phase.seconds.rows = stopwatch.lap();
 
   const auto system = std::make_shared<const KnotSystem>(

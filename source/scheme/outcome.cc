@@ -8,18 +8,18 @@ Outcome::Outcome(const Context &context, Solution solution)
   : solution(std::move(solution)), settings(context.settings),
     probe_values(this->solution.values(context.probes))
 {
-  const Mesh &mesh = this->solution.mesh;
+  const Mesh &mesh = this->solution.mesh();
   Settings::Decomposition &decomposition = settings.decomposition;
   decomposition.subdomains = {static_cast<unsigned>(mesh.grid().n_squares[0]),
                               static_cast<unsigned>(mesh.grid().n_squares[1])};
   decomposition.subdomain_degree = mesh.degree();
-  decomposition.subdomain_cells = mesh.equal_cells_per_side();
-  decomposition.extra_cell_lines = mesh.extra_lines();
+  mesh.record(decomposition);
 }
 
 void Outcome::record_skeleton(std::shared_ptr<const Skeleton> used)
 {
   skeleton = std::move(used);
+  summary.knots = summary.interface_unknowns = static_cast<std::uint64_t>(skeleton->n_knots());
   settings.decomposition.knots_per_side = skeleton->data().knots_per_side;
   settings.decomposition.stencil_extension = skeleton->data().extension;
 }
@@ -32,11 +32,20 @@ void Outcome::fall_short(const std::string &remedy)
                                   settings.method.tolerance, ": ", remedy));
 }
 
+void Outcome::count_rows(const std::vector<RowStatistics> &rows)
+{
+  Vector counts = {0, 0};
+  for (int knot = 0; knot < skeleton->n_owned(); ++knot)
+    counts[rows[knot].n_paths > 0 ? 0 : 1] += skeleton->is_on_boundary(knot) ? 0 : 1;
+  counts = solution.partition().team().sum(counts);
+  summary.monte_carlo_rows = static_cast<std::uint64_t>(counts[0]);
+  summary.deterministic_rows = static_cast<std::uint64_t>(counts[1]);
+}
+
 std::optional<Summary::Error> error_at_knots(const Context &context, const Skeleton &skeleton,
                                              const Vector &knot_values)
 {
-  const double n_knots = Skeleton::n_knots(skeleton.grid(), skeleton.data().knots_per_side);
-  if (!context.problem.has_exact_solution() || n_knots == 0)
+  if (!context.problem.has_exact_solution())
     return std::nullopt;
   Vector errors(skeleton.n_owned());
   context.team.for_each(errors.size(),
@@ -47,15 +56,22 @@ std::optional<Summary::Error> error_at_knots(const Context &context, const Skele
                                                       skeleton.position(static_cast<int>(knot))));
                         });
 
-  Vector sums = {0, 0};
+  return error_summary(context, errors);
+}
+
+std::optional<Summary::Error> error_summary(const Context &context, const Vector &errors)
+{
+  Vector sums = {0, 0, static_cast<double>(errors.size())};
   for (const double error : errors)
   {
     sums[0] += error * error;
-    sums[1] += error <= context.settings.method.tolerance ? 1 : 0;
+    sums[1] += std::abs(error) <= context.settings.method.tolerance ? 1 : 0;
   }
   sums = context.team.sum(sums);
-  return Summary::Error{context.team.max(largest_magnitude(errors)), std::sqrt(sums[0] / n_knots),
-                        sums[1] / n_knots};
+  if (sums[2] == 0)
+    return std::nullopt;
+  return Summary::Error{context.team.max(largest_magnitude(errors)), std::sqrt(sums[0] / sums[2]),
+                        sums[1] / sums[2]};
 }
 
 Summary::Seconds slowest(const Team &team, const Summary::Seconds &seconds)

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/exceptions.h>
+#include <pddsparse/rows/deterministic.h>
 #include <pddsparse/rows/table_error.h>
 #include <pddsparse/rows/time_steps.h>
 #include <pddsparse/scheme/passes.h>
+#include <pddsparse/scheme/work_limits.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/subdomain/from_knots.h>
 
@@ -43,17 +45,26 @@ Settings::MonteCarlo with_defaults(Settings::MonteCarlo options)
   return options;
 }
 
-Passes::Passes(const Context &context, Discretisation discretisation)
-  : context(context), chosen(std::move(discretisation)), options(context.settings.monte_carlo)
+Passes::Passes(const Context &context, const double tolerance)
+  : context(context), chosen(discretise(context, discretisation_target(context, tolerance))),
+    options(context.settings.monte_carlo),
+    wall_accuracy(std::clamp(tolerance / context.survey.solution_size(), 1e-5, 0.02))
 {
-
   unrecorded.subdomains = chosen.seconds_to_factorise;
-  const Stopwatch stopwatch;
   options.table_cells = options.table_cells ? *options.table_cells : default_table_cells(chosen);
   chosen.solve.reset();
-  coefficient_tables.emplace(context.problem, skeleton().partition(), *options.table_cells,
-                             context.survey.solution_size());
-  unrecorded.rows = stopwatch.seconds();
+  make_tables();
+
+  // Paths are biased, and steps dear, where they meet the boundary.
+  const Stopwatch stopwatch;
+  const auto is_solved = [&](const Patch &patch)
+  {
+    return context.settings.method.rows == Settings::Rows::hybrid &&
+           (tables().has_wall(patch) ||
+            context.problem.domain().is_near_boundary(patch.box(skeleton().grid())));
+  };
+  given_rows = deterministic_rows(skeleton(), *chosen.subdomains, is_solved);
+  unrecorded.rows += stopwatch.seconds();
 
   // The next pass's variance is about the knots of a side times this pass's squared error.
   options.warm_up_paths =
@@ -62,6 +73,9 @@ Passes::Passes(const Context &context, Discretisation discretisation)
   options.warm_up_time_step =
       options.warm_up_time_step.value_or(default_time_step(skeleton(), tables()));
   first_time_steps = ladder_time_steps(skeleton(), tables(), *options.warm_up_time_step);
+  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+    first_time_steps[knot] = given_rows.rows[knot].columns.empty() ? first_time_steps[knot] : 0;
+  wall_shares = wall_step_shares(skeleton(), tables(), first_time_steps);
   if (const double longest = longest_paths(skeleton(), tables(), first_time_steps);
       longest > most_steps_per_path)
     throw InputError(text(
@@ -70,6 +84,15 @@ Passes::Passes(const Context &context, Discretisation discretisation)
         ": a path would take about ", longest, " steps, past the limit of ", most_steps_per_path,
         "; more Subdomains, or Rows = deterministic, would do"));
   control_values = skeleton().halo().with_ghosts(Vector(skeleton().n_owned(), 0.));
+}
+
+void Passes::make_tables()
+{
+  const Stopwatch stopwatch;
+  coefficient_tables.emplace(context.problem, skeleton(), *options.table_cells,
+                             context.survey.solution_size(), wall_accuracy);
+  table_sources.reset();
+  unrecorded.rows += stopwatch.seconds();
 }
 
 void Passes::warm_up()
@@ -82,7 +105,11 @@ void Passes::update_control()
 {
   const Stopwatch stopwatch;
   control_values = knot_values();
-  coefficient_tables->set_gradient(*solution);
+  // The gradient of a very noisy solution adds variance, and each pass would make the next worse.
+  if (phases.back().variance_reduction < 1)
+    coefficient_tables->drop_gradient();
+  else
+    coefficient_tables->set_gradient(*solution);
   unrecorded.rows += stopwatch.seconds();
 }
 
@@ -91,13 +118,9 @@ bool Passes::refine_tables()
   if (context.settings.monte_carlo.table_cells ||
       2 * *options.table_cells > most_table_cells(skeleton().grid()))
     return false;
-  const Stopwatch stopwatch;
   *options.table_cells *= 2;
-  coefficient_tables.emplace(context.problem, skeleton().partition(), *options.table_cells,
-                             context.survey.solution_size());
-  table_sources.reset();
-  unrecorded.rows += stopwatch.seconds();
-  update_control();
+  wall_accuracy /= 2;
+  make_tables();
   return true;
 }
 
@@ -111,7 +134,7 @@ void Passes::begin(const Vector &time_steps, const trajectory::Partner partner)
   method.seed = options.seed;
   method.pass = n_passes++;
   rows.emplace(context.problem, chosen.subdomains->mesh(), skeleton(), tables(),
-               MonteCarloRows::AdditionalData{method, time_steps, control_values});
+               MonteCarloRows::AdditionalData{method, time_steps, wall_shares, control_values});
   has_new_tallies = true;
 }
 
@@ -161,7 +184,7 @@ void Passes::solve(Summary::Phase &phase)
 {
   Stopwatch stopwatch;
   knot_system.reset();
-  last_equations = rows->equations();
+  last_equations = rows->equations(given_rows);
   unrecorded.rows += stopwatch.lap();
 
   knot_system.emplace(skeleton(), last_equations.rows,
@@ -183,7 +206,7 @@ void Passes::solve(Summary::Phase &phase)
   phase.condition = system().condition_estimate();
   unrecorded.solve += stopwatch.lap();
 
-  solution = solve_squares(skeleton(), *chosen.subdomains, record.knot_values);
+  solution = solve_squares(skeleton(), chosen.subdomains, record.knot_values);
   unrecorded.subdomains += stopwatch.lap();
 
   Vector variances = {0, 0};
@@ -204,7 +227,7 @@ PathCounts Passes::warm_up_counts() const
 {
   PathCounts n_paths(skeleton().n_owned());
   for (int knot = 0; knot < skeleton().n_owned(); ++knot)
-    n_paths[knot] = skeleton().is_on_boundary(knot) ? 0 : *options.warm_up_paths;
+    n_paths[knot] = first_time_steps[knot] == 0 ? 0 : *options.warm_up_paths;
   return n_paths;
 }
 
@@ -223,7 +246,7 @@ PathCounts Passes::in_whole_jobs(const Vector &n_paths) const
   const std::uint64_t job = *options.paths_per_job;
   PathCounts rounded(n_paths.size(), 0);
   for (int knot = 0; knot < skeleton().n_owned(); ++knot)
-    if (!skeleton().is_on_boundary(knot))
+    if (first_time_steps[knot] > 0)
       rounded[knot] =
           job * static_cast<std::uint64_t>(
                     std::ceil(std::clamp(n_paths[knot], fewest, 1e18) / static_cast<double>(job)));
@@ -271,10 +294,9 @@ Vector Passes::table_biases()
   for (const Patch &patch : skeleton().patches())
   {
     double source = 0;
-    for (int j = 0; j < patch.n_squares[1]; ++j)
-      for (int i = 0; i < patch.n_squares[0]; ++i)
-        source = std::max(source, (*table_sources)[skeleton().partition().index_of(
-                                      {patch.lower[0] + i, patch.lower[1] + j})]);
+    for (const Square &square : patch.squares())
+      if (skeleton().partition().has(square))
+        source = std::max(source, (*table_sources)[skeleton().partition().index_of(square)]);
     for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
       biases[knot] =
           source * statistics()[knot].steps_per_path * statistics()[knot].time_step / n_walks;
@@ -290,6 +312,7 @@ Outcome Passes::outcome() const
   result.summary.phases = phases;
   result.knot_values = knot_values();
   result.records = records;
+  result.count_rows(statistics());
   result.system = last_equations;
   return result;
 }

@@ -68,7 +68,7 @@ Outcome run_per_row(const Context &context)
 {
   const double tolerance = context.settings.method.tolerance;
   const Settings::StopAfter stop_after = context.settings.monte_carlo.stop_after;
-  Passes passes(context, discretise(context, discretisation_target(context, tolerance)));
+  Passes passes(context, tolerance);
   std::string shortfall;
 
   passes.warm_up();

@@ -16,8 +16,7 @@ class Sampler
 {
 public:
   Sampler(const Context &context, const double tolerance)
-    : context(context), tolerance(tolerance),
-      passes(context, discretise(context, discretisation_target(context, tolerance))),
+    : context(context), tolerance(tolerance), passes(context, tolerance),
       time_steps(passes.warm_up_time_steps())
   {
   }
@@ -26,6 +25,9 @@ public:
   {
     const Settings::StopAfter stop_after = context.settings.monte_carlo.stop_after;
     passes.warm_up();
+    if (passes.steps_in_tallies() == 0)
+      return finish(ErrorBars(context, passes, 1e-3),
+                    stop_after == Settings::StopAfter::production);
     if (stop_after == Settings::StopAfter::warm_up)
       return finish(ErrorBars(context, passes, 1e-3), false);
 

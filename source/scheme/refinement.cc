@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/scheme/grid_choice.h>
-#include <pddsparse/scheme/mesh_choice.h>
+#include <pddsparse/scheme/mesh_plan.h>
 #include <pddsparse/scheme/refinement.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/subdomain/from_knots.h>
@@ -18,7 +17,7 @@ double polynomial_extension(const int knots_per_side)
 
 bool is_early_stop(const Settings &settings)
 {
-  return settings.method.rows == Settings::Rows::monte_carlo &&
+  return settings.method.rows != Settings::Rows::deterministic &&
          settings.monte_carlo.stop_after != Settings::StopAfter::production;
 }
 
@@ -27,8 +26,7 @@ class Refinement
 public:
   Refinement(const Context &context, const double target)
     : context(context), given(context.settings.decomposition), target(target),
-      mesh(first_mesh(context, first_grid(context.settings, context.problem, context.survey),
-                      target)),
+      plan(MeshPlan::make(context, target)),
       knots_per_side(static_cast<int>(
           given.knots_per_side.value_or(std::max(6., 1.6 * n_digits(context, target) + 1))))
   {
@@ -44,101 +42,92 @@ public:
         return current;
       const Solution reference = estimate();
       const double error = current.error->bound.largest(context.team);
+      const Mesh &mesh = current.subdomains->mesh();
       context.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1],
-                       " squares, ", knots_per_side, " knots a side, degree ", mesh.degree(), ", ",
-                       count_text(mesh.n_dofs()), " DoFs: discretisation error ", error);
+                       " squares, ", count_text(current.skeleton->n_knots()), " knots, degree ",
+                       mesh.degree(), ", ", count_text(current.subdomains->n_dofs()),
+                       " DoFs: error of interpolation ", current.error->of_interpolation,
+                       ", of subdomains ", current.error->of_subdomains);
       if (error <= target)
         return current;
-
-      // Paths need their share of the time too. The next round may cost four times this one.
-      const double share = context.settings.method.rows == Settings::Rows::monte_carlo ? 0.5 : 1;
-      if (context.seconds_left(share) < 4 * context.team.max(stopwatch.lap()))
-        current.error->remedy = "the Time limit stopped the refinement; raise it";
-      else if (has_stalled(error))
-        current.error->remedy = "rounding errors are of that size; raise Tolerance";
-      else if (refine(reference))
-        continue;
-      return current;
+      current.error->remedy = plan->reason_to_stop(error, stopwatch.lap());
+      if (!current.error->remedy.empty() || !refine(reference))
+        return current;
     }
   }
 
 private:
+  std::shared_ptr<const Skeleton> make_skeleton(const Mesh &mesh,
+                                                const Skeleton::AdditionalData &data) const
+  {
+    return std::make_shared<const Skeleton>(partition, data,
+                                            [&](const Square &crossing, const int axis)
+                                            { return mesh.knot_grading(crossing, axis); });
+  }
+
   void build()
   {
     if (!partition)
-      partition = std::make_shared<const Partition>(mesh.grid(), context.team);
-    if (!current.skeleton)
-    {
-      const double usual = given.interpolation == Settings::Interpolation::rbf
-                               ? 0.5
-                               : polynomial_extension(knots_per_side);
-      current.skeleton = std::make_shared<const Skeleton>(
-          partition, Skeleton::AdditionalData{knots_per_side, given.interpolation,
-                                              given.stencil_extension.value_or(usual)});
-    }
+      partition = std::make_shared<const Partition>(context.problem.domain(), plan->mesh()->grid(),
+                                                    context.team);
     if (!current.subdomains)
     {
       const Stopwatch stopwatch;
-      current.subdomains = std::make_shared<const Subdomains>(context.problem, mesh, partition,
-                                                              Subdomains::AdditionalData());
+      current.subdomains = std::make_shared<const Subdomains>(
+          context.problem, plan->mesh(), partition, Subdomains::AdditionalData());
       current.seconds_to_factorise = stopwatch.seconds();
     }
+    const double usual = given.interpolation == Settings::Interpolation::rbf
+                             ? 0.5
+                             : polynomial_extension(knots_per_side);
+    current.skeleton =
+        make_skeleton(current.subdomains->mesh(), {knots_per_side, given.interpolation,
+                                                   given.stencil_extension.value_or(usual)});
   }
 
   /// Returns the best solution that it computed.
   Solution estimate()
   {
+    current.solve.reset();
     if (!finer_subdomains)
-      finer_subdomains.emplace(context.problem, reference_mesh(context, mesh, target), partition,
-                               Subdomains::AdditionalData());
+      finer_subdomains = std::make_shared<const Subdomains>(
+          context.problem, plan->reference(), partition, Subdomains::AdditionalData());
     KrylovControl control = krylov_control(context);
     control = {std::min(control.reduction, 1e-11), std::max(control.most_iterations, 2000)};
     const Skeleton &skeleton = *current.skeleton;
     const int more_knots = knots_per_side + std::max(3, knots_per_side / 2);
-    const Skeleton finer_skeleton(partition, {more_knots, Settings::Interpolation::polynomial,
-                                              polynomial_extension(more_knots)});
 
-    current.solve.reset();
+    const auto finer_skeleton =
+        make_skeleton(finer_subdomains->mesh(), {more_knots, Settings::Interpolation::polynomial,
+                                                 polynomial_extension(more_knots)});
     Solution reference =
-        solve_patchwise(context, finer_skeleton, *finer_subdomains, control).solution;
+        solve_patchwise(context, *finer_skeleton, finer_subdomains, control).solution;
     const Solution higher_degree =
-        solve_patchwise(context, skeleton, *finer_subdomains, control).solution;
-    current.solve = solve_patchwise(context, skeleton, *current.subdomains, control);
-
-    const ErrorMap of_subdomains = difference(context, current.solve->solution, higher_degree);
-    ErrorMap of_interpolation = difference(context, higher_degree, reference);
-    of_interpolation.include(edge_defect(context, *finer_subdomains, higher_degree));
+        solve_patchwise(context, skeleton, finer_subdomains, control).solution;
+    current.solve = solve_patchwise(context, skeleton, current.subdomains, control);
 
     // If each refinement at least halves its error, twice the differences bound what is left.
+    ErrorMap of_interpolation = difference(context, higher_degree, reference);
+    of_interpolation.include(edge_defect(context, higher_degree));
     DiscretisationError error;
-    error.bound = of_subdomains;
-    error.bound.include(of_interpolation);
-    std::fill(error.bound.by_square.begin(), error.bound.by_square.end(), rounding());
-    std::fill(error.bound.at_probes.begin(), error.bound.at_probes.end(), rounding());
-    error.bound.add(2, of_subdomains);
-    error.bound.add(2, of_interpolation);
-    error.of_subdomains = 2 * of_subdomains.largest(context.team);
+    error.bound = subdomain_error(context, current.solve->solution, higher_degree);
+    error.of_subdomains = error.bound.largest(context.team);
     error.of_interpolation = 2 * of_interpolation.largest(context.team);
+    error.bound.add(2, of_interpolation);
+    error.bound.add(rounding_error(context));
+
+    // Paths do not share the cells' error; a patch solve does.
     error.reference_at_knots = values_at_knots(skeleton, reference);
-    error.at_knots = values_at_knots(skeleton, higher_degree);
+    const Vector at_higher_degree = values_at_knots(skeleton, higher_degree);
+    const double share_of_cells =
+        context.settings.method.rows == Settings::Rows::monte_carlo ? 0 : 2;
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
-      error.at_knots[knot] =
-          rounding() + 2 * std::abs(error.at_knots[knot] - error.reference_at_knots[knot]);
+      error.at_knots.push_back(
+          rounding_error(context) +
+          2 * std::abs(at_higher_degree[knot] - error.reference_at_knots[knot]) +
+          share_of_cells * std::abs(current.solve->knot_values[knot] - at_higher_degree[knot]));
     current.error = std::move(error);
     return reference;
-  }
-
-  double rounding() const
-  {
-    return 1e-14 * context.survey.solution_size() + 4e-16 * std::abs(context.problem.offset());
-  }
-
-  bool has_stalled(const double error)
-  {
-    n_without_progress = error < 0.7 * least_error ? 0 : n_without_progress + 1;
-    least_error = std::min(least_error, error);
-    return error < 4 * rounding() ||
-           (error < 1e-9 * context.survey.solution_size() && n_without_progress >= 2);
   }
 
   /// Refines each part that is large, and not dwarfed by the other: poor knots spoil the squares'
@@ -149,50 +138,51 @@ private:
     const double worst = std::max(error.of_interpolation, error.of_subdomains);
     const auto matters = [&](const double part)
     { return part >= std::min(worst, std::max(0.3 * target, 0.03 * worst)); };
-    const std::optional<Mesh> finer =
-        matters(error.of_subdomains)
-            ? finer_mesh(context, mesh, reference, 2 * error.of_subdomains / target)
-            : std::nullopt;
-    const int more_knots = matters(error.of_interpolation)
-                               ? next_knots(2 * error.of_interpolation / target)
-                               : knots_per_side;
 
-    const bool is_mesh_stuck = matters(error.of_subdomains) && !finer;
-    const bool are_knots_stuck = matters(error.of_interpolation) && more_knots == knots_per_side;
-    const double stuck = std::max(is_mesh_stuck ? error.of_subdomains : 0,
-                                  are_knots_stuck ? error.of_interpolation : 0);
-    if ((!finer && more_knots == knots_per_side) || (stuck > target && stuck == worst))
+    // On a shape knots crowd as cells do, which is how they reach a singularity: more knots
+    // everywhere come only once the cells are good.
+    const bool are_knots_graded = !context.problem.domain().is_rectangle();
+    const bool wants_cells =
+        matters(error.of_subdomains) ||
+        (are_knots_graded && error.of_interpolation > 0.6 * last_interpolation_error &&
+         has_added_knots);
+    const bool has_finer_mesh =
+        wants_cells &&
+        plan->refine(reference, 2 * (are_knots_graded ? worst : error.of_subdomains) / target);
+    const bool wants_knots =
+        matters(error.of_interpolation) &&
+        !(are_knots_graded && has_finer_mesh && error.of_interpolation < 5 * error.of_subdomains);
+    const int more_knots =
+        wants_knots ? next_knots(2 * error.of_interpolation / target) : knots_per_side;
+    has_added_knots = more_knots > knots_per_side;
+    last_interpolation_error = error.of_interpolation;
+
+    const bool is_mesh_worst = worst == error.of_subdomains;
+    const bool is_worst_stuck =
+        is_mesh_worst ? !has_finer_mesh : !has_added_knots && !(are_knots_graded && has_finer_mesh);
+    if ((!has_finer_mesh && !has_added_knots) || (is_worst_stuck && worst > target))
     {
-      error.remedy = stuck == error.of_subdomains ? mesh_remedy(context.settings) : knot_remedy();
-      return !given.subdomains &&
-             (stuck == error.of_subdomains ? given.subdomain_cells : given.knots_per_side) &&
-             double_grid();
+      error.remedy = is_mesh_worst ? plan->remedy() : knot_remedy();
+      return (is_mesh_worst ? given.subdomain_cells : given.knots_per_side) && double_grid();
     }
-    if (finer)
+    if (has_finer_mesh)
     {
-      mesh = *finer;
       current.subdomains.reset();
       finer_subdomains.reset();
     }
-    if (more_knots != knots_per_side)
-    {
-      knots_per_side = more_knots;
-      current.skeleton.reset();
-    }
-    // Rows and Schur complements are dense in a square's knots and nodes, so squares stay small.
-    if (!given.subdomains &&
-        (knots_per_side > 64 ||
-         (mesh.most_nodes_per_side() > 350 && may_add_lines(context.settings))) &&
-        !given.knots_per_side && double_grid())
-      knots_per_side = knots_per_side / 2 + 1;
+    knots_per_side = more_knots;
+    // Rows are dense in a patch's knots, so squares stay small.
+    if ((knots_per_side > 64 || plan->is_crowded()) && !given.knots_per_side && double_grid())
+      knots_per_side = std::max(knots_per_side / 2 + 1, std::min(knots_per_side, 12));
     return true;
   }
 
   int next_knots(const double reduction) const
   {
     const double growth = std::clamp(std::pow(reduction, 1. / 7), 1.2, 2.);
-    const double most = std::min<double>(limits::rbf_knots_per_side,
-                                         std::max(24., std::sqrt(2e6 / mesh.grid().size())));
+    const double n_edges = std::max(1., current.skeleton->n_knots() / knots_per_side);
+    const double most =
+        std::min<double>(limits::rbf_knots_per_side, std::max(24., std::sqrt(4e6 / n_edges)));
     const auto wanted =
         static_cast<int>(std::min(most, std::ceil((knots_per_side - 1) * growth) + 1));
     return given.knots_per_side ? knots_per_side : std::max(knots_per_side, wanted);
@@ -210,15 +200,8 @@ private:
 
   bool double_grid()
   {
-    const Grid doubled = {mesh.grid().box,
-                          {2 * mesh.grid().n_squares[0], 2 * mesh.grid().n_squares[1]}};
-    if (doubled.size() > 1100)
+    if (!plan->double_grid())
       return false;
-    const Mesh next = may_add_lines(context.settings) ? on_doubled_grid(mesh)
-                                                      : first_mesh(context, doubled, target);
-    if (next.n_dofs() > 3e6)
-      return false;
-    mesh = next;
     partition.reset();
     finer_subdomains.reset();
     current = {};
@@ -228,13 +211,13 @@ private:
   const Context &context;
   const Settings::Decomposition &given;
   double target;
-  Mesh mesh;
+  std::unique_ptr<MeshPlan> plan;
   int knots_per_side;
   std::shared_ptr<const Partition> partition;
-  std::optional<Subdomains> finer_subdomains;
+  std::shared_ptr<const Subdomains> finer_subdomains;
   Discretisation current;
-  double least_error = HUGE_VAL;
-  int n_without_progress = 0;
+  bool has_added_knots = false;
+  double last_interpolation_error = HUGE_VAL;
 };
 } // namespace
 

@@ -36,24 +36,38 @@ void add_keys(const Section &section, Settings::Problem &problem)
   section.add("Constants", problem.constants, words(),
               "Names for the expressions, as k=2, eps=1/10. Each may use pi and those before it.");
   section.add("Diffusion", problem.diffusion, words(),
-              "K or A: one expression in x and y, or xx; xy; yy. It must be positive definite and "
-              "continuous.");
+              "K or A: one expression in x and y, or xx; xy; yy. It must be positive definite, and "
+              "continuous except that the classical solvers take jumps along grid lines.");
   section.add("Drift", problem.drift, words(), "beta or d: two expressions.");
   section.add("Reaction", problem.reaction, words(), "gamma or c.");
   section.add("Source", problem.source, words(), "f.");
-  section.add("Boundary values", problem.boundary_values, words(),
-              "g. It is evaluated on the boundary only, and may use id: 0 on the left side, 1 "
-              "right, 2 bottom, 3 top.");
+  section.add(
+      "Boundary values", problem.boundary_values, words(),
+      "g. It is evaluated on the boundary only, and may use id: on a rectangle 0 left, 1 right, 2 "
+      "bottom, 3 top; on a polygon the number of the side, from 0; on a mesh the physical tag.");
   section.add("Exact solution", problem.exact_solution, words(),
               "If given, errors are reported. It never steers the computation.");
 }
 
 void add_keys(const Section &section, Settings::Domain &domain)
 {
+  using Shape = Settings::Shape;
   section.add("Shape", domain.shape,
-              choice<Settings::Shape>({{"rectangle", Settings::Shape::rectangle}}),
+              choice<Shape>({{"rectangle", Shape::rectangle},
+                             {"polygon", Shape::polygon},
+                             {"level set", Shape::level_set},
+                             {"mesh", Shape::mesh}}),
               "The kind of domain.");
-  section.add("Box", domain.box, points(), "The lower left and the upper right corner.");
+  section.add("Box", domain.box, points(),
+              "The lower left and upper right corner of the rectangle, or of a box round the level "
+              "set's domain.");
+  section.add(
+      "Vertices", domain.vertices, rings(),
+      "A polygon's outline in either direction, as 0,0; 2,0; 0,1. Each hole follows after a |.");
+  section.add("Level set", domain.level_set, words(),
+              "An expression that is negative inside. It need not be a distance.");
+  section.add("Mesh file", domain.mesh_file, words(),
+              "A gmsh file of format 2.2 or 4.1, of which only the boundary is used.");
 }
 
 void add_keys(const Section &section, Settings::Decomposition &decomposition)
@@ -77,7 +91,10 @@ void add_keys(const Section &section, Settings::Decomposition &decomposition)
   section.add("Subdomain cells", decomposition.subdomain_cells,
               or_auto(integer(1, limits::cells_per_side)), "Equal cells along a side of a square.");
   section.add("Extra cell lines", decomposition.extra_cell_lines, or_auto(lines()),
-              "Lines that cut those cells further, towards layers, peaks and corners. auto adds "
+              "On a rectangle: lines that cut those cells further, towards layers, peaks and "
+              "corners. auto adds none if Subdomain cells is a number.");
+  section.add("Refined cells", decomposition.refined_cells, or_auto(refinements()),
+              "On other shapes: points, and how often the cell round each is quartered. auto adds "
               "none if Subdomain cells is a number.");
 }
 
@@ -86,12 +103,18 @@ void add_keys(const Section &section, Settings::Method &method)
   using Solver = Settings::Solver;
   using Rows = Settings::Rows;
   using Control = Settings::ErrorControl;
-  section.add("Solver", method.solver, choice<Solver>({{"pddsparse", Solver::pddsparse}}),
-              "The method.");
-  section.add(
-      "Rows", method.rows,
-      choice<Rows>({{"monte carlo", Rows::monte_carlo}, {"deterministic", Rows::deterministic}}),
-      "The rows of G and b come from paths, or without noise from a solve on each patch.");
+  section.add("Solver", method.solver,
+              choice<Solver>({{"pddsparse", Solver::pddsparse},
+                              {"schur", Solver::schur},
+                              {"bddc", Solver::bddc},
+                              {"global", Solver::global}}),
+              "PDDSparse, or a classical solver on the same squares.");
+  section.add("Rows", method.rows,
+              choice<Rows>({{"monte carlo", Rows::monte_carlo},
+                            {"hybrid", Rows::hybrid},
+                            {"deterministic", Rows::deterministic}}),
+              "The rows of G and b come from paths, or without noise from a solve on each patch. "
+              "hybrid solves the patches that meet the boundary.");
   section.add("Tolerance", method.tolerance, number(1e-100, 1e100),
               "The absolute error at any one point, with 95% confidence.");
   section.add("Error control", method.error_control,
@@ -133,7 +156,7 @@ void add_keys(const Section &section, Settings::LinearSolver &solver)
   section.add("Preconditioner", solver.preconditioner,
               choice<Preconditioner>(
                   {{"multilevel", Preconditioner::multilevel}, {"none", Preconditioner::none}}),
-              "For G.");
+              "For G, and for Solver = schur.");
   section.add("Residual reduction", solver.residual_reduction, or_auto(number(1e-16, 0.5)),
               "Where the iteration stops.");
   section.add("Maximum iterations", solver.maximum_iterations, or_auto(integer(1, 1000000)),

@@ -35,6 +35,11 @@ void Settings::read(const std::string &file)
       handler.parse_input_from_string("subsection " + key.section + "\nset " + key.name + " = " +
                                       statement.value + "\nend\n");
       internal::assign(key, handler.get({key.section}, key.name));
+      // So that the file works from any folder, and so does the copy written with the results.
+      if (std::string &mesh_file = updated.domain.mesh_file;
+          key.name == "Mesh file" && !mesh_file.empty())
+        mesh_file =
+            std::filesystem::absolute(statement.folder / mesh_file).lexically_normal().string();
     }
     catch (const dealii::ExceptionBase &)
     {

@@ -50,16 +50,20 @@ void check_sizes(const Settings::Decomposition &decomposition)
                           n_nodes, ", past the limit of ", limits::nodes_per_side));
 }
 
-void check_cell_lines(const Settings &settings)
+/// A key for another shape would do nothing, and the user would get a domain they did not mean.
+void check_shape(const Settings::Domain &domain)
 {
-  if (!settings.decomposition.extra_cell_lines)
-    return;
-  const auto &lists = *settings.decomposition.extra_cell_lines;
-  for (std::size_t axis = 0; axis < lists.size(); ++axis)
-    for (const double line : lists[axis])
-      if (line < settings.domain.box[0][axis] || line > settings.domain.box[1][axis])
-        throw InputError(text("Decomposition/Extra cell lines: ", internal::exact_text(line),
-                              " lies outside the box"));
+  const auto check =
+      [&](const Settings::Shape shape, const char *name, const char *key, const bool is_given)
+  {
+    if (is_given && domain.shape == Settings::Shape::rectangle)
+      throw InputError(text("Domain/", key, ": it needs Shape = ", name));
+    if (!is_given && domain.shape == shape)
+      throw InputError(text("Domain/", key, ": Shape = ", name, " needs it"));
+  };
+  check(Settings::Shape::polygon, "polygon", "Vertices", !domain.vertices.empty());
+  check(Settings::Shape::level_set, "level set", "Level set", !domain.level_set.empty());
+  check(Settings::Shape::mesh, "mesh", "Mesh file", !domain.mesh_file.empty());
 }
 } // namespace
 
@@ -80,7 +84,7 @@ void Settings::check() const
     internal::assign(key, key.print());
   check_box(copy.domain.box);
   check_sizes(decomposition);
-  check_cell_lines(copy);
+  check_shape(domain);
   if (output.directory.empty())
     throw InputError("Output/Directory: the name is empty");
 }

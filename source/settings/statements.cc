@@ -88,6 +88,7 @@ public:
         if (word == "set")
         {
           statements.push_back(statement(rest, place));
+          statements.back().folder = file.parent_path();
           const Key *key = statements.back().key;
           if (!lines_of_keys.emplace(key, number).second)
             throw InputError(
@@ -115,7 +116,9 @@ private:
     if (equals == std::string::npos)
       throw InputError("'set " + assignment.substr(0, 60) + "' has no '='");
     return {&find_key(keys, section, trimmed(assignment.substr(0, equals))),
-            trimmed(assignment.substr(equals + 1)), place};
+            trimmed(assignment.substr(equals + 1)),
+            place,
+            {}};
   }
 
   void change_section(const std::string &word, const std::string &rest)

@@ -122,6 +122,38 @@ Kind<Lists> points()
   return {parse, print_lists, ""};
 }
 
+Kind<std::vector<Lists>> rings()
+{
+  const auto parse = [](const std::string &value)
+  {
+    std::vector<Lists> result;
+    for (const std::string &ring : value.empty() ? std::vector<std::string>() : split(value, '|'))
+      result.push_back(points().parse(ring));
+    return result;
+  };
+  const auto print = [](const std::vector<Lists> &all)
+  {
+    std::vector<std::string> parts(all.size());
+    std::transform(all.begin(), all.end(), parts.begin(), print_lists);
+    return joined(parts, " | ");
+  };
+  return {parse, print, ""};
+}
+
+Kind<Lists> refinements()
+{
+  const std::string range = "none, or x,y,level; x,y,level; ... with levels from 1 to 30";
+  return {[=](const std::string &value)
+          {
+            Lists lists = folded(value) == "none" ? Lists() : parse_lists(value);
+            for (const std::vector<double> &list : lists)
+              if (list.size() != 3 || list[2] < 1 || list[2] > 30 || list[2] != std::floor(list[2]))
+                throw std::invalid_argument("the value is not " + range);
+            return lists;
+          },
+          [](const Lists &lists) { return lists.empty() ? "none" : print_lists(lists); }, range};
+}
+
 Kind<Lists> lines()
 {
   const std::string range = "none, or x1, x2, ...; y1, y2, ...";

@@ -148,18 +148,16 @@ void CardinalFunctions::add_weights(const int interval, const double *moments,
   }
 }
 
-Matrix CardinalFunctions::values(const Vector &positions) const
+SparseRow CardinalFunctions::values(const double position) const
 {
-  const Vector zeros(n_knots, 0.);
-  Matrix by_position(n_knots, static_cast<int>(positions.size()));
-  for (int i = 0; i < by_position.n_columns(); ++i)
-  {
-    const int interval = std::clamp(static_cast<int>(positions[i]), 0, n_knots - 2);
-    Vector weights = zeros;
-    add_weights(interval, centred_powers({positions[i] - interval}, n_moments - 1).column_data(0),
-                weights);
-    by_position.set_column(i, weights);
-  }
-  return by_position.transposed();
+  const int width = coefficients.n_rows();
+  const int interval = std::clamp(static_cast<int>(position), 0, n_knots - 2);
+  const double t = 2 * (position - interval) - 1;
+  SparseRow row{std::vector<int>(width), Vector(width, 0.)};
+  std::iota(row.columns.begin(), row.columns.end(), first_knot(interval));
+  for (int k = n_moments - 1; k >= 0; --k)
+    for (int j = 0; j < width; ++j)
+      row.values[j] = row.values[j] * t + coefficients(j, interval * n_moments + k);
+  return row;
 }
 } // namespace PDDSparse::internal

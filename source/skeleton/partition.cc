@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/exceptions.h>
 #include <pddsparse/skeleton/partition.h>
 
 #include <deal.II/distributed/tria.h>
@@ -9,8 +10,39 @@
 
 namespace PDDSparse::internal
 {
-Partition::Partition(const Grid &grid, const Team &team)
-  : layout(grid), ranks(&team), n_trees(grid.n_squares)
+std::vector<Interval> inside_fractions(const Domain &domain, const Grid &grid, const int axis,
+                                       const int strip, const double across)
+{
+  if (across <= 0 || across >= grid.n_squares[1 - axis])
+    return {};
+  if (domain.is_rectangle())
+    return {{0, 1}};
+  const Interval range = {grid.coordinate(axis, strip), grid.coordinate(axis, strip + 1)};
+  std::vector<Interval> intervals =
+      domain.inside_intervals(axis, grid.coordinate(1 - axis, across), range);
+  for (Interval &interval : intervals)
+    interval = {(interval.from - range.from) / (range.to - range.from),
+                (interval.to - range.from) / (range.to - range.from)};
+  return intervals;
+}
+
+std::vector<double> with_cuts(const Interval &interval, const std::vector<double> &cuts)
+{
+  // A sliver at an end joins its neighbour.
+  std::vector<double> ends = {interval.from};
+  for (std::size_t k = 0; k < cuts.size(); ++k)
+  {
+    const double before = cuts[k] - (k > 0 ? cuts[k - 1] : 0);
+    const double after = (k + 1 < cuts.size() ? cuts[k + 1] : 1) - cuts[k];
+    if (std::min(cuts[k] - interval.from, interval.to - cuts[k]) > 0.1 * std::min(before, after))
+      ends.push_back(cuts[k]);
+  }
+  ends.push_back(interval.to);
+  return ends;
+}
+
+Partition::Partition(const Domain &domain, const Grid &grid, const Team &team)
+  : shape(&domain), layout(grid), ranks(&team), n_trees(grid.n_squares)
 {
   // Every rank stores all trees, so a large grid is few trees refined past its size.
   constexpr double most_trees = 1024;
@@ -31,14 +63,46 @@ Partition::Partition(const Grid &grid, const Team &team)
     first_positions[rank] = std::min(first_positions[rank], first_positions[rank + 1]);
 
   owned_count = local_squares.size();
+  total_count = team.sum(static_cast<double>(owned_count));
   for (std::size_t i = 0; i < owned_count; ++i)
   {
     const auto [column, row] = local_squares[i];
     for (const Square &neighbour :
          {Square{column - 1, row}, Square{column, row - 1}, Square{column - 1, row - 1}})
-      if (neighbour[0] >= 0 && neighbour[1] >= 0)
+      if (is_in_domain(neighbour))
         add(neighbour);
   }
+}
+
+bool Partition::is_in_domain(const Square &square) const
+{
+  if (square[0] < 0 || square[1] < 0 || square[0] >= layout.n_squares[0] ||
+      square[1] >= layout.n_squares[1])
+    return false;
+  return shape->is_rectangle() ||
+         shape->overlaps({layout.point(square, {0, 0}), layout.point(square, {1, 1})});
+}
+
+bool Partition::is_inside(const Square &crossing) const
+{
+  if (!layout.is_interior_line(0, crossing[0]) || !layout.is_interior_line(1, crossing[1]))
+    return false;
+  const Point point = layout.point(crossing, {0, 0});
+  const double least = 10 * shape->tolerance();
+  return shape->is_rectangle() ||
+         (shape->contains(point) && (!shape->is_near_boundary(Box{point, point}.grown(least)) ||
+                                     shape->clearance(point) > least));
+}
+
+Square Partition::square_at(const Point &point) const
+{
+  for (const double margin : {0., 10., 1e4})
+    for (const Point &direction : {Point{1, 1}, Point{-1, 1}, Point{1, -1}, Point{-1, -1}})
+      if (const Square square =
+              layout.square_at(moved(point, margin * shape->tolerance(), direction));
+          is_in_domain(square))
+        return square;
+  throw InputError(point_text(point) + " lies outside the domain");
 }
 
 void Partition::distribute()
@@ -50,8 +114,6 @@ void Partition::distribute()
     return Square{static_cast<int>(std::lround(cell->vertex(0)[0])),
                   static_cast<int>(std::lround(cell->vertex(0)[1]))};
   };
-  const auto is_in_grid = [&](const Square &square)
-  { return square[0] < layout.n_squares[0] && square[1] < layout.n_squares[1]; };
 
   dealii::GridGenerator::subdivided_hyper_rectangle(
       forest, {static_cast<unsigned>(n_trees[0]), static_cast<unsigned>(n_trees[1])}, {0, 0},
@@ -63,17 +125,17 @@ void Partition::distribute()
     tree_positions[(corner[0] >> n_refinements) + n_trees[0] * (corner[1] >> n_refinements)] =
         forest.get_coarse_cell_to_p4est_tree_permutation()[tree->index()];
   }
-  if (n_refinements > 0)
+  if (n_refinements > 0 || !shape->is_rectangle())
   {
     forest.refine_global(n_refinements);
     forest.signals.weight.connect([&](const auto &cell, auto /*status*/)
-                                  { return is_in_grid(square_of(cell)) ? 1000U : 1U; });
+                                  { return is_in_domain(square_of(cell)) ? 1000U : 1U; });
     forest.repartition();
   }
 
   std::map<std::uint64_t, Square> owned;
   for (const auto &cell : forest.active_cell_iterators())
-    if (cell->is_locally_owned() && is_in_grid(square_of(cell)))
+    if (cell->is_locally_owned() && is_in_domain(square_of(cell)))
       owned.emplace(curve_position(square_of(cell)), square_of(cell));
   for (const auto &entry : owned)
     add(entry.second);
@@ -97,8 +159,7 @@ std::uint64_t Partition::curve_position(const Square &square) const
 
 int Partition::owner(const Square &square) const
 {
-  const std::uint64_t position = curve_position(
-      {std::min(square[0], layout.n_squares[0] - 1), std::min(square[1], layout.n_squares[1] - 1)});
+  const std::uint64_t position = curve_position(square);
   return static_cast<int>(
              std::upper_bound(first_positions.begin(), first_positions.end(), position) -
              first_positions.begin()) -

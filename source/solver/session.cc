@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/classical/classical.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/output/console.h>
+#include <pddsparse/scheme/grid_choice.h>
 #include <pddsparse/scheme/passes.h>
 #include <pddsparse/scheme/schemes.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/solver/session.h>
 
 #include <sys/resource.h>
+
+#include <filesystem>
 
 namespace PDDSparse::internal
 {
@@ -26,9 +30,30 @@ double peak_memory_mb()
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
+std::unique_ptr<Domain> make_domain(const Settings &settings)
+{
+  const Settings::Domain &given = settings.domain;
+  const Box box = {{given.box[0][0], given.box[0][1]}, {given.box[1][0], given.box[1][1]}};
+  if (given.shape == Settings::Shape::rectangle)
+    return make_rectangle(box);
+  if (given.shape == Settings::Shape::polygon)
+    return make_polygon(given.vertices);
+  if (given.shape == Settings::Shape::mesh)
+    return make_from_mesh(given.mesh_file);
+  const std::string key = "Domain/Level set";
+  const Field level =
+      parse_field(key, given.level_set, parse_constants(settings.problem.constants));
+  if (level.size() != 1)
+    throw InputError(key + ": it needs one expression");
+  return make_implicit({key, box, [&](const Point &point) { return level[0].value(point, 0); },
+                        [](const Point &) { return 0; }});
+}
+
 Outcome run(const Context &context)
 {
   const Settings::Method &method = context.settings.method;
+  if (method.solver != Settings::Solver::pddsparse)
+    return run_classical(context);
   if (method.rows == Settings::Rows::deterministic)
     return run_deterministic(context);
   return method.error_control == Settings::ErrorControl::per_row ? run_per_row(context)
@@ -36,21 +61,23 @@ Outcome run(const Context &context)
 }
 } // namespace
 
-Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields fields)
-  : settings(checked(settings)), team(communicator, settings.execution.threads),
-    domain(make_domain(settings.domain))
+Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields fields,
+                 const std::optional<ImplicitShape> &shape)
+  : settings(checked(settings)), team(communicator, settings.execution.threads)
 {
   const Stopwatch stopwatch;
   team.collectively(
       [&]
       {
+        domain = shape ? make_implicit(*shape) : make_domain(settings);
+        check_cell_keys();
         problem.emplace(settings.problem, *domain, std::move(fields));
         for (const Settings::Coordinates &probe : settings.output.probes)
           probes.push_back(point_in_domain("Output/Probes", {probe[0], probe[1]}));
         choose_backend();
       });
   survey.emplace(*problem, team);
-  check_diffusion();
+  check_diffusion(settings);
   seconds_to_check = stopwatch.seconds();
 }
 
@@ -59,19 +86,41 @@ Point Session::point_in_domain(const std::string &key, const Point &point) const
   if (domain->contains(point))
     return point;
   const Point closest = domain->closest_boundary_point(point).point;
-  const Box box = domain->bounding_box();
-  if (!(std::abs(closest[0] - point[0]) <= 1e-10 * box.width(0) &&
-        std::abs(closest[1] - point[1]) <= 1e-10 * box.width(1)))
+  // Room for a probe on a curved wall that was typed with seven digits.
+  if (!(distance(closest, point) <= 1e-7 * domain->bounding_box().diameter()))
     throw InputError(key + ": " + point_text(point) + " lies outside the domain");
   return closest;
 }
 
-void Session::check_diffusion() const
+void Session::check_cell_keys() const
 {
-  if (!survey->diffusion_jumps().empty())
-    throw InputError("Problem/Diffusion: it jumps at " +
-                     point_text(survey->diffusion_jumps().front().point) +
+  const Settings::Decomposition &given = settings.decomposition;
+  const std::vector<Vector> lines = given.extra_cell_lines.value_or(std::vector<Vector>(2));
+  for (int axis = 0; axis < 2; ++axis)
+    for (const double line : lines[axis])
+      if (!domain->is_rectangle() || line < domain->bounding_box().lower[axis] ||
+          line > domain->bounding_box().upper[axis])
+        throw InputError("Decomposition/Extra cell lines: they must lie in the Box of a rectangle; "
+                         "other shapes take Refined cells");
+  for (const Vector &cell : given.refined_cells.value_or(std::vector<Vector>()))
+    if (domain->is_rectangle() || distance(domain->bounding_box(), {cell[0], cell[1]}) > 0)
+      throw InputError("Decomposition/Refined cells: they must lie in the box round a shape; a "
+                       "rectangle takes Extra cell lines");
+}
+
+void Session::check_diffusion(const Settings &variant) const
+{
+  if (survey->diffusion_jumps().empty())
+    return;
+  const std::string start = "Problem/Diffusion: it jumps at ";
+  if (variant.method.solver == Settings::Solver::pddsparse || !problem->is_divergence_form())
+    throw InputError(start + point_text(survey->diffusion_jumps().front().point) +
                      ", and the method needs it to be continuous");
+  for (int axis = 0; axis < 2; ++axis)
+    if (const std::optional<Point> jump =
+            stray_jump(*survey, first_grid(variant, *problem, *survey), axis))
+      throw InputError(start + point_text(*jump) +
+                       ", which is on no line of the grid of Subdomains");
 }
 
 void Session::choose_backend()
@@ -99,10 +148,11 @@ void Session::choose_backend()
     }
 }
 
-Outcome Session::solve() const
+Outcome Session::solve(const Settings &variant, const Log &variant_log) const
 {
+  check_diffusion(variant);
   const SerialBlas serial_blas;
-  const Context context{settings, *problem, *survey, team, *backend, probes, log, {}};
+  const Context context{variant, *problem, *survey, team, *backend, probes, variant_log, {}};
   print_opening(context);
   Outcome outcome = run(context);
   complete(context, outcome);
@@ -112,20 +162,16 @@ Outcome Session::solve() const
 
 void Session::complete(const Context &context, Outcome &outcome) const
 {
-  const Mesh &mesh = outcome.solution.mesh;
+  const Mesh &mesh = outcome.solution.mesh();
   Summary &summary = outcome.summary;
-  summary.solver = value_text(settings, "Method", "Solver");
-  summary.rows = value_text(settings, "Method", "Rows");
+  summary.solver = value_text(context.settings, "Method", "Solver");
+  summary.rows = outcome.skeleton ? value_text(context.settings, "Method", "Rows") : "none";
   summary.backend = backend->name();
   summary.ranks = team.n_ranks();
   summary.threads = team.n_threads();
-  summary.subdomains = static_cast<std::uint64_t>(mesh.grid().size());
-  summary.knots = outcome.skeleton ? static_cast<std::uint64_t>(Skeleton::n_knots(
-                                         mesh.grid(), outcome.skeleton->data().knots_per_side))
-                                   : 0;
-  summary.dofs = static_cast<std::uint64_t>(mesh.n_dofs());
-  summary.integral = outcome.solution.integral() +
-                     problem->offset() * mesh.grid().box.width(0) * mesh.grid().box.width(1);
+  summary.subdomains = static_cast<std::uint64_t>(outcome.solution.partition().n_squares());
+  summary.dofs = static_cast<std::uint64_t>(outcome.solution.subdomains().n_dofs());
+  summary.integral = outcome.solution.integral(problem->offset());
   summary.seconds = team.max(seconds_to_check + context.clock.seconds());
   summary.peak_memory_mb = team.max(peak_memory_mb());
   if (const std::vector<BoundaryJump> &jumps = problem->boundary_jumps(); !jumps.empty())
@@ -138,12 +184,19 @@ void Session::complete(const Context &context, Outcome &outcome) const
   // A key that this method does not read still gets a value that would serve.
   Settings &used = outcome.settings;
   const Grid &grid = mesh.grid();
-  const double diffusion = problem->diffusion(grid.point({0, 0}, {0.5, 0.5})).largest_eigenvalue();
+  const double diffusion = problem->diffusion(domain->pulled_inside(grid.point({0, 0}, {0.5, 0.5})))
+                               .largest_eigenvalue();
   used.monte_carlo.warm_up_time_step =
       used.monte_carlo.warm_up_time_step.value_or(grid.side(0) * grid.side(1) / (256 * diffusion));
   used.monte_carlo.table_cells = used.monte_carlo.table_cells.value_or(32);
   const KrylovControl control = krylov_control(context);
-  used.linear_solver.residual_reduction = control.reduction;
+  used.decomposition.knots_per_side = used.decomposition.knots_per_side.value_or(16);
+  used.decomposition.stencil_extension = used.decomposition.stencil_extension.value_or(0.5);
+  used.domain.mesh_file = used.domain.mesh_file.empty()
+                              ? ""
+                              : std::filesystem::absolute(used.domain.mesh_file).string();
+  used.linear_solver.residual_reduction =
+      used.linear_solver.residual_reduction.value_or(control.reduction);
   used.linear_solver.maximum_iterations = control.most_iterations;
   used.monte_carlo = with_defaults(used.monte_carlo);
   used.execution.backend = backend_kind;

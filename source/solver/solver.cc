@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/output/comparison.h>
 #include <pddsparse/output/files.h>
 #include <pddsparse/output/shared_file.h>
 #include <pddsparse/solver.h>
+#include <pddsparse/solver/compare.h>
 #include <pddsparse/solver/session.h>
 
 #include <deal.II/base/function_lib.h>
@@ -23,16 +25,48 @@ internal::Field field_of(const Functions<2>::Pointer &function)
                      is_constant});
   return field;
 }
+
+internal::GivenFields fields_of(const Functions<2> &functions)
+{
+  internal::GivenFields fields = {field_of(functions.diffusion),
+                                  field_of(functions.drift),
+                                  field_of(functions.reaction),
+                                  field_of(functions.source),
+                                  field_of(functions.boundary_values),
+                                  field_of(functions.exact_solution),
+                                  {}};
+  for (const auto &[id, function] : functions.boundary_values_by_id)
+    if (function)
+      fields.boundary_values_by_id[id] = field_of(function);
+  return fields;
+}
+
+/// The shape's signed distance is a level set like any other.
+std::optional<internal::ImplicitShape>
+implicit_shape_of(const std::shared_ptr<const Shape<2>> &shape)
+{
+  if (!shape)
+    return std::nullopt;
+  const auto [lower, upper] = shape->bounding_box().get_boundary_points();
+  const auto level = [shape](const internal::Point &at)
+  {
+    const dealii::Point<2> point(at[0], at[1]);
+    return (shape->contains(point) ? -1 : 1) *
+           point.distance(shape->closest_boundary_point(point).point);
+  };
+  const auto id = [shape](const internal::Point &at) {
+    return shape->closest_boundary_point({at[0], at[1]}).id;
+  };
+  return internal::ImplicitShape{
+      "Functions::shape", {{lower[0], lower[1]}, {upper[0], upper[1]}}, level, id};
+}
 } // namespace
 
 template <int dim>
 struct Solver<dim>::Implementation
 {
   Implementation(const Settings &settings, MPI_Comm communicator, const Functions<dim> &functions)
-    : session(settings, communicator,
-              {field_of(functions.diffusion), field_of(functions.drift),
-               field_of(functions.reaction), field_of(functions.source),
-               field_of(functions.boundary_values), field_of(functions.exact_solution)})
+    : session(settings, communicator, fields_of(functions), implicit_shape_of(functions.shape))
   {
   }
 
@@ -45,6 +79,7 @@ struct Solver<dim>::Implementation
 
   internal::Session session;
   std::optional<internal::Outcome> outcome;
+  std::vector<Comparison> comparison;
 };
 
 template <int dim>
@@ -75,7 +110,17 @@ template <int dim>
 const Summary &Solver<dim>::solve()
 {
   implementation->outcome.reset();
+  implementation->comparison.clear();
   return implementation->outcome.emplace(implementation->session.solve()).summary;
+}
+
+template <int dim>
+const std::vector<Comparison> &Solver<dim>::compare(const std::vector<Settings::Solver> &others)
+{
+  implementation->outcome.reset();
+  implementation->comparison =
+      internal::compare(implementation->session, others, implementation->outcome);
+  return implementation->comparison;
 }
 
 template <int dim>
@@ -129,7 +174,12 @@ template <int dim>
 void Solver<dim>::write_output() const
 {
   const internal::Session &session = implementation->session;
-  internal::write_files(*session.problem, implementation->solved(), session.probes);
+  // The others' results are kept even if this solver failed.
+  if (implementation->outcome || implementation->comparison.empty())
+    internal::write_files(*session.problem, implementation->solved(), session.probes);
+  if (!implementation->comparison.empty())
+    internal::write_comparison(session.team, session.settings.output.directory,
+                               implementation->comparison);
   session.log.line("Results are in ", session.settings.output.directory);
 }
 

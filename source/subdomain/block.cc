@@ -17,7 +17,7 @@ Block half_of(Block block, const int axis, const bool is_second)
 }
 } // namespace
 
-Block block_of(const Mesh &mesh, const Square &lower, const std::array<int, 2> &n_squares)
+Block block_of(const TensorMesh &mesh, const Square &lower, const std::array<int, 2> &n_squares)
 {
   Block block;
   for (int axis = 0; axis < 2; ++axis)

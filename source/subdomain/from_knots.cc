@@ -4,56 +4,60 @@
 
 namespace PDDSparse::internal
 {
-Vector perimeter_values(const Skeleton &skeleton, const Subdomains &subdomains, const int square,
-                        const Vector &knot_values, const bool with_boundary_values)
+Vector trace_from_knots(const Skeleton &skeleton, const Subdomains &subdomains,
+                        const std::size_t square, const Vector &knot_values, const bool with_data)
 {
-  const Square &place = skeleton.partition().squares()[square];
-  const Perimeter perimeter = subdomains.perimeter(square);
-  Vector values(perimeter.size(), 0.);
-  for (int side = 0; side < n_sides; ++side)
-  {
-    const Stencil stencil = skeleton.stencil(place, {1, 1}, side);
-    const int strip = place[stencil.axis];
-    Vector on_side;
-    if (!stencil.is_boundary)
-      on_side = product(
-          skeleton.interpolation(stencil, strip, subdomains.mesh().nodes(stencil.axis, strip)),
-          gathered(knot_values, skeleton.knots(stencil)));
-    else if (with_boundary_values)
-      on_side = subdomains.boundary_values(square, side);
-    const std::vector<int> indices = perimeter.indices_on(side);
-    for (std::size_t k = 0; k < on_side.size(); ++k)
-      values[indices[k]] = on_side[k];
-  }
+  const PatchStencils stencils =
+      skeleton.stencils({skeleton.partition().squares()[square], {1, 1}});
+  const Vector at_columns = gathered(knot_values, stencils.columns);
+  Vector values;
+  for (const TraceNode &node : subdomains.trace(square))
+    values.push_back(!node.known ? stencils.interpolation(node.at).times(at_columns)
+                                 : (with_data ? *node.known : 0));
   return values;
 }
 
-Solution solve_squares(const Skeleton &skeleton, const Subdomains &subdomains,
+Solution solve_squares(const Skeleton &skeleton,
+                       const std::shared_ptr<const Subdomains> &subdomains,
                        const Vector &knot_values)
 {
-  Solution solution{subdomains.mesh(), subdomains.partition(),
-                    std::vector<Matrix>(subdomains.size())};
-  skeleton.partition().team().for_each(
-      subdomains.size(),
-      [&](const std::size_t i)
-      {
-        const auto square = static_cast<int>(i);
-        solution.nodal_values[i] = subdomains.solve(
-            square, perimeter_values(skeleton, subdomains, square, knot_values, true));
-      });
-  return solution;
+  return {subdomains,
+          [&](const std::size_t square)
+          { return trace_from_knots(skeleton, *subdomains, square, knot_values, true); },
+          subdomains->size()};
+}
+
+Matrix trace_to_knots(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch)
+{
+  const int axis = patch.n_squares[1] == 2 ? 0 : 1;
+  const int square = skeleton.square_of(patch.first_knot);
+  Vector fractions;
+  for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
+    fractions.push_back(skeleton.grid_position(knot)[axis] -
+                        skeleton.partition().squares()[square][axis]);
+  return subdomains[square].trace_interpolation(axis, fractions);
 }
 
 Vector values_at_knots(const Skeleton &skeleton, const Solution &solution)
 {
   Vector values(skeleton.n_owned());
-  skeleton.partition().team().on_threads(values.size(),
-                                         [&](const std::size_t i)
-                                         {
-                                           const auto knot = static_cast<int>(i);
-                                           values[i] = solution.value(skeleton.square_of(knot),
-                                                                      skeleton.position(knot));
-                                         });
+  skeleton.partition().team().for_each(
+      skeleton.patches().size() + 1,
+      [&](const std::size_t i)
+      {
+        if (i < skeleton.patches().size())
+        {
+          const Patch &patch = skeleton.patches()[i];
+          const Vector own =
+              product(trace_to_knots(skeleton, solution.subdomains(), patch),
+                      solution.trace(skeleton.square_of(patch.first_knot)), Transpose::first);
+          std::copy(own.begin(), own.end(), values.begin() + patch.first_knot);
+          return;
+        }
+        for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+          if (skeleton.is_on_boundary(knot))
+            values[knot] = solution.subdomains().problem().boundary_value(skeleton.position(knot));
+      });
   return values;
 }
 } // namespace PDDSparse::internal

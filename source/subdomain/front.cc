@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/geometry/rectangle.h>
 #include <pddsparse/subdomain/front.h>
 
 namespace PDDSparse::internal
@@ -73,11 +72,10 @@ Condensed Front::of_cell(const Matrix &cell_matrix, const int degree)
   for (const std::vector<Node> &nodes : {front->inner_nodes, front->outline.nodes()})
     for (const Node &node : nodes)
       order.push_back(node[0] + (degree + 1) * node[1]);
-  return {front, front->eliminate(cell_matrix.selection(order, order), true)};
+  return {front, front->eliminate(cell_matrix.selection(order, order))};
 }
 
-Condensed Front::of_pair(const Condensed &first, const Condensed &second, const int axis,
-                         const bool needs_schur_complement)
+Condensed Front::of_pair(const Condensed &first, const Condensed &second, const int axis)
 {
   const int cut = first.front->outline.n_nodes[axis] - 1;
   Perimeter whole = second.front->outline;
@@ -104,24 +102,17 @@ Condensed Front::of_pair(const Condensed &first, const Condensed &second, const 
       for (int i = 0; i < schur_complement.n_rows(); ++i)
         matrix(places[i], places[j]) += schur_complement(i, j);
   }
-  return {front, front->eliminate(matrix, needs_schur_complement)};
+  return {front, front->eliminate(matrix)};
 }
 
-Condensed Front::sealed(const Perimeter &perimeter, std::shared_ptr<const Matrix> schur_complement)
-{
-  return {std::make_shared<Front>(perimeter), std::move(schur_complement)};
-}
-
-std::shared_ptr<const Matrix> Front::eliminate(const Matrix &matrix,
-                                               const bool needs_schur_complement)
+std::shared_ptr<const Matrix> Front::eliminate(const Matrix &matrix)
 {
   const auto n_inner = static_cast<int>(inner_nodes.size());
   const int n_outer = outline.size();
   inner_block = Factorisation(matrix.block(0, 0, n_inner, n_inner));
   inner_from_outer = inner_block.solve(matrix.block(0, n_inner, n_inner, n_outer));
   outer_from_inner = matrix.block(n_inner, 0, n_outer, n_inner);
-  if (!needs_schur_complement)
-    return nullptr;
+
   const auto schur_complement =
       std::make_shared<Matrix>(matrix.block(n_inner, n_inner, n_outer, n_outer));
   add_product(-1, outer_from_inner, inner_from_outer, *schur_complement);

@@ -4,57 +4,69 @@
 
 namespace PDDSparse::internal
 {
-Matrix Solution::values(const int square, const Vector &x, const Vector &y) const
+Solution::Solution(std::shared_ptr<const Subdomains> subdomains,
+                   const std::function<Vector(std::size_t)> &trace_of, const std::size_t n_squares)
+  : squares(std::move(subdomains)), traces(n_squares), all_coefficients(n_squares)
 {
-  const Square &place = partition->squares()[square];
-  return product(product(mesh.interpolation(0, place[0], x), nodal_values[square]),
-                 mesh.interpolation(1, place[1], y), Transpose::second);
+  squares->team().for_each(n_squares,
+                           [&](const std::size_t i)
+                           {
+                             traces[i] = trace_of(i);
+                             all_coefficients[i] = (*squares)[i].solve(traces[i], true);
+                           });
 }
 
-double Solution::value(const int square, const Point &point) const
+Matrix Solution::values(const std::size_t square, const Vector &x, const Vector &y) const
 {
-  const Square &place = partition->squares()[square];
-  const auto fraction = [&](const int axis)
-  { return std::clamp(mesh.grid().in_sides(axis, point[axis]) - place[axis], 0., 1.); };
-  return values(square, {fraction(0)}, {fraction(1)})(0, 0);
+  return {static_cast<int>(x.size()), static_cast<int>(y.size()),
+          values(square, PointSet{x, y, true})};
 }
 
 Vector Solution::values(const std::vector<Point> &points) const
 {
-  const Team &team = partition->team();
+  const std::vector<LocatedPoints> located = locate(partition(), points);
   Vector result(points.size(), 0.);
-  team.on_threads(points.size(),
-                  [&](const std::size_t i)
-                  {
-                    const Square square = mesh.grid().square_at(points[i]);
-                    if (partition->owner(square) == team.rank())
-                      result[i] = value(partition->index_of(square), points[i]);
-                  });
-  return team.sum(result);
+  squares->team().on_threads(located.size(),
+                             [&](const std::size_t i)
+                             {
+                               const Vector own = values(located[i].square, located[i].points);
+                               for (std::size_t k = 0; k < own.size(); ++k)
+                                 result[located[i].indices[k]] = own[k];
+                             });
+  return squares->team().sum(result);
 }
 
-double Solution::integral() const
+double Solution::integral(const double offset) const
 {
-  const Quadrature &gauss = mesh.element().quadrature();
-  const Vector cell_weights =
-      product(mesh.element().basis().values(gauss.points), gauss.weights, Transpose::first);
-  const auto weights = [&](const int axis, const int strip)
-  {
-    const Vector &cuts = mesh.cuts(axis, strip);
-    Vector result(mesh.n_nodes(axis, strip), 0.);
-    for (int cell = 0; cell < mesh.n_cells(axis, strip); ++cell)
-      for (int k = 0; k <= mesh.degree(); ++k)
-        result[cell * mesh.degree() + k] +=
-            mesh.grid().side(axis) * (cuts[cell + 1] - cuts[cell]) * cell_weights[k];
-    return result;
-  };
   double sum = 0;
-  for (std::size_t i = 0; i < partition->n_owned(); ++i)
+  for (std::size_t i = 0; i < partition().n_owned(); ++i)
   {
-    const Square &square = partition->squares()[i];
-    sum += product(Matrix(weights(0, square[0])), product(nodal_values[i], weights(1, square[1])),
-                   Transpose::first)[0];
+    const auto [of_function, area] = (*squares)[i].integrals(coefficients(i));
+    sum += of_function + offset * area;
   }
-  return partition->team().sum(sum);
+  return squares->team().sum(sum);
+}
+
+std::vector<LocatedPoints> locate(const Partition &partition, const std::vector<Point> &points)
+{
+  const Grid &grid = partition.grid();
+  std::map<std::size_t, LocatedPoints> by_square;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (const Square square = partition.square_at(points[i]);
+        partition.owner(square) == partition.team().rank())
+    {
+      const std::size_t index = partition.index_of(square);
+      LocatedPoints &located =
+          by_square.try_emplace(index, LocatedPoints{index, {}, {}}).first->second;
+      const auto fraction = [&](const int axis)
+      { return std::clamp(grid.in_sides(axis, points[i][axis]) - square[axis], 0., 1.); };
+      located.points.add({fraction(0), fraction(1)});
+      located.indices.push_back(i);
+    }
+  std::vector<LocatedPoints> result;
+  result.reserve(by_square.size());
+  for (auto &entry : by_square)
+    result.push_back(std::move(entry.second));
+  return result;
 }
 } // namespace PDDSparse::internal

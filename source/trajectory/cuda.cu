@@ -104,14 +104,15 @@ void launch_on_device(const int device, Launch &launch)
     const DeviceArray<PackedPatch> patches(launch.patches);
     const DeviceArray<PackedJob> jobs(launch.jobs);
     const DeviceArray<float> cells(launch.cells);
+    const DeviceArray<Piece> pieces(launch.pieces);
     const DeviceArray<double> edge_values(launch.edge_values);
     const DeviceArray<Path> paths(launch.n_paths);
     const DeviceArray<Score> scores(launch.n_paths);
     const DeviceArray<Totals> totals(launch.totals.size());
     const DeviceArray<IntervalTally> intervals(launch.intervals.size());
-    const LaunchView view = {patches.data(), jobs.data(),        launch.jobs.size(),
-                             cells.data(),   edge_values.data(), paths.data(),
-                             scores.data(),  totals.data(),      intervals.data()};
+    const LaunchView view = {patches.data(), jobs.data(),        launch.jobs.size(), cells.data(),
+                             pieces.data(),  edge_values.data(), paths.data(),       scores.data(),
+                             totals.data(),  intervals.data()};
     start(walk_kernel, view, launch.n_threads);
     start(interval_kernel, view, launch.intervals.size());
     start(totals_kernel, view, launch.totals.size());

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/trajectory/host_backend.h>
-#include <pddsparse/trajectory/stages.h>
+#include <pddsparse/trajectory/scoring.h>
 
 #include <utility>
 
@@ -54,7 +54,7 @@ private:
   {
     const PatchLayout &patch = batch.tables->layout;
     const float *table = batch.tables->cells.data();
-    const double *edge_values = batch.tables->edge_values.data();
+    const Exits exits = {table, batch.tables->pieces.data(), batch.tables->edge_values.data()};
     std::size_t n_paths = 0;
     for (const Job &job : batch.jobs)
       n_paths += job.n_paths;
@@ -65,7 +65,7 @@ private:
                   { paths[i] = start_path(batch.method, job, index); });
     walk(patch, table, rule_of(batch.method, false), paths.data(), n_paths);
     for_each_path(batch, [&](const Job &job, std::uint32_t, const std::size_t i)
-                  { scores[i] = score_path(patch, edge_values, job, paths[i]); });
+                  { scores[i] = score_path(patch, exits, job, paths[i]); });
     if (batch.method.partner == Partner::none)
       return scores;
 
@@ -73,7 +73,7 @@ private:
                   { start_partner(patch, batch.method, job, index, paths[i]); });
     walk(patch, table, rule_of(batch.method, true), paths.data(), n_paths);
     for_each_path(batch, [&](const Job &job, std::uint32_t, const std::size_t i)
-                  { add_partner(score_path(patch, edge_values, job, paths[i]), scores[i]); });
+                  { add_partner(score_path(patch, exits, job, paths[i]), scores[i]); });
     return scores;
   }
 

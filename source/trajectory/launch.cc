@@ -13,21 +13,22 @@ Launch pack(const std::vector<Batch> &batches)
   Launch launch;
   std::size_t n_intervals = 0;
   const PatchTables *packed_tables = nullptr;
-  std::size_t first_cell_float = 0;
-  std::size_t first_edge_value = 0;
+  PackedPatch patch{};
   for (const Batch &batch : batches)
   {
     const PatchTables &tables = *batch.tables;
     if (&tables != packed_tables)
     {
       packed_tables = &tables;
-      first_cell_float = launch.cells.size();
-      first_edge_value = launch.edge_values.size();
+      patch = {
+          tables.layout, {}, launch.cells.size(), launch.pieces.size(), launch.edge_values.size()};
+      launch.pieces.insert(launch.pieces.end(), tables.pieces.begin(), tables.pieces.end());
       launch.cells.insert(launch.cells.end(), tables.cells.begin(), tables.cells.end());
       launch.edge_values.insert(launch.edge_values.end(), tables.edge_values.begin(),
                                 tables.edge_values.end());
     }
-    launch.patches.push_back({tables.layout, batch.method, first_cell_float, first_edge_value});
+    patch.method = batch.method;
+    launch.patches.push_back(patch);
     for (const Job &job : batch.jobs)
     {
       launch.jobs.push_back(
@@ -83,10 +84,10 @@ void launch_on_host(int /*device*/, Launch &launch)
 {
   std::vector<Path> paths(launch.n_paths);
   std::vector<Score> scores(launch.n_paths);
-  const LaunchView view = {
-      launch.patches.data(), launch.jobs.data(),        launch.jobs.size(),
-      launch.cells.data(),   launch.edge_values.data(), paths.data(),
-      scores.data(),         launch.totals.data(),      launch.intervals.data()};
+  const LaunchView view = {launch.patches.data(),  launch.jobs.data(),   launch.jobs.size(),
+                           launch.cells.data(),    launch.pieces.data(), launch.edge_values.data(),
+                           paths.data(),           scores.data(),        launch.totals.data(),
+                           launch.intervals.data()};
   // Backwards, since a GPU promises no order.
   for (std::size_t thread = launch.n_threads; thread-- > 0;)
     walk_thread(view, thread);

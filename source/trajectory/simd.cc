@@ -33,6 +33,9 @@ HWY_INLINE Real fused(const Real a, const Real b, const Real c) { return hn::Mul
 HWY_INLINE Real root(const Real a) { return hn::Sqrt(a); }
 HWY_INLINE Real magnitude(const Real a) { return hn::Abs(a); }
 HWY_INLINE Real smaller(const Real a, const Real b) { return hn::Min(a, b); }
+HWY_INLINE Real larger(const Real a, const Real b) { return hn::Max(a, b); }
+HWY_INLINE Real is_at_least(const Real a, const Real b) { return hn::IfThenZeroElse(a < b, splat(1.F)); }
+HWY_INLINE bool is_all_zero(const Real a) { return hn::AllTrue(RealTag(), a == splat(0.F)); }
 HWY_INLINE Real round_down(const Real a) { return hn::Floor(a); }
 HWY_INLINE Real as_real(const Bits a) { return hn::BitCast(RealTag(), a); }
 HWY_INLINE Bits as_bits(const Real a) { return hn::BitCast(BitsTag(), a); }
@@ -111,6 +114,7 @@ HWY_INLINE auto lane_of(const Vector vector, const std::size_t lane)
   return values[lane];
 }
 
+template <bool walled>
 HWY_INLINE void put_in_lane(const Path &path, const std::size_t lane, Walker &w)
 {
   const auto bits_mask = hn::Iota(BitsTag(), 0) == splat_bits(static_cast<std::uint32_t>(lane));
@@ -126,6 +130,11 @@ HWY_INLINE void put_in_lane(const Path &path, const std::size_t lane, Walker &w)
   w.random1 = hn::IfThenElse(bits_mask, splat_bits(path.random[1]), w.random1);
   w.random2 = hn::IfThenElse(bits_mask, splat_bits(path.random[2]), w.random2);
   w.random3 = hn::IfThenElse(bits_mask, splat_bits(path.random[3]), w.random3);
+  if (walled)
+  {
+    w.least_time_step = hn::IfThenElse(mask, splat(path.least_time_step), w.least_time_step);
+    w.clearance = hn::IfThenZeroElse(mask, w.clearance);
+  }
 }
 
 HWY_INLINE void take_from_lane(const Walker &w, const std::size_t lane, Path &path)
@@ -160,9 +169,8 @@ public:
   {
     while (next != end && next->flags != 0)
       ++next;
-    n_busy -= held[lane] != nullptr ? 1 : 0;
     held[lane] = next != end ? next++ : nullptr;
-    n_busy += held[lane] != nullptr ? 1 : 0;
+    busy = (busy & ~(1U << lane)) | (held[lane] != nullptr ? 1U << lane : 0);
     since[lane] = now;
     return held[lane] != nullptr ? *held[lane] : idle;
   }
@@ -179,61 +187,76 @@ public:
   {
     for (std::size_t lane = 0; lane < n_lanes; ++lane)
       if (held[lane] != nullptr && now - since[lane] >= step_limit)
-        n_busy = 0;
-    if (n_busy == 0)
+        busy = 0;
+    if (busy == 0)
       for (Path *path : held)
         if (path != nullptr)
           path->flags |= lost;
-    for (; n_busy == 0 && next != end; ++next)
+    for (; busy == 0 && next != end; ++next)
       next->flags |= lost;
   }
 
-  bool is_done() const { return n_busy == 0; }
+  /// A bit for each lane that holds a path.
+  std::uint32_t busy_lanes() const { return busy; }
 
 private:
   static constexpr Path idle = {0.5F, 0.5F, 0, 0, 0, 0, {1, 0, 0, 0}, 0, 0};
   Path *next;
   Path *end;
-  int n_busy = 0;
+  std::uint32_t busy = 0;
   std::array<Path *, n_lanes> held{};
   std::array<std::uint32_t, n_lanes> since{};
 };
 
-template <bool brownian, bool controlled>
-void walk(const PatchLayout patch, const float *table, const Rule rule, Queue queue)
+template <bool brownian, bool controlled, bool walled>
+HWY_NOINLINE void walk(const PatchLayout patch, const float *table, const Rule rule, Queue queue)
 {
   const Real zero = splat(0.F);
   const Bits no_bits = splat_bits(0);
-  Walker w{zero, zero, zero, zero, zero, zero, zero, no_bits, no_bits, no_bits, no_bits};
+  Walker w{zero,    zero,    zero,    zero,    zero, zero, zero,
+           no_bits, no_bits, no_bits, no_bits, zero, zero};
   for (std::size_t lane = 0; lane < n_lanes; ++lane)
-    put_in_lane(queue.refill(lane, 0), lane, w);
+    put_in_lane<walled>(queue.refill(lane, 0), lane, w);
 
-  for (std::uint32_t now = 1; !queue.is_done(); ++now)
+  for (std::uint32_t now = 1; queue.busy_lanes() != 0; ++now)
   {
-    const Overshoot overshoot = advance<brownian, controlled>(patch, table, rule, w);
+    const Overshoot overshoot = advance<brownian, controlled, walled>(patch, table, rule, w);
     const std::uint32_t out_in_x = outside(overshoot.x);
     const std::uint32_t out_in_y = outside(overshoot.y);
-    for (std::uint32_t ended = out_in_x | out_in_y; HWY_UNLIKELY(ended != 0); ended &= ended - 1)
+    const std::uint32_t in_wall = walled ? outside(overshoot.wall) & queue.busy_lanes() : 0;
+    for (std::uint32_t ended = out_in_x | out_in_y | in_wall; HWY_UNLIKELY(ended != 0);
+         ended &= ended - 1)
     {
       const std::size_t lane = hwy::Num0BitsBelowLS1Bit_Nonzero32(ended);
-      const std::uint32_t flags =
-          ((out_in_x >> lane) & 1U) * left_in_x | ((out_in_y >> lane) & 1U) * left_in_y;
+      const std::uint32_t flags = ((out_in_x >> lane) & 1U) * left_in_x |
+                                  ((out_in_y >> lane) & 1U) * left_in_y |
+                                  ((in_wall >> lane) & 1U) * hit_wall;
       take_from_lane(w, lane, queue.finish(lane, now, flags));
-      put_in_lane(queue.refill(lane, now), lane, w);
+      put_in_lane<walled>(queue.refill(lane, now), lane, w);
     }
     if (HWY_UNLIKELY(now % 1024 == 0))
       queue.check_limit(now, rule.step_limit);
   }
 }
 
+struct Walk
+{
+  const PatchLayout &patch;
+  const float *table;
+  Rule rule;
+  Queue queue;
+
+  template <bool brownian, bool controlled, bool walled>
+  void run() const
+  {
+    walk<brownian, controlled, walled>(patch, table, rule, queue);
+  }
+};
+
 void walk_in_lanes(const PatchLayout &patch, const float *table, const Rule &rule, Path *paths,
                    const std::size_t n_paths)
 {
-  const Queue queue(paths, n_paths);
-  if (is_brownian(patch))
-    (is_controlled(patch) ? walk<true, true> : walk<true, false>)(patch, table, rule, queue);
-  else
-    (is_controlled(patch) ? walk<false, true> : walk<false, false>)(patch, table, rule, queue);
+  specialise(patch, Walk{patch, table, rule, {paths, n_paths}});
 }
 
 const char *instruction_set()

@@ -9,7 +9,7 @@
 
 namespace PDDSparse::internal::trajectory
 {
-PatchTables trial_patch()
+PatchTables trial_patch(const bool has_wall)
 {
   PatchTables tables;
   PatchLayout &layout = tables.layout;
@@ -18,10 +18,11 @@ PatchTables trial_patch()
   layout.floats_per_cell = 4 * n_terms;
   for (int term = 0; term < n_terms; ++term)
     layout.terms[term].offset = 4 * term;
-  for (int piece = 0; piece < n_pieces; ++piece)
+  for (int side = 0; side < 4; ++side)
   {
-    layout.pieces[piece] = {layout.n_intervals, piece < 2 ? 6 : 10, -0.25F, 4};
-    layout.n_intervals += layout.pieces[piece].n_intervals;
+    tables.pieces.push_back({layout.n_intervals, side < 2 ? 6 : 10, -0.25F, 4});
+    layout.n_intervals += tables.pieces.back().n_intervals;
+    layout.first_piece[side + 1] = side + 1;
   }
 
   const std::array<float, n_terms> means = {1, 0.3F, 0.8F, 0.5F, -0.4F, -1, 2, 0.7F, -0.2F};
@@ -30,6 +31,21 @@ PatchTables trial_patch()
     for (const float mean : means)
       for (int k = 0; k < 4; ++k)
         tables.cells.push_back((k == 0 ? mean : 0) + ripple(tables.cells.size()));
+  if (has_wall)
+  {
+    layout.wall_offset = static_cast<int>(tables.cells.size());
+    layout.step_per_squared_distance = 0.05F;
+    layout.n_intervals += 1;
+    tables.cells.insert(tables.cells.end(), {1, 0.5F, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0});
+    for (int child = 0; child < 4; ++child)
+    {
+      const float x = child % 2 == 0 ? 0.5F : 1.5F;
+      const float y = child < 2 ? 0.25F : 0.75F;
+      tables.cells.insert(tables.cells.end(),
+                          {x, y, static_cast<float>(1 + child), 0, 1.6F - 0.6F * x - 0.8F * y,
+                           -0.6F, -0.8F, 0, x * y, y, x, 1});
+    }
+  }
   for (int i = 0; i < layout.n_intervals * n_moments; ++i)
     tables.edge_values.push_back(ripple(i));
   return tables;
@@ -62,9 +78,14 @@ double distance(const Tally &a, const Tally &b)
 
 bool agrees_with_scalar_kernel(const Backend &backend)
 {
-  const PatchTables tables = trial_patch();
-  Batch batch{&tables, {}, {{1, 0, 100, 1, 0.5F, 0.004F, 0.1}}};
-  batch.method.partner = Partner::other_integrator;
-  return distance(make_scalar_backend()->run({batch}).at(0), backend.run({batch}).at(0)) < 1e-4;
+  for (const bool has_wall : {false, true})
+  {
+    const PatchTables tables = trial_patch(has_wall);
+    Batch batch{&tables, {}, {{1, 0, 100, 1, 0.5F, 0.004F, 0.1, 0.0005F}}};
+    batch.method.partner = Partner::other_integrator;
+    if (!(distance(make_scalar_backend()->run({batch}).at(0), backend.run({batch}).at(0)) < 1e-4))
+      return false;
+  }
+  return true;
 }
 } // namespace PDDSparse::internal::trajectory

@@ -12,6 +12,7 @@ struct Request
   std::string reply;
   Settings settings;
   bool only_validate = false;
+  std::vector<Settings::Solver> rivals;
 };
 
 /// Also reads the parameter file. Throws InputError.

@@ -61,6 +61,8 @@ Vector product(const Matrix &a, const Vector &x, Transpose transpose = Transpose
 
 /// a += factor * b
 void add(double factor, const Vector &b, Vector &a);
+/// a[indices[k]] += factor * b[k]
+void add_at(double factor, const Vector &b, const std::vector<int> &indices, Vector &a);
 double largest_magnitude(const Vector &values);
 Vector gathered(const Vector &values, const std::vector<int> &indices);
 
@@ -80,6 +82,12 @@ private:
   Matrix factors;
   std::vector<int> pivots;
 };
+
+/// The inverse of R in matrix = QR, so that matrix times it has orthonormal columns.
+Matrix orthonormaliser(Matrix matrix);
+
+/// Each row times its factor.
+Matrix with_rows_scaled(Matrix matrix, const Vector &factors);
 
 /// In ascending order.
 Vector symmetric_eigenvalues(Matrix matrix);

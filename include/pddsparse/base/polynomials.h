@@ -12,7 +12,8 @@ struct Quadrature
   Vector weights;
 };
 
-Quadrature gauss_rule(int n_points);
+/// Of up to 64 points.
+const Quadrature &gauss_rule(int n_points);
 
 /// The support points of deal.II's FE_Q, from left to right.
 Vector finite_element_nodes(int degree);

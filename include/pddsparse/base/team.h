@@ -42,6 +42,9 @@ public:
   /// The text of the rank with the largest `value`.
   std::string text_of_largest(double value, std::string text) const;
 
+  /// All ranks' lists, one after another.
+  std::vector<std::uint64_t> concatenated(const std::vector<std::uint64_t> &list) const;
+
   /// Sends each list to the rank that is its key, and returns those received, by sender.
   std::map<int, std::vector<std::uint64_t>>
   exchange(const std::map<int, std::vector<std::uint64_t>> &lists) const;
@@ -55,6 +58,9 @@ public:
 
   /// `on_threads` inside `collectively`.
   void for_each(std::size_t n, const std::function<void(std::size_t)> &work) const;
+
+  /// The wall time spent in `on_threads` so far, where nothing communicates.
+  double seconds_on_threads() const;
 
 private:
   struct Arena;

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/base/point.h>
-#include <pddsparse/settings.h>
+#include <pddsparse/geometry/arc.h>
 
 #include <memory>
+#include <optional>
 
 namespace PDDSparse::internal
 {
@@ -16,19 +16,94 @@ struct BoundaryPoint
   int id;
 };
 
-/// A shape on which to solve. Several threads may ask at once.
+struct Interval
+{
+  double from;
+  double to;
+};
+
+/// The stretch of an arc between two values of its parameter.
+struct ArcPiece
+{
+  const Arc *arc;
+  double from;
+  double to;
+
+  double parameter(const double fraction) const { return from + fraction * (to - from); }
+  Point at(const double fraction) const
+  {
+    return arc->at(fraction == 1 ? to : parameter(fraction));
+  }
+};
+
+/**
+ * Every shape becomes this: closed loops of arcs, each monotone in x and y. Several threads may
+ * ask at once.
+ *
+ * A boundary may touch a line or run along it. An arc's end within `tolerance()` of a line counts
+ * as on it, and all answers follow from that one rule, so that they agree with each other.
+ */
 class Domain
 {
 public:
-  virtual ~Domain() = default;
+  struct Corner
+  {
+    /// The arcs that meet, and the angle inside between them.
+    const Arc *before;
+    const Arc *after;
+    double angle;
+  };
 
-  virtual Box bounding_box() const = 0;
+  /// The grid will cover `box`. Throws std::invalid_argument if the arcs do not close.
+  Domain(const std::vector<Arc> &arcs, const Box &box, bool is_rectangle = false);
+  Domain(const Domain &) = delete;
+  Domain &operator=(const Domain &) = delete;
+  ~Domain();
 
-  /// The boundary counts as inside.
-  virtual bool contains(const Point &point) const = 0;
+  const Box &bounding_box() const { return box; }
+  /// Whether the domain is its box.
+  bool is_rectangle() const { return fills_box; }
+  double tolerance() const { return closeness; }
+  const std::vector<Arc> &arcs() const { return boundary; }
+  /// Wherever two arcs meet, smoothly or not.
+  const std::vector<Corner> &corners() const { return joints; }
+  /// The box of each outline, hole and island.
+  const std::vector<Box> &loops() const { return loop_boxes; }
 
-  virtual BoundaryPoint closest_boundary_point(const Point &point) const = 0;
+  /// A point on the boundary may count as either inside or outside.
+  bool contains(const Point &point) const;
+  BoundaryPoint closest_boundary_point(const Point &point) const;
+  /// To the boundary, and positive inside.
+  double clearance(const Point &point) const;
+  /// The point itself, or one just inside the boundary: data mean nothing outside.
+  Point pulled_inside(const Point &point) const;
+
+  /// The stretches of a line along `axis` that are inside, and not on the boundary.
+  std::vector<Interval> inside_intervals(int axis, double across, const Interval &range) const;
+
+  /// The boundary of the part of the domain that lies in a box.
+  std::vector<ArcPiece> pieces_in(const Box &cell) const;
+  bool overlaps(const Box &cell) const
+  {
+    return !pieces_in(cell).empty() || contains(cell.centre());
+  }
+  /// Whether any arc may reach into the box.
+  bool is_near_boundary(const Box &cell) const { return !arcs_near(cell).empty(); }
+
+private:
+  struct Index;
+
+  std::vector<const Arc *> arcs_near(const Box &cell) const;
+  /// -1 below a line across `axis`, 1 above it, and 0 on it.
+  int side_of(const Point &point, int axis, double coordinate) const;
+  void link();
+
+  std::vector<Arc> boundary;
+  Box box;
+  bool fills_box;
+  double closeness;
+  std::vector<Corner> joints;
+  std::vector<Box> loop_boxes;
+  std::unique_ptr<Index> index;
 };
-
-std::unique_ptr<Domain> make_domain(const Settings::Domain &settings);
 } // namespace PDDSparse::internal

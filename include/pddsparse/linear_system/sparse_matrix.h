@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <pddsparse/base/elimination.h>
 #include <pddsparse/base/sparse.h>
-#include <pddsparse/base/team.h>
 
 class Epetra_CrsMatrix; // NOLINT(readability-identifier-naming)
 
@@ -19,6 +19,10 @@ public:
   SparseMatrix(const Team &team, const std::vector<SparseRow> &rows,
                const std::vector<std::int64_t> &column_numbers, int n_owned_columns);
 
+  /// The sum of all ranks' blocks. `numbers` gives the global number of each local unknown.
+  SparseMatrix(const Team &team, const std::vector<DenseBlock> &blocks,
+               const std::vector<std::int64_t> &numbers, int n_owned);
+
   double n_rows() const;
   double n_columns() const;
   double n_nonzeros() const;
@@ -28,8 +32,8 @@ public:
   /// This matrix, or its transpose, times `other`.
   SparseMatrix times(const SparseMatrix &other, bool transposed = false) const;
 
-  /// One cycle of ML's smoothed aggregation, which is a direct solve for a small matrix.
-  LinearMap multigrid(bool is_symmetric) const;
+  /// One cycle of ML's smoothed aggregation, or a direct solve for up to `most_direct` rows.
+  LinearMap multigrid(bool is_symmetric, double most_direct = 2000) const;
 
 private:
   explicit SparseMatrix(std::shared_ptr<Epetra_CrsMatrix> matrix) : matrix(std::move(matrix)) {}

@@ -5,6 +5,8 @@
 
 namespace PDDSparse::internal
 {
+std::string seconds_text(double seconds);
+
 /// Rows of cells in columns: the first to the left, the others to the right.
 void print_table(const Log &log, const std::vector<std::vector<std::string>> &rows);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/geometry/rectangle.h>
+#include <pddsparse/geometry/domain.h>
 #include <pddsparse/problem/field.h>
 #include <pddsparse/settings.h>
 
@@ -20,6 +20,7 @@ struct SymmetricTensor
 struct GivenFields
 {
   Field diffusion, drift, reaction, source, boundary_values, exact_solution;
+  std::map<int, Field> boundary_values_by_id;
 };
 
 /// A point of the boundary at which g jumps.
@@ -42,7 +43,7 @@ struct BoundaryJump
 class Problem
 {
 public:
-  /// On each side. A feature of g that falls between them goes unseen.
+  /// Over a length of the domain's width. A feature of g that falls between them goes unseen.
   static constexpr int n_boundary_samples = 4096;
 
   Problem(const Settings::Problem &settings, const Domain &domain, GivenFields given = {});
@@ -57,14 +58,15 @@ public:
   Point drift(const Point &point) const;
   double reaction(const Point &point) const;
   double source(const Point &point) const;
-  double boundary_value(const Point &point, int side) const;
-  /// On whichever side `point` lies.
+  double boundary_value(const Point &point, int id) const;
+  /// At the closest point of the boundary.
   double boundary_value(const Point &point) const;
   const std::vector<BoundaryJump> &boundary_jumps() const { return jumps; }
 
   /// The d of the generator form. It differentiates K within `reach` of the point.
   Point path_drift(const Point &point, const Point &reach) const;
 
+  bool has_isotropic_diffusion() const { return fields.diffusion.size() == 1; }
   bool has_constant_diffusion() const;
   bool has_constant_drift() const;
   bool has_constant_reaction() const;
@@ -81,9 +83,10 @@ public:
 
 private:
   void inspect_boundary();
-  void find_jumps_on(int side);
-  void find_jumps_at_corners();
-  double given_boundary_value(int side, double along) const;
+  void find_jumps_on(const Arc &arc);
+  void find_jump_at(const Domain::Corner &corner);
+  double given_boundary_value(const Point &point, int id) const;
+  std::vector<double> samples_on(const Arc &arc) const;
 
   const Domain *shape;
   Box box;

@@ -46,8 +46,9 @@ public:
   double solution_size() const { return size; }
 
 private:
-  Matrix sample(const std::function<double(const Point &)> &function, const Team &team) const;
-  std::vector<Jump> jumps_in(const Samples &samples, const Matrix &scale, const Box &box,
+  static Matrix sample(const std::function<double(const Point &)> &function,
+                       const std::vector<Point> &points, const Team &team);
+  std::vector<Jump> jumps_in(const Samples &samples, const Matrix &scale, const Domain &domain,
                              const Team &team) const;
   void keep_straight_jumps(const std::vector<Jump> &jumps, const Box &box);
 

@@ -7,9 +7,10 @@
 namespace PDDSparse::internal
 {
 /**
- * The rows of G u = b that paths estimate, without their noise. Joining the Schur complements of
- * a patch's squares gives the knots' values in terms of the patch's perimeter: the discrete
- * harmonic measure. Applied to the cardinal functions it is the row. Collective.
+ * The rows of G u = b that paths estimate, without their noise. An adjoint solve on the patch
+ * gives a knot's value in terms of the patch's edge: the discrete harmonic measure. Applied to the
+ * cardinal functions it is the row. Patches that are not `selected` get empty rows. Collective.
  */
-Equations deterministic_rows(const Skeleton &skeleton, const Subdomains &subdomains);
+Equations deterministic_rows(const Skeleton &skeleton, const Subdomains &subdomains,
+                             const std::function<bool(const Patch &)> &selected = {});
 } // namespace PDDSparse::internal

@@ -8,7 +8,7 @@
 
 namespace PDDSparse::internal
 {
-/// What the paths of one row showed. All zero for a knot on the boundary.
+/// What the paths of one row showed. All zero for a knot without paths.
 struct RowStatistics
 {
   double n_paths = 0;
@@ -33,8 +33,9 @@ public:
   struct AdditionalData
   {
     trajectory::Method method;
-    /// For each owned knot.
+    /// For each owned knot; zero for one whose row is given.
     Vector time_steps;
+    Vector wall_step_shares;
     /// u0, with the ghosts.
     Vector knot_values;
   };
@@ -51,7 +52,8 @@ public:
   std::uint64_t n_paths(const int knot) const { return tallies[knot].totals.n_paths; }
   std::uint64_t n_steps(const int knot) const { return tallies[knot].totals.n_steps; }
 
-  Equations equations() const;
+  /// `given` has G u = b for the knots without paths.
+  Equations equations(const Equations &given) const;
 
   /// A row's variance is that of S + Y d(exit), so it needs the correction, with the ghosts.
   std::vector<RowStatistics> statistics(const Vector &correction) const;

@@ -10,10 +10,10 @@ namespace PDDSparse::internal
 class PatchEdge
 {
 public:
-  PatchEdge(const Skeleton &skeleton, const Patch &patch);
+  PatchEdge(const Skeleton &skeleton, const Patch &patch, bool has_wall);
 
   const PatchStencils &stencils() const { return around; }
-  int n_intervals() const { return pieces.back().first_interval + pieces.back().n_intervals; }
+  int n_intervals() const { return interval_count; }
 
   /// Fills the pieces, and their values: u0 interpolated from the knots, or g. The mesh's lines
   /// show where g needs care.
@@ -27,10 +27,23 @@ public:
   std::vector<Point> values_at_ends(const Vector &knot_values) const;
 
 private:
+  /// A part of a stencil, or of a side of a rectangle's boundary.
+  struct Stretch
+  {
+    int side;
+    /// Negative on the boundary.
+    int stencil;
+    /// The intervals of the stencil, or of the whole boundary's side, before the piece's first.
+    int n_skipped;
+    trajectory::Piece piece;
+  };
+
+  void add_stretch(const Patch &patch, int side, int stencil, double begin, double spacing,
+                   int n_available);
+
   const Skeleton *skeleton;
   PatchStencils around;
-  std::array<trajectory::Piece, n_sides> pieces;
-  /// The stencil's intervals before the piece's first.
-  std::array<int, n_sides> n_skipped{};
+  std::vector<Stretch> stretches;
+  int interval_count = 0;
 };
 } // namespace PDDSparse::internal

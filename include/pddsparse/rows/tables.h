@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/problem/problem.h>
+#include <pddsparse/rows/wall_table.h>
 #include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/solution.h>
 
@@ -27,11 +27,18 @@ public:
     void include(const Extremes &other);
   };
 
-  /// `value_unit` is the rough size of v. Collective.
-  Tables(const Problem &problem, const Partition &partition, int cells_per_side, double value_unit);
+  /// `value_unit` is the rough size of v, and `accuracy` what walls need, relative to it.
+  /// Collective.
+  Tables(const Problem &problem, const Skeleton &skeleton, int cells_per_side, double value_unit,
+         double accuracy);
 
   /// Turns the control variate on. The solution must cover the neighbours' squares too.
   void set_gradient(const Solution &solution);
+
+  void drop_gradient() { gradients.clear(); }
+
+  /// Whether a patch's paths take short steps near a wall, or near an edge that knots crowd to.
+  bool has_wall(const Patch &patch) const;
 
   int cells_per_side() const { return n_cells; }
   double value_unit() const { return unit; }
@@ -52,6 +59,7 @@ private:
 
   const Problem *problem;
   const Partition *partition;
+  int knots_per_side;
   int n_cells;
   double unit;
   double time;
@@ -59,6 +67,7 @@ private:
   trajectory::PatchLayout layout;
   std::vector<std::vector<float>> coefficients;
   std::vector<std::vector<float>> gradients;
+  std::vector<WallTable> walls;
   std::vector<Extremes> square_extremes;
 };
 } // namespace PDDSparse::internal

@@ -16,6 +16,9 @@ double default_time_step(const Skeleton &skeleton, const Tables &tables);
 /// the patch's edge. Zero for knots on the boundary.
 Vector ladder_time_steps(const Skeleton &skeleton, const Tables &tables, double largest);
 
+/// For each owned knot of a patch with a wall, the step at that wall over `time_steps`.
+Vector wall_step_shares(const Skeleton &skeleton, const Tables &tables, const Vector &time_steps);
+
 /// About the most steps that a path on this patch takes on average, if drift does not hold it.
 double diffusive_steps(const Grid &grid, const Tables::Extremes &extremes, double time_step);
 

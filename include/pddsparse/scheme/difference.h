@@ -22,6 +22,7 @@ struct ErrorMap
 
   /// Keeps the larger of the two, square by square.
   void include(const ErrorMap &other);
+  void add(double constant);
   void add(double factor, const ErrorMap &other);
 };
 
@@ -31,8 +32,14 @@ Vector probe_bounds(const Context &context, const Partition &partition, const Er
 /// Between two solutions on the same squares, away from jumps of g. Collective.
 ErrorMap difference(const Context &context, const Solution &solution, const Solution &reference);
 
+/// A bound on the error of `solution`, if the reference's cells at least halve it. Collective.
+ErrorMap subdomain_error(const Context &context, const Solution &solution,
+                         const Solution &reference);
+
+/// What no refinement removes.
+double rounding_error(const Context &context);
+
 /// How far a solve on two squares would move the edge between them: the error of interpolation
 /// between the knots, even of a feature that no knot sees. Collective.
-ErrorMap edge_defect(const Context &context, const Subdomains &subdomains,
-                     const Solution &solution);
+ErrorMap edge_defect(const Context &context, const Solution &solution);
 } // namespace PDDSparse::internal

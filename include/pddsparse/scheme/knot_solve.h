@@ -27,5 +27,6 @@ struct PatchwiseSolve
 
 /// Collective.
 PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
-                               const Subdomains &subdomains, const KrylovControl &control);
+                               const std::shared_ptr<const Subdomains> &subdomains,
+                               const KrylovControl &control);
 } // namespace PDDSparse::internal

@@ -40,9 +40,15 @@ struct Outcome
 
   void record_skeleton(std::shared_ptr<const Skeleton> used);
 
+  /// Collective.
+  void count_rows(const std::vector<RowStatistics> &rows);
+
   /// Says that the error is above the tolerance, where, and what to change.
   void fall_short(const std::string &remedy);
 };
+
+/// Over all ranks' errors; nothing if there are none. Collective.
+std::optional<Summary::Error> error_summary(const Context &context, const Vector &errors);
 
 /// Nothing without an exact solution. Collective.
 std::optional<Summary::Error> error_at_knots(const Context &context, const Skeleton &skeleton,

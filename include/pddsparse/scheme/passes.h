@@ -15,7 +15,7 @@ Settings::MonteCarlo with_defaults(Settings::MonteCarlo options);
 class Passes
 {
 public:
-  Passes(const Context &context, Discretisation discretisation);
+  Passes(const Context &context, double tolerance);
 
   /// Paths without a control variate, from u0 = 0.
   void warm_up();
@@ -23,7 +23,7 @@ public:
   /// Takes the latest solution as u0, whose gradient gives the control variate.
   void update_control();
 
-  /// Also updates the control. False if the user fixed the tables, or they are at their limit.
+  /// Drops the control variate. False if the user fixed the tables, or they are at their limit.
   bool refine_tables();
 
   /// Drops the tallies. New paths will have these steps and partners.
@@ -39,7 +39,7 @@ public:
   /// The warm-up's count for each knot with paths.
   PathCounts warm_up_counts() const;
   PathCounts counts() const;
-  /// Rounded up to whole jobs, and none for a knot on the boundary.
+  /// Rounded up to whole jobs, and none for a knot whose row is given.
   PathCounts in_whole_jobs(const Vector &n_paths) const;
 
   /// The steps that `n_paths` would take beyond the present tallies, at their steps a path.
@@ -66,6 +66,7 @@ public:
   Outcome outcome() const;
 
 private:
+  void make_tables();
   void solve(Summary::Phase &phase);
 
   const Context &context;
@@ -74,7 +75,11 @@ private:
   Settings::MonteCarlo options;
   std::optional<Tables> coefficient_tables;
   std::optional<Vector> table_sources;
+  /// The rows that need no paths.
+  Equations given_rows;
   Vector first_time_steps;
+  Vector wall_shares;
+  double wall_accuracy;
   Vector control_values;
   std::optional<MonteCarloRows> rows;
   std::uint32_t n_passes = 0;

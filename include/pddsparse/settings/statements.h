@@ -3,6 +3,8 @@
 
 #include <pddsparse/settings/keys.h>
 
+#include <filesystem>
+
 namespace PDDSparse::internal
 {
 /// One `set` line of a parameter file.
@@ -12,6 +14,8 @@ struct Statement
   std::string value;
   /// As "case.prm, line 3".
   std::string place;
+  /// Where that file is.
+  std::filesystem::path folder;
 };
 
 /**

@@ -29,6 +29,10 @@ Kind<std::vector<unsigned>> integer_pair(unsigned least, unsigned most);
 Kind<double> number(double least, double most);
 /// "x,y; x,y; ...", or nothing.
 Kind<Lists> points();
+/// Lists of points, with '|' between them.
+Kind<std::vector<Lists>> rings();
+/// "x,y,level; ...", or "none".
+Kind<Lists> refinements();
 /// "x1, x2, ...; y1, y2, ...", or "none".
 Kind<Lists> lines();
 

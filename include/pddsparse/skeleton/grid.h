@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <vector>
 
 namespace PDDSparse::internal
 {
@@ -46,5 +48,51 @@ struct Grid
     { return static_cast<int>(std::clamp(in_sides(axis, point[axis]), 0., n_squares[axis] - 1.)); };
     return {index(0), index(1)};
   }
+};
+/// Names a knot or a node by (crossing, edge that starts there, ordinal on it), on any rank.
+struct GridId
+{
+  static std::uint64_t of_crossing(const Grid &grid, const Square &crossing)
+  {
+    return (static_cast<std::uint64_t>(crossing[1]) * (grid.n_squares[0] + 1) + crossing[0]) *
+           n_kinds * n_ordinals;
+  }
+
+  static std::uint64_t on_edge(const Grid &grid, const Square &crossing, const int axis,
+                               const int ordinal)
+  {
+    return of_crossing(grid, crossing) + (axis + 1) * n_ordinals + ordinal;
+  }
+
+  static Square crossing(const Grid &grid, const std::uint64_t id)
+  {
+    const std::uint64_t number = id / (n_kinds * n_ordinals);
+    const std::uint64_t n_lines = grid.n_squares[0] + 1;
+    return {static_cast<int>(number % n_lines), static_cast<int>(number / n_lines)};
+  }
+
+  static int axis(const std::uint64_t id)
+  {
+    return static_cast<int>(id / n_ordinals % n_kinds) - 1;
+  }
+  static bool is_crossing(const std::uint64_t id) { return axis(id) < 0; }
+  static int ordinal(const std::uint64_t id) { return static_cast<int>(id % n_ordinals); }
+
+  /// The crossings whose bilinear functions are not zero at the place `at` of this id, with their
+  /// values.
+  static std::vector<std::pair<Square, double>> hat_weights(const Grid &grid,
+                                                            const std::uint64_t id, const Point &at)
+  {
+    const Square first = crossing(grid, id);
+    if (is_crossing(id))
+      return {{first, 1}};
+    const double along = at[axis(id)] - first[axis(id)];
+    return {{first, 1 - along},
+            {oriented(axis(id), first[axis(id)] + 1, first[1 - axis(id)]), along}};
+  }
+
+private:
+  static constexpr std::uint64_t n_kinds = 4;
+  static constexpr std::uint64_t n_ordinals = 1U << 20U;
 };
 } // namespace PDDSparse::internal

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/base/dense.h>
+#include <pddsparse/base/sparse.h>
 #include <pddsparse/settings.h>
 #include <pddsparse/trajectory/types.h>
 
@@ -26,8 +26,8 @@ public:
   /// Adds the sum of Y H_j(exit) to each `weights[j]`, from the sums of Y t^k on an interval.
   void add_weights(int interval, const double *moments, Vector &weights) const;
 
-  /// A row for each position, which counts in intervals, and a column for each knot.
-  Matrix values(const Vector &positions) const;
+  /// At a position that counts in intervals. The row's columns are the stencil's knots.
+  SparseRow values(double position) const;
 
 private:
   void make_polynomials();

@@ -2,18 +2,30 @@
 #pragma once
 
 #include <pddsparse/base/team.h>
+#include <pddsparse/geometry/domain.h>
 #include <pddsparse/skeleton/grid.h>
 
 #include <unordered_map>
 
 namespace PDDSparse::internal
 {
-/// Which rank owns which square. p4est gives each rank a stretch of its space-filling curve.
+/// The stretches inside the domain of the line along `axis` at `across`, which counts in sides of
+/// a square, as fractions of one strip of squares.
+std::vector<Interval> inside_fractions(const Domain &domain, const Grid &grid, int axis, int strip,
+                                       double across);
+
+/// An interval's ends, and between them those of `cuts` that are not close to an end.
+std::vector<double> with_cuts(const Interval &interval, const std::vector<double> &cuts);
+
+/// Which rank owns which square of those that the domain reaches into. p4est gives each rank a
+/// stretch of its space-filling curve.
 class Partition
 {
 public:
   /// Collective.
-  Partition(const Grid &grid, const Team &team);
+  Partition(const Domain &domain, const Grid &grid, const Team &team);
+
+  const Domain &domain() const { return *shape; }
 
   const Grid &grid() const { return layout; }
   const Team &team() const { return *ranks; }
@@ -24,7 +36,20 @@ public:
   std::size_t n_owned() const { return owned_count; }
   int index_of(const Square &square) const { return indices.at(curve_position(square)); }
 
-  /// Of any square. A crossing on the top or right boundary goes with the square next to it.
+  bool has(const Square &square) const
+  {
+    return square[0] >= 0 && square[1] >= 0 && indices.count(curve_position(square)) > 0;
+  }
+  /// Over all ranks.
+  double n_squares() const { return total_count; }
+
+  /// Whether a crossing is inside the domain, and not on its boundary.
+  bool is_inside(const Square &crossing) const;
+
+  /// A square of the domain that holds a point of the domain or its boundary.
+  Square square_at(const Point &point) const;
+
+  /// Of any square of the domain.
   int owner(const Square &square) const;
 
 private:
@@ -32,6 +57,9 @@ private:
   void distribute();
   void add(const Square &square);
 
+  bool is_in_domain(const Square &square) const;
+
+  const Domain *shape;
   Grid layout;
   const Team *ranks;
   int n_refinements = 0;
@@ -40,6 +68,7 @@ private:
   std::vector<std::uint64_t> first_positions;
   std::vector<Square> local_squares;
   std::size_t owned_count = 0;
+  double total_count = 0;
   std::unordered_map<std::uint64_t, int> indices;
 };
 } // namespace PDDSparse::internal

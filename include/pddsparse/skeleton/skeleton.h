@@ -3,7 +3,6 @@
 
 #include <pddsparse/base/halo.h>
 #include <pddsparse/base/sparse.h>
-#include <pddsparse/geometry/rectangle.h>
 #include <pddsparse/skeleton/interpolation.h>
 #include <pddsparse/skeleton/partition.h>
 
@@ -14,37 +13,58 @@ struct Patch
 {
   Square lower;
   std::array<int, 2> n_squares;
-  int first_knot;
-  int n_knots;
+  int first_knot = 0;
+  int n_knots = 0;
+
+  /// From the left to the right, and from the bottom up.
+  std::vector<Square> squares() const;
+  Box box(const Grid &grid) const
+  {
+    return {grid.point(lower, {0, 0}),
+            grid.point({lower[0] + n_squares[0], lower[1] + n_squares[1]}, {0, 0})};
+  }
+  /// The grid line that a side lies on.
+  int line(const int side) const
+  {
+    return lower[1 - axis_of_side(side)] +
+           (is_upper_side(side) ? n_squares[1 - axis_of_side(side)] : 0);
+  }
 };
 
-/// Consecutive knots on a grid line that runs along `axis`, counted from the start of the line.
+/// Equally spaced knots on one side of a patch. Places along the line count in sides of a square.
 struct Stencil
 {
-  int axis;
+  int side;
   int line;
-  int first;
-  int n_knots;
-  /// The domain's boundary has no knots: g is known there.
-  bool is_boundary;
+  double begin;
+  double spacing;
+  const CardinalFunctions *cardinal_functions;
+  /// Of its knots, in PatchStencils::columns. A corner knot is in two stencils.
+  std::vector<int> places;
+
+  int n_intervals() const { return static_cast<int>(places.size()) - 1; }
 };
 
-/// The knots on which the rows of one patch depend.
+/// The knots on which the rows of one patch depend. A side that the boundary cuts, or whose knots
+/// crowd towards a corner, has several stencils; one outside the domain has none.
 struct PatchStencils
 {
-  std::array<Stencil, n_sides> stencils;
+  /// By side, and then along it.
+  std::vector<Stencil> stencils;
   /// Local indices of knots, each once.
   std::vector<int> columns;
-  /// The place in `columns` of each stencil's knots. A corner knot is in two stencils.
-  std::array<std::vector<int>, n_sides> places;
+
+  /// Interpolates at a place on the patch's edge. The row's columns are places in `columns`.
+  SparseRow interpolation(const Point &grid_position) const;
 
   /// A row of G: 1 at `knot`, and `factor` times the weights at `columns`.
   SparseRow row(int knot, const Vector &weights, double factor) const;
 };
 
 /**
- * The knots on the interior grid lines. A square owns its lower left crossing, and its bottom and
- * left edges. Local indices count the owned knots, and then the ghosts that stencils reach.
+ * The knots on the parts of the grid's lines that are inside the domain, and at their ends. A
+ * square owns its lower left crossing, and its bottom and left edges. Local indices count the
+ * owned knots, and then the ghosts that stencils reach.
  */
 class Skeleton
 {
@@ -57,8 +77,13 @@ public:
     double extension;
   };
 
+  /// The fractions of the edge along `axis` from a crossing at which its cells end, if these are
+  /// graded. Knots then crowd as the cells do.
+  using Grading = std::function<Vector(const Square &crossing, int axis)>;
+
   /// Collective.
-  Skeleton(std::shared_ptr<const Partition> partition, const AdditionalData &data);
+  Skeleton(std::shared_ptr<const Partition> partition, const AdditionalData &data,
+           const Grading &grading = {});
 
   const Partition &partition() const { return *squares; }
   const Grid &grid() const { return squares->grid(); }
@@ -68,49 +93,67 @@ public:
 
   int n_owned() const { return owned_count; }
   /// Over all ranks.
-  static double n_knots(const Grid &grid, int knots_per_side);
+  double n_knots() const { return total_count; }
 
   /// The same on any number of ranks.
-  std::uint64_t id(const int knot) const { return ids[knot]; }
+  std::uint64_t id(const int knot) const { return knots[knot].id; }
   /// In sides of a square, from the lower left corner of the grid.
-  Point grid_position(int knot) const;
-  Point position(int knot) const;
-  bool is_on_boundary(int knot) const;
-  bool is_interior_crossing(int knot) const;
+  const Point &grid_position(const int knot) const { return knots[knot].at; }
+  Point position(const int knot) const { return grid().point({0, 0}, grid_position(knot)); }
+  bool is_on_boundary(const int knot) const { return knots[knot].is_on_boundary; }
+  bool is_crossing(const int knot) const { return GridId::is_crossing(id(knot)); }
   /// The owned square whose edge an owned knot lies on, as an index into the partition.
-  int square_of(int knot) const;
+  int square_of(const int knot) const
+  {
+    return squares->index_of(GridId::crossing(grid(), id(knot)));
+  }
 
   const std::vector<Patch> &patches() const { return owned_patches; }
 
-  /// On one side of the block of squares that starts at `lower`, extended where the line goes on.
-  Stencil stencil(const Square &lower, const std::array<int, 2> &n_squares, int side) const;
+  /// Of an owned patch, or of a single square of the partition.
   PatchStencils stencils(const Patch &patch) const;
-  std::vector<int> knots(const Stencil &stencil) const;
-  const CardinalFunctions &cardinal_functions(const Stencil &stencil) const
-  {
-    return cardinals.at(stencil.n_knots);
-  }
 
-  /// From the stencil's knots to the points at `fractions` of the side of the square in `column`.
-  Matrix interpolation(const Stencil &stencil, int column, Vector fractions) const;
-
-  /// Rows that interpolate linearly from the interior crossings to the owned knots.
+  /// Rows that interpolate linearly from the crossings to the owned knots.
   std::vector<SparseRow> prolongation() const;
 
 private:
-  std::uint64_t id_on_line(int axis, int line, int position) const;
-  Square crossing_of(std::uint64_t id) const;
-  int index_of(std::uint64_t id) const;
-  void add_knots(std::uint64_t id);
-  void add_owned_knots(const Square &square);
-  void prepare(const Stencil &stencil);
+  struct Knot
+  {
+    std::uint64_t id;
+    Point at;
+    bool is_on_boundary;
+  };
+
+  /// Equally spaced knots on one edge, between two fractions of it.
+  struct Panel
+  {
+    Interval span;
+    std::vector<int> knots;
+  };
+
+  /// Equally spaced knots on a line, from `begin` on.
+  struct Run
+  {
+    double begin;
+    double spacing;
+    std::vector<int> knots;
+  };
+
+  void add_crossing(const Square &crossing);
+  void add_edge(const Square &crossing, int axis, const Grading &grading);
+  void add_ghosts(const Patch &patch, const Grading &grading);
+  void join_edges_to_crossings();
+  std::array<int, 2> strips_in_reach(const Patch &patch, int axis) const;
+  std::vector<Run> runs(const Patch &patch, int side) const;
 
   std::shared_ptr<const Partition> squares;
   AdditionalData options;
-  std::vector<std::uint64_t> ids;
+  std::vector<Knot> knots;
   int owned_count = 0;
-  /// From the id of a crossing, or of the first knot inside an edge, to its local index.
-  std::unordered_map<std::uint64_t, int> first_indices;
+  double total_count = 0;
+  /// By id: the local index of a crossing, or -1 if it is not inside.
+  std::unordered_map<std::uint64_t, int> crossings;
+  std::unordered_map<std::uint64_t, std::vector<Panel>> edges;
   std::vector<Patch> owned_patches;
   std::map<int, CardinalFunctions> cardinals;
   std::optional<Halo> ghosts;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <pddsparse/geometry/shapes.h>
 #include <pddsparse/scheme/outcome.h>
 
 namespace PDDSparse::internal
@@ -10,23 +11,28 @@ class Session
 {
 public:
   /// Collective. Throws InputError.
-  Session(const Settings &settings, MPI_Comm communicator, GivenFields fields);
+  Session(const Settings &settings, MPI_Comm communicator, GivenFields fields = {},
+          const std::optional<ImplicitShape> &shape = {});
 
   /// Collective.
-  Outcome solve() const;
+  Outcome solve() const { return solve(settings, log); }
+
+  /// The same problem by another method or to another tolerance. Collective.
+  Outcome solve(const Settings &variant, const Log &variant_log) const;
 
   /// Throws InputError, naming `key`, unless the point is in the domain or within rounding of it.
   Point point_in_domain(const std::string &key, const Point &point) const;
 
   const Settings settings;
   const Team team;
-  const std::unique_ptr<Domain> domain;
+  std::unique_ptr<Domain> domain;
   std::optional<Problem> problem;
   std::vector<Point> probes;
   Log log;
 
 private:
-  void check_diffusion() const;
+  void check_diffusion(const Settings &variant) const;
+  void check_cell_keys() const;
   void choose_backend();
   void complete(const Context &context, Outcome &outcome) const;
 

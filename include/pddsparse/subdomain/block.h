@@ -3,7 +3,7 @@
 
 #include <pddsparse/base/shared_cache.h>
 #include <pddsparse/subdomain/front.h>
-#include <pddsparse/subdomain/mesh.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
 
 namespace PDDSparse::internal
 {
@@ -16,7 +16,8 @@ struct Block
 };
 
 /// The cells of the squares from `lower` on.
-Block block_of(const Mesh &mesh, const Square &lower, const std::array<int, 2> &n_squares = {1, 1});
+Block block_of(const TensorMesh &mesh, const Square &lower,
+               const std::array<int, 2> &n_squares = {1, 1});
 
 /// Factorises blocks by nested dissection. Several threads may use one.
 class Dissection

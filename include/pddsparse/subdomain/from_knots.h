@@ -3,20 +3,23 @@
 
 #include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/solution.h>
-#include <pddsparse/subdomain/subdomains.h>
 
 // The last step of the method: each square is a Dirichlet problem of its own.
 namespace PDDSparse::internal
 {
-/// A square's perimeter, interpolated from `knot_values`, which include the ghosts. On the
-/// domain's boundary it is g, or zero without `with_boundary_values`.
-Vector perimeter_values(const Skeleton &skeleton, const Subdomains &subdomains, int square,
-                        const Vector &knot_values, bool with_boundary_values);
+/// A square's trace, interpolated from `knot_values`, which include the ghosts. On the domain's
+/// boundary it is g, or zero without data.
+Vector trace_from_knots(const Skeleton &skeleton, const Subdomains &subdomains, std::size_t square,
+                        const Vector &knot_values, bool with_data);
 
 /// Collective, but only to share errors.
-Solution solve_squares(const Skeleton &skeleton, const Subdomains &subdomains,
+Solution solve_squares(const Skeleton &skeleton,
+                       const std::shared_ptr<const Subdomains> &subdomains,
                        const Vector &knot_values);
 
-/// A solution's values at the owned knots.
+/// A solution's values at the owned knots. Collective, but only to share errors.
 Vector values_at_knots(const Skeleton &skeleton, const Solution &solution);
+
+/// From the trace of the square that owns a patch's knots to these knots: a column for each.
+Matrix trace_to_knots(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch);
 } // namespace PDDSparse::internal

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/base/dense.h>
+#include <pddsparse/base/point.h>
 
 #include <array>
 #include <memory>
@@ -40,7 +41,7 @@ struct Condensed
 
 /**
  * One step of nested dissection: it eliminates a cell's inner nodes, or the line between two
- * rectangles. The same steps make a square from its cells and a patch from its squares.
+ * rectangles. It knows nodes by their place, so equal rectangles can share it.
  * Nodal values are a Matrix, with x running down the rows.
  */
 class Front
@@ -49,12 +50,7 @@ public:
   static Condensed of_cell(const Matrix &cell_matrix, int degree);
 
   /// `second` lies after `first` along `axis`.
-  static Condensed of_pair(const Condensed &first, const Condensed &second, int axis,
-                           bool needs_schur_complement = true);
-
-  /// The same rectangle, for loads that are condensed already.
-  static Condensed sealed(const Perimeter &perimeter,
-                          std::shared_ptr<const Matrix> schur_complement);
+  static Condensed of_pair(const Condensed &first, const Condensed &second, int axis);
 
   explicit Front(const Perimeter &perimeter) : outline(perimeter) {}
 
@@ -66,12 +62,9 @@ public:
   /// Given Dirichlet values on the perimeter of a condensed load, turns it into the solution.
   void extend(Matrix &values, const Node &origin = {}) const;
 
-  /// The nodes that this step eliminates are their condensed load less this times the perimeter.
-  const Matrix &coupling() const { return inner_from_outer; }
-
 private:
   /// `matrix` has the inner nodes first, then the perimeter.
-  std::shared_ptr<const Matrix> eliminate(const Matrix &matrix, bool needs_schur_complement);
+  std::shared_ptr<const Matrix> eliminate(const Matrix &matrix);
   Vector read_inner(const Matrix &values, const Node &origin) const;
   void write_inner(const Vector &inner, Matrix &values, const Node &origin) const;
 

@@ -1,60 +1,41 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/skeleton/grid.h>
-#include <pddsparse/subdomain/element.h>
-
-#include <memory>
+#include <pddsparse/problem/problem.h>
+#include <pddsparse/subdomain/subdomain.h>
 
 namespace PDDSparse::internal
 {
-/**
- * The cells of all squares. Cell lines run through the whole grid, so neighbours' nodes match.
- * A "strip" is a column of squares along axis 0, and a row of them along axis 1; places in it are
- * fractions of a square's side.
- */
+/// The cells of all squares, and the degree on them.
 class Mesh
 {
 public:
-  Mesh(const Grid &grid, int degree, int cells_per_side);
+  /// Several threads may call one. A subdomain that `is_lean` factorises again for each solve.
+  using Builder = std::function<std::unique_ptr<const Subdomain>(const Square &, bool is_lean)>;
 
-  Mesh with_degree(int degree) const;
-  /// Does nothing if there is a line within `least_gap` sides of that place.
-  void add_cut(int axis, int strip, double fraction, double least_gap = 1e-9);
-  void add_line(int axis, double coordinate, double least_gap = 1e-9);
+  explicit Mesh(const Grid &grid) : layout(grid) {}
+  virtual ~Mesh() = default;
 
   const Grid &grid() const { return layout; }
-  const Element &element() const { return *finite_element; }
-  int degree() const { return finite_element->degree(); }
+  virtual int degree() const = 0;
+  virtual int most_nodes_per_side() const = 0;
 
-  /// The ends of a strip's cells, from 0 to 1.
-  const Vector &cuts(const int axis, const int strip) const { return all_cuts[axis][strip]; }
-  int n_cells(const int axis, const int strip) const
-  {
-    return static_cast<int>(cuts(axis, strip).size()) - 1;
-  }
-  int n_nodes(const int axis, const int strip) const { return n_cells(axis, strip) * degree() + 1; }
-  int most_nodes_per_side() const;
-  /// Summed over the squares.
-  double n_dofs() const;
+  /// The mesh and the problem must outlive it, and all that it builds.
+  virtual Builder builder(const Problem &problem) const = 0;
 
-  /// `cell_points`, which lie in [0, 1], placed in each cell of a strip in turn.
-  Vector in_each_cell(int axis, int strip, const Vector &cell_points) const;
-  Vector nodes(int axis, int strip) const;
+  /// What the factors of a square take, on average.
+  virtual double bytes_per_square(const Problem &problem) const = 0;
 
-  /// From a strip's nodes to `fractions`: a row for each of these.
-  Matrix interpolation(int axis, int strip, const Vector &fractions) const;
+  /// The fractions of the edge along `axis` from a crossing at which cells end, without 0 and 1.
+  virtual Vector edge_cuts(const Square &crossing, int axis) const = 0;
 
-  /// As the keys Subdomain cells and Extra cell lines would describe this mesh.
-  int equal_cells_per_side() const { return n_equal_cells; }
-  std::vector<Vector> extra_lines() const;
-  /// Counts as equal cells the finest halving that all strips have.
-  void absorb_halvings();
+  /// The same, if the knots of that edge should crowd as its cells do.
+  virtual Vector knot_grading(const Square &crossing, int axis) const = 0;
+
+  /// Sets the keys that give this mesh again.
+  virtual void record(Settings::Decomposition &keys) const = 0;
 
 private:
   Grid layout;
-  std::shared_ptr<const Element> finite_element;
-  int n_equal_cells;
-  std::array<std::vector<Vector>, 2> all_cuts;
 };
 } // namespace PDDSparse::internal

@@ -1,29 +1,53 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/skeleton/partition.h>
-#include <pddsparse/subdomain/mesh.h>
+#include <pddsparse/subdomain/subdomains.h>
 
 namespace PDDSparse::internal
 {
-/// A finite element function on a rank's squares: what every solver returns.
-struct Solution
+/// A function on a rank's squares: what every solver returns.
+class Solution
 {
-  Mesh mesh;
-  std::shared_ptr<const Partition> partition;
-  /// For each square, by its index in the partition, with x running down the rows.
-  std::vector<Matrix> nodal_values;
+public:
+  /// Solves the first squares, each with the trace that `trace_of` gives it. Collective, to share
+  /// errors.
+  Solution(std::shared_ptr<const Subdomains> subdomains,
+           const std::function<Vector(std::size_t square)> &trace_of, std::size_t n_squares);
 
-  /// On the lattice of these fractions of a square's sides.
-  Matrix values(int square, const Vector &x, const Vector &y) const;
+  const Subdomains &subdomains() const { return *squares; }
+  const Mesh &mesh() const { return squares->mesh(); }
+  const Partition &partition() const { return squares->partition(); }
 
-  /// At a point in or on that square.
-  double value(int square, const Point &point) const;
+  const Vector &trace(const std::size_t square) const { return traces[square]; }
+  const Vector &coefficients(const std::size_t square) const { return all_coefficients[square]; }
+  Vector values(const std::size_t square, const PointSet &points) const
+  {
+    return (*squares)[square].values(coefficients(square), points);
+  }
+
+  /// On the lattice of these fractions of a square's sides, with x running down the rows.
+  Matrix values(std::size_t square, const Vector &x, const Vector &y) const;
 
   /// Collective. All ranks pass the same points, and get all values.
   Vector values(const std::vector<Point> &points) const;
 
-  /// Collective.
-  double integral() const;
+  /// Of the function plus `offset`. Collective.
+  double integral(double offset = 0) const;
+
+private:
+  std::shared_ptr<const Subdomains> squares;
+  std::vector<Vector> traces;
+  std::vector<Vector> all_coefficients;
 };
+
+/// Some of a list of points: those of one owned square.
+struct LocatedPoints
+{
+  std::size_t square;
+  PointSet points;
+  std::vector<std::size_t> indices;
+};
+
+/// Each point of the domain goes to one square of one rank.
+std::vector<LocatedPoints> locate(const Partition &partition, const std::vector<Point> &points);
 } // namespace PDDSparse::internal

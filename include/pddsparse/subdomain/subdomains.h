@@ -2,13 +2,11 @@
 #pragma once
 
 #include <pddsparse/skeleton/partition.h>
-#include <pddsparse/subdomain/front.h>
 #include <pddsparse/subdomain/mesh.h>
 
 namespace PDDSparse::internal
 {
-/// The Dirichlet problems of a rank's squares, assembled and factorised. With constant
-/// coefficients, equal squares and equal parts of them share one factorisation.
+/// The subdomains of a rank's squares, by their index in the partition.
 class Subdomains
 {
 public:
@@ -21,41 +19,27 @@ public:
   };
 
   /// Collective.
-  Subdomains(const Problem &problem, const Mesh &mesh, std::shared_ptr<const Partition> partition,
-             const AdditionalData &data);
+  Subdomains(const Problem &problem, std::shared_ptr<const Mesh> mesh,
+             std::shared_ptr<const Partition> partition, const AdditionalData &data);
 
   const Problem &problem() const { return *equation; }
-  const Mesh &mesh() const { return cells; }
-  const std::shared_ptr<const Partition> &partition() const { return squares; }
+  const Mesh &mesh() const { return *cells; }
+  const Partition &partition() const { return *squares; }
+  const Team &team() const { return squares->team(); }
 
-  /// Squares are named by their index in the partition.
   std::size_t size() const { return locals.size(); }
-  Perimeter perimeter(int square) const;
-  const std::shared_ptr<const Matrix> &schur_complement(const int square) const
-  {
-    return locals[square].condensed.schur_complement;
-  }
-  Vector condensed_load(const int square) const
-  {
-    return perimeter(square).read(locals[square].load);
-  }
+  const Subdomain &operator[](const std::size_t square) const { return *locals[square]; }
+  const std::vector<TraceNode> &trace(const std::size_t square) const { return traces[square]; }
 
-  /// g at the nodes of one side of a square, which must lie on the boundary.
-  Vector boundary_values(int square, int side) const;
-
-  /// The values at all nodes, from those on the perimeter.
-  Matrix solve(int square, const Vector &perimeter_values, bool with_source = true) const;
+  /// Summed over the squares of all ranks.
+  double n_dofs() const { return total_dofs; }
 
 private:
-  struct Local
-  {
-    Condensed condensed;
-    Matrix load;
-  };
-
   const Problem *equation;
-  Mesh cells;
+  std::shared_ptr<const Mesh> cells;
   std::shared_ptr<const Partition> squares;
-  std::vector<Local> locals;
+  std::vector<std::unique_ptr<const Subdomain>> locals;
+  std::vector<std::vector<TraceNode>> traces;
+  double total_dofs = 0;
 };
 } // namespace PDDSparse::internal

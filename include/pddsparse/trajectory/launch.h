@@ -2,7 +2,7 @@
 #pragma once
 
 #include <pddsparse/trajectory/backend.h>
-#include <pddsparse/trajectory/one_lane.h>
+#include <pddsparse/trajectory/scoring.h>
 
 // Many jobs on many patches, packed for a GPU, and the code of its threads.
 namespace PDDSparse::internal::trajectory
@@ -15,6 +15,7 @@ struct PackedPatch
   PatchLayout layout;
   Method method;
   std::size_t first_cell_float;
+  std::size_t first_piece;
   std::size_t first_edge_value;
 };
 
@@ -35,6 +36,7 @@ struct LaunchView
   const PackedJob *jobs;
   std::size_t n_jobs;
   const float *cells;
+  const Piece *pieces;
   const double *edge_values;
   Path *paths;
   Score *scores;
@@ -47,6 +49,7 @@ struct Launch
   std::vector<PackedPatch> patches;
   std::vector<PackedJob> jobs;
   std::vector<float> cells;
+  std::vector<Piece> pieces;
   std::vector<double> edge_values;
   std::size_t n_paths = 0;
   std::size_t n_threads = 0;
@@ -80,6 +83,8 @@ PDDSPARSE_PORTABLE void walk_thread(const LaunchView &view, const std::size_t th
   Path *paths = view.paths + packed.first_path + first;
   Score *scores = view.scores + packed.first_path + first;
 
+  const Exits exits = {view.cells + patch.first_cell_float, view.pieces + patch.first_piece,
+                       view.edge_values + patch.first_edge_value};
   for (int leg = 0; leg < (patch.method.partner == Partner::none ? 1 : 2); ++leg)
   {
     for (std::uint32_t i = 0; i < n_paths; ++i)
@@ -87,12 +92,10 @@ PDDSPARSE_PORTABLE void walk_thread(const LaunchView &view, const std::size_t th
         paths[i] = start_path(patch.method, job, first + i);
       else
         start_partner(patch.layout, patch.method, job, first + i, paths[i]);
-    one_lane::walk(patch.layout, view.cells + patch.first_cell_float,
-                   rule_of(patch.method, leg == 1), paths, n_paths);
+    one_lane::walk(patch.layout, exits.table, rule_of(patch.method, leg == 1), paths, n_paths);
     for (std::uint32_t i = 0; i < n_paths; ++i)
     {
-      const Score score =
-          score_path(patch.layout, view.edge_values + patch.first_edge_value, job, paths[i]);
+      const Score score = score_path(patch.layout, exits, job, paths[i]);
       if (leg == 0)
         scores[i] = score;
       else

@@ -22,6 +22,9 @@ PDDSPARSE_STEP Real fused(const Real a, const Real b, const Real c) { return fma
 PDDSPARSE_STEP Real root(const Real a) { return sqrtf(a); }
 PDDSPARSE_STEP Real magnitude(const Real a) { return fabsf(a); }
 PDDSPARSE_STEP Real smaller(const Real a, const Real b) { return a < b ? a : b; }
+PDDSPARSE_STEP Real larger(const Real a, const Real b) { return a > b ? a : b; }
+PDDSPARSE_STEP Real is_at_least(const Real a, const Real b) { return a < b ? 0.F : 1.F; }
+PDDSPARSE_STEP bool is_all_zero(const Real a) { return a == 0; }
 PDDSPARSE_STEP Real round_down(const Real a) { return floorf(a); }
 PDDSPARSE_STEP Real to_real(const Bits a) { return static_cast<float>(static_cast<int>(a)); }
 template <unsigned n> PDDSPARSE_STEP Bits shift_left(const Bits a) { return a << n; }
@@ -60,69 +63,74 @@ PDDSPARSE_STEP void load_cell(const Cell &cell, const int offset, Real &a, Real 
 #include <pddsparse/trajectory/step-inl.h>
 #undef PDDSPARSE_STEP
 
-/// One flat loop, so that a GPU thread starts its next path while its neighbours go on stepping.
-/// After a lost path the rest are given up.
-template <bool brownian, bool controlled>
-PDDSPARSE_PORTABLE void walk(const PatchLayout &patch, const float *table, const Rule &rule,
-                             Path *path, Path *const end)
+struct Walk
 {
-  Walker w{};
-  std::uint32_t n_steps = 0;
-  while (path != end)
+  const PatchLayout &patch;
+  const float *table;
+  Rule rule;
+  Path *first;
+  Path *end;
+
+  /// One flat loop, so that a GPU thread starts its next path while its neighbours go on
+  /// stepping. After a lost path the rest are given up.
+  template <bool brownian, bool controlled, bool walled>
+  PDDSPARSE_PORTABLE void run() const
   {
-    if (n_steps == 0)
+    Walker w{};
+    std::uint32_t n_steps = 0;
+    for (Path *path = first; path != end;)
     {
-      if (path->flags != 0)
+      if (n_steps == 0)
       {
-        ++path;
-        continue;
+        if (path->flags != 0)
+        {
+          ++path;
+          continue;
+        }
+        w = {path->x,
+             path->y,
+             path->loss,
+             path->integral,
+             path->control,
+             path->time_step,
+             root(path->time_step),
+             path->random[0],
+             path->random[1],
+             path->random[2],
+             path->random[3],
+             path->least_time_step,
+             0};
       }
-      w = {path->x,
-           path->y,
-           path->loss,
-           path->integral,
-           path->control,
-           path->time_step,
-           root(path->time_step),
-           path->random[0],
-           path->random[1],
-           path->random[2],
-           path->random[3]};
+      const Overshoot overshoot = advance<brownian, controlled, walled>(patch, table, rule, w);
+      ++n_steps;
+      // Written so that a position that is not a number ends the path.
+      const std::uint32_t flags = (overshoot.x < 0 ? 0U : left_in_x) |
+                                  (overshoot.y < 0 ? 0U : left_in_y) |
+                                  (overshoot.wall < 0 ? 0U : hit_wall);
+      if (flags != 0)
+      {
+        *path++ = {w.x,
+                   w.y,
+                   w.loss,
+                   w.integral,
+                   w.control,
+                   w.time_step,
+                   {w.random0, w.random1, w.random2, w.random3},
+                   n_steps,
+                   flags,
+                   w.least_time_step};
+        n_steps = 0;
+      }
+      else if (n_steps >= rule.step_limit)
+        for (; path != end; ++path)
+          path->flags |= lost;
     }
-    const Overshoot overshoot = advance<brownian, controlled>(patch, table, rule, w);
-    ++n_steps;
-    // Written so that a position that is not a number ends the path.
-    const std::uint32_t flags =
-        (overshoot.x < 0 ? 0U : left_in_x) | (overshoot.y < 0 ? 0U : left_in_y);
-    if (flags != 0)
-    {
-      *path++ = {w.x,
-                 w.y,
-                 w.loss,
-                 w.integral,
-                 w.control,
-                 w.time_step,
-                 {w.random0, w.random1, w.random2, w.random3},
-                 n_steps,
-                 flags};
-      n_steps = 0;
-    }
-    else if (n_steps >= rule.step_limit)
-      for (; path != end; ++path)
-        path->flags |= lost;
   }
-}
+};
 
 PDDSPARSE_PORTABLE void walk(const PatchLayout &patch, const float *table, const Rule &rule,
                              Path *paths, const std::size_t n_paths)
 {
-  if (is_brownian(patch) && is_controlled(patch))
-    walk<true, true>(patch, table, rule, paths, paths + n_paths);
-  else if (is_brownian(patch))
-    walk<true, false>(patch, table, rule, paths, paths + n_paths);
-  else if (is_controlled(patch))
-    walk<false, true>(patch, table, rule, paths, paths + n_paths);
-  else
-    walk<false, false>(patch, table, rule, paths, paths + n_paths);
+  specialise(patch, Walk{patch, table, rule, paths, paths + n_paths});
 }
 } // namespace PDDSparse::internal::trajectory::one_lane

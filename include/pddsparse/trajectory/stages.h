@@ -41,16 +41,24 @@ PDDSPARSE_PORTABLE Path start_path(const Method &method, const Job &job, const s
   const philox4x32_key_t key = {{method.seed, method.pass}};
   const philox4x32_ctr_t state = philox4x32(counter, key);
   // The generator must not start from zero.
-  return {
-      job.x, job.y, 0, 0, 0, job.time_step, {state.v[0] | 1U, state.v[1], state.v[2], state.v[3]},
-      0,     0};
+  return {job.x,
+          job.y,
+          0,
+          0,
+          0,
+          job.time_step,
+          {state.v[0] | 1U, state.v[1], state.v[2], state.v[3]},
+          0,
+          0,
+          job.least_time_step};
 }
 
 /// Turns a path that has ended into its partner.
 PDDSPARSE_PORTABLE void start_partner(const PatchLayout &patch, const Method &method,
                                       const Job &job, const std::uint32_t index, Path &path)
 {
-  if (method.partner == Partner::other_integrator && method.integrator == Integrator::gobet_menozzi)
+  if (method.partner == Partner::other_integrator &&
+      method.integrator == Integrator::gobet_menozzi && patch.wall_offset < 0)
   {
     // Euler's path is the same one so far, and goes on to the true edge.
     path.n_steps = 0;
@@ -61,48 +69,10 @@ PDDSPARSE_PORTABLE void start_partner(const PatchLayout &patch, const Method &me
   }
   path = start_path(method, job, index);
   if (method.partner == Partner::double_step)
+  {
     path.time_step *= 2;
-}
-
-/// The piece that a path left by. Past a corner it is the nearer of the two extended lines, and
-/// not the corner itself: the rule of the paper's figure 3.
-PDDSPARSE_PORTABLE int exit_piece(const PatchLayout &patch, const Path &path)
-{
-  const float half_width = 0.5F * static_cast<float>(patch.n_squares[0]);
-  const float half_height = 0.5F * static_cast<float>(patch.n_squares[1]);
-  bool across_x = (path.flags & left_in_x) != 0;
-  if (across_x && (path.flags & left_in_y) != 0)
-    across_x = fabsf(fabsf(path.x - half_width) - half_width) <=
-               fabsf(fabsf(path.y - half_height) - half_height);
-  if (across_x)
-    return path.x < half_width ? 0 : 1;
-  return path.y < half_height ? 2 : 3;
-}
-
-PDDSPARSE_PORTABLE Score score_path(const PatchLayout &patch, const double *edge_values,
-                                    const Job &job, const Path &path)
-{
-  const int index = exit_piece(patch, path);
-  const Piece &piece = patch.pieces[index];
-  const float unclamped = ((index < 2 ? path.y : path.x) - piece.begin) * piece.intervals_per_side;
-  const auto end = static_cast<float>(piece.n_intervals);
-  const float along = unclamped > 0 ? (unclamped < end ? unclamped : end) : 0.F;
-  const int ordinal = along < end ? static_cast<int>(along) : piece.n_intervals - 1;
-
-  Score score{};
-  score.interval = piece.first_interval + ordinal;
-  score.t = 2 * (along - static_cast<float>(ordinal)) - 1;
-  score.weight = 1 - path.loss;
-  score.control = path.control;
-  score.n_steps = path.n_steps;
-  score.is_lost = path.flags & lost;
-
-  double exit_value = 0;
-  for (int k = n_moments - 1; k >= 0; --k)
-    exit_value = exit_value * score.t + edge_values[score.interval * n_moments + k];
-  score.value =
-      static_cast<double>(path.integral) + path.control + score.weight * exit_value - job.value;
-  return score;
+    path.least_time_step *= 2;
+  }
 }
 
 PDDSPARSE_PORTABLE void add_partner(const Score &partner, Score &score)

@@ -5,6 +5,7 @@
 //   PDDSPARSE_STEP             the qualifiers of these functions
 //   Real, Bits                 lanes of float and of uint32, with their operators
 //   splat, splat_bits, fused, root, magnitude, smaller, round_down, as_real, as_bits, to_real,
+//   larger, is_at_least (as 1 or 0), is_all_zero,
 //   shift_left, shift_right    lane-wise operations
 //   Cell, cell_at, load_cell   access to four floats of each lane's cell of the table
 // Every multiply-add is explicit and there is no call to a maths library, so that back ends with
@@ -14,6 +15,8 @@ struct Walker
 {
   Real x, y, loss, integral, control, time_step, root_time_step;
   Bits random0, random1, random2, random3;
+  /// On a patch with a wall: the shortest step, and the distance to the wall or the edge.
+  Real least_time_step, clearance;
 };
 
 /// Blackman and Vigna's xoshiro128+. Its lowest bits are weak, and go unused.
@@ -104,14 +107,48 @@ PDDSPARSE_STEP Real look_up(const Coefficient &coefficient, const Place &place)
   return fused(fused(d, place.s, c), place.t, fused(b, place.s, a));
 }
 
-/// How far each lane is past the shifted edge of the patch. Negative inside.
+/// One of the wall's functions at a point, and its gradient.
+struct WallSample
+{
+  Real value, slope_x, slope_y;
+};
+
+PDDSPARSE_STEP WallSample look_up_wall(const float *nodes, const WallNode function, const Real x,
+                                       const Real y)
+{
+  Cell cell;
+  Real node = splat(0.F);
+  Real centre_x;
+  Real centre_y;
+  Real has_children;
+  do
+  {
+    Real first_child;
+    cell_at(nodes, node, floats_per_wall_node, cell);
+    load_cell(cell, wall_links, centre_x, centre_y, first_child, has_children);
+    node =
+        fused(has_children, fused(splat(2.F), is_at_least(y, centre_y), is_at_least(x, centre_x)),
+              first_child);
+  } while (!is_all_zero(has_children));
+
+  Real a;
+  Real b;
+  Real c;
+  Real d;
+  load_cell(cell, function, a, b, c, d);
+  const Real slope_y = fused(d, x - centre_x, c);
+  return {fused(slope_y, y - centre_y, fused(b, x - centre_x, a)), fused(d, y - centre_y, b),
+          slope_y};
+}
+
+/// How far each lane is past the shifted edges of the patch, and its shifted wall. Negative inside.
 struct Overshoot
 {
-  Real x, y;
+  Real x, y, wall;
 };
 
 /// `brownian` promises constant sigma, no drift and no reaction; `controlled` asks for xi.
-template <bool brownian, bool controlled>
+template <bool brownian, bool controlled, bool walled>
 PDDSPARSE_STEP Overshoot advance(const PatchLayout &patch, const float *table, const Rule &rule,
                                  Walker &w)
 {
@@ -130,17 +167,21 @@ PDDSPARSE_STEP Overshoot advance(const PatchLayout &patch, const float *table, c
     second = (second + fourth) * splat(0.70710678F);
   }
 
+  // Steps shorten towards a wall, so that none jumps a well or cuts a corner.
+  const Real time_step =
+      walled ? smaller(w.time_step,
+                       larger(w.least_time_step,
+                              w.clearance * w.clearance * splat(patch.step_per_squared_distance)))
+             : w.time_step;
+  const Real root_time_step = walled ? root(time_step) : w.root_time_step;
   const Coefficient *terms = patch.terms;
-  const Real xx = w.root_time_step *
-                  (brownian ? splat(terms[sigma_xx].constant) : look_up(terms[sigma_xx], place));
-  const Real yx = w.root_time_step *
-                  (brownian ? splat(terms[sigma_yx].constant) : look_up(terms[sigma_yx], place));
-  const Real yy = w.root_time_step *
-                  (brownian ? splat(terms[sigma_yy].constant) : look_up(terms[sigma_yy], place));
-  const Real noise_x = xx * first;
-  const Real noise_y = fused(yx, first, yy * second);
+  const Real xx = brownian ? splat(terms[sigma_xx].constant) : look_up(terms[sigma_xx], place);
+  const Real yx = brownian ? splat(terms[sigma_yx].constant) : look_up(terms[sigma_yx], place);
+  const Real yy = brownian ? splat(terms[sigma_yy].constant) : look_up(terms[sigma_yy], place);
+  const Real noise_x = root_time_step * xx * first;
+  const Real noise_y = fused(root_time_step * yx, first, root_time_step * yy * second);
   const Real weight = splat(1.F) - w.loss;
-  const Real weighted_time = brownian ? w.time_step : weight * w.time_step;
+  const Real weighted_time = brownian ? time_step : weight * time_step;
 
   w.integral = w.integral - look_up(terms[source], place) * weighted_time;
   if (controlled)
@@ -149,25 +190,42 @@ PDDSPARSE_STEP Overshoot advance(const PatchLayout &patch, const float *table, c
                               look_up(terms[gradient_y], place) * noise_y);
     w.control = w.control - (brownian ? change : weight * change);
   }
-  if (brownian)
-  {
-    w.x = w.x + noise_x;
-    w.y = w.y + noise_y;
-  }
-  else
-  {
+  if (!brownian)
     w.loss = w.loss - look_up(terms[reaction], place) * weighted_time;
-    w.x = w.x + fused(look_up(terms[drift_x], place), w.time_step, noise_x);
-    w.y = w.y + fused(look_up(terms[drift_y], place), w.time_step, noise_y);
-  }
+  w.x = w.x + (brownian ? noise_x : fused(look_up(terms[drift_x], place), time_step, noise_x));
+  w.y = w.y + (brownian ? noise_y : fused(look_up(terms[drift_y], place), time_step, noise_y));
 
-  const Real deviation_x = brownian ? xx : magnitude(xx);
-  const Real deviation_y =
-      brownian ? w.root_time_step * root(splat(terms[sigma_yx].constant * terms[sigma_yx].constant +
-                                               terms[sigma_yy].constant * terms[sigma_yy].constant))
-               : root(fused(yx, yx, yy * yy));
+  // Only the shortest steps come close enough to cross.
+  const Real shift = splat(rule.shift) * (walled ? root(w.least_time_step) : w.root_time_step);
   const Real half_width = splat(0.5F * static_cast<float>(patch.n_squares[0]));
   const Real half_height = splat(0.5F * static_cast<float>(patch.n_squares[1]));
-  return {fused(splat(rule.shift), deviation_x, magnitude(w.x - half_width) - half_width),
-          fused(splat(rule.shift), deviation_y, magnitude(w.y - half_height) - half_height)};
+  const Real gap_x = magnitude(w.x - half_width) - half_width;
+  const Real gap_y = magnitude(w.y - half_height) - half_height;
+  Overshoot overshoot = {fused(shift, magnitude(xx), gap_x),
+                         fused(shift, root(fused(yx, yx, yy * yy)), gap_y), splat(-1.F)};
+  if (walled)
+  {
+    const WallSample distance = look_up_wall(table + patch.wall_offset, wall_distance, w.x, w.y);
+    const Real across_first = fused(xx, distance.slope_x, yx * distance.slope_y);
+    const Real across_second = yy * distance.slope_y;
+    overshoot.wall =
+        shift * root(fused(across_first, across_first, across_second * across_second)) -
+        distance.value;
+    w.clearance = smaller(distance.value, splat(0.F) - larger(gap_x, gap_y));
+  }
+  return overshoot;
+}
+
+/// Calls `walk.run<brownian, controlled, walled>()` with the flags that suit the patch.
+template <typename Walk, bool... flags>
+PDDSPARSE_STEP void specialise(const PatchLayout &patch, const Walk &walk)
+{
+  constexpr int n_flags = sizeof...(flags);
+  if constexpr (n_flags == 3)
+    walk.template run<flags...>();
+  else if (n_flags == 0 ? is_brownian(patch)
+                        : (n_flags == 1 ? is_controlled(patch) : patch.wall_offset >= 0))
+    specialise<Walk, flags..., true>(patch, walk);
+  else
+    specialise<Walk, flags..., false>(patch, walk);
 }

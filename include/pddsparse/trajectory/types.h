@@ -17,7 +17,6 @@ namespace PDDSparse::internal::trajectory
 {
 /// Coefficients of a polynomial on one interval of a patch's edge, and so moments tallied on it.
 constexpr int n_moments = 8;
-constexpr int n_pieces = 4;
 
 /// The boundary shift of Gobet and Menozzi, in deviations of one step: -zeta(1/2)/sqrt(2 pi).
 constexpr float gobet_menozzi_shift = 0.5826F;
@@ -54,6 +53,19 @@ struct Piece
   float intervals_per_side = 1;
 };
 
+/// A node of a quadtree over a patch that a wall cuts. It is three groups of four floats, and its
+/// functions are a + b dx + c dy + d dx dy about its centre.
+enum WallNode
+{
+  /// The centre's x and y, the first child, and 1; a leaf has its own number, and 0.
+  wall_links = 0,
+  /// To the wall, positive inside.
+  wall_distance = 4,
+  /// g at the closest point of the wall.
+  wall_value = 8,
+  floats_per_wall_node = 12
+};
+
 struct PatchLayout
 {
   int n_squares[2] = {1, 1};
@@ -61,8 +73,12 @@ struct PatchLayout
   int floats_per_cell = 0;
   int n_intervals = 0;
   Coefficient terms[n_terms];
-  /// Left, right, bottom, top.
-  Piece pieces[n_pieces];
+  /// Where the pieces of the left, right, bottom and top side start, and where they end.
+  int first_piece[5] = {};
+  /// Where the wall's nodes start in the table, if there is a wall. It has the last interval.
+  int wall_offset = -1;
+  /// Near a wall or an edge, a step is at most this times the square of the distance.
+  float step_per_squared_distance = 0;
 };
 
 struct PatchTables
@@ -70,6 +86,7 @@ struct PatchTables
   PatchLayout layout;
   /// Row by row, x running fastest.
   std::vector<float> cells;
+  std::vector<Piece> pieces;
   /// u0 or g on each interval, as `n_moments` coefficients of powers of t in [-1, 1].
   std::vector<double> edge_values;
 };
@@ -109,6 +126,8 @@ struct Job
   float time_step = 0;
   /// u0 at the knot.
   double value = 0;
+  /// The step right at a wall.
+  float least_time_step = 0;
 };
 
 /// Jobs on one patch.
@@ -132,7 +151,8 @@ enum PathFlag : std::uint32_t
 {
   left_in_x = 1,
   left_in_y = 2,
-  lost = 4
+  hit_wall = 4,
+  lost = 8
 };
 
 struct Path
@@ -150,6 +170,7 @@ struct Path
   std::uint32_t n_steps;
   /// Of `PathFlag`; zero until the path ends.
   std::uint32_t flags;
+  float least_time_step = 0;
 };
 
 /// What one path gave. Its value is S = Z + xi + Y u0(exit) - u0(knot).

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/subdomain/mesh.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
 
 namespace PDDSparse::internal
 {
@@ -12,8 +12,8 @@ bool is_multiple(const double fraction, const int n_cells)
 }
 } // namespace
 
-Mesh::Mesh(const Grid &grid, const int degree, const int cells_per_side)
-  : layout(grid), finite_element(std::make_shared<Element>(degree)), n_equal_cells(cells_per_side)
+TensorMesh::TensorMesh(const Grid &grid, const int degree, const int cells_per_side)
+  : Mesh(grid), finite_element(std::make_shared<Element>(degree)), n_equal_cells(cells_per_side)
 {
   Vector equal;
   for (int i = 0; i <= cells_per_side; ++i)
@@ -22,14 +22,15 @@ Mesh::Mesh(const Grid &grid, const int degree, const int cells_per_side)
     all_cuts[axis].assign(grid.n_squares[axis], equal);
 }
 
-Mesh Mesh::with_degree(const int degree) const
+TensorMesh TensorMesh::with_degree(const int degree) const
 {
-  Mesh mesh = *this;
+  TensorMesh mesh = *this;
   mesh.finite_element = std::make_shared<Element>(degree);
   return mesh;
 }
 
-void Mesh::add_cut(const int axis, const int strip, const double fraction, const double least_gap)
+void TensorMesh::add_cut(const int axis, const int strip, const double fraction,
+                         const double least_gap)
 {
   Vector &cuts = all_cuts[axis][strip];
   const auto above = std::lower_bound(cuts.begin(), cuts.end(), fraction);
@@ -38,33 +39,33 @@ void Mesh::add_cut(const int axis, const int strip, const double fraction, const
     cuts.insert(above, fraction);
 }
 
-void Mesh::add_line(const int axis, const double coordinate, const double least_gap)
+void TensorMesh::add_line(const int axis, const double coordinate, const double least_gap)
 {
-  const double sides = layout.in_sides(axis, coordinate);
+  const double sides = grid().in_sides(axis, coordinate);
   const double strip = std::floor(sides);
-  if (strip >= 0 && strip < layout.n_squares[axis])
+  if (strip >= 0 && strip < grid().n_squares[axis])
     add_cut(axis, static_cast<int>(strip), sides - strip, least_gap);
 }
 
-int Mesh::most_nodes_per_side() const
+int TensorMesh::most_nodes_per_side() const
 {
   int most = 0;
   for (int axis = 0; axis < 2; ++axis)
-    for (int strip = 0; strip < layout.n_squares[axis]; ++strip)
+    for (int strip = 0; strip < grid().n_squares[axis]; ++strip)
       most = std::max(most, n_nodes(axis, strip));
   return most;
 }
 
-double Mesh::n_dofs() const
+double TensorMesh::n_dofs() const
 {
   Point totals = {0, 0};
   for (int axis = 0; axis < 2; ++axis)
-    for (int strip = 0; strip < layout.n_squares[axis]; ++strip)
+    for (int strip = 0; strip < grid().n_squares[axis]; ++strip)
       totals[axis] += n_nodes(axis, strip);
   return totals[0] * totals[1];
 }
 
-Vector Mesh::in_each_cell(const int axis, const int strip, const Vector &cell_points) const
+Vector TensorMesh::in_each_cell(const int axis, const int strip, const Vector &cell_points) const
 {
   const Vector &ends = cuts(axis, strip);
   Vector fractions;
@@ -74,7 +75,7 @@ Vector Mesh::in_each_cell(const int axis, const int strip, const Vector &cell_po
   return fractions;
 }
 
-Vector Mesh::nodes(const int axis, const int strip) const
+Vector TensorMesh::nodes(const int axis, const int strip) const
 {
   const Vector &cell_nodes = element().basis().nodes();
   Vector fractions = in_each_cell(axis, strip, {cell_nodes.begin(), cell_nodes.end() - 1});
@@ -82,7 +83,7 @@ Vector Mesh::nodes(const int axis, const int strip) const
   return fractions;
 }
 
-Matrix Mesh::interpolation(const int axis, const int strip, const Vector &fractions) const
+Matrix TensorMesh::interpolation(const int axis, const int strip, const Vector &fractions) const
 {
   const Vector &ends = cuts(axis, strip);
   std::vector<int> cells;
@@ -104,18 +105,33 @@ Matrix Mesh::interpolation(const int axis, const int strip, const Vector &fracti
   return result;
 }
 
-std::vector<Vector> Mesh::extra_lines() const
+double TensorMesh::bytes_per_square(const Problem &problem) const
+{
+  return problem.has_constant_operator()
+             ? 0
+             : (12 * std::pow(degree() + 1, 2) + 300) * n_dofs() / grid().size();
+}
+
+Vector TensorMesh::edge_cuts(const Square &crossing, const int axis) const
+{
+  const Vector &all = cuts(axis, crossing[axis]);
+  return {all.begin() + 1, all.end() - 1};
+}
+
+void TensorMesh::record(Settings::Decomposition &keys) const
 {
   std::vector<Vector> lines(2);
   for (int axis = 0; axis < 2; ++axis)
-    for (int strip = 0; strip < layout.n_squares[axis]; ++strip)
+    for (int strip = 0; strip < grid().n_squares[axis]; ++strip)
       for (const double cut : cuts(axis, strip))
         if (!is_multiple(cut, n_equal_cells))
-          lines[axis].push_back(layout.coordinate(axis, strip + cut));
-  return lines;
+          lines[axis].push_back(grid().coordinate(axis, strip + cut));
+  keys.subdomain_cells = n_equal_cells;
+  keys.extra_cell_lines = lines;
+  keys.refined_cells.emplace();
 }
 
-void Mesh::absorb_halvings()
+void TensorMesh::absorb_halvings()
 {
   const auto is_halved = [&](const Vector &cuts)
   {

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/classical/interface.h>
+
+namespace PDDSparse::internal
+{
+/// The sum of small dense matrices over all ranks, such as a coarse problem, and a solver for it:
+/// direct up to `most_direct` unknowns, and one multigrid cycle above that. Collective.
+class AssembledSystem
+{
+public:
+  AssembledSystem(const Interface &interface, const std::vector<std::vector<std::uint64_t>> &ids,
+                  std::vector<Matrix> matrices, double most_direct = 30000);
+
+  /// Sums the loads, and gives each part its values.
+  Pieces solve(const Pieces &loads) const;
+
+private:
+  SharedUnknowns unknowns;
+  LinearMap inverse;
+};
+} // namespace PDDSparse::internal

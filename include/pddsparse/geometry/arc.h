@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/point.h>
+
+#include <vector>
+
+namespace PDDSparse::internal
+{
+/// A stretch of a boundary, with the domain on its left: a polynomial curve for t from 0 to 1.
+class Arc
+{
+public:
+  /// Through `points`, which lie at FE_Q's nodes of t. Two points make a straight arc.
+  Arc(const std::vector<Point> &points, int id);
+
+  const Point &start() const { return ends[0]; }
+  const Point &end() const { return ends[1]; }
+  int id() const { return boundary_id; }
+  bool is_straight() const { return powers.size() == 2; }
+  double chord() const { return distance(start(), end()); }
+
+  Point at(double t) const;
+  Point velocity(double t) const;
+  /// Outward, of unit length.
+  Point normal(double t) const;
+
+  /// The same curve, cut wherever x or y turns back.
+  std::vector<Arc> monotone_parts() const;
+
+  // These three are for monotone arcs.
+  Box box() const { return Box{start(), start()}.including(end()); }
+  /// The nearer end, if the arc does not get that far.
+  double parameter_at(int axis, double coordinate) const;
+  double closest_parameter(const Point &point) const;
+
+private:
+  std::array<Point, 2> ends;
+  /// Of 2t - 1.
+  std::vector<Point> powers;
+  int boundary_id;
+};
+
+/// FE_Q's nodes on [0, 1] for a curve of this degree.
+const std::vector<double> &arc_nodes(int degree);
+constexpr int most_arc_degree = 10;
+} // namespace PDDSparse::internal

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/point.h>
+
+#include <functional>
+#include <vector>
+
+namespace PDDSparse::internal
+{
+using LevelFunction = std::function<double(const Point &)>;
+
+/// A closed line through points where a function is zero, with the negative side on its left.
+struct Contour
+{
+  std::vector<Point> points;
+  /// Of the lattice that found it.
+  double spacing;
+};
+
+/// The zero between a point where `level` is negative and one where it is not.
+Point zero_between(const LevelFunction &level, const Point &inside, const Point &outside);
+
+/**
+ * All contours in a box, by marching squares. Loops too small for the lattice are found by
+ * climbing to the function's local extrema. Throws std::invalid_argument if the function is
+ * negative on the box's edge.
+ */
+std::vector<Contour> find_contours(const LevelFunction &level, const Box &box);
+} // namespace PDDSparse::internal

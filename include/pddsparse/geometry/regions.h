@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/geometry/domain.h>
+
+namespace PDDSparse::internal
+{
+struct WeightedPoint
+{
+  Point point;
+  double weight;
+};
+
+/// The part of a cell between two values of x, above one arc or level line and below another.
+struct Slab
+{
+  struct Bound
+  {
+    /// Without one the bound is level, at `y`.
+    const Arc *arc;
+    double y;
+
+    double at(const double x) const
+    {
+      return arc == nullptr ? y : arc->at(arc->parameter_at(0, x))[1];
+    }
+  };
+
+  Interval range;
+  Bound lower;
+  Bound upper;
+
+  Interval heights(const double x) const
+  {
+    return {lower.at(x), std::max(lower.at(x), upper.at(x))};
+  }
+
+  /// x and its derivative at `fraction` of the way. It follows the parameter of the steeper arc,
+  /// in which the slab is smooth even where that arc is vertical.
+  std::pair<double, double> abscissa(double fraction) const;
+
+  /// A point of the slab that is close to `point`.
+  Point clamped(const Point &point) const;
+};
+
+/// A connected part of the domain in one cell.
+struct Region
+{
+  std::vector<Slab> slabs;
+  std::vector<ArcPiece> walls;
+  Box box;
+
+  Point clamped(const Point &point) const;
+
+  /// Has positive weights, at points inside, and is good for products of two polynomials.
+  std::vector<WeightedPoint> quadrature(int degree) const;
+
+  /// How many Gauss points serve a stretch of this size: fewer for a small share of the region.
+  int n_points(int degree, double size, bool is_curved) const;
+};
+
+std::vector<Region> regions_in(const Domain &domain, const Box &cell);
+
+/// The index of the region nearest to a point.
+std::size_t nearest_region(const std::vector<Region> &regions, const Point &point);
+} // namespace PDDSparse::internal

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/geometry/domain.h>
+#include <pddsparse/settings.h>
+
+#include <functional>
+
+// One function for each kind of shape. All throw InputError, naming the key or the file.
+namespace PDDSparse::internal
+{
+/// The id of a side is its number.
+std::unique_ptr<Domain> make_rectangle(const Box &box);
+
+/// The outline, and then its holes. Sides are numbered as given, on through the holes.
+std::unique_ptr<Domain> make_polygon(const std::vector<std::vector<Settings::Coordinates>> &rings);
+
+/// A domain known only by a function that is negative inside it.
+struct ImplicitShape
+{
+  /// For messages.
+  std::string key;
+  Box box;
+  std::function<double(const Point &)> level;
+  /// Of a point on the boundary.
+  std::function<int(const Point &)> id;
+};
+
+std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape);
+
+/// The boundary of the triangles and quadrilaterals of a gmsh file. An id is a physical tag.
+std::unique_ptr<Domain> make_from_mesh(const std::string &file);
+
+/// A domain on the box of its arcs.
+std::unique_ptr<Domain> make_from_arcs(const std::string &key, const std::vector<Arc> &arcs);
+} // namespace PDDSparse::internal

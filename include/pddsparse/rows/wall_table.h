@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/problem/problem.h>
+#include <pddsparse/skeleton/grid.h>
+#include <pddsparse/trajectory/types.h>
+
+namespace PDDSparse::internal
+{
+/// The distance to the boundary, and g at its closest point, on one square: bilinear on the leaves
+/// of a quadtree that closes in on corners and tight curves. The distance's gradient is the normal.
+class WallTable
+{
+public:
+  WallTable() = default;
+
+  /// `accuracy` is the error of u that may come of it, over `value_unit`.
+  WallTable(const Problem &problem, const Grid &grid, const Square &square, double value_unit,
+            double accuracy);
+
+  /// Distances count in the shorter side of a square.
+  static double length_unit(const Grid &grid) { return std::min(grid.side(0), grid.side(1)); }
+
+  /// Appends one tree for a patch. A square without a table is outside the domain.
+  static void append(const std::array<const WallTable *, 4> &quarters,
+                     const std::array<int, 2> &n_squares, std::vector<float> &table);
+
+private:
+  using Node = std::array<float, trajectory::floats_per_wall_node>;
+  std::vector<Node> nodes;
+};
+} // namespace PDDSparse::internal

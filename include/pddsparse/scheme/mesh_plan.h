@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/scheme/context.h>
+#include <pddsparse/subdomain/solution.h>
+
+namespace PDDSparse::internal
+{
+/// How many digits of the solution an error of `target` leaves.
+double n_digits(const Context &context, double target);
+
+/// The share of the largest indicator from which on cells are refined, to gain a factor
+/// `reduction`.
+double marking_share(double reduction);
+
+/// Chooses the degree and the cells that the user left open, for an error of `target`. Every call
+/// is collective.
+class MeshPlan
+{
+public:
+  static std::unique_ptr<MeshPlan> make(const Context &context, double target);
+  virtual ~MeshPlan() = default;
+
+  virtual std::shared_ptr<const Mesh> mesh() const = 0;
+
+  /// A mesh whose solution is much better.
+  virtual std::shared_ptr<const Mesh> reference() const = 0;
+
+  /// Aims at an error `reduction` times smaller, judged by the solution on the reference mesh.
+  /// False if the user's settings or the limits on size rule that out.
+  virtual bool refine(const Solution &reference, double reduction) = 0;
+
+  /// Whether smaller squares would be cheaper: a square's Schur complement is dense.
+  virtual bool is_crowded() const = 0;
+
+  /// Goes to twice as many squares each way, if the user and the limits allow.
+  bool double_grid();
+
+  /// What to tell a user for whom `refine` failed.
+  std::string remedy() const;
+
+  /// Why refinement should stop short of its target after a round that took so long, if it should.
+  std::string reason_to_stop(double error, double seconds);
+
+protected:
+  MeshPlan(const Context &context, const double target)
+    : context(context), given(context.settings.decomposition), target(target)
+  {
+  }
+
+  virtual bool move_to(const Grid &doubled) = 0;
+  int first_degree(int most) const;
+
+  const Context &context;
+  const Settings::Decomposition &given;
+  double target;
+
+private:
+  double least_error = HUGE_VAL;
+  int n_without_progress = 0;
+};
+
+/// FE_Q between lines that run through the whole rectangle.
+std::unique_ptr<MeshPlan> make_tensor_plan(const Context &context, const Grid &grid, double target);
+
+/// Cut elements on quadtrees, for any shape.
+std::unique_ptr<MeshPlan> make_tree_plan(const Context &context, const Grid &grid, double target);
+} // namespace PDDSparse::internal

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/subdomain/mesh.h>
+
+#include <set>
+
+namespace PDDSparse::internal
+{
+/// A cell of a quadtree, by its place among all cells of its level in the whole grid.
+struct TreeCell
+{
+  int level;
+  std::array<std::int64_t, 2> index;
+
+  /// In the order of the space-filling curve.
+  TreeCell child(const int k) const
+  {
+    return {level + 1, {2 * index[0] + k % 2, 2 * index[1] + k / 2}};
+  }
+  TreeCell parent() const { return {level - 1, {index[0] / 2, index[1] / 2}}; }
+  bool operator<(const TreeCell &other) const
+  {
+    return std::tie(level, index) < std::tie(other.level, other.index);
+  }
+};
+
+/// The mesh on shapes: each square has equal cells, and any cell may be quartered again and again.
+/// Cells ignore the boundary, which cuts through them, and neighbours need not match.
+class CellTree : public Mesh
+{
+public:
+  CellTree(const Grid &grid, const int degree, const int cells_per_side)
+    : Mesh(grid), polynomial_degree(degree), n_roots(cells_per_side)
+  {
+  }
+
+  CellTree with_degree(int degree) const;
+  int degree() const override { return polynomial_degree; }
+  int cells_per_side() const { return n_roots; }
+
+  bool is_split(const TreeCell &cell) const { return split_cells.count(cell) > 0; }
+  const std::set<TreeCell> &all_split() const { return split_cells; }
+  /// Splits its ancestors too.
+  void split(TreeCell cell);
+
+  /// In sides of a square. A line has the same value at every level.
+  double line(const int level, const std::int64_t index) const
+  {
+    return std::ldexp(static_cast<double>(index), -level) / n_roots;
+  }
+  Box box(const TreeCell &cell) const;
+  TreeCell cell_at(const Point &point, int level) const;
+  std::vector<TreeCell> roots(const Square &square) const;
+  /// In the order of the curve within each root.
+  std::vector<TreeCell> leaves(const Square &square) const;
+
+  /// The cells of any level that end a side of a leaf as the finer of the two neighbours do. Each
+  /// is the one above or to the right of that stretch.
+  std::vector<TreeCell> faces(const TreeCell &leaf, int side) const;
+
+  /// The same for the whole edge along `axis` from a crossing.
+  std::vector<TreeCell> edge_faces(const Square &crossing, int axis) const;
+
+  int most_nodes_per_side() const override { return (n_roots + 2) * polynomial_degree; }
+  Builder builder(const Problem &problem) const override;
+  double bytes_per_square(const Problem &problem) const override;
+  Vector edge_cuts(const Square &crossing, int axis) const override;
+  Vector knot_grading(const Square &crossing, int axis) const override;
+  void record(Settings::Decomposition &keys) const override;
+
+private:
+  void add_faces(const TreeCell &after, int axis, std::vector<TreeCell> &faces) const;
+
+  int polynomial_degree;
+  int n_roots;
+  std::set<TreeCell> split_cells;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/dense.h>
+#include <pddsparse/geometry/regions.h>
+#include <pddsparse/problem/problem.h>
+
+namespace PDDSparse::internal
+{
+/// A Gauss point of a face or a wall.
+struct SurfacePoint
+{
+  Point point;
+  /// The outward normal times the quadrature weight.
+  Point flux_weight;
+};
+
+/**
+ * A hybridised discontinuous Galerkin element on a region of any shape. Its unknowns are a
+ * polynomial u of a total degree, and values l at the Gauss points of its faces; on walls l is g.
+ * With the weak gradient (Gu, w) = (grad u, w) + <l - u, w.n> for all polynomials w, the form is
+ *
+ *   (K Gu, Gv) + (beta . Gu + gamma u, v) + tau <l - u, m - v>.
+ *
+ * It is coercive for any tau > 0, however thin the region, so it needs no ghost penalty, which
+ * would tie a square to its neighbours.
+ */
+class CutElement
+{
+public:
+  CutElement(Region region, int degree);
+
+  const Region &region() const { return shape; }
+  int size() const { return to_raw.n_columns(); }
+  static int size_at(const int degree) { return (degree + 1) * (degree + 2) / 2; }
+
+  /// The matrix and load on u and then l, with g already in the load.
+  std::pair<Matrix, Vector> assemble(const Problem &problem,
+                                     const std::vector<SurfacePoint> &faces) const;
+
+  /// The basis is ordered by degree, and orthonormal in the mean over the region. Its first
+  /// function is constant.
+  Vector values(const Vector &coefficients, const std::vector<Point> &points) const;
+
+  /// Outside the region, from the value and slope at a nearby point of it.
+  Vector continued_values(const Vector &coefficients, const std::vector<Point> &points) const;
+
+  double area() const { return measure; }
+  double integral(const Vector &coefficients) const
+  {
+    return measure * to_raw(0, 0) * coefficients[0];
+  }
+
+  /// Points on the walls and the ids there, for quadrature. With `to_check`, others than those.
+  std::vector<std::pair<SurfacePoint, int>> wall_points(bool to_check) const;
+
+private:
+  /// Products of Legendre polynomials, or their derivatives along an axis: a row for each point.
+  Matrix raw_basis(const std::vector<Point> &points, int axis = -1) const;
+
+  Region shape;
+  int degree;
+  double measure = 0;
+  /// The region's principal axes, scaled so that it lies within [-1, 1] on each.
+  Point centre{};
+  std::array<Point, 2> axes{};
+  Matrix to_raw;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/elimination.h>
+#include <pddsparse/subdomain/cell_tree.h>
+#include <pddsparse/subdomain/cut_element.h>
+
+namespace PDDSparse::internal
+{
+/// The elements and faces of one square of a CellTree, and the numbers of their unknowns: the
+/// trace first, then the inner faces and the elements' polynomials as they come.
+struct CutSquare
+{
+  /// A stretch of a cell's side that is inside the domain. Its unknowns are at its Gauss points.
+  struct Face
+  {
+    int axis;
+    /// In sides of a square, from the lower left corner of the grid.
+    double across;
+    Interval span;
+    int first_unknown;
+  };
+
+  struct Element
+  {
+    TreeCell cell;
+    CutElement element;
+    std::vector<int> own_unknowns;
+    /// Each with the sign of the outward normal.
+    std::vector<std::pair<Face, int>> faces;
+  };
+
+  CutSquare(const Domain &domain, const CellTree &tree, const Square &square);
+
+  /// The element that holds a point, or is nearest to it. There must be one.
+  std::size_t element_at(const Point &point) const;
+
+  const CellTree &tree;
+  Square square;
+  std::vector<Element> elements;
+  std::vector<TraceNode> trace;
+  /// On the bottom edge, and on the left one.
+  std::array<std::vector<Face>, 2> own_faces;
+  int n_unknowns = 0;
+
+private:
+  using Line = std::pair<int, double>;
+
+  const std::vector<Face> &faces_of(const Domain &domain, const TreeCell &after, int axis);
+  void add_trace(const Domain &domain, int side);
+  void add_cell(const Domain &domain, const TreeCell &cell);
+
+  std::map<TreeCell, std::pair<std::size_t, std::size_t>> elements_by_cell;
+  /// Needed only while building.
+  std::map<Line, std::vector<Interval>> inside_by_line;
+  std::map<std::pair<TreeCell, int>, std::vector<Face>> faces_by_cell;
+};
+} // namespace PDDSparse::internal

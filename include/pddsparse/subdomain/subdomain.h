@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/dense.h>
+#include <pddsparse/skeleton/grid.h>
+
+#include <memory>
+#include <optional>
+
+namespace PDDSparse::internal
+{
+/// An unknown on a square's edge. Squares that share it give it the same id.
+struct TraceNode
+{
+  /// A GridId.
+  std::uint64_t id;
+  /// In sides of a square, from the lower left corner of the grid.
+  Point at;
+  /// Which stretch of its edge it is on, if the boundary cuts that edge.
+  int stretch;
+  /// Its shape function's integral along the square's edge, times the outward normal.
+  Point flux_weight;
+  /// g, if it lies on the boundary.
+  std::optional<double> known;
+};
+
+/// Points of a square, as fractions of its sides: pairs, or all combinations with x running
+/// fastest.
+struct PointSet
+{
+  Vector x;
+  Vector y;
+  bool is_lattice = false;
+
+  std::size_t size() const { return is_lattice ? x.size() * y.size() : x.size(); }
+  Point operator[](const std::size_t k) const
+  {
+    return is_lattice ? Point{x[k % x.size()], y[k / x.size()]} : Point{x[k], y[k]};
+  }
+
+  void add(const Point &point)
+  {
+    x.push_back(point[0]);
+    y.push_back(point[1]);
+  }
+};
+
+/// The Dirichlet problem on the part of the domain in one square, assembled and factorised.
+class Subdomain
+{
+public:
+  virtual ~Subdomain() = default;
+
+  virtual std::size_t n_dofs() const = 0;
+  virtual std::vector<TraceNode> trace() const = 0;
+
+  /// On the trace. Equal squares may return the same object.
+  virtual const Matrix &schur_complement() const = 0;
+  virtual Vector condensed_load() const = 0;
+
+  /// From the trace to points on the bottom edge (`axis` 0) or the left one: a column for each.
+  virtual Matrix trace_interpolation(int axis, const Vector &fractions) const = 0;
+
+  /// The coefficients of the solution with this trace. Without data, f and g count as zero.
+  virtual Vector solve(const Vector &trace_values, bool with_data) const = 0;
+
+  /// A point outside the domain gets a smooth continuation.
+  virtual Vector values(const Vector &coefficients, const PointSet &points) const = 0;
+
+  /// The integrals of the function and of 1.
+  virtual std::array<double, 2> integrals(const Vector &coefficients) const = 0;
+
+  /// Points of the domain that are dense enough to find the largest value of such a function.
+  virtual PointSet check_points() const = 0;
+
+  /// Points on the boundary, with g there, if the functions do not meet g by construction.
+  virtual std::pair<PointSet, Vector> wall_values() const { return {}; }
+
+  /// Quadrilaterals that cover the square's part of the domain, each as n x n points, row by row.
+  virtual std::vector<PointSet> tiles() const = 0;
+};
+} // namespace PDDSparse::internal

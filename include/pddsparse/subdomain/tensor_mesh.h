@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/subdomain/element.h>
+#include <pddsparse/subdomain/mesh.h>
+
+#include <memory>
+
+namespace PDDSparse::internal
+{
+/**
+ * The mesh on a rectangle, for FE_Q. Cell lines run through the whole grid, so neighbours' nodes
+ * match. A "strip" is a column of squares along axis 0, and a row of them along axis 1; places in
+ * it are fractions of a square's side.
+ */
+class TensorMesh : public Mesh
+{
+public:
+  TensorMesh(const Grid &grid, int degree, int cells_per_side);
+
+  TensorMesh with_degree(int degree) const;
+  /// Does nothing if there is a line within `least_gap` sides of that place.
+  void add_cut(int axis, int strip, double fraction, double least_gap = 1e-9);
+  void add_line(int axis, double coordinate, double least_gap = 1e-9);
+
+  const Element &element() const { return *finite_element; }
+  int degree() const override { return finite_element->degree(); }
+
+  /// The ends of a strip's cells, from 0 to 1.
+  const Vector &cuts(const int axis, const int strip) const { return all_cuts[axis][strip]; }
+  int n_cells(const int axis, const int strip) const
+  {
+    return static_cast<int>(cuts(axis, strip).size()) - 1;
+  }
+  int n_nodes(const int axis, const int strip) const { return n_cells(axis, strip) * degree() + 1; }
+  int most_nodes_per_side() const override;
+  /// Summed over the squares.
+  double n_dofs() const;
+
+  /// `cell_points`, which lie in [0, 1], placed in each cell of a strip in turn.
+  Vector in_each_cell(int axis, int strip, const Vector &cell_points) const;
+  Vector nodes(int axis, int strip) const;
+
+  /// From a strip's nodes to `fractions`: a row for each of these.
+  Matrix interpolation(int axis, int strip, const Vector &fractions) const;
+
+  Builder builder(const Problem &problem) const override;
+  double bytes_per_square(const Problem &problem) const override;
+  Vector edge_cuts(const Square &crossing, int axis) const override;
+  Vector knot_grading(const Square & /*crossing*/, int /*axis*/) const override { return {}; }
+  void record(Settings::Decomposition &keys) const override;
+
+  int equal_cells_per_side() const { return n_equal_cells; }
+  /// Counts as equal cells the finest halving that all strips have.
+  void absorb_halvings();
+
+private:
+  std::shared_ptr<const Element> finite_element;
+  int n_equal_cells;
+  std::array<std::vector<Vector>, 2> all_cuts;
+};
+} // namespace PDDSparse::internal

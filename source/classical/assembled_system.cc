@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/classical/assembled_system.h>
+
+namespace PDDSparse::internal
+{
+AssembledSystem::AssembledSystem(const Interface &interface,
+                                 const std::vector<std::vector<std::uint64_t>> &ids,
+                                 std::vector<Matrix> matrices, const double most_direct)
+  : unknowns(interface.subdomains().partition(), ids)
+{
+  std::vector<DenseBlock> blocks;
+  for (std::size_t part = 0; part < ids.size(); ++part)
+    blocks.push_back({unknowns.indices(part), std::move(matrices[part])});
+  if (interface.team().any(unknowns.n_owned() > 0))
+    inverse =
+        SparseMatrix(interface.team(), blocks,
+                     unknowns.halo().global_numbers([](int) { return true; }), unknowns.n_owned())
+            .multigrid(interface.is_symmetric(), most_direct);
+}
+
+Pieces AssembledSystem::solve(const Pieces &loads) const
+{
+  return inverse ? unknowns.distributed(inverse(Matrix(unknowns.summed(loads))).values()) : loads;
+}
+} // namespace PDDSparse::internal

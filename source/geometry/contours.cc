@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/dense.h>
+#include <pddsparse/geometry/contours.h>
+
+#include <boost/math/tools/toms748_solve.hpp>
+
+#include <map>
+#include <optional>
+#include <stdexcept>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+using Index = std::array<int, 2>;
+
+class Lattice
+{
+public:
+  Lattice(const LevelFunction &level, const Box &box, const int n_cells)
+    : level(level), box(box), n(n_cells), values(n + 1, n + 1)
+  {
+    for (int j = 0; j <= n; ++j)
+      for (int i = 0; i <= n; ++i)
+        values(i, j) = level(point({i, j}));
+  }
+
+  Point point(const Index &index) const
+  {
+    return {box.at(0, static_cast<double>(index[0]) / n),
+            box.at(1, static_cast<double>(index[1]) / n)};
+  }
+  double spacing() const { return std::max(box.width(0), box.width(1)) / n; }
+
+  std::optional<Point> negative_point_on_edge() const
+  {
+    for (int k = 0; k <= n; ++k)
+      for (const Index &index : {Index{k, 0}, Index{k, n}, Index{0, k}, Index{n, k}})
+        if (is_inside(index))
+          return point(index);
+    return std::nullopt;
+  }
+
+  /// Those that close within the lattice.
+  std::vector<Contour> contours() const
+  {
+    std::map<Crossing, Crossing> next;
+    for (int j = 0; j < n; ++j)
+      for (int i = 0; i < n; ++i)
+        link({Index{i, j}, {i + 1, j}, {i + 1, j + 1}, {i, j + 1}}, next);
+
+    std::vector<Contour> result;
+    while (!next.empty())
+    {
+      const Crossing first = next.begin()->first;
+      Contour contour{{}, spacing()};
+      Crossing here = first;
+      for (auto entry = next.begin(); entry != next.end(); entry = next.find(here))
+      {
+        contour.points.push_back(zero_between(level, point(here.first), point(here.second)));
+        here = entry->second;
+        next.erase(entry);
+      }
+      if (here == first)
+        result.push_back(std::move(contour));
+    }
+    return result;
+  }
+
+  /// Points that are closer to zero than their neighbours, all of which have the same sign.
+  std::vector<Point> near_misses() const
+  {
+    std::vector<Point> points;
+    for (int j = 1; j < n; ++j)
+      for (int i = 1; i < n; ++i)
+      {
+        const double sign = is_inside({i, j}) ? -1 : 1;
+        bool is_least = true;
+        for (int k = 0; k < 9 && is_least; ++k)
+        {
+          const double rise = sign * (values(i + k % 3 - 1, j + k / 3 - 1) - values(i, j));
+          is_least = k < 4 ? rise > 0 : rise >= 0;
+        }
+        if (is_least)
+          points.push_back(point({i, j}));
+      }
+    return points;
+  }
+
+private:
+  /// An edge of the lattice, from inside to outside.
+  using Crossing = std::pair<Index, Index>;
+
+  bool is_inside(const Index &index) const { return values(index[0], index[1]) < 0; }
+
+  /// `corners` run anticlockwise.
+  void link(const std::array<Index, 4> &corners, std::map<Crossing, Crossing> &next) const
+  {
+    const auto corner = [&](const int k) { return corners[(k + 8) % 4]; };
+    for (int k = 0; k < 4; ++k)
+      if (is_inside(corner(k)) && !is_inside(corner(k + 1)))
+      {
+        // At a saddle the centre says which corners are joined.
+        const int step = level(Box{point(corners[0]), point(corners[2])}.centre()) < 0 ? 1 : -1;
+        int entry = k + step;
+        while (is_inside(corner(entry)) || !is_inside(corner(entry + 1)))
+          entry += step;
+        next[{corner(k), corner(k + 1)}] = {corner(entry + 1), corner(entry)};
+      }
+  }
+
+  const LevelFunction &level;
+  Box box;
+  int n;
+  Matrix values;
+};
+
+/// A point of the other sign, by a pattern search from `point`.
+std::optional<Point> cross_zero(const LevelFunction &level, Point point, const double spacing)
+{
+  const double sign = level(point) < 0 ? -1 : 1;
+  const Point start = point;
+  double least = sign * level(point);
+  for (double step = spacing / 2; step > 1e-5 * spacing && distance(point, start) < 2 * spacing;)
+  {
+    const Point before = point;
+    for (int k = 0; k < 9; ++k)
+    {
+      const auto [row, column] = std::div(k, 3);
+      const Point trial = moved(before, step, {column - 1., row - 1.});
+      if (const double value = sign * level(trial); value < least)
+        std::tie(point, least) = std::pair(trial, value);
+    }
+    step /= point == before ? 2 : 1;
+  }
+  return least < 0 ? std::optional(point) : std::nullopt;
+}
+
+Box box_of(const Contour &contour)
+{
+  Box box = {contour.points[0], contour.points[0]};
+  for (const Point &point : contour.points)
+    box = box.including(point);
+  return box;
+}
+
+/// The small loop round a point, on a lattice of its own size.
+std::optional<Contour> zoom_in(const LevelFunction &level, const Point &centre,
+                               const double spacing)
+{
+  for (int doubling = -17; doubling <= 4; ++doubling)
+  {
+    const double reach = std::ldexp(1.0137 * spacing, doubling);
+    const bool is_inside = level(centre) < 0;
+    if ((level(moved(centre, reach, {1, 0})) < 0) == is_inside &&
+        (level(moved(centre, reach, {0, 1})) < 0) == is_inside)
+      continue;
+    for (Contour &contour : Lattice(level, Box{centre, centre}.grown(reach), 96).contours())
+      if (distance(box_of(contour), centre) == 0 && contour.points.size() >= 24)
+        return std::move(contour);
+  }
+  return std::nullopt;
+}
+} // namespace
+
+Point zero_between(const LevelFunction &level, const Point &inside, const Point &outside)
+{
+  const Point direction = moved(outside, -1, inside);
+  const auto along = [&](const double t)
+  { return level(t == 1 ? outside : moved(inside, t, direction)); };
+  std::uintmax_t most_evaluations = 100;
+  const auto bracket = boost::math::tools::toms748_solve(
+      along, 0., 1., [](const double a, const double b) { return b - a < 1e-13; },
+      most_evaluations);
+  return moved(inside, (bracket.first + bracket.second) / 2, direction);
+}
+
+std::vector<Contour> find_contours(const LevelFunction &level, const Box &box)
+{
+  // A little wider than the box, which the domain may touch, and off its round numbers.
+  constexpr int n_cells = 640;
+  const Point margin = {box.width(0) / n_cells, box.width(1) / n_cells};
+  const Lattice lattice(level, {moved(box.lower, -1.318, margin), moved(box.upper, 1.473, margin)},
+                        n_cells);
+  if (const std::optional<Point> point = lattice.negative_point_on_edge())
+    throw std::invalid_argument("the domain leaves its Box near " + point_text(*point));
+
+  std::vector<Contour> contours;
+  std::vector<Point> seeds;
+  for (Contour &contour : lattice.contours())
+    if (contour.points.size() >= 24)
+      contours.push_back(std::move(contour));
+    else
+    {
+      double twice_area = 0;
+      for (std::size_t k = 1; k + 1 < contour.points.size(); ++k)
+        twice_area += cross(moved(contour.points[k], -1, contour.points[0]),
+                            moved(contour.points[k + 1], -1, contour.points[0]));
+      const Point centre = box_of(contour).centre();
+      const std::optional<Point> seed = (level(centre) < 0) == (twice_area > 0)
+                                            ? centre
+                                            : cross_zero(level, centre, lattice.spacing());
+      seeds.push_back(seed.value_or(centre));
+    }
+  for (const Point &point : lattice.near_misses())
+    if (const std::optional<Point> seed =
+            distance(box, point) == 0 ? cross_zero(level, point, lattice.spacing()) : std::nullopt)
+      seeds.push_back(*seed);
+
+  const auto n_large = static_cast<std::ptrdiff_t>(contours.size());
+  for (const Point &seed : seeds)
+  {
+    if (std::any_of(contours.begin() + n_large, contours.end(),
+                    [&](const Contour &found) { return distance(box_of(found), seed) == 0; }))
+      continue;
+    if (std::optional<Contour> contour = zoom_in(level, seed, lattice.spacing()))
+      contours.push_back(std::move(*contour));
+    // The tip of a sharp corner, which the large contour's arcs will find, also looks like a loop.
+    else if (std::none_of(contours.begin(), contours.end(),
+                          [&](const Contour &large)
+                          {
+                            return std::any_of(
+                                large.points.begin(), large.points.end(),
+                                [&](const Point &point)
+                                { return distance(point, seed) < 6 * lattice.spacing(); });
+                          }))
+      throw std::invalid_argument("a feature near " + point_text(seed) +
+                                  " is too thin to trace; give the shape as a polygon or a mesh");
+  }
+  return contours;
+}
+} // namespace PDDSparse::internal

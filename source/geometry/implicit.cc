@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/exceptions.h>
+#include <pddsparse/geometry/contours.h>
+#include <pddsparse/geometry/shapes.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Fits arcs to a contour. Each is a graph over its chord, and is halved until it lies on the zero
+/// set, so the halving also closes in on corners and on changes of the id.
+class Tracer
+{
+public:
+  Tracer(const ImplicitShape &shape, const LevelFunction &level, std::vector<Arc> &arcs)
+    : shape(shape), level(level), arcs(arcs),
+      accuracy(std::max(3e-12 * shape.box.diameter(), 1e-14 * distance(shape.box.centre(), {0, 0})))
+  {
+  }
+
+  void trace(const Contour &contour)
+  {
+    spacing = contour.spacing;
+    std::vector<Point> points = contour.points;
+    points.push_back(points.front());
+    fit(points);
+  }
+
+private:
+  /// `guide` runs from one end to the other through points of the zero set.
+  void fit(const std::vector<Point> &guide)
+  {
+    const double chord = distance(guide.front(), guide.back());
+    if (guide.size() == 2 && chord < 100 * accuracy)
+      return add(Arc(guide, shape.id(guide.front())));
+    if (const std::optional<Arc> arc = arc_along(guide))
+      return add(*arc);
+    if (guide.size() > 2)
+    {
+      const auto middle = guide.begin() + static_cast<std::ptrdiff_t>(guide.size() / 2);
+      fit({guide.begin(), middle + 1});
+      return fit({middle, guide.end()});
+    }
+    // At a sharp corner the zero set is many chords away.
+    const std::optional<Point> middle = project(guide, 0.5, 16 * chord);
+    if (!middle || ++n_halvings > most_halvings)
+      throw std::invalid_argument("the boundary is too rough or too thin to trace near " +
+                                  point_text(guide.front()) +
+                                  "; give the shape as a polygon or a mesh");
+    fit({guide.front(), *middle});
+    fit({*middle, guide.back()});
+  }
+
+  void add(const Arc &arc)
+  {
+    // Halving leaves a straight side in many parts.
+    const Arc *last = arcs.empty() ? nullptr : &arcs.back();
+    if (last != nullptr && last->is_straight() && arc.is_straight() && last->id() == arc.id() &&
+        last->end() == arc.start() && last->start() != arc.end())
+      if (const Arc joined({last->start(), arc.end()}, arc.id());
+          distance(joined.at(joined.closest_parameter(arc.start())), arc.start()) < accuracy / 8)
+      {
+        arcs.back() = joined;
+        return;
+      }
+    arcs.push_back(arc);
+  }
+
+  std::optional<Arc> arc_along(const std::vector<Point> &guide) const
+  {
+    const Point chord = moved(guide.back(), -1, guide.front());
+    for (std::size_t k = 0; k + 1 < guide.size(); ++k)
+      if (const Point step = moved(guide[k + 1], -1, guide[k]);
+          chord == Point{0, 0} || dot(step, chord) < 1.5 * std::abs(cross(step, chord)))
+        return std::nullopt;
+
+    const double reach = std::min(spacing, distance(guide.front(), guide.back())) / 2;
+    const std::vector<double> &nodes = arc_nodes(most_arc_degree);
+    std::vector<Point> points = {guide.front()};
+    for (std::size_t k = 1; k + 1 < nodes.size(); ++k)
+      if (const std::optional<Point> point = project(guide, nodes[k], reach))
+        points.push_back(*point);
+      else
+        return std::nullopt;
+    points.push_back(guide.back());
+
+    const int id = shape.id(points[points.size() / 2]);
+    const Arc straight({guide.front(), guide.back()}, id);
+    const Arc curved(points, id);
+    bool is_straight = true;
+    for (std::size_t k = 0; k + 1 < nodes.size(); ++k)
+    {
+      const double t = (nodes[k] + nodes[k + 1]) / 2;
+      const std::optional<Point> point = project(guide, t, reach);
+      if (!point || distance(*point, curved.at(t)) > accuracy || shape.id(*point) != id)
+        return std::nullopt;
+      is_straight = is_straight && distance(*point, straight.at(t)) <= accuracy;
+    }
+    // A notch may lie between the nodes.
+    for (const Point &point : guide)
+      if (distance(point, curved.at(straight.closest_parameter(point))) > 4 * accuracy)
+        return std::nullopt;
+    return is_straight ? straight : curved;
+  }
+
+  /// The zero nearest to the guide on the chord's normal at `t`.
+  std::optional<Point> project(const std::vector<Point> &guide, const double t,
+                               const double reach) const
+  {
+    const Arc chord({guide.front(), guide.back()}, 0);
+    const auto after = std::partition_point(guide.begin() + 1, guide.end() - 1,
+                                            [&](const Point &point)
+                                            { return chord.closest_parameter(point) < t; });
+    const double from = chord.closest_parameter(*(after - 1));
+    Point near = moved(*(after - 1), (t - from) / (chord.closest_parameter(*after) - from),
+                       moved(*after, -1, *(after - 1)));
+    const Point start = near;
+    const bool is_inside = level(start) < 0;
+    for (double step = reach / 256; step <= reach; step *= 2)
+    {
+      const Point far = moved(start, is_inside ? step : -step, chord.normal(0));
+      if ((level(far) < 0) != is_inside)
+        return is_inside ? zero_between(level, near, far) : zero_between(level, far, near);
+      near = far;
+    }
+    return std::nullopt;
+  }
+
+  static constexpr int most_halvings = 100000;
+  const ImplicitShape &shape;
+  const LevelFunction &level;
+  std::vector<Arc> &arcs;
+  double accuracy;
+  double spacing = 0;
+  int n_halvings = 0;
+};
+} // namespace
+
+std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape)
+{
+  const Box &box = shape.box;
+  const LevelFunction level = [&](const Point &point)
+  {
+    const double value = shape.level(point);
+    if (std::isnan(value) && distance(box, point) == 0)
+      throw std::invalid_argument("the value at " + point_text(point) + " is not a number");
+    return std::isnan(value) ? 1 : std::clamp(value, -1e150, 1e150);
+  };
+  try
+  {
+    std::vector<Arc> arcs;
+    Tracer tracer(shape, level, arcs);
+    for (const Contour &contour : find_contours(level, box))
+      tracer.trace(contour);
+    if (arcs.empty())
+      throw std::invalid_argument("the domain is empty: it is nowhere negative in the Box");
+    auto domain = std::make_unique<Domain>(arcs, box);
+    for (const Arc &arc : domain->arcs())
+      if (distance(box, arc.end()) > domain->tolerance())
+        throw std::invalid_argument("the domain leaves its Box near " + point_text(arc.end()));
+    return domain;
+  }
+  catch (const std::invalid_argument &error)
+  {
+    throw InputError(shape.key + ": " + error.what());
+  }
+}
+} // namespace PDDSparse::internal

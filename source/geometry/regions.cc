@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/polynomials.h>
+#include <pddsparse/geometry/regions.h>
+
+#include <numeric>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+bool is_curved(const Slab::Bound &bound)
+{
+  return bound.arc != nullptr && !bound.arc->is_straight();
+}
+
+double area(const Slab &slab, const int n_points)
+{
+  const Quadrature &gauss = gauss_rule(n_points);
+  double sum = 0;
+  for (int q = 0; q < n_points; ++q)
+  {
+    const auto [x, speed] = slab.abscissa(gauss.points[q]);
+    const Interval heights = slab.heights(x);
+    sum += gauss.weights[q] * speed * (heights.to - heights.from);
+  }
+  return sum;
+}
+
+/// Between two curves one parameter may not suit both, so such a slab is halved until it does.
+void add_smooth_parts(const Slab &slab, const double tolerance, const int depth,
+                      std::vector<Slab> &parts)
+{
+  if (depth == 20 || !is_curved(slab.lower) || !is_curved(slab.upper) ||
+      std::abs(area(slab, 6) - area(slab, 9)) <= tolerance)
+    return parts.push_back(slab);
+  const double middle = slab.abscissa(0.5).first;
+  add_smooth_parts({{slab.range.from, middle}, slab.lower, slab.upper}, tolerance, depth + 1,
+                   parts);
+  add_smooth_parts({{middle, slab.range.to}, slab.lower, slab.upper}, tolerance, depth + 1, parts);
+}
+
+/// The slabs between two values of x at which no piece ends.
+std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
+                           const std::vector<ArcPiece> &pieces, const std::vector<Interval> &spans,
+                           const Interval &range)
+{
+  const double middle = (range.from + range.to) / 2;
+  std::vector<std::pair<double, const Arc *>> met;
+  for (std::size_t i = 0; i < pieces.size(); ++i)
+    if (spans[i].from < middle && middle < spans[i].to)
+      met.emplace_back(Slab::Bound{pieces[i].arc, 0}.at(middle), pieces[i].arc);
+  std::sort(met.begin(), met.end());
+
+  // The domain is above an arc that runs to the right.
+  const auto opens = [](const Arc *arc) { return arc->end()[0] > arc->start()[0]; };
+  std::vector<Slab> slabs;
+  Slab::Bound lower{nullptr, cell.lower[1]};
+  bool is_inside =
+      met.empty() ? domain.contains({middle, cell.at(1, 0.5)}) : !opens(met.front().second);
+  for (const auto &entry : met)
+  {
+    if (is_inside && !opens(entry.second))
+      slabs.push_back({range, lower, {entry.second, 0}});
+    is_inside = opens(entry.second);
+    lower = {entry.second, 0};
+  }
+  if (is_inside)
+    slabs.push_back({range, lower, {nullptr, cell.upper[1]}});
+  return slabs;
+}
+
+std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
+                           const std::vector<ArcPiece> &pieces, std::vector<std::size_t> &labels)
+{
+  std::vector<double> breaks = {cell.lower[0], cell.upper[0]};
+  std::vector<Interval> spans;
+  for (const ArcPiece &piece : pieces)
+  {
+    spans.push_back(
+        {std::min(piece.at(0)[0], piece.at(1)[0]), std::max(piece.at(0)[0], piece.at(1)[0])});
+    for (const double x : {spans.back().from, spans.back().to})
+      breaks.push_back(std::clamp(x, cell.lower[0], cell.upper[0]));
+  }
+  std::sort(breaks.begin(), breaks.end());
+
+  // Slabs that share a stretch of their common side get one label.
+  std::vector<Slab> slabs;
+  std::size_t first_of_previous = 0;
+  for (std::size_t k = 0; k + 1 < breaks.size(); ++k)
+  {
+    if (breaks[k + 1] - breaks[k] <= domain.tolerance())
+      continue;
+    const std::size_t first = slabs.size();
+    for (const Slab &slab : slabs_in(domain, cell, pieces, spans, {breaks[k], breaks[k + 1]}))
+    {
+      labels.push_back(slabs.size());
+      const Interval right = slab.heights(slab.range.from);
+      for (std::size_t other = first_of_previous; other < first; ++other)
+        if (const Interval left = slabs[other].heights(slabs[other].range.to);
+            std::min(left.to, right.to) - std::max(left.from, right.from) > 10 * domain.tolerance())
+          std::replace(labels.begin(), labels.end(), std::size_t{labels.back()},
+                       std::size_t{labels[other]});
+      slabs.push_back(slab);
+    }
+    first_of_previous = first;
+  }
+  return slabs;
+}
+} // namespace
+
+std::pair<double, double> Slab::abscissa(const double fraction) const
+{
+  const Arc *guide = nullptr;
+  Interval parameters{};
+  double most_uneven = 0;
+  for (const Bound &bound : {lower, upper})
+    if (is_curved(bound))
+    {
+      const Interval span = {bound.arc->parameter_at(0, range.from),
+                             bound.arc->parameter_at(0, range.to)};
+      const double uneven =
+          std::abs(bound.arc->at((span.from + span.to) / 2)[0] - (range.from + range.to) / 2);
+      if (uneven > most_uneven &&
+          std::abs(bound.arc->at(span.to)[0] - bound.arc->at(span.from)[0]) >
+              0.999 * (range.to - range.from))
+        std::tie(guide, parameters, most_uneven) = std::tuple(bound.arc, span, uneven);
+    }
+  if (guide == nullptr)
+    return {range.from + fraction * (range.to - range.from), range.to - range.from};
+  const double t = parameters.from + fraction * (parameters.to - parameters.from);
+  return {guide->at(t)[0], std::abs(guide->velocity(t)[0] * (parameters.to - parameters.from))};
+}
+
+Point Slab::clamped(const Point &point) const
+{
+  const double x = std::clamp(point[0], range.from, range.to);
+  const Interval span = heights(x);
+  return {x, std::clamp(point[1], span.from, span.to)};
+}
+
+Point Region::clamped(const Point &point) const
+{
+  // Slabs are sorted by where they start, so the search goes outwards from the point.
+  const auto after = std::partition_point(
+      slabs.begin(), slabs.end(), [&](const Slab &slab) { return slab.range.to < point[0]; });
+  Point best = (after == slabs.end() ? slabs.back() : *after).clamped(point);
+  for (auto slab = after - std::min<std::ptrdiff_t>(8, after - slabs.begin());
+       best != point && slab != slabs.end() && slab - after < 8; ++slab)
+    if (const Point candidate = slab->clamped(point);
+        distance(candidate, point) < distance(best, point))
+      best = candidate;
+  return best;
+}
+
+int Region::n_points(const int degree, const double size, const bool is_curved) const
+{
+  const int full = degree + (is_curved ? 6 : 2);
+  const double share = size * degree / (2 * box.diameter());
+  return share < 0.3
+             ? std::min(full, 1 + static_cast<int>(std::ceil(-5.5 / std::log10(share + 1e-300))))
+             : full;
+}
+
+std::vector<WeightedPoint> Region::quadrature(const int degree) const
+{
+  const Quadrature &upright = gauss_rule(degree + 2);
+  std::vector<WeightedPoint> points;
+  for (const Slab &slab : slabs)
+  {
+    const Interval left = slab.heights(slab.range.from);
+    const Interval right = slab.heights(slab.range.to);
+    const double size = std::max({(slab.range.to - slab.range.from) / box.width(0),
+                                  std::abs(left.from - right.from) / box.width(1),
+                                  std::abs(left.to - right.to) / box.width(1)});
+    const Quadrature &level = gauss_rule(
+        n_points(degree, size * box.diameter(), is_curved(slab.lower) || is_curved(slab.upper)));
+    for (std::size_t i = 0; i < level.points.size(); ++i)
+    {
+      const auto [x, speed] = slab.abscissa(level.points[i]);
+      const Interval span = slab.heights(x);
+      for (std::size_t j = 0; j < upright.points.size() && span.to > span.from; ++j)
+        points.push_back({{x, span.from + upright.points[j] * (span.to - span.from)},
+                          level.weights[i] * speed * upright.weights[j] * (span.to - span.from)});
+    }
+  }
+  return points;
+}
+
+std::vector<Region> regions_in(const Domain &domain, const Box &cell)
+{
+  const std::vector<ArcPiece> pieces = domain.pieces_in(cell);
+  std::vector<std::size_t> labels;
+  const std::vector<Slab> slabs = slabs_in(domain, cell, pieces, labels);
+
+  std::vector<Region> regions;
+  std::vector<std::size_t> region_labels;
+  for (std::size_t i = 0; i < slabs.size(); ++i)
+  {
+    if (area(slabs[i], 3) <= 0.01 * domain.tolerance() * (slabs[i].range.to - slabs[i].range.from))
+      continue;
+    const auto index = static_cast<std::size_t>(
+        std::find(region_labels.begin(), region_labels.end(), labels[i]) - region_labels.begin());
+    if (index == regions.size())
+    {
+      region_labels.push_back(labels[i]);
+      regions.push_back({{}, {}, {{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}}});
+    }
+    Region &region = regions[index];
+    add_smooth_parts(
+        slabs[i], std::max(1e-9 * area(slabs[i], 3), 0.01 * domain.tolerance() * cell.diameter()),
+        0, region.slabs);
+    for (const double x : {slabs[i].range.from, slabs[i].range.to})
+      region.box = region.box.including({x, slabs[i].heights(x).from})
+                       .including({x, slabs[i].heights(x).to});
+  }
+  for (Region &region : regions)
+    std::stable_sort(region.slabs.begin(), region.slabs.end(),
+                     [](const Slab &a, const Slab &b) { return a.range.to < b.range.to; });
+  for (std::size_t i = 0; i < pieces.size() && !regions.empty(); ++i)
+  {
+    const Point inside = moved(pieces[i].at(0.5), -domain.tolerance(),
+                               pieces[i].arc->normal(pieces[i].parameter(0.5)));
+    regions[nearest_region(regions, inside)].walls.push_back(pieces[i]);
+  }
+  return regions;
+}
+
+std::size_t nearest_region(const std::vector<Region> &regions, const Point &point)
+{
+  std::size_t nearest = 0;
+  double least = HUGE_VAL;
+  for (std::size_t i = 0; i < regions.size() && regions.size() > 1; ++i)
+    if (const double gap = distance(regions[i].clamped(point), point); gap < least)
+      std::tie(nearest, least) = std::pair(i, gap);
+  return nearest;
+}
+} // namespace PDDSparse::internal

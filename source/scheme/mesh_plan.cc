@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/scheme/difference.h>
+#include <pddsparse/scheme/grid_choice.h>
+#include <pddsparse/scheme/mesh_plan.h>
+
+namespace PDDSparse::internal
+{
+double n_digits(const Context &context, const double target)
+{
+  return std::clamp(std::log10(context.survey.solution_size() / target), 1., 12.);
+}
+
+double marking_share(const double reduction)
+{
+  return std::clamp(0.7 / reduction, 0.01, 0.45);
+}
+
+std::unique_ptr<MeshPlan> MeshPlan::make(const Context &context, const double target)
+{
+  const Grid grid = first_grid(context.settings, context.problem, context.survey);
+  return context.problem.domain().is_rectangle() ? make_tensor_plan(context, grid, target)
+                                                 : make_tree_plan(context, grid, target);
+}
+
+int MeshPlan::first_degree(const int most) const
+{
+  const auto cells = static_cast<int>(given.subdomain_cells.value_or(1));
+  const int degree =
+      std::clamp(std::min(static_cast<int>(n_digits(context, target) + 2), 300 / cells),
+                 cells == 1 ? 4 : 1, most);
+  return static_cast<int>(given.subdomain_degree.value_or(degree));
+}
+
+bool MeshPlan::double_grid()
+{
+  const Grid grid = mesh()->grid();
+  return !given.subdomains && 4 * grid.size() <= 1100 &&
+         move_to({grid.box, {2 * grid.n_squares[0], 2 * grid.n_squares[1]}});
+}
+
+std::string MeshPlan::remedy() const
+{
+  if (given.subdomain_cells)
+    return given.subdomain_degree ? "raise Subdomain degree or Subdomain cells, or set them to auto"
+                                  : "raise Subdomain cells, or set it to auto";
+  if (given.subdomain_degree)
+    return "raise Subdomain degree, or set it to auto";
+  return "the shape or the data have a feature there that is too fine for the cells; smooth it, or "
+         "raise Tolerance";
+}
+
+std::string MeshPlan::reason_to_stop(const double error, const double seconds)
+{
+  // Paths need their share of the time too. The next round may cost four times this one.
+  const Settings::Method &method = context.settings.method;
+  const bool has_paths =
+      method.solver == Settings::Solver::pddsparse && method.rows != Settings::Rows::deterministic;
+  if (context.seconds_left(has_paths ? 0.5 : 1) < 4 * context.team.max(seconds))
+    return "the Time limit stopped the refinement; raise it";
+
+  n_without_progress = error < 0.7 * least_error ? 0 : n_without_progress + 1;
+  least_error = std::min(least_error, error);
+  if (error < 4 * rounding_error(context) ||
+      (error < 1e-8 * context.survey.solution_size() && n_without_progress >= 2))
+    return "rounding errors are of that size; raise Tolerance";
+  return n_without_progress >= 8 || !std::isfinite(error) ? remedy() : "";
+}
+} // namespace PDDSparse::internal

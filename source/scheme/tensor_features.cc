@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/scheme/blind_spots.h>
+#include <pddsparse/scheme/tensor_features.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Halves a cell, given in fractions of a square, and then its quarters, while they hide something.
+void inspect(const BlindSpots &blind_spots, const Square &square, const Box &cell, TensorMesh &mesh)
+{
+  if (!blind_spots.hides_data(
+          {mesh.grid().point(square, cell.lower), mesh.grid().point(square, cell.upper)}))
+    return;
+  const Point middle = cell.centre();
+  for (int axis = 0; axis < 2; ++axis)
+    mesh.add_cut(axis, square[axis], middle[axis]);
+  for (const Point &corner : {cell.lower, cell.upper, Point{cell.lower[0], cell.upper[1]},
+                              Point{cell.upper[0], cell.lower[1]}})
+    inspect(blind_spots, square, Box{middle, middle}.including(corner), mesh);
+}
+
+void inspect_cells(const BlindSpots &blind_spots, TensorMesh &mesh)
+{
+  const TensorMesh before = mesh;
+  const Grid &grid = before.grid();
+  const auto is_coarse = [&](const Square &square, const Box &cell)
+  {
+    return blind_spots.n_lattice_points(
+               {grid.point(square, cell.lower), grid.point(square, cell.upper)}) >=
+           BlindSpots::least_lattice_points;
+  };
+  for (int row = 0; row < grid.n_squares[1] && is_coarse({0, 0}, {{0, 0}, {1, 1}}); ++row)
+    for (int column = 0; column < grid.n_squares[0]; ++column)
+    {
+      const Vector &x = before.cuts(0, column);
+      const Vector &y = before.cuts(1, row);
+      for (std::size_t j = 0; j + 1 < y.size(); ++j)
+        for (std::size_t i = 0; i + 1 < x.size(); ++i)
+          if (const Box cell = {{x[i], y[j]}, {x[i + 1], y[j + 1]}}; is_coarse({column, row}, cell))
+            inspect(blind_spots, {column, row}, cell, mesh);
+    }
+}
+
+/// The same for g, on a stretch of one side. A cell that hides something is also cut across.
+void inspect(const BlindSpots &blind_spots, const Arc &side, const Interval &stretch,
+             TensorMesh &mesh)
+{
+  const int axis = axis_of_side(side.id());
+  if (!blind_spots.hides_boundary_values(
+          {&side, side.parameter_at(axis, stretch.from), side.parameter_at(axis, stretch.to)}))
+    return;
+  const double middle = (stretch.from + stretch.to) / 2;
+  const double depth = (stretch.to - stretch.from) / 2;
+  mesh.add_line(axis, middle);
+  mesh.add_line(1 - axis, moved(side.start(), -depth, side.normal(0))[1 - axis],
+                0.3 * depth / mesh.grid().side(1 - axis));
+  inspect(blind_spots, side, {stretch.from, middle}, mesh);
+  inspect(blind_spots, side, {middle, stretch.to}, mesh);
+}
+
+void inspect_boundary(const BlindSpots &blind_spots, const Domain &domain, TensorMesh &mesh)
+{
+  const TensorMesh before = mesh;
+  const Grid &grid = before.grid();
+  for (const Arc &side : domain.arcs())
+    for (int axis = axis_of_side(side.id()), strip = 0; strip < grid.n_squares[axis]; ++strip)
+    {
+      const Vector &cuts = before.cuts(axis, strip);
+      for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
+        inspect(
+            blind_spots, side,
+            {grid.coordinate(axis, strip + cuts[i]), grid.coordinate(axis, strip + cuts[i + 1])},
+            mesh);
+    }
+}
+
+void grade_towards(const Point &point, TensorMesh &mesh)
+{
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    mesh.add_line(axis, point[axis], 1e-8);
+    const double side = mesh.grid().side(axis);
+    for (int level = 1;
+         std::ldexp(side, -2 * level) > jump_radius * mesh.grid().box.width(axis) / 16; ++level)
+      for (const double sign : {-1, 1})
+        mesh.add_line(axis, point[axis] + sign * std::ldexp(side, -2 * level),
+                      std::ldexp(0.3, -2 * level));
+  }
+}
+} // namespace
+
+void reveal_features(const Context &context, const double target, TensorMesh &mesh)
+{
+  for (int axis = 0; axis < 2; ++axis)
+    for (const double coordinate : context.survey.straight_jumps(axis))
+      mesh.add_line(axis, coordinate, 1e-7);
+  for (const BoundaryJump &jump : context.problem.boundary_jumps())
+    grade_towards(jump.point, mesh);
+  const BlindSpots blind_spots(context, target, mesh.degree());
+  context.team.collectively(
+      [&]
+      {
+        inspect_boundary(blind_spots, context.problem.domain(), mesh);
+        inspect_cells(blind_spots, mesh);
+      });
+}
+} // namespace PDDSparse::internal

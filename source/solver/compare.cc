@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/traffic.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/output/comparison.h>
+#include <pddsparse/scheme/blind_spots.h>
+#include <pddsparse/settings/keys.h>
+#include <pddsparse/solver/compare.h>
+
+#include <malloc.h>
+
+#include <fstream>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// One entry of Linux's /proc/self/status, in megabytes.
+double memory_mb(const std::string &entry)
+{
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string word; status >> word;)
+    if (word == entry)
+      status >> kilobytes;
+  return kilobytes / 1024;
+}
+
+/// So that a solver is not charged with the peak of the one before it. Returns the present size.
+double reset_peak_memory()
+{
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << "5";
+  return memory_mb("VmRSS:");
+}
+
+/// On no line of any likely grid.
+std::vector<Point> lattice_of(const Problem &problem)
+{
+  constexpr int n = 101;
+  const Box &box = problem.domain().bounding_box();
+  std::vector<Point> points;
+  for (int j = 0; j < n; ++j)
+    for (int i = 0; i < n; ++i)
+      if (const Point point = {box.at(0, (i + 0.47) / n), box.at(1, (j + 0.53) / n)};
+          problem.domain().contains(point) && distance_to_jumps(problem, point) >= 1)
+        points.push_back(point);
+  return points;
+}
+
+/// The exact solution, or else a global solve at a hundredth of the tolerance.
+std::optional<Vector> reference_values(const Session &session, const std::vector<Point> &points)
+{
+  Vector values(points.size());
+  if (session.problem->has_exact_solution())
+  {
+    session.team.for_each(points.size(), [&](const std::size_t i)
+                          { values[i] = session.problem->exact_solution(points[i]); });
+    return values;
+  }
+  Settings finer = session.settings;
+  finer.method = {Settings::Solver::global, {}, session.settings.method.tolerance / 100, {}};
+  finer.decomposition = {session.settings.decomposition.subdomains, {}, {}, {}, {}, {}, {}, {}};
+  finer.linear_solver = {};
+  try
+  {
+    const Outcome reference = session.solve(finer, {});
+    if (reference.summary.budget.total <= session.settings.method.tolerance / 2)
+      return reference.solution.values(points);
+  }
+  catch (const RunError &)
+  {
+    // The table then has no errors.
+  }
+  return std::nullopt;
+}
+
+std::optional<Outcome> measure(const Session &session, const Settings &settings, const Log &log,
+                               Comparison &entry)
+{
+  const Team &team = session.team;
+  entry.solver = value_text(settings, "Method", "Solver");
+  const double memory_before = reset_peak_memory();
+  const double on_threads_before = team.seconds_on_threads();
+  const Traffic before = counted_traffic != nullptr ? counted_traffic() : Traffic();
+  const Stopwatch stopwatch;
+  std::optional<Outcome> outcome;
+  try
+  {
+    outcome = session.solve(settings, log);
+  }
+  catch (const InputError &error)
+  {
+    entry.failure = error.what();
+  }
+  catch (const RunError &error)
+  {
+    entry.failure = error.what();
+  }
+  if (!outcome)
+    return outcome;
+  const double share = (team.seconds_on_threads() - on_threads_before) / stopwatch.seconds();
+  if (counted_traffic != nullptr)
+  {
+    const Traffic after = counted_traffic();
+    const Vector sent = team.sum(Vector{static_cast<double>(after.messages - before.messages),
+                                        static_cast<double>(after.bytes - before.bytes)});
+    entry.traffic = {static_cast<std::uint64_t>(
+                         team.max(static_cast<double>(after.collectives - before.collectives))),
+                     static_cast<std::uint64_t>(sent[0]), static_cast<std::uint64_t>(sent[1])};
+  }
+  entry.summary = outcome->summary;
+  entry.memory_mb = team.max(std::max(0., memory_mb("VmHWM:") - memory_before));
+  entry.share_without_communication = team.max(share);
+  return outcome;
+}
+} // namespace
+
+std::vector<Comparison> compare(const Session &session, const std::vector<Settings::Solver> &others,
+                                std::optional<Outcome> &own)
+{
+  std::vector<Settings::Solver> solvers = {session.settings.method.solver};
+  for (const Settings::Solver solver : others)
+    if (std::find(solvers.begin(), solvers.end(), solver) == solvers.end())
+      solvers.push_back(solver);
+
+  const std::vector<Point> points = lattice_of(*session.problem);
+  std::vector<Comparison> entries(solvers.size());
+  std::vector<Vector> values(solvers.size());
+  for (std::size_t i = 0; i < solvers.size(); ++i)
+  {
+    Settings settings = session.settings;
+    settings.method.solver = solvers[i];
+    if (i > 0)
+      session.log.line("Solving with ", value_text(settings, "Method", "Solver"));
+    std::optional<Outcome> outcome =
+        measure(session, settings, i == 0 ? session.log : Log(), entries[i]);
+    if (outcome)
+      values[i] = outcome->solution.values(points);
+    if (i == 0)
+      own = std::move(outcome);
+  }
+
+  const std::optional<Vector> reference = reference_values(session, points);
+  for (std::size_t i = 0; i < solvers.size(); ++i)
+    if (reference && entries[i].summary)
+    {
+      add(-1, *reference, values[i]);
+      entries[i].max_error = largest_magnitude(values[i]);
+    }
+  print_comparison(session.log, entries, session.problem->has_exact_solution());
+  return entries;
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,282 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/polynomials.h>
+#include <pddsparse/subdomain/cut_element.h>
+
+#include <numeric>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Points, and weights that sum to one.
+struct Mean
+{
+  Mean(const Region &region, const int degree)
+  {
+    for (const WeightedPoint &weighted : region.quadrature(degree))
+    {
+      points.push_back(weighted.point);
+      weights.push_back(weighted.weight);
+      area += weighted.weight;
+    }
+    for (double &weight : weights)
+      weight /= area;
+  }
+
+  template <typename Function>
+  double of(const Function &function) const
+  {
+    double sum = 0;
+    for (std::size_t q = 0; q < points.size(); ++q)
+      sum += weights[q] * function(q);
+    return sum;
+  }
+
+  std::vector<Point> points;
+  Vector weights;
+  double area = 0;
+};
+
+/// The coefficients at quadrature points: K's xx, xy and yy, then beta, gamma and f.
+struct Samples
+{
+  Samples(const Problem &problem, const std::vector<Point> &points)
+  {
+    for (const Point &point : points)
+    {
+      const SymmetricTensor k = problem.diffusion(point);
+      const Point beta = problem.drift(point);
+      for (int i = 0; i < 3; ++i)
+        diffusion[i].push_back(i == 1 ? k.xy : k.along(i / 2));
+      for (int axis = 0; axis < 2; ++axis)
+        drift[axis].push_back(beta[axis]);
+      reaction.push_back(problem.reaction(point));
+      source.push_back(problem.source(point));
+    }
+  }
+
+  std::array<Vector, 3> diffusion;
+  std::array<Vector, 2> drift;
+  Vector reaction;
+  Vector source;
+};
+
+void add_to_corner(const Matrix &part, Matrix &whole)
+{
+  for (int j = 0; j < part.n_columns(); ++j)
+    for (int i = 0; i < part.n_rows(); ++i)
+      whole(i, j) += part(i, j);
+}
+} // namespace
+
+CutElement::CutElement(Region region, const int degree) : shape(std::move(region)), degree(degree)
+{
+  const Mean mean(shape, degree);
+  measure = mean.area;
+  const Point middle = shape.box.centre();
+  const Point widths = {shape.box.width(0), shape.box.width(1)};
+  const auto offset = [&](const std::size_t q, const int axis)
+  { return (mean.points[q][axis] - middle[axis]) / widths[axis]; };
+  const auto covariance = [&](const int a, const int b)
+  {
+    return mean.of([&](const std::size_t q) { return offset(q, a) * offset(q, b); }) -
+           mean.of([&](const std::size_t q) { return offset(q, a); }) *
+               mean.of([&](const std::size_t q) { return offset(q, b); });
+  };
+  // A region that fills much of its box is best served by that box.
+  const double angle =
+      measure > 0.6 * widths[0] * widths[1]
+          ? 0
+          : std::atan2(2 * covariance(0, 1), covariance(0, 0) - covariance(1, 1)) / 2;
+  centre = middle;
+  for (int k = 0; k < 2; ++k)
+  {
+    const Point direction =
+        k == 0 ? Point{std::cos(angle), std::sin(angle)} : Point{-std::sin(angle), std::cos(angle)};
+    Interval span = {HUGE_VAL, -HUGE_VAL};
+    for (std::size_t q = 0; q < mean.points.size(); ++q)
+    {
+      const double along = dot(direction, {offset(q, 0), offset(q, 1)});
+      span = {std::min(span.from, along), std::max(span.to, along)};
+    }
+    centre = moved(centre, (span.from + span.to) / 2,
+                   {direction[0] * widths[0], direction[1] * widths[1]});
+    const double half = 0.51 * (span.to - span.from);
+    axes[k] = {direction[0] / (widths[0] * half), direction[1] / (widths[1] * half)};
+  }
+
+  // The small rows at the end bound the basis where rounding would blow it up.
+  const int n = size_at(degree);
+  const auto n_points = static_cast<int>(mean.points.size());
+  Vector roots = mean.weights;
+  for (double &root : roots)
+    root = std::sqrt(root);
+  Matrix weighted(n_points + n, n);
+  add_to_corner(with_rows_scaled(raw_basis(mean.points), roots), weighted);
+  for (int k = 1; k < n; ++k)
+    weighted(n_points + k, k) = 1e-12;
+  to_raw = orthonormaliser(weighted);
+}
+
+Matrix CutElement::raw_basis(const std::vector<Point> &points, const int axis) const
+{
+  Matrix result(static_cast<int>(points.size()), size_at(degree));
+  std::array<Vector, 2> values = {Vector(degree + 2), Vector(degree + 2)};
+  std::array<Vector, 2> slopes = values;
+  for (int q = 0; q < result.n_rows(); ++q)
+  {
+    for (int k = 0; k < 2; ++k)
+    {
+      const double t = dot(axes[k], moved(points[q], -1, centre));
+      values[k][0] = slopes[k][1] = 1;
+      values[k][1] = t;
+      for (int i = 1; i < degree; ++i)
+      {
+        values[k][i + 1] = ((2 * i + 1) * t * values[k][i] - i * values[k][i - 1]) / (i + 1);
+        slopes[k][i + 1] = slopes[k][i - 1] + (2 * i + 1) * values[k][i];
+      }
+    }
+    for (int total = 0, column = 0; total <= degree; ++total)
+      for (int i = 0, j = total; i <= total; ++i, --j)
+        result(q, column++) = axis < 0 ? values[0][i] * values[1][j]
+                                       : axes[0][axis] * slopes[0][i] * values[1][j] +
+                                             axes[1][axis] * values[0][i] * slopes[1][j];
+  }
+  return result;
+}
+
+Vector CutElement::values(const Vector &coefficients, const std::vector<Point> &points) const
+{
+  return product(raw_basis(points), product(to_raw, coefficients));
+}
+
+Vector CutElement::continued_values(const Vector &coefficients,
+                                    const std::vector<Point> &points) const
+{
+  std::vector<Point> bases(points.size());
+  std::transform(points.begin(), points.end(), bases.begin(),
+                 [&](const Point &point) { return shape.clamped(point); });
+  Vector result = values(coefficients, bases);
+  for (int axis = 0; axis < 2 && bases != points; ++axis)
+  {
+    const Vector slopes = product(raw_basis(bases, axis), product(to_raw, coefficients));
+    for (std::size_t q = 0; q < points.size(); ++q)
+      result[q] += slopes[q] * std::clamp(points[q][axis] - bases[q][axis], -shape.box.diameter(),
+                                          shape.box.diameter());
+  }
+  return result;
+}
+
+std::vector<std::pair<SurfacePoint, int>> CutElement::wall_points(const bool to_check) const
+{
+  std::vector<std::pair<SurfacePoint, int>> points;
+  for (const ArcPiece &wall : shape.walls)
+  {
+    const double length = distance(wall.at(0), wall.at(1));
+    const int n_points = shape.n_points(degree, length, !wall.arc->is_straight());
+    const Quadrature &gauss = gauss_rule(to_check ? 2 * n_points + 1 : n_points);
+    for (std::size_t q = 0; q < gauss.points.size(); ++q)
+    {
+      const Point velocity = wall.arc->velocity(wall.parameter(gauss.points[q]));
+      points.push_back(
+          {{wall.at(gauss.points[q]),
+            moved({0, 0}, gauss.weights[q] * (wall.to - wall.from), {velocity[1], -velocity[0]})},
+           wall.arc->id()});
+    }
+    // An error is largest right at a corner.
+    for (int end = 0; end < 2 && to_check; ++end)
+      points.push_back({{wall.at(end), {0, 0}}, wall.arc->id()});
+  }
+  return points;
+}
+
+std::pair<Matrix, Vector> CutElement::assemble(const Problem &problem,
+                                               const std::vector<SurfacePoint> &faces) const
+{
+  // The columns are u, l, and one more that stands for the data g.
+  const int n = size();
+  const int n_unknowns = n + static_cast<int>(faces.size());
+  std::vector<SurfacePoint> surface = faces;
+  Vector wall_data;
+  for (const auto &[at, id] : wall_points(false))
+  {
+    surface.push_back(at);
+    wall_data.push_back(problem.boundary_value(at.point, id));
+  }
+  std::vector<Point> surface_points(surface.size());
+  std::transform(surface.begin(), surface.end(), surface_points.begin(),
+                 [](const SurfacePoint &at) { return at.point; });
+  const Matrix on_surface = product(raw_basis(surface_points), to_raw);
+  Matrix jumps(on_surface.n_rows(), n_unknowns + 1);
+  for (int s = 0; s < jumps.n_rows(); ++s)
+  {
+    for (int k = 0; k < n; ++k)
+      jumps(s, k) = -on_surface(s, k);
+    jumps(s, std::min(n + s, n_unknowns)) = n + s < n_unknowns ? 1 : wall_data[s - faces.size()];
+  }
+
+  const Mean mean(shape, degree);
+  const Matrix basis = product(raw_basis(mean.points), to_raw);
+  const Matrix weighted = with_rows_scaled(basis, mean.weights);
+  Samples samples(problem, mean.points);
+  std::array<Matrix, 2> gradient;
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    const Matrix slopes = product(raw_basis(mean.points, axis), to_raw);
+    Vector weights;
+    for (const SurfacePoint &at : surface)
+      weights.push_back(at.flux_weight[axis] / measure);
+    gradient[axis] = product(with_rows_scaled(on_surface, weights), jumps, Transpose::first);
+    add_to_corner(product(weighted, slopes, Transpose::first), gradient[axis]);
+    // -K : grad grad v = -div(K grad v) + div K . grad v
+    for (int other = 0;
+         other < 2 && !problem.is_divergence_form() && !problem.has_constant_diffusion(); ++other)
+      add(1, product(slopes, product(weighted, samples.diffusion[axis + other], Transpose::first)),
+          samples.drift[other]);
+  }
+
+  // Times a coefficient, in the basis, and integrated.
+  const auto times = [&](const Vector &coefficient, const Matrix &columns)
+  {
+    Matrix result(n, columns.n_columns());
+    if (std::equal(coefficient.begin() + 1, coefficient.end(), coefficient.begin()))
+      result.add(measure * coefficient[0], columns);
+    else
+      add_product(measure,
+                  product(weighted, with_rows_scaled(basis, coefficient), Transpose::first),
+                  columns, result);
+    return result;
+  };
+  Matrix identity(n, n);
+  for (int k = 0; k < n; ++k)
+    identity(k, k) = 1;
+  Matrix whole(n_unknowns + 1, n_unknowns + 1);
+  add_to_corner(times(samples.reaction, identity), whole);
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    Matrix flux = times(samples.diffusion[axis], gradient[0]);
+    flux.add(1, times(samples.diffusion[axis + 1], gradient[1]));
+    add_product(1, gradient[axis], flux, whole, Transpose::first);
+    add_to_corner(times(samples.drift[axis], gradient[axis]), whole);
+  }
+
+  const auto mean_of = [&](const Vector &values)
+  { return mean.of([&](const std::size_t q) { return values[q]; }); };
+  const double stiffness =
+      (degree + 1) * std::sqrt(mean_of(samples.diffusion[0]) * mean_of(samples.diffusion[2])) /
+      shape.box.diameter();
+  const Point drift = {mean_of(samples.drift[0]), mean_of(samples.drift[1])};
+  Vector penalties;
+  for (const SurfacePoint &at : surface)
+    penalties.push_back(4 * stiffness * distance(at.flux_weight, {0, 0}) +
+                        std::abs(dot(drift, at.flux_weight)) / 2);
+  add_product(1, jumps, with_rows_scaled(jumps, penalties), whole, Transpose::first);
+
+  Vector load = product(weighted, samples.source, Transpose::first);
+  load.resize(n_unknowns, 0.);
+  for (int k = 0; k < n_unknowns; ++k)
+    load[k] = measure * load[k] - whole(k, n_unknowns);
+  return {whole.block(0, 0, n_unknowns, n_unknowns), load};
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/polynomials.h>
+#include <pddsparse/subdomain/cut_subdomain.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Points of a region, thinned if it has many slabs.
+std::vector<Point> sample_points(const Region &region, const int degree)
+{
+  const std::vector<WeightedPoint> all = region.quadrature(degree + 3);
+  const std::size_t stride = all.size() / 1000 * 2 + 1;
+  std::vector<Point> points;
+  for (std::size_t q = 0; q < all.size(); q += stride)
+    points.push_back(all[q].point);
+  for (const Slab &slab : {region.slabs.front(), region.slabs.back()})
+    for (const double x : {slab.range.from, slab.range.to})
+      for (const double y : {slab.heights(x).from, slab.heights(x).to})
+        points.push_back(moved({x, y}, 1e-4, moved(all[all.size() / 2].point, -1, {x, y})));
+  return points;
+}
+} // namespace
+
+CutSubdomain::CutSubdomain(const Problem &problem, const CellTree &tree, const Square &square,
+                           const bool is_lean)
+  : problem(problem), layout(problem.domain(), tree, square)
+{
+  factors = factorise(load);
+  factors->condense(load);
+  const DenseBlock remainder = factors->take_remainder();
+  const auto n = static_cast<int>(layout.trace.size());
+  on_trace = Matrix(n, n);
+  for (int j = 0; j < remainder.matrix.n_columns(); ++j)
+    for (int i = 0; i < remainder.matrix.n_rows(); ++i)
+      on_trace(remainder.unknowns[i], remainder.unknowns[j]) = remainder.matrix(i, j);
+  if (is_lean)
+    factors.reset();
+}
+
+Elimination CutSubdomain::factorise(Vector &whole_load) const
+{
+  const Grid &grid = layout.tree.grid();
+  const Quadrature &gauss = gauss_rule(layout.tree.degree() + 1);
+  whole_load.assign(layout.n_unknowns, 0.);
+  std::vector<DenseBlock> blocks;
+  for (const CutSquare::Element &element : layout.elements)
+  {
+    std::vector<int> unknowns = element.own_unknowns;
+    std::vector<SurfacePoint> points;
+    for (const auto &[face, sign] : element.faces)
+      for (std::size_t q = 0; q < gauss.points.size(); ++q)
+      {
+        const double length = face.span.to - face.span.from;
+        unknowns.push_back(face.first_unknown + static_cast<int>(q));
+        points.push_back(
+            {grid.point({0, 0}, oriented(face.axis, face.span.from + gauss.points[q] * length,
+                                         face.across)),
+             oriented(face.axis, 0., sign * gauss.weights[q] * length * grid.side(face.axis))});
+      }
+    auto [matrix, own_load] = element.element.assemble(problem, points);
+    add_at(1, own_load, unknowns, whole_load);
+    blocks.push_back({std::move(unknowns), std::move(matrix)});
+  }
+  std::vector<bool> is_kept(layout.n_unknowns, false);
+  std::fill_n(is_kept.begin(), layout.trace.size(), true);
+  return {std::move(blocks), is_kept};
+}
+
+Matrix CutSubdomain::trace_interpolation(const int axis, const Vector &fractions) const
+{
+  const LagrangeBasis basis(gauss_rule(layout.tree.degree() + 1).points);
+  const std::vector<CutSquare::Face> &faces = layout.own_faces[axis];
+  Matrix result(on_trace.n_rows(), static_cast<int>(fractions.size()));
+  for (int i = 0; i < result.n_columns() && !faces.empty(); ++i)
+  {
+    // A face so short that it is stiff only against rounding passes the point to its neighbour.
+    const double along = layout.square[axis] + fractions[i];
+    const auto misfit = [&](const CutSquare::Face &face)
+    {
+      return std::max(face.span.from - along, along - face.span.to) /
+             (face.span.to - face.span.from);
+    };
+    const CutSquare::Face &face =
+        *std::min_element(faces.begin(), faces.end(),
+                          [&](const auto &a, const auto &b) { return misfit(a) < misfit(b); });
+    const Matrix weights = basis.values(
+        {std::clamp((along - face.span.from) / (face.span.to - face.span.from), 0., 1.)});
+    std::copy(weights.values().begin(), weights.values().end(),
+              result.column_data(i) + face.first_unknown);
+  }
+  return result;
+}
+
+Vector CutSubdomain::solve(const Vector &trace_values, const bool with_data) const
+{
+  Vector values = with_data ? load : Vector(load.size(), 0.);
+  std::copy(trace_values.begin(), trace_values.end(), values.begin());
+  if (Vector unused; factors)
+    factors->extend(values);
+  else
+    factorise(unused).extend(values);
+  return values;
+}
+
+Vector CutSubdomain::values(const Vector &coefficients, const PointSet &points) const
+{
+  std::vector<std::vector<Point>> by_element(layout.elements.size());
+  std::vector<std::vector<int>> indices(layout.elements.size());
+  for (std::size_t k = 0; k < points.size() && !layout.elements.empty(); ++k)
+  {
+    const Point point = layout.tree.grid().point(layout.square, points[k]);
+    const std::size_t element = layout.element_at(point);
+    by_element[element].push_back(point);
+    indices[element].push_back(static_cast<int>(k));
+  }
+  Vector result(points.size(), 0.);
+  for (std::size_t i = 0; i < by_element.size(); ++i)
+    if (const CutSquare::Element &element = layout.elements[i]; !by_element[i].empty())
+      add_at(1,
+             element.element.continued_values(gathered(coefficients, element.own_unknowns),
+                                              by_element[i]),
+             indices[i], result);
+  return result;
+}
+
+std::array<double, 2> CutSubdomain::integrals(const Vector &coefficients) const
+{
+  std::array<double, 2> sums = {0, 0};
+  for (const CutSquare::Element &element : layout.elements)
+    sums = {sums[0] + element.element.integral(gathered(coefficients, element.own_unknowns)),
+            sums[1] + element.element.area()};
+  return sums;
+}
+
+Point CutSubdomain::fractions_of(const Point &point) const
+{
+  const Grid &grid = layout.tree.grid();
+  return {grid.in_sides(0, point[0]) - layout.square[0],
+          grid.in_sides(1, point[1]) - layout.square[1]};
+}
+
+PointSet CutSubdomain::check_points() const
+{
+  PointSet points;
+  for (const CutSquare::Element &element : layout.elements)
+    for (const Point &point : sample_points(element.element.region(), layout.tree.degree()))
+      points.add(fractions_of(point));
+  return points;
+}
+
+std::pair<PointSet, Vector> CutSubdomain::wall_values() const
+{
+  std::pair<PointSet, Vector> result;
+  for (const CutSquare::Element &element : layout.elements)
+    for (const auto &[at, id] : element.element.wall_points(true))
+    {
+      result.first.add(fractions_of(at.point));
+      result.second.push_back(problem.boundary_value(at.point, id));
+    }
+  return result;
+}
+
+std::vector<PointSet> CutSubdomain::tiles() const
+{
+  std::vector<PointSet> result;
+  for (const CutSquare::Element &element : layout.elements)
+  {
+    const std::vector<Slab> &slabs = element.element.region().slabs;
+    const int n = std::max(4, layout.tree.degree()) + 1;
+    for (const Slab &slab : slabs)
+    {
+      PointSet &tile = result.emplace_back();
+      for (int j = 0; j < n; ++j)
+        for (int i = 0; i < n; ++i)
+        {
+          const double x = slab.abscissa(i / (n - 1.)).first;
+          const Interval span = slab.heights(x);
+          tile.add(fractions_of({x, span.from + (span.to - span.from) * j / (n - 1)}));
+        }
+    }
+  }
+  return result;
+}
+
+std::vector<std::pair<TreeCell, double>> CutSubdomain::roughness(const Vector &coefficients,
+                                                                 const int lower_degree) const
+{
+  std::vector<std::pair<TreeCell, double>> result;
+  for (const CutSquare::Element &element : layout.elements)
+  {
+    Vector own = gathered(coefficients, element.own_unknowns);
+    std::vector<Point> walls;
+    Vector misfits;
+    for (const auto &[at, id] : element.element.wall_points(true))
+    {
+      walls.push_back(at.point);
+      misfits.push_back(problem.boundary_value(at.point, id));
+    }
+    add(-1, element.element.values(own, walls), misfits);
+    std::fill_n(own.begin(), CutElement::size_at(lower_degree), 0.);
+    const Vector tail =
+        element.element.values(own, sample_points(element.element.region(), lower_degree));
+    result.emplace_back(element.cell, largest_magnitude(tail) + largest_magnitude(misfits));
+  }
+  return result;
+}
+
+Mesh::Builder CellTree::builder(const Problem &problem) const
+{
+  return [this, &problem](const Square &square, const bool is_lean)
+  { return std::make_unique<const CutSubdomain>(problem, *this, square, is_lean); };
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/subdomain/block.h>
+
+#include <numeric>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// FE_Q on a whole square. Coefficients are the nodal values, with x running fastest.
+class TensorSubdomain : public Subdomain
+{
+public:
+  TensorSubdomain(const Problem &problem, const TensorMesh &mesh, const Square &square,
+                  Dissection &dissection, const bool is_lean)
+    : problem(problem), mesh(mesh),
+      square(square), perimeter{{mesh.n_nodes(0, square[0]), mesh.n_nodes(1, square[1])}}
+  {
+    const Block block = block_of(mesh, square);
+    condensed = dissection.factorise(block);
+    load = dissection.load(block);
+    condensed.front->condense(load);
+    if (is_lean)
+      condensed.front.reset();
+  }
+
+  std::size_t n_dofs() const override { return load.values().size(); }
+  const Matrix &schur_complement() const override { return *condensed.schur_complement; }
+  Vector condensed_load() const override { return perimeter.read(load); }
+
+  std::vector<TraceNode> trace() const override
+  {
+    const Grid &grid = mesh.grid();
+    std::vector<TraceNode> nodes(perimeter.size());
+    for (int side = 0; side < n_sides; ++side)
+    {
+      const int axis = axis_of_side(side);
+      const int line = square[1 - axis] + (is_upper_side(side) ? 1 : 0);
+      const Vector fractions = mesh.nodes(axis, square[axis]);
+      const Vector weights = node_weights(axis);
+      const std::vector<int> indices = perimeter.indices_on(side);
+      for (std::size_t k = 0; k < indices.size(); ++k)
+      {
+        TraceNode &node = nodes[indices[k]];
+        const bool is_last = k + 1 == indices.size();
+        const Square crossing = oriented(axis, square[axis] + (is_last ? 1 : 0), line);
+        node.id = k == 0 || is_last
+                      ? GridId::of_crossing(grid, crossing)
+                      : GridId::on_edge(grid, crossing, axis, static_cast<int>(k) - 1);
+        node.at = oriented<double>(axis, square[axis] + fractions[k], line);
+        node.flux_weight[1 - axis] = (is_upper_side(side) ? 1 : -1) * weights[k];
+        if (!grid.is_interior_line(1 - axis, line))
+          node.known = problem.boundary_value(grid.point({0, 0}, node.at), side);
+      }
+    }
+    return nodes;
+  }
+
+  Matrix trace_interpolation(const int axis, const Vector &fractions) const override
+  {
+    const Matrix along = mesh.interpolation(axis, square[axis], fractions);
+    Matrix result(perimeter.size(), along.n_rows());
+    for (int k = 0; k < along.n_columns(); ++k)
+      for (int i = 0; i < along.n_rows(); ++i)
+        result(perimeter.index_of(oriented(axis, k, 0)), i) = along(i, k);
+    return result;
+  }
+
+  Vector solve(const Vector &trace_values, const bool with_data) const override
+  {
+    const std::shared_ptr<const Front> front =
+        condensed.front
+            ? condensed.front
+            : Dissection(problem, mesh.element()).factorise(block_of(mesh, square)).front;
+    Matrix values = with_data ? load : Matrix(load.n_rows(), load.n_columns());
+    auto value = trace_values.begin();
+    for (const Node &node : perimeter.nodes())
+      values(node[0], node[1]) = *value++;
+    front->extend(values);
+    return values.values();
+  }
+
+  Vector values(const Vector &coefficients, const PointSet &points) const override
+  {
+    const Matrix in_x = product(mesh.interpolation(0, square[0], points.x),
+                                Matrix(load.n_rows(), load.n_columns(), coefficients));
+    const Matrix in_y = mesh.interpolation(1, square[1], points.y);
+    if (points.is_lattice)
+      return product(in_x, in_y, Transpose::second).values();
+    Vector result(points.size(), 0.);
+    for (int j = 0; j < in_x.n_columns(); ++j)
+      for (int i = 0; i < in_x.n_rows(); ++i)
+        result[i] += in_x(i, j) * in_y(i, j);
+    return result;
+  }
+
+  std::array<double, 2> integrals(const Vector &coefficients) const override
+  {
+    const Vector in_x =
+        product(Matrix(load.n_rows(), load.n_columns(), coefficients), node_weights(1));
+    return {std::inner_product(in_x.begin(), in_x.end(), node_weights(0).begin(), 0.),
+            mesh.grid().side(0) * mesh.grid().side(1)};
+  }
+
+  PointSet check_points() const override
+  {
+    const Vector &in_cell = gauss_rule(2 * mesh.degree() + 1).points;
+    PointSet points{mesh.in_each_cell(0, square[0], in_cell),
+                    mesh.in_each_cell(1, square[1], in_cell), true};
+    points.add({0, 0});
+    points.add({1, 1});
+    return points;
+  }
+
+  std::vector<PointSet> tiles() const override
+  {
+    const int n = mesh.degree() + 1;
+    Vector even(n);
+    for (int k = 0; k < n; ++k)
+      even[k] = static_cast<double>(k) / (n - 1);
+    const Vector x = mesh.in_each_cell(0, square[0], even);
+    const Vector y = mesh.in_each_cell(1, square[1], even);
+    std::vector<PointSet> result;
+    for (auto row = y.begin(); row != y.end(); row += n)
+      for (auto column = x.begin(); column != x.end(); column += n)
+        result.push_back({{column, column + n}, {row, row + n}, true});
+    return result;
+  }
+
+private:
+  /// The integral of each node's shape function along a side.
+  Vector node_weights(const int axis) const
+  {
+    const Quadrature &gauss = mesh.element().quadrature();
+    const Vector in_cell =
+        product(mesh.element().basis().values(gauss.points), gauss.weights, Transpose::first);
+    const Vector &cuts = mesh.cuts(axis, square[axis]);
+    Vector weights(perimeter.n_nodes[axis], 0.);
+    for (int cell = 0; cell < mesh.n_cells(axis, square[axis]); ++cell)
+      for (int k = 0; k <= mesh.degree(); ++k)
+        weights[cell * mesh.degree() + k] +=
+            mesh.grid().side(axis) * (cuts[cell + 1] - cuts[cell]) * in_cell[k];
+    return weights;
+  }
+
+  const Problem &problem;
+  const TensorMesh &mesh;
+  Square square;
+  Perimeter perimeter;
+  Condensed condensed;
+  /// Condensed.
+  Matrix load;
+};
+} // namespace
+
+Mesh::Builder TensorMesh::builder(const Problem &problem) const
+{
+  return [this, &problem, dissection = std::make_shared<Dissection>(problem, element())](
+             const Square &square, const bool is_lean)
+  { return std::make_unique<const TensorSubdomain>(problem, *this, square, *dissection, is_lean); };
+}
+} // namespace PDDSparse::internal

@@ -9,7 +9,8 @@ file(GLOB unit_sources CONFIGURE_DEPENDS main.cc */*.cc)
 add_executable(unit_tests ${unit_sources})
 target_compile_definitions(unit_tests PRIVATE
   BOOST_TEST_DYN_LINK PDDSPARSE_EXAMPLES="${PROJECT_SOURCE_DIR}/parameter_files")
-target_link_libraries(unit_tests PRIVATE PDDSparse::pddsparse pddsparse_options pddsparse_trajectory
+target_link_libraries(unit_tests PRIVATE PDDSparse::pddsparse PDDSparse::counted_mpi pddsparse_options
+  pddsparse_trajectory
   nlohmann_json::nlohmann_json Boost::unit_test_framework)
 
 # Lets Open MPI run as root, and with more ranks than cores.
@@ -21,8 +22,8 @@ function(pddsparse_test name)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
 endfunction()
 
-set(parallel_suites base skeleton subdomain rows linear_system solver)
-foreach(suite closed_forms backends gpu settings problem ${parallel_suites})
+set(parallel_suites base skeleton subdomain rows linear_system classical solver)
+foreach(suite closed_forms backends gpu settings problem geometry accuracy shapes ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite} --log_level=test_suite)
 endforeach()
 set_tests_properties(unit/gpu PROPERTIES SKIP_REGULAR_EXPRESSION "there is no GPU")
@@ -30,6 +31,12 @@ foreach(suite ${parallel_suites})
   pddsparse_test(unit/${suite}.mpirun=3
     ${MPIEXEC_EXECUTABLE} -np 3 $<TARGET_FILE:unit_tests> --run_test=${suite})
 endforeach()
+
+if(DEAL_II_WITH_PETSC)
+  # PETSc wants a rank for each subdomain.
+  pddsparse_test(unit/petsc_bddc.mpirun=9
+    ${MPIEXEC_EXECUTABLE} -np 9 $<TARGET_FILE:unit_tests> --run_test=petsc_bddc)
+endif()
 
 # Each NAME.prm is run on one rank and on three, and both must give NAME.output.
 file(GLOB runs CONFIGURE_DEPENDS app/*.prm)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/exceptions.h>
+#include <pddsparse/scheme/blind_spots.h>
 #include <pddsparse/solver/session.h>
 
 #include <boost/test/unit_test.hpp>
@@ -17,6 +18,13 @@ inline Settings settings_of(const Keys &keys, Settings settings = {})
   for (const auto &[key, value] : keys)
     settings.set(key, value);
   return settings;
+}
+
+/// A problem whose boundary values are its exact solution.
+inline Settings solved_by(const std::string &exact, const Keys &keys)
+{
+  return settings_of(
+      keys, settings_of({{"Problem/Exact solution", exact}, {"Problem/Boundary values", exact}}));
 }
 
 /// One of `parameter_files/`, with some keys changed.
@@ -47,14 +55,14 @@ void check_throws(const Action &action, const std::string &words)
 struct Setting : internal::Session
 {
   explicit Setting(const Settings &settings, MPI_Comm communicator = MPI_COMM_WORLD)
-    : Session(settings, communicator, {})
+    : Session(settings, communicator)
   {
   }
 
   std::shared_ptr<const internal::Partition> partition(const int nx, const int ny) const
   {
     return std::make_shared<const internal::Partition>(
-        internal::Grid{domain->bounding_box(), {nx, ny}}, team);
+        *domain, internal::Grid{domain->bounding_box(), {nx, ny}}, team);
   }
 
   /// Against the exact solution, on a lattice in each square that no mesh shares.
@@ -64,17 +72,31 @@ struct Setting : internal::Session
     for (int i = 0; i < 41; ++i)
       fractions.push_back((i + 0.37) / 41);
     internal::Vector errors;
-    for (std::size_t square = 0; square < solution.partition->n_owned(); ++square)
+    for (std::size_t square = 0; square < solution.partition().n_owned(); ++square)
     {
       const internal::Matrix values =
           solution.values(static_cast<int>(square), fractions, fractions);
       for (int j = 0; j < values.n_columns(); ++j)
         for (int i = 0; i < values.n_rows(); ++i)
-          errors.push_back(values(i, j) - problem->exact_solution(solution.mesh.grid().point(
-                                              solution.partition->squares()[square],
-                                              {fractions[i], fractions[j]})));
+          if (const internal::Point point = solution.mesh().grid().point(
+                  solution.partition().squares()[square], {fractions[i], fractions[j]});
+              domain->contains(point) && internal::distance_to_jumps(*problem, point) >= 1)
+            errors.push_back(values(i, j) - problem->exact_solution(point));
     }
     return team.max(internal::largest_magnitude(errors));
+  }
+
+  /// Solves, and checks that the run claims its tolerance and meets it, at the probes too.
+  internal::Outcome check_tolerance(const std::string &name) const
+  {
+    internal::Outcome outcome = solve();
+    double error = largest_error(outcome.solution);
+    for (std::size_t i = 0; i < probes.size(); ++i)
+      error =
+          std::max(error, std::abs(outcome.probe_values[i] - problem->exact_solution(probes[i])));
+    BOOST_TEST(outcome.summary.meets_tolerance, name << " falls short");
+    BOOST_TEST(error <= settings.method.tolerance, name << " is off by " << error);
+    return outcome;
   }
 };
 

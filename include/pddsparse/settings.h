@@ -52,6 +52,11 @@ struct Settings
     hybrid,
     deterministic
   };
+  enum class Scheme
+  {
+    three_phases,
+    defect
+  };
   enum class ErrorControl
   {
     propagated,
@@ -60,7 +65,8 @@ struct Settings
   enum class Integrator
   {
     gobet_menozzi,
-    euler
+    euler,
+    spheres
   };
   enum class StopAfter
   {
@@ -127,6 +133,7 @@ struct Settings
     Rows rows = Rows::monte_carlo;
     double tolerance = 0.01;
     ErrorControl error_control = ErrorControl::propagated;
+    std::optional<Scheme> scheme;
   } method;
 
   struct MonteCarlo

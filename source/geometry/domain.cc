@@ -35,7 +35,8 @@ struct Domain::Index
 Domain::Domain(const std::vector<Arc> &arcs, const Box &box, const bool is_rectangle)
   : box(box), fills_box(is_rectangle), index(std::make_unique<Index>())
 {
-  closeness = std::max(1e-10 * std::min(box.width(0), box.width(1)),
+  // Not a round number, so that no typed offset lands on the rule's edge.
+  closeness = std::max(1.37e-10 * std::min(box.width(0), box.width(1)),
                        4e-15 * std::max(distance(box.lower, {0, 0}), distance(box.upper, {0, 0})));
   for (const Arc &arc : arcs)
     for (Arc &part : arc.monotone_parts())

@@ -85,8 +85,8 @@ void print_opening(const Context &context)
     method += ", " + value_text(settings, "Method", "Rows") + " rows";
   if (settings.method.solver == Settings::Solver::pddsparse &&
       settings.method.rows != Settings::Rows::deterministic)
-    method += ", error control " + value_text(settings, "Method", "Error control") + ", " +
-              context.backend.name();
+    method += ", " + value_text(settings, "Method", "Scheme") + ", " +
+              value_text(settings, "Monte Carlo", "Integrator") + ", " + context.backend.name();
   context.log.line("by ", method, ", on ", context.team.n_ranks(), " x ", context.team.n_threads(),
                    " (ranks x threads)");
 }

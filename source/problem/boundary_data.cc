@@ -6,15 +6,6 @@
 // The members of Problem that deal with the range and the jumps of g.
 namespace PDDSparse::internal
 {
-namespace
-{
-/// Smaller jumps cannot be told from rounding.
-double least_jump(const double middle, const double amplitude)
-{
-  return 1e-9 * amplitude + 1e-13 * std::abs(middle);
-}
-} // namespace
-
 double Problem::boundary_value(const Point &point, const int id) const
 {
   for (const BoundaryJump &jump : jumps)
@@ -36,7 +27,7 @@ std::vector<double> Problem::samples_on(const Arc &arc) const
   return samples;
 }
 
-void Problem::inspect_boundary()
+void Problem::inspect_boundary(const double tolerance)
 {
   double lowest = HUGE_VAL;
   double highest = -HUGE_VAL;
@@ -50,6 +41,7 @@ void Problem::inspect_boundary()
   }
   amplitude = (highest - lowest) / 2;
   middle = lowest + amplitude;
+  least_jump = 0.01 * tolerance + 1e-9 * amplitude + 1e-13 * std::abs(middle);
   for (const Arc &arc : shape->arcs())
     find_jumps_on(arc);
   for (const Domain::Corner &corner : shape->corners())
@@ -59,7 +51,7 @@ void Problem::inspect_boundary()
 void Problem::find_jumps_on(const Arc &arc)
 {
   const auto value_at = [&](const double t) { return given_boundary_value(arc.at(t), arc.id()); };
-  for (const double t : find_jumps(value_at, samples_on(arc), least_jump(middle, amplitude)))
+  for (const double t : find_jumps(value_at, samples_on(arc), least_jump))
   {
     // Near a jump u is linear in the angle, in coordinates that make K isotropic.
     const Point inward = moved({0, 0}, -1, arc.normal(t));
@@ -84,7 +76,7 @@ void Problem::find_jump_at(const Domain::Corner &corner)
   const auto after = [&](const double t)
   { return given_boundary_value(corner.after->at(t), corner.after->id()); };
   const auto gap = [&](const double t) { return std::abs(before(t) - after(t)); };
-  if (gap(2 * jump_width) > std::max(0.6 * gap(64 * jump_width), least_jump(middle, amplitude)))
+  if (gap(2 * jump_width) > std::max(0.6 * gap(64 * jump_width), least_jump))
     jumps.push_back({corner.after->start(), (before(2 * jump_width) + after(2 * jump_width)) / 2});
 }
 } // namespace PDDSparse::internal

@@ -34,7 +34,8 @@ double SymmetricTensor::largest_eigenvalue() const
   return (xx + yy) / 2 + std::hypot((xx - yy) / 2, xy);
 }
 
-Problem::Problem(const Settings::Problem &settings, const Domain &domain, GivenFields given)
+Problem::Problem(const Settings::Problem &settings, const Domain &domain, const double tolerance,
+                 GivenFields given)
   : shape(&domain), box(domain.bounding_box()), fields(std::move(given)),
     sign(settings.form == Settings::Form::divergence ? 1 : -1)
 {
@@ -59,7 +60,7 @@ Problem::Problem(const Settings::Problem &settings, const Domain &domain, GivenF
   complete(fields.boundary_values, "Boundary values", settings.boundary_values, 1);
   if (has_exact_solution() || !trimmed(settings.exact_solution).empty())
     complete(fields.exact_solution, "Exact solution", settings.exact_solution, 1);
-  inspect_boundary();
+  inspect_boundary(tolerance);
 }
 
 SymmetricTensor Problem::diffusion(const Point &point) const

@@ -42,7 +42,8 @@ Equations MonteCarloRows::equations(const Equations &given) const
         {
           const auto n = static_cast<double>(n_paths(knot));
           result.rows[knot] = stencils.row(knot, tallies[knot].weights, -1 / n);
-          result.right_hand_side[knot] = tables->value_unit() * tallies[knot].totals.value / n;
+          result.right_hand_side[knot] = tables->value_unit() * tallies[knot].totals.value / n +
+                                         (pass.defect ? pass.defect->at_knot(knot) : 0);
         }
       });
   return result;

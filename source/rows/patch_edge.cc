@@ -94,16 +94,26 @@ void PatchEdge::add_stretch(const Patch &patch, const int side, const int stenci
   interval_count += end - first;
 }
 
-void PatchEdge::describe(const Problem &problem, const Mesh &mesh, const Vector &knot_values,
-                         const double value_unit, trajectory::PatchTables &tables) const
+void PatchEdge::describe(trajectory::PatchTables &tables) const
 {
   tables.layout.n_intervals = n_intervals();
-  const Vector column_values = gathered(knot_values, around.columns);
+  tables.edge_values.assign(static_cast<std::size_t>(n_intervals()) * n_moments, 0.);
   for (const Stretch &stretch : stretches)
   {
     tables.pieces.push_back(stretch.piece);
     for (int later = stretch.side + 1; later <= n_sides; ++later)
       ++tables.layout.first_piece[later];
+  }
+}
+
+void PatchEdge::describe(const Problem &problem, const Mesh &mesh, const Vector &knot_values,
+                         const double value_unit, trajectory::PatchTables &tables) const
+{
+  describe(tables);
+  auto next_value = tables.edge_values.begin();
+  const Vector column_values = gathered(knot_values, around.columns);
+  for (const Stretch &stretch : stretches)
+  {
     const Stencil *stencil = stretch.stencil < 0 ? nullptr : &around.stencils[stretch.stencil];
     const Vector values = stencil == nullptr ? Vector() : gathered(column_values, stencil->places);
     for (int interval = stretch.n_skipped; interval < stretch.n_skipped + stretch.piece.n_intervals;
@@ -112,7 +122,7 @@ void PatchEdge::describe(const Problem &problem, const Mesh &mesh, const Vector 
            stencil == nullptr ? project_boundary_values(problem, mesh, stretch.side, interval,
                                                         skeleton->intervals_per_side())
                               : stencil->cardinal_functions->interpolant(interval, values))
-        tables.edge_values.push_back(coefficient / value_unit);
+        *next_value++ = coefficient / value_unit;
   }
 }
 

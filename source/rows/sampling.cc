@@ -72,8 +72,15 @@ void MonteCarloRows::sample(Group &group, const trajectory::Backend &backend, Pr
   for (const Patch *patch : group.patches)
   {
     patch_tables.push_back(tables->pack(*patch));
-    edges.emplace_back(*skeleton, *patch, tables->has_wall(*patch))
-        .describe(*problem, *mesh, pass.knot_values, tables->value_unit(), patch_tables.back());
+    const PatchEdge &edge = edges.emplace_back(*skeleton, *patch, tables->has_wall(*patch));
+    if (pass.defect)
+    {
+      edge.describe(patch_tables.back());
+      pass.defect->append_lines(*patch, tables->time_unit() / tables->value_unit(),
+                                patch_tables.back());
+    }
+    else
+      edge.describe(*problem, *mesh, pass.knot_values, tables->value_unit(), patch_tables.back());
   }
 
   // A job's tally is dense, so a call's jobs are limited as well as its paths.
@@ -140,15 +147,19 @@ trajectory::Job MonteCarloRows::job(const Patch &patch, const int knot,
                                     const std::uint32_t n_paths) const
 {
   const Point position = skeleton->grid_position(knot);
+  double time_step = pass.time_steps[knot] / tables->time_unit();
+  double least_time_step = pass.wall_step_shares[knot] * time_step;
+  // Spheres need only a few more jumps for a much thinner shell.
+  if (pass.method.integrator == trajectory::Integrator::spheres)
+    time_step = least_time_step = std::min(least_time_step, time_step / 64);
   return {skeleton->id(knot),
           first_path,
           n_paths,
           static_cast<float>(position[0] - patch.lower[0]),
           static_cast<float>(position[1] - patch.lower[1]),
-          static_cast<float>(pass.time_steps[knot] / tables->time_unit()),
-          pass.knot_values[knot] / tables->value_unit(),
-          static_cast<float>(pass.wall_step_shares[knot] * pass.time_steps[knot] /
-                             tables->time_unit())};
+          static_cast<float>(time_step),
+          pass.defect ? 0 : pass.knot_values[knot] / tables->value_unit(),
+          static_cast<float>(least_time_step)};
 }
 
 void MonteCarloRows::record(const int knot, const PatchEdge &edge, const trajectory::Tally &tally)

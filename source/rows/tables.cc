@@ -62,22 +62,25 @@ Vector Tables::sample_points(const int cells_per_side)
   return points;
 }
 
-Tables::Tables(const Problem &problem, const Skeleton &skeleton, const int cells_per_side,
-               const double value_unit, const double accuracy)
+Tables::Tables(const Problem &problem, const Skeleton &skeleton, const AdditionalData &data)
   : problem(&problem), partition(&skeleton.partition()),
-    knots_per_side(skeleton.data().knots_per_side), n_cells(cells_per_side), unit(value_unit),
-    time(1), coefficients(partition->squares().size()), square_extremes(partition->squares().size())
+    knots_per_side(skeleton.data().knots_per_side), n_cells(data.cells_per_side),
+    has_data(data.has_data), unit(data.value_unit), time(1),
+    coefficients(partition->squares().size()), square_extremes(partition->squares().size())
 {
   const Grid &grid = partition->grid();
   const Team &team = partition->team();
   const bool has_constant_path_drift =
       problem.has_constant_drift() &&
       (problem.has_constant_diffusion() || !problem.is_divergence_form());
-  const std::array<bool, trajectory::gradient_x> is_constant = {
-      problem.has_constant_diffusion(), problem.has_constant_diffusion(),
-      problem.has_constant_diffusion(), has_constant_path_drift,
-      has_constant_path_drift,          problem.has_constant_reaction(),
-      problem.has_constant_source()};
+  const std::array<bool, trajectory::gradient_x> is_constant = {problem.has_constant_diffusion(),
+                                                                problem.has_constant_diffusion(),
+                                                                problem.has_constant_diffusion(),
+                                                                has_constant_path_drift,
+                                                                has_constant_path_drift,
+                                                                problem.has_constant_reaction(),
+                                                                problem.has_constant_source() ||
+                                                                    !has_data};
 
   team.collectively(
       [&]
@@ -112,8 +115,8 @@ Tables::Tables(const Problem &problem, const Skeleton &skeleton, const int cells
                 [&](const std::size_t square)
                 {
                   if (is_needed[square])
-                    walls[square] =
-                        WallTable(problem, grid, partition->squares()[square], unit, accuracy);
+                    walls[square] = WallTable(problem, grid, partition->squares()[square],
+                                              has_data ? unit : HUGE_VAL, data.accuracy);
                 });
 }
 
@@ -144,7 +147,7 @@ Tables::Terms Tables::terms_at(const Point &point, Extremes &extremes) const
           drift[0] * time / side[0],
           drift[1] * time / side[1],
           -reaction * time,
-          -problem->source(point) * time / unit};
+          has_data ? -problem->source(point) * time / unit : 0};
 }
 
 void Tables::tabulate(const std::size_t square)

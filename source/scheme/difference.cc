@@ -129,30 +129,24 @@ ErrorMap edge_defect(const Context &context, const Solution &solution)
   const Partition &partition = solution.partition();
   const Subdomains &subdomains = solution.subdomains();
   ErrorMap map = empty_map(context, partition);
-  context.team.for_each(
-      partition.n_owned(),
-      [&](const std::size_t index)
-      {
-        const Square &square = partition.squares()[index];
-        for (int axis = 0; axis < 2; ++axis)
-        {
-          const JoinedSquares joined(
-              subdomains,
-              {oriented(axis, square[axis], square[1 - axis] - 1), oriented(axis, 1, 2)});
-          const Vector residual = joined.assemble(
-              [&](const std::size_t part)
-              {
-                Vector own = subdomains[part].condensed_load();
-                add(-1, product(subdomains[part].schur_complement(), solution.trace(part)), own);
-                return own;
-              });
-          PointSet points;
-          for (const TraceNode *node : joined.unknowns())
-            points.add({node->at[0] - square[0], node->at[1] - square[1]});
-          note(context, partition, index, Factorisation(joined.matrix()).solve(residual), points,
-               map);
-        }
-      });
+  context.team.for_each(partition.n_owned(),
+                        [&](const std::size_t index)
+                        {
+                          const Square &square = partition.squares()[index];
+                          for (int axis = 0; axis < 2; ++axis)
+                          {
+                            const JoinedSquares joined(
+                                subdomains, {oriented(axis, square[axis], square[1 - axis] - 1),
+                                             oriented(axis, 1, 2)});
+                            const Vector residual = joined.assemble(
+                                [&](const std::size_t part) { return solution.residual(part); });
+                            PointSet points;
+                            for (const TraceNode *node : joined.unknowns())
+                              points.add({node->at[0] - square[0], node->at[1] - square[1]});
+                            note(context, partition, index,
+                                 Factorisation(joined.matrix()).solve(residual), points, map);
+                          }
+                        });
   return map;
 }
 

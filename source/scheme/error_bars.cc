@@ -124,7 +124,8 @@ Vector mean_squares(const Matrix &samples, const int n_columns)
   return means;
 }
 
-ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduction)
+ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduction,
+                     const double bias_share)
 {
   const Team &team = context.team;
   const Skeleton &skeleton = passes.skeleton();
@@ -152,6 +153,11 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
   Matrix solved = passes.system().solve(right_hand_sides, {reduction, 2000}).solution;
   solved.set_column(iteration_column, passes.iteration_errors());
 
+  if (passes.is_on_defect())
+    solved.set_column(time_step_column, with_rows_scaled(Matrix(passes.correction()),
+                                                         Vector(skeleton.n_owned(), bias_share))
+                                            .values());
+
   std::vector<Vector> fields(solved.n_columns());
   for (int k = 0; k < solved.n_columns(); ++k)
     fields[k] = skeleton.halo().with_ghosts(solved.column(k));
@@ -159,7 +165,7 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
   at_probes = point_errors(fields_at_probes(context, passes.discretisation(), fields));
   if (const double noise = largest(team, at_knots, &PointError::noise); noise > 0)
     between_knots = std::max(1., largest_noise_between_knots(skeleton, fields) / noise);
-  of_rest = largest(team, at_knots, &PointError::iteration);
+  of_rest = of_iteration = largest(team, at_knots, &PointError::iteration);
 
   if (const std::optional<DiscretisationError> &error = passes.discretisation().error)
   {
@@ -192,6 +198,18 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
                               }));
 }
 
+std::string ErrorBars::remedy(const Passes &passes, const double tolerance,
+                              const std::string &for_paths) const
+{
+  if (!for_paths.empty() && (of_rest < 0.9 * tolerance || of_rest < of_paths))
+    return for_paths;
+  if (of_iteration > of_rest / 2)
+    return "lower Residual reduction, or set it to auto";
+  const std::string &for_discretisation = passes.discretisation().error->remedy;
+  return for_discretisation.empty() ? "paths cannot resolve so little; set Rows = deterministic"
+                                    : for_discretisation;
+}
+
 void ErrorBars::report(const Context &context, const Passes &passes, Outcome &outcome) const
 {
   for (const PointError &error : at_knots)
@@ -202,7 +220,7 @@ void ErrorBars::report(const Context &context, const Passes &passes, Outcome &ou
   Summary::Budget &budget = outcome.summary.budget;
   budget.noise =
       PointError{between_knots * largest(context.team, at_knots, &PointError::noise)}.of_paths();
-  if (passes.method().partner == trajectory::Partner::double_step)
+  if (passes.method().partner == trajectory::Partner::double_step || passes.is_on_defect())
     budget.time_step = largest(context.team, at_knots, &PointError::time_step);
   budget.tables = largest(context.team, at_knots, &PointError::tables);
   budget.linear_solver = largest(context.team, at_knots, &PointError::iteration);

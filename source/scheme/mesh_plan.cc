@@ -32,6 +32,14 @@ int MeshPlan::first_degree(const int most) const
   return static_cast<int>(given.subdomain_degree.value_or(degree));
 }
 
+bool MeshPlan::raise_degree(const int degree)
+{
+  const bool is_raised = !given.subdomain_degree && mesh()->degree() < degree;
+  if (is_raised)
+    set_degree(degree);
+  return is_raised;
+}
+
 bool MeshPlan::double_grid()
 {
   const Grid grid = mesh()->grid();

@@ -51,6 +51,12 @@ Passes::Passes(const Context &context, const double tolerance)
     wall_accuracy(std::clamp(tolerance / context.survey.solution_size(), 1e-5, 0.02))
 {
   unrecorded.subdomains = chosen.seconds_to_factorise;
+  // Only the rate of the defect scheme depends on its tables.
+  if (is_on_defect())
+  {
+    chosen.solve.reset();
+    wall_accuracy = 0.005;
+  }
   options.table_cells = options.table_cells ? *options.table_cells : default_table_cells(chosen);
   chosen.solve.reset();
   make_tables();
@@ -89,14 +95,26 @@ Passes::Passes(const Context &context, const double tolerance)
 void Passes::make_tables()
 {
   const Stopwatch stopwatch;
-  coefficient_tables.emplace(context.problem, skeleton(), *options.table_cells,
-                             context.survey.solution_size(), wall_accuracy);
+  coefficient_tables.emplace(context.problem, skeleton(),
+                             Tables::AdditionalData{static_cast<int>(*options.table_cells),
+                                                    context.survey.solution_size(), wall_accuracy,
+                                                    !is_on_defect()});
   table_sources.reset();
   unrecorded.rows += stopwatch.seconds();
 }
 
 void Passes::warm_up()
 {
+  if (is_on_defect())
+  {
+    const Stopwatch stopwatch;
+    for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+      control_values[knot] = skeleton().is_on_boundary(knot) ? given_rows.right_hand_side[knot] : 0;
+    control_values = skeleton().halo().with_ghosts(control_values);
+    defect = std::make_shared<const Defect>(
+        skeleton(), solve_squares(skeleton(), chosen.subdomains, control_values), control_values);
+    unrecorded.subdomains += stopwatch.seconds();
+  }
   begin(first_time_steps, trajectory::Partner::none);
   run("warm-up", warm_up_counts());
 }
@@ -105,8 +123,10 @@ void Passes::update_control()
 {
   const Stopwatch stopwatch;
   control_values = knot_values();
+  if (is_on_defect())
+    defect = std::make_shared<const Defect>(skeleton(), *solution, control_values);
   // The gradient of a very noisy solution adds variance, and each pass would make the next worse.
-  if (phases.back().variance_reduction < 1)
+  else if (phases.back().variance_reduction < 1)
     coefficient_tables->drop_gradient();
   else
     coefficient_tables->set_gradient(*solution);
@@ -130,11 +150,14 @@ void Passes::begin(const Vector &time_steps, const trajectory::Partner partner)
   method.integrator = *options.integrator == Settings::Integrator::euler
                           ? trajectory::Integrator::euler
                           : trajectory::Integrator::gobet_menozzi;
+  if (*options.integrator == Settings::Integrator::spheres)
+    method.integrator = trajectory::Integrator::spheres;
   method.partner = partner;
   method.seed = options.seed;
   method.pass = n_passes++;
-  rows.emplace(context.problem, chosen.subdomains->mesh(), skeleton(), tables(),
-               MonteCarloRows::AdditionalData{method, time_steps, wall_shares, control_values});
+  rows.emplace(
+      context.problem, chosen.subdomains->mesh(), skeleton(), tables(),
+      MonteCarloRows::AdditionalData{method, time_steps, wall_shares, control_values, defect});
   has_new_tallies = true;
 }
 
@@ -203,7 +226,9 @@ void Passes::solve(Summary::Phase &phase)
   record.rows = rows->statistics(correction);
   phase.nonzeros = static_cast<std::uint64_t>(system().n_nonzeros());
   phase.iterations = result.n_iterations;
-  phase.condition = system().condition_estimate();
+  // Passes on the defect are many and short, and G hardly changes between them.
+  if (!is_on_defect() || phases.size() == 1)
+    phase.condition = system().condition_estimate();
   unrecorded.solve += stopwatch.lap();
 
   solution = solve_squares(skeleton(), chosen.subdomains, record.knot_values);
@@ -285,8 +310,17 @@ double Passes::affordable_steps() const
          steps_per_second();
 }
 
+Vector Passes::correction() const
+{
+  Vector change(knot_values().begin(), knot_values().begin() + skeleton().n_owned());
+  add(-1, control_values, change);
+  return change;
+}
+
 Vector Passes::table_biases()
 {
+  if (is_on_defect())
+    return Vector(skeleton().n_owned(), 0.);
   if (!table_sources)
     table_sources = false_sources(context.problem, *solution, tables().cells_per_side());
   const double n_walks = method().partner == trajectory::Partner::double_step ? 1.5 : 1;

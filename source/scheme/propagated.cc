@@ -49,12 +49,7 @@ public:
   }
 
 private:
-  /// What the tolerance leaves for the paths. If the rest rules it out, they do not go far below
-  /// that.
-  double allowance(const ErrorBars &bars) const
-  {
-    return bars.of_rest < 0.9 * tolerance ? tolerance - bars.of_rest : 0.5 * bars.of_rest;
-  }
+  double allowance(const ErrorBars &bars) const { return bars.allowance(tolerance); }
 
   /// New tallies, with the latest solution as the control variate.
   void restart()
@@ -176,15 +171,7 @@ private:
     bars.report(context, passes, outcome);
     if (is_held_to_tolerance && bars.total() > tolerance)
     {
-      const std::string &of_discretisation = passes.discretisation().error->remedy;
-      const bool is_rest =
-          bars.of_rest >= 0.9 * tolerance && (remedy.empty() || bars.of_rest > bars.of_paths);
-      const bool is_iteration = *outcome.summary.budget.linear_solver > bars.of_rest / 2;
-      outcome.fall_short(!is_rest       ? remedy
-                         : is_iteration ? "lower Residual reduction, or set it to auto"
-                         : of_discretisation.empty()
-                             ? "paths cannot resolve so little; set Rows = deterministic"
-                             : of_discretisation);
+      outcome.fall_short(bars.remedy(passes, tolerance, remedy));
     }
     return outcome;
   }
@@ -199,6 +186,22 @@ private:
   std::string remedy;
 };
 
+/// Falls back on the three phases if the defect was our own choice.
+Outcome solve_to(const Context &context, const double tolerance)
+{
+  if (context.settings.method.scheme != Settings::Scheme::defect)
+    return Sampler(context, tolerance).run();
+  if (std::optional<Outcome> outcome = run_defect(context, tolerance))
+    return std::move(*outcome);
+
+  context.log.line("  The passes on the defect do not contract; going on with three phases");
+  Settings settings = context.settings;
+  settings.method.scheme = Settings::Scheme::three_phases;
+  settings.monte_carlo.integrator = Settings::Integrator::gobet_menozzi;
+  return run_propagated({settings, context.problem, context.survey, context.team, context.backend,
+                         context.probes, context.log, context.clock});
+}
+
 double steps_of(const Summary &summary)
 {
   double steps = 0;
@@ -212,14 +215,16 @@ Outcome run_propagated(const Context &context)
 {
   const double tolerance = context.settings.method.tolerance;
   const double size = context.survey.solution_size();
+  const bool is_defect = context.settings.method.scheme == Settings::Scheme::defect;
   if (tolerance >= 1e-4 * size ||
-      context.settings.monte_carlo.stop_after != Settings::StopAfter::production)
-    return Sampler(context, tolerance).run();
+      context.settings.monte_carlo.stop_after != Settings::StopAfter::production ||
+      (is_defect && !context.has_time_limit()))
+    return solve_to(context, tolerance);
 
   // A tolerance that may be out of reach is approached through looser ones, so that there is an
   // answer to give, and a measure of what the rest would cost.
   double stage = 1e-3 * size;
-  Outcome best = Sampler(context, stage).run();
+  Outcome best = solve_to(context, stage);
   while (best.summary.meets_tolerance && best.summary.budget.total > tolerance)
   {
     const double needed =
@@ -230,8 +235,9 @@ Outcome run_propagated(const Context &context)
                                                : too_many_steps_remedy(needed));
       break;
     }
-    stage = std::max(tolerance, std::min(stage, best.summary.budget.total) / 10);
-    Outcome next = Sampler(context, stage).run();
+    stage =
+        std::max(tolerance, std::min(stage, best.summary.budget.total) / (is_defect ? 300 : 10));
+    Outcome next = solve_to(context, stage);
     std::vector<Summary::Phase> phases = best.summary.phases;
     if (next.summary.budget.total < best.summary.budget.total)
     {

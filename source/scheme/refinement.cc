@@ -21,6 +21,12 @@ bool is_early_stop(const Settings &settings)
          settings.monte_carlo.stop_after != Settings::StopAfter::production;
 }
 
+bool is_on_defect(const Settings &settings)
+{
+  return settings.method.rows != Settings::Rows::deterministic &&
+         settings.method.scheme == Settings::Scheme::defect;
+}
+
 class Refinement
 {
 public:
@@ -67,6 +73,14 @@ private:
 
   void build()
   {
+    // Cells that are too stiff for the knots' shortest waves would overstate their defect.
+    if (is_on_defect(context.settings) &&
+        plan->raise_degree(
+            std::min(12, static_cast<int>(std::ceil(std::sqrt(3. * (knots_per_side - 1)))))))
+    {
+      current.subdomains.reset();
+      finer_subdomains.reset();
+    }
     if (!partition)
       partition = std::make_shared<const Partition>(context.problem.domain(), plan->mesh()->grid(),
                                                     context.team);
@@ -116,11 +130,13 @@ private:
     error.bound.add(2, of_interpolation);
     error.bound.add(rounding_error(context));
 
-    // Paths do not share the cells' error; a patch solve does.
+    // Paths on the source do not share the cells' error; a patch solve and the defect do.
     error.reference_at_knots = values_at_knots(skeleton, reference);
     const Vector at_higher_degree = values_at_knots(skeleton, higher_degree);
-    const double share_of_cells =
-        context.settings.method.rows == Settings::Rows::monte_carlo ? 0 : 2;
+    const double share_of_cells = context.settings.method.rows == Settings::Rows::monte_carlo &&
+                                          !is_on_defect(context.settings)
+                                      ? 0
+                                      : 2;
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
       error.at_knots.push_back(
           rounding_error(context) +

@@ -146,6 +146,8 @@ public:
     return may_add_lines() && current.most_nodes_per_side() > 350;
   }
 
+  void set_degree(const int degree) override { current = current.with_degree(degree); }
+
   bool move_to(const Grid &doubled) override
   {
     TensorMesh next = may_add_lines() ? TensorMesh(doubled, current.degree(),

@@ -82,6 +82,8 @@ public:
            static_cast<double>(current.all_split().size()) > 150 * current.grid().size();
   }
 
+  void set_degree(const int degree) override { current = current.with_degree(degree); }
+
   bool move_to(const Grid &doubled) override
   {
     CellTree next = first(doubled);

@@ -115,6 +115,12 @@ void add_keys(const Section &section, Settings::Method &method)
                             {"deterministic", Rows::deterministic}}),
               "The rows of G and b come from paths, or without noise from a solve on each patch. "
               "hybrid solves the patches that meet the boundary.");
+  using Scheme = Settings::Scheme;
+  section.add(
+      "Scheme", method.scheme,
+      or_auto(choice<Scheme>({{"three phases", Scheme::three_phases}, {"defect", Scheme::defect}})),
+      "The paper's phases, or passes that each divide the error. auto takes the latter, except "
+      "under per row or with euler.");
   section.add("Tolerance", method.tolerance, number(1e-100, 1e100),
               "The absolute error at any one point, with 95% confidence.");
   section.add("Error control", method.error_control,
@@ -138,9 +144,11 @@ void add_keys(const Section &section, Settings::MonteCarlo &monte_carlo)
               "Cells along a side of a square in the tables of coefficients and gradients that "
               "paths read.");
   section.add("Integrator", monte_carlo.integrator,
-              or_auto(choice<Integrator>(
-                  {{"gobet-menozzi", Integrator::gobet_menozzi}, {"euler", Integrator::euler}})),
-              "Their weak orders are 1 and 1/2.");
+              or_auto(choice<Integrator>({{"gobet-menozzi", Integrator::gobet_menozzi},
+                                          {"euler", Integrator::euler},
+                                          {"walk on spheres", Integrator::spheres}})),
+              "The first two have weak orders 1 and 1/2. The third needs the defect scheme, "
+              "constant diffusion, and neither drift nor reaction.");
   section.add("Seed", monte_carlo.seed, integer(0, UINT_MAX),
               "One seed gives one result, on any number of ranks and threads.");
   section.add("Stop after", monte_carlo.stop_after,

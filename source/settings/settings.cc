@@ -85,6 +85,9 @@ void Settings::check() const
   check_box(copy.domain.box);
   check_sizes(decomposition);
   check_shape(domain);
+  if (method.scheme == Scheme::defect && method.error_control == ErrorControl::per_row)
+    throw InputError("Method/Scheme: defect needs Error control = propagated; per row is a rule "
+                     "for the three phases");
   if (output.directory.empty())
     throw InputError("Output/Directory: the name is empty");
 }

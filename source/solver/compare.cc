@@ -59,7 +59,7 @@ std::optional<Vector> reference_values(const Session &session, const std::vector
     return values;
   }
   Settings finer = session.settings;
-  finer.method = {Settings::Solver::global, {}, session.settings.method.tolerance / 100, {}};
+  finer.method = {Settings::Solver::global, {}, session.settings.method.tolerance / 100, {}, {}};
   finer.decomposition = {session.settings.decomposition.subdomains, {}, {}, {}, {}, {}, {}, {}};
   finer.linear_solver = {};
   try

@@ -49,6 +49,25 @@ std::unique_ptr<Domain> make_domain(const Settings &settings)
                         [](const Point &) { return 0; }});
 }
 
+/// Throws InputError if the integrator does not suit the scheme or the problem.
+Settings with_scheme_chosen(Settings settings, const Problem &problem)
+{
+  std::optional<Settings::Integrator> &integrator = settings.monte_carlo.integrator;
+  const bool is_papers = settings.method.error_control == Settings::ErrorControl::per_row ||
+                         integrator == Settings::Integrator::euler;
+  settings.method.scheme = settings.method.scheme.value_or(
+      is_papers ? Settings::Scheme::three_phases : Settings::Scheme::defect);
+  const bool allows_spheres =
+      settings.method.scheme == Settings::Scheme::defect && problem.is_brownian();
+  if (integrator == Settings::Integrator::spheres && !allows_spheres)
+    throw InputError("Monte Carlo/Integrator: walk on spheres needs Scheme = defect, constant "
+                     "Diffusion, and neither Drift nor Reaction");
+  integrator = integrator.value_or(allows_spheres && !settings.monte_carlo.warm_up_time_step
+                                       ? Settings::Integrator::spheres
+                                       : Settings::Integrator::gobet_menozzi);
+  return settings;
+}
+
 Outcome run(const Context &context)
 {
   const Settings::Method &method = context.settings.method;
@@ -71,13 +90,14 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields fi
       {
         domain = shape ? make_implicit(*shape) : make_domain(settings);
         check_cell_keys();
-        problem.emplace(settings.problem, *domain, std::move(fields));
+        problem.emplace(settings.problem, *domain, settings.method.tolerance, std::move(fields));
         for (const Settings::Coordinates &probe : settings.output.probes)
           probes.push_back(point_in_domain("Output/Probes", {probe[0], probe[1]}));
         choose_backend();
       });
   survey.emplace(*problem, team);
   check_diffusion(settings);
+  with_scheme_chosen(settings, *problem);
   seconds_to_check = stopwatch.seconds();
 }
 
@@ -152,7 +172,17 @@ Outcome Session::solve(const Settings &variant, const Log &variant_log) const
 {
   check_diffusion(variant);
   const SerialBlas serial_blas;
-  const Context context{variant, *problem, *survey, team, *backend, probes, variant_log, {}};
+  const Settings chosen = with_scheme_chosen(variant, *problem);
+  const Context context{chosen,
+                        *problem,
+                        *survey,
+                        team,
+                        *backend,
+                        probes,
+                        variant_log,
+                        {},
+                        !variant.method.scheme &&
+                            variant.monte_carlo.integrator != Settings::Integrator::spheres};
   print_opening(context);
   Outcome outcome = run(context);
   complete(context, outcome);

@@ -158,12 +158,13 @@ Vector CutElement::continued_values(const Vector &coefficients,
   std::transform(points.begin(), points.end(), bases.begin(),
                  [&](const Point &point) { return shape.clamped(point); });
   Vector result = values(coefficients, bases);
+  // The slope across a sliver says nothing about points further away than it is thick.
+  const double reach = 3 * measure / shape.box.diameter();
   for (int axis = 0; axis < 2 && bases != points; ++axis)
   {
     const Vector slopes = product(raw_basis(bases, axis), product(to_raw, coefficients));
     for (std::size_t q = 0; q < points.size(); ++q)
-      result[q] += slopes[q] * std::clamp(points[q][axis] - bases[q][axis], -shape.box.diameter(),
-                                          shape.box.diameter());
+      result[q] += slopes[q] * std::clamp(points[q][axis] - bases[q][axis], -reach, reach);
   }
   return result;
 }

@@ -16,6 +16,13 @@ Solution::Solution(std::shared_ptr<const Subdomains> subdomains,
                            });
 }
 
+Vector Solution::residual(const std::size_t square) const
+{
+  Vector result = (*squares)[square].condensed_load();
+  add(-1, product((*squares)[square].schur_complement(), trace(square)), result);
+  return result;
+}
+
 Matrix Solution::values(const std::size_t square, const Vector &x, const Vector &y) const
 {
   return {static_cast<int>(x.size()), static_cast<int>(y.size()),

@@ -208,7 +208,7 @@ private:
   std::array<std::uint32_t, n_lanes> since{};
 };
 
-template <bool brownian, bool controlled, bool walled>
+template <Kind kind, bool brownian, bool walled>
 HWY_NOINLINE void walk(const PatchLayout patch, const float *table, const Rule rule, Queue queue)
 {
   const Real zero = splat(0.F);
@@ -220,7 +220,7 @@ HWY_NOINLINE void walk(const PatchLayout patch, const float *table, const Rule r
 
   for (std::uint32_t now = 1; queue.busy_lanes() != 0; ++now)
   {
-    const Overshoot overshoot = advance<brownian, controlled, walled>(patch, table, rule, w);
+    const Overshoot overshoot = advance<kind, brownian, walled>(patch, table, rule, w);
     const std::uint32_t out_in_x = outside(overshoot.x);
     const std::uint32_t out_in_y = outside(overshoot.y);
     const std::uint32_t in_wall = walled ? outside(overshoot.wall) & queue.busy_lanes() : 0;
@@ -246,10 +246,10 @@ struct Walk
   Rule rule;
   Queue queue;
 
-  template <bool brownian, bool controlled, bool walled>
+  template <Kind kind, bool brownian, bool walled>
   void run() const
   {
-    walk<brownian, controlled, walled>(patch, table, rule, queue);
+    walk<kind, brownian, walled>(patch, table, rule, queue);
   }
 };
 

@@ -9,7 +9,7 @@
 
 namespace PDDSparse::internal::trajectory
 {
-PatchTables trial_patch(const bool has_wall)
+PatchTables trial_patch(const bool has_wall, const bool has_line_source)
 {
   PatchTables tables;
   PatchLayout &layout = tables.layout;
@@ -31,6 +31,15 @@ PatchTables trial_patch(const bool has_wall)
     for (const float mean : means)
       for (int k = 0; k < 4; ++k)
         tables.cells.push_back((k == 0 ? mean : 0) + ripple(tables.cells.size()));
+  if (has_line_source)
+  {
+    for (int term = sigma_xx; term <= sigma_yy; ++term)
+      layout.terms[term].constant = means[term];
+    layout.line_offsets[1] = static_cast<int>(tables.cells.size());
+    layout.bins_per_side = 2;
+    tables.cells.insert(tables.cells.end(), {0.25F, 0, 0.25F, 1, 0.75F, 2, 0, 0, 0.625F, 0, 0.25F,
+                                             -2, 0.875F, 0, 0.5F, 4});
+  }
   if (has_wall)
   {
     layout.wall_offset = static_cast<int>(tables.cells.size());
@@ -78,11 +87,12 @@ double distance(const Tally &a, const Tally &b)
 
 bool agrees_with_scalar_kernel(const Backend &backend)
 {
-  for (const bool has_wall : {false, true})
+  for (int variant = 0; variant < 6; ++variant)
   {
-    const PatchTables tables = trial_patch(has_wall);
+    const PatchTables tables = trial_patch(variant % 2 == 1, variant >= 2);
     Batch batch{&tables, {}, {{1, 0, 100, 1, 0.5F, 0.004F, 0.1, 0.0005F}}};
-    batch.method.partner = Partner::other_integrator;
+    batch.method.integrator = variant >= 4 ? Integrator::spheres : Integrator::gobet_menozzi;
+    batch.method.partner = variant < 2 ? Partner::other_integrator : Partner::none;
     if (!(distance(make_scalar_backend()->run({batch}).at(0), backend.run({batch}).at(0)) < 1e-4))
       return false;
   }

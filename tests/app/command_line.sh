@@ -24,6 +24,8 @@ expect 0 "pddsparse 0." "$program" --version
 expect 0 "valid" "$program" defaults.prm --validate --output fresh/folder
 [ ! -e fresh ] || exit 1
 expect 0 "Results are in fresh/folder" "$program" --set "Problem/Source = 1" defaults.prm --output fresh/folder
+expect 0 "global reductions" "$mpirun" -np 2 "$program" defaults.prm --set Problem/Source=1 --compare schur,bddc
+expect 2 "pddsparse, schur, bddc, global" "$program" defaults.prm --compare schur,feti
 expect 2 "no parameter file" "$program"
 expect 2 "--bogus" "$program" defaults.prm --bogus
 expect 2 "Section/Key=value" "$program" defaults.prm --set Tolerance

@@ -4,6 +4,7 @@
 
 #include <pddsparse/linear_system/knot_system.h>
 #include <pddsparse/rows/deterministic.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
 
 #include <numeric>
 
@@ -17,8 +18,9 @@ struct System : tests::Setting
   System(const Settings &settings, const int n_squares)
     : Setting(settings), squares(partition(n_squares, n_squares)),
       skeleton(squares, {5, Settings::Interpolation::polynomial, 0.75}),
-      equations(deterministic_rows(skeleton,
-                                   Subdomains(*problem, Mesh(squares->grid(), 4, 1), squares, {}))),
+      equations(deterministic_rows(
+          skeleton,
+          Subdomains(*problem, std::make_shared<TensorMesh>(squares->grid(), 4, 1), squares, {}))),
       system(skeleton, equations.rows, Settings::Preconditioner::multilevel)
   {
   }

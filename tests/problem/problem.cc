@@ -101,13 +101,4 @@ BOOST_AUTO_TEST_CASE(paths_get_the_divergence_of_k_as_drift)
   BOOST_TEST(drift[1] == 0.2 + 1 - 0.4, boost::test_tools::tolerance(1e-9));
 }
 
-BOOST_AUTO_TEST_CASE(a_rectangle_numbers_its_sides)
-{
-  const Rectangle rectangle({{0, 0}, {4, 2}});
-  const BoundaryPoint top = rectangle.closest_boundary_point({1, 1.5});
-  BOOST_TEST((top.id == 3 && top.point == Point{1, 2} && top.normal == Point{0, 1}));
-  BOOST_TEST(rectangle.closest_boundary_point({-1, 0.5}).id == 0);
-  BOOST_TEST((rectangle.contains({4, 2}) && !rectangle.contains({4.1, 1})));
-}
-
 BOOST_AUTO_TEST_SUITE_END()

@@ -4,6 +4,8 @@
 
 #include <pddsparse/rows/deterministic.h>
 #include <pddsparse/rows/time_steps.h>
+#include <pddsparse/subdomain/cell_tree.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
 
 #include <numeric>
 
@@ -16,8 +18,12 @@ struct Rows : tests::Setting
 {
   Rows(const Settings &settings, const int n_squares, const Skeleton::AdditionalData &data)
     : Setting(settings), squares(partition(n_squares, n_squares)), skeleton(squares, data),
-      mesh(squares->grid(), 8, 2), tables(*problem, *squares, 16, 1)
+      tables(*problem, skeleton, {16, 1, 1e-3})
   {
+    mesh = std::make_shared<CellTree>(squares->grid(), 8, 2);
+    if (domain->is_rectangle())
+      mesh = std::make_shared<TensorMesh>(squares->grid(), 8, 2);
+    subdomains.emplace(*problem, mesh, squares, Subdomains::AdditionalData());
   }
 
   Equations by_paths(const std::uint32_t seed, const std::uint64_t n_paths,
@@ -28,23 +34,23 @@ struct Rows : tests::Setting
     Vector time_steps = ladder_time_steps(skeleton, tables, default_time_step(skeleton, tables));
     for (double &time_step : time_steps)
       time_step *= share_of_time_step;
-    MonteCarloRows rows(*problem, mesh, skeleton, tables,
-                        {method, time_steps, skeleton.halo().with_ghosts({})});
+    MonteCarloRows rows(*problem, *mesh, skeleton, tables,
+                        {method, time_steps, wall_step_shares(skeleton, tables, time_steps),
+                         skeleton.halo().with_ghosts({})});
     Progress progress({}, "", 1);
     rows.sample(std::vector<std::uint64_t>(skeleton.n_owned(), n_paths),
                 *trajectory::make_simd_backend(), progress, [] { return false; });
-    return rows.equations();
+    return rows.equations(
+        deterministic_rows(skeleton, *subdomains, [](const Patch &) { return false; }));
   }
 
-  Equations by_patches() const
-  {
-    return deterministic_rows(skeleton, Subdomains(*problem, mesh, squares, {}));
-  }
+  Equations by_patches() const { return deterministic_rows(skeleton, *subdomains); }
 
   std::shared_ptr<const Partition> squares;
   Skeleton skeleton;
-  Mesh mesh;
   Tables tables;
+  std::shared_ptr<const Mesh> mesh;
+  std::optional<Subdomains> subdomains;
 };
 
 /// By column, with the right-hand side at -1.
@@ -82,7 +88,7 @@ BOOST_AUTO_TEST_CASE(weights_sum_to_one_without_reaction)
 BOOST_AUTO_TEST_CASE(paths_estimate_the_deterministic_rows_entry_by_entry)
 {
   constexpr int n_repeats = 40;
-  for (const char *name : {"generator", "divergence"})
+  for (const char *name : {"generator", "divergence", "disk"})
   {
     const Rows rows(tests::example(name), 3, {5, Settings::Interpolation::polynomial, 0.75});
     const Equations exact = rows.by_patches();

@@ -64,7 +64,7 @@ BOOST_AUTO_TEST_CASE(mistakes_in_a_file_name_their_line_and_cause)
       {"subsection Method\nset Tolerance = 0,5\nend", "write decimals with a point"},
       {"subsection Method\nset Tolerance = nan\nend",
        "Method/Tolerance: 'nan' is not a finite number"},
-      {"subsection Method\nset Rows = exact\nend", "one of monte carlo, deterministic"},
+      {"subsection Method\nset Rows = exact\nend", "one of monte carlo, hybrid, deterministic"},
       {"subsection Method\nset Tolerance 1\nend", "has no '='"},
       {"subsection Method\n", "needs one 'end'"},
       {"subsection Methods\nend", "no subsection 'Methods'"},
@@ -91,7 +91,7 @@ BOOST_AUTO_TEST_CASE(members_that_a_program_set_are_checked)
   check_refused([](Settings &s) { s.decomposition.subdomains = {{4}}; }, "Subdomains");
   check_refused(
       [](Settings &s) {
-        s.decomposition = {{{10000, 10000}}, 64, {}, {}, {}, {}, {}};
+        s.decomposition = {{{10000, 10000}}, 64, {}, {}, {}, {}, {}, {}};
       },
       "Subdomains");
 }

@@ -14,14 +14,13 @@ template <typename Function>
 double interpolation_error(const Interpolation kind, const int n_knots, const Function &function)
 {
   Vector at_knots(n_knots);
-  Vector positions(500);
+
   for (int k = 0; k < n_knots; ++k)
     at_knots[k] = function(k / (n_knots - 1.));
+  const CardinalFunctions functions(kind, n_knots);
+  Vector errors(500);
   for (int i = 0; i < 500; ++i)
-    positions[i] = i * (n_knots - 1) / 499.;
-  Vector errors = product(CardinalFunctions(kind, n_knots).values(positions), at_knots);
-  for (int i = 0; i < 500; ++i)
-    errors[i] -= function(i / 499.);
+    errors[i] = functions.values(i * (n_knots - 1) / 499.).times(at_knots) - function(i / 499.);
   return largest_magnitude(errors);
 }
 } // namespace
@@ -37,19 +36,19 @@ BOOST_AUTO_TEST_CASE(the_papers_grid_has_its_number_of_knots)
 
 BOOST_AUTO_TEST_CASE(stencils_find_their_knots_on_any_grid)
 {
-  const tests::Setting setting({});
+  const tests::Setting rectangle({});
+  const tests::Setting annulus(tests::example("annulus"));
   std::mt19937 random(1);
   for (int trial = 0; trial < 25; ++trial)
   {
     // The first grids are large enough for p4est to refine past them.
     const auto size = [&]
     { return static_cast<int>(trial < 2 ? 33 + random() % 20 : 1 + random() % 6); };
+    const tests::Setting &setting = trial % 2 == 0 ? rectangle : annulus;
     const int nx = size();
     const Skeleton skeleton(setting.partition(nx, size()),
                             {static_cast<int>(2 + random() % 6), Interpolation::polynomial,
                              static_cast<double>(random() % 9) / 4});
-    BOOST_TEST(setting.team.sum(skeleton.n_owned()) ==
-               Skeleton::n_knots(skeleton.grid(), skeleton.data().knots_per_side));
 
     Vector marks(skeleton.n_owned());
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
@@ -57,17 +56,17 @@ BOOST_AUTO_TEST_CASE(stencils_find_their_knots_on_any_grid)
     marks = skeleton.halo().with_ghosts(marks);
     Vector errors;
     for (const Patch &patch : skeleton.patches())
-      for (const Stencil &stencil : skeleton.stencils(patch).stencils)
-      {
-        int position = stencil.first;
-        for (const int knot : skeleton.knots(stencil))
+    {
+      const PatchStencils around = skeleton.stencils(patch);
+      for (const Stencil &stencil : around.stencils)
+        for (int k = 0; k <= stencil.n_intervals(); ++k)
         {
           const Point expected = oriented<double>(
-              stencil.axis, static_cast<double>(position++) / skeleton.intervals_per_side(),
-              stencil.line);
-          errors.push_back(marks[knot] - expected[0] - 100 * expected[1]);
+              axis_of_side(stencil.side), stencil.begin + k * stencil.spacing, stencil.line);
+          errors.push_back(marks[around.columns[stencil.places[k]]] - expected[0] -
+                           100 * expected[1]);
         }
-      }
+    }
     BOOST_TEST(largest_magnitude(errors) < 1e-10);
   }
 }

@@ -68,6 +68,53 @@ BOOST_AUTO_TEST_CASE(functions_take_the_place_of_expressions)
   tests::check_throws([&] { solver.values({{2, 0}}); }, "outside the domain");
 }
 
+BOOST_AUTO_TEST_CASE(a_users_shape_has_its_ids)
+{
+  struct Ring : Shape<2>
+  {
+    dealii::BoundingBox<2> bounding_box() const override { return {{{-2, -2}, {2, 2}}}; }
+    bool contains(const dealii::Point<2> &point) const override
+    {
+      return std::abs(point.norm() - 1.5) < 0.5;
+    }
+    BoundaryPoint closest_boundary_point(const dealii::Point<2> &point) const override
+    {
+      const dealii::Point<2> outward =
+          point.norm() > 0 ? point / point.norm() : dealii::Point<2>(1, 0);
+      return point.norm() < 1.5 ? BoundaryPoint{outward, -outward, 7}
+                                : BoundaryPoint{2 * outward, outward, 0};
+    }
+  };
+  Functions<2> functions;
+  functions.shape = std::make_shared<Ring>();
+  functions.boundary_values_by_id[7] = std::make_shared<dealii::Functions::ConstantFunction<2>>(1);
+  Solver<2> solver(
+      tests::settings_of({{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-6"}}),
+      MPI_COMM_WORLD, functions);
+  BOOST_TEST(solver.solve().meets_tolerance);
+  BOOST_TEST(std::abs(solver.values({{1, 1}})[0] - 0.5) < 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(a_comparison_keeps_the_others_when_one_fails)
+{
+  const tests::Folder folder;
+  Settings settings = tests::example("square", {{"Method/Rows", "deterministic"},
+                                                {"Method/Tolerance", "1e-5"},
+                                                {"Linear solver/Maximum iterations", "3"}});
+  settings.output.directory = folder.path;
+  Solver<2> solver(settings);
+  const std::vector<Comparison> entries =
+      solver.compare({Settings::Solver::schur, Settings::Solver::global});
+  solver.write_output();
+  BOOST_TEST_REQUIRE(entries.size() == 3U);
+  BOOST_TEST((!entries[0].summary && !entries[1].summary));
+  BOOST_TEST((entries[2].max_error.value() > 0 && entries[2].max_error.value() < 1e-5));
+  BOOST_TEST(contents(folder.path / "comparison.csv").find(",did not converge\nglobal,") !=
+             std::string::npos);
+  BOOST_TEST(entries[2].traffic->reductions > 0U);
+  BOOST_TEST((entries[2].traffic->messages > 0) == (folder.team.n_ranks() > 1));
+}
+
 BOOST_AUTO_TEST_CASE(ranks_threads_and_back_ends_give_the_same_knots)
 {
   const tests::Folder folder;
@@ -92,13 +139,16 @@ BOOST_AUTO_TEST_CASE(ranks_threads_and_back_ends_give_the_same_knots)
 BOOST_AUTO_TEST_CASE(the_written_parameters_repeat_the_run)
 {
   const tests::Folder folder;
-  const std::vector<double> first = knots_of(
-      tests::example("layer", {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-5"}}),
-      MPI_COMM_WORLD, folder.path);
-  BOOST_TEST(contents(folder.path / "parameters.prm").find("= auto") == std::string::npos);
-  Settings settings;
-  settings.read(folder.path / "parameters.prm");
-  BOOST_TEST(distance(first, knots_of(settings, MPI_COMM_WORLD, folder.path)) < 1e-10);
+  for (const char *name : {"layer", "frame-mesh"})
+  {
+    const std::vector<double> first = knots_of(
+        tests::example(name, {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}}),
+        MPI_COMM_WORLD, folder.path);
+    BOOST_TEST(contents(folder.path / "parameters.prm").find("= auto") == std::string::npos);
+    Settings settings;
+    settings.read(folder.path / "parameters.prm");
+    BOOST_TEST(distance(first, knots_of(settings, MPI_COMM_WORLD, folder.path)) < 1e-10);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(the_written_system_holds_for_the_written_knots)

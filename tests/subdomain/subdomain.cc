@@ -2,7 +2,8 @@
 
 #include "../support.h"
 
-#include <pddsparse/subdomain/subdomains.h>
+#include <pddsparse/subdomain/cell_tree.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
 
 using namespace PDDSparse;
 using namespace PDDSparse::internal;
@@ -14,21 +15,19 @@ Solution solve_each(const tests::Setting &setting, const int degree, const int n
                     const double memory_budget = 1e9)
 {
   const auto partition = setting.partition(2, 1);
-  Mesh mesh(partition->grid(), degree, n_cells);
-  const Subdomains subdomains(*setting.problem, mesh, partition, {false, memory_budget});
-  Solution solution{mesh, partition, {}};
-  for (int square = 0; square < static_cast<int>(subdomains.size()); ++square)
+  std::shared_ptr<const Mesh> mesh = std::make_shared<CellTree>(partition->grid(), degree, n_cells);
+  if (setting.domain->is_rectangle())
+    mesh = std::make_shared<TensorMesh>(partition->grid(), degree, n_cells);
+  const auto subdomains = std::make_shared<const Subdomains>(
+      *setting.problem, mesh, partition, Subdomains::AdditionalData{false, memory_budget});
+  const auto exact_trace = [&](const std::size_t square)
   {
-    const Square &place = partition->squares()[square];
-    const Vector x = mesh.nodes(0, place[0]);
-    const Vector y = mesh.nodes(1, place[1]);
     Vector values;
-    for (const Node &node : subdomains.perimeter(square).nodes())
-      values.push_back(
-          setting.problem->exact_solution(mesh.grid().point(place, {x[node[0]], y[node[1]]})));
-    solution.nodal_values.push_back(subdomains.solve(square, values));
-  }
-  return solution;
+    for (const TraceNode &node : subdomains->trace(square))
+      values.push_back(setting.problem->exact_solution(mesh->grid().point({0, 0}, node.at)));
+    return values;
+  };
+  return {subdomains, exact_trace, subdomains->size()};
 }
 } // namespace
 
@@ -50,11 +49,35 @@ BOOST_AUTO_TEST_CASE(the_error_falls_at_the_order_of_the_element)
   }
 }
 
+BOOST_AUTO_TEST_CASE(cut_elements_keep_that_order)
+{
+  for (const char *name : {"generator", "divergence"})
+  {
+    Settings settings =
+        tests::example(name, {{"Domain/Shape", "level set"},
+                              {"Domain/Box", "0,0; 1,1"},
+                              {"Domain/Level set", "(x - 0.5)^2 + 1.3*(y - 0.5)^2 - 0.23"}});
+    settings.problem.boundary_values = settings.problem.exact_solution;
+    const tests::Setting setting(settings);
+    for (const int degree : {2, 4})
+    {
+      const double order = std::log2(setting.largest_error(solve_each(setting, degree, 4)) /
+                                     setting.largest_error(solve_each(setting, degree, 16))) /
+                           2;
+      BOOST_TEST(std::abs(order - degree - 1) < 0.4,
+                 name << " has order " << order << " at degree " << degree);
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(squares_past_the_memory_budget_give_the_same_solution)
 {
-  const tests::Setting setting(tests::example("divergence"));
-  BOOST_TEST(setting.largest_error(solve_each(setting, 4, 3, 0)) ==
-             setting.largest_error(solve_each(setting, 4, 3)));
+  for (const char *name : {"divergence", "annulus"})
+  {
+    const tests::Setting setting(tests::example(name));
+    BOOST_TEST(setting.largest_error(solve_each(setting, 4, 3, 0)) ==
+               setting.largest_error(solve_each(setting, 4, 3)));
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_polynomial_has_its_integral)
@@ -69,8 +92,9 @@ BOOST_AUTO_TEST_CASE(equal_squares_share_a_factorisation)
 {
   const tests::Setting setting({}, MPI_COMM_SELF);
   const auto partition = setting.partition(3, 3);
-  const Subdomains subdomains(*setting.problem, Mesh(partition->grid(), 3, 3), partition, {});
-  BOOST_TEST(subdomains.schur_complement(0) == subdomains.schur_complement(8));
+  const Subdomains subdomains(*setting.problem,
+                              std::make_shared<TensorMesh>(partition->grid(), 3, 3), partition, {});
+  BOOST_TEST(&subdomains[0].schur_complement() == &subdomains[8].schur_complement());
 }
 
 BOOST_AUTO_TEST_SUITE_END()

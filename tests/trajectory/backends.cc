@@ -17,10 +17,11 @@ void check_against_scalar_kernel(const Backend &backend)
 {
   std::mt19937 random(1);
   const auto below = [&](const unsigned n) { return static_cast<unsigned>(random() % n); };
-  std::vector<PatchTables> patches(48, trial_patch());
+  std::vector<PatchTables> patches(96);
   std::vector<Batch> batches;
   for (PatchTables &tables : patches)
   {
+    tables = trial_patch(below(2) == 0, has_line_source);
     const bool is_brownian = below(2) == 0;
     for (int term = 0; term < gradient_x; ++term)
       if (below(2) == 0 || (is_brownian && term != source))
@@ -28,14 +29,14 @@ void check_against_scalar_kernel(const Backend &backend)
             -1, is_brownian && term >= drift_x ? 0 : tables.cells[std::size_t{4} * term]};
     if (below(2) == 0)
       tables.layout.terms[gradient_x].offset = -1;
-    Batch batch{
-        &tables,
-        {static_cast<Integrator>(below(2)), static_cast<Partner>(below(3)), below(100), below(100)},
-        {}};
+    Batch batch{&tables,
+                {static_cast<Integrator>(below(has_line_source ? 3 : 2)),
+                 static_cast<Partner>(below(3)), below(100), below(100)},
+                {}};
     for (unsigned n_jobs = 1 + below(4); n_jobs > 0; --n_jobs)
       batch.jobs.push_back({random(), random(), 1 + below(150),
                             0.3F + 0.1F * static_cast<float>(below(14)), 0.5F,
-                            0.001F * static_cast<float>(1 + below(8)), 0.2});
+                            0.001F * static_cast<float>(1 + below(8)), 0.2, 2e-4F});
     batches.push_back(batch);
   }
 

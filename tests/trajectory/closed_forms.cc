@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/trajectory/backend.h>
-#include <pddsparse/trajectory/one_lane.h>
+#include <pddsparse/trajectory/scoring.h>
 
 #include <boost/test/unit_test.hpp>
 
@@ -9,6 +9,8 @@ using namespace PDDSparse::internal::trajectory;
 
 namespace
 {
+constexpr int n_pieces = 4;
+
 /// Standard Brownian motion on [0, 2] x [0, 1], with one interval a side and zero on the edge.
 PatchTables rectangle()
 {
@@ -17,7 +19,10 @@ PatchTables rectangle()
   tables.layout.terms[sigma_xx].constant = 1;
   tables.layout.terms[sigma_yy].constant = 1;
   for (int piece = 0; piece < n_pieces; ++piece)
-    tables.layout.pieces[piece] = {piece, 1, 0, piece < 2 ? 1 : 0.5F};
+  {
+    tables.pieces.push_back({piece, 1, 0, piece < 2 ? 1 : 0.5F});
+    tables.layout.first_piece[piece + 1] = piece + 1;
+  }
   tables.layout.n_intervals = n_pieces;
   tables.edge_values.resize(std::size_t{n_pieces} * n_moments);
   return tables;
@@ -93,7 +98,7 @@ BOOST_AUTO_TEST_CASE(increments_are_independent_normals)
 {
   const Path path = start_path({}, {}, 0);
   one_lane::Walker walker{
-      0, 0, 0, 0, 0, 0, 0, path.random[0], path.random[1], path.random[2], path.random[3]};
+      0, 0, 0, 0, 0, 0, 0, path.random[0], path.random[1], path.random[2], path.random[3], 0, 0};
   constexpr int n = 4000000;
   std::array<double, 7> sums{};
   for (int i = 0; i < n; ++i)
@@ -214,14 +219,29 @@ BOOST_AUTO_TEST_CASE(the_exact_gradient_removes_nearly_all_variance)
   BOOST_TEST(controlled.error < plain.error / 30);
 }
 
+BOOST_AUTO_TEST_CASE(a_wall_stops_paths_as_an_edge_does)
+{
+  // The patch is twice as high, and a wall at y = 1 makes it the same rectangle.
+  PatchTables tables = timed_rectangle();
+  tables.layout.n_squares[1] = 2;
+  tables.layout.wall_offset = 0;
+  tables.layout.step_per_squared_distance = 1.F / 16;
+  tables.layout.n_intervals += 1;
+  tables.cells = {1, 1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 0};
+  const Estimate time(make_simd_backend()
+                          ->run({{&tables, {}, {{7, 0, 200000, 1, 0.5F, 1e-3F, 0, 1e-4F}}}})[0]
+                          .totals);
+  BOOST_TEST(std::abs(time.mean - discounted_exit_time(0)) <= 4 * time.error);
+}
+
 BOOST_AUTO_TEST_CASE(a_path_past_a_corner_lands_on_the_nearer_extended_line)
 {
   PatchTables tables = rectangle();
-  tables.layout.pieces[1] = {1, 1, -0.5F, 0.5F};
-  tables.layout.pieces[3] = {3, 1, -1, 0.25F};
+  tables.pieces[1] = {1, 1, -0.5F, 0.5F};
+  tables.pieces[3] = {3, 1, -1, 0.25F};
   const auto score = [&](const float x, const float y)
   {
-    return score_path(tables.layout, tables.edge_values.data(), {},
+    return score_path(tables.layout, {nullptr, tables.pieces.data(), tables.edge_values.data()}, {},
                       {x, y, 0, 0, 0, 0, {}, 1, left_in_x | left_in_y});
   };
   BOOST_TEST(score(2.125F, 1.25F).interval == 1);

@@ -46,7 +46,9 @@ public:
   /// Over a length of the domain's width. A feature of g that falls between them goes unseen.
   static constexpr int n_boundary_samples = 4096;
 
-  Problem(const Settings::Problem &settings, const Domain &domain, GivenFields given = {});
+  /// Jumps of g that are far below `tolerance` do not count as jumps.
+  Problem(const Settings::Problem &settings, const Domain &domain, double tolerance,
+          GivenFields given = {});
 
   const Domain &domain() const { return *shape; }
   bool is_divergence_form() const { return sign > 0; }
@@ -76,13 +78,18 @@ public:
     return has_constant_diffusion() && has_constant_drift() && has_constant_reaction();
   }
   bool is_self_adjoint() const;
+  /// Constant diffusion, with neither drift nor reaction.
+  bool is_brownian() const
+  {
+    return has_constant_operator() && is_self_adjoint() && reaction(box.lower) == 0;
+  }
 
   bool has_exact_solution() const { return !fields.exact_solution.empty(); }
   /// Of v.
   double exact_solution(const Point &point) const;
 
 private:
-  void inspect_boundary();
+  void inspect_boundary(double tolerance);
   void find_jumps_on(const Arc &arc);
   void find_jump_at(const Domain::Corner &corner);
   double given_boundary_value(const Point &point, int id) const;
@@ -94,6 +101,7 @@ private:
   double sign;
   double middle = 0;
   double amplitude = 0;
+  double least_jump = 0;
   std::vector<BoundaryJump> jumps;
 };
 } // namespace PDDSparse::internal

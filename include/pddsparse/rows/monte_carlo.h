@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/base/log.h>
+#include <pddsparse/rows/defect.h>
 #include <pddsparse/rows/patch_edge.h>
 #include <pddsparse/rows/tables.h>
 #include <pddsparse/trajectory/backend.h>
@@ -38,6 +39,8 @@ public:
     Vector wall_step_shares;
     /// u0, with the ghosts.
     Vector knot_values;
+    /// If set, S is only what paths collect of it.
+    std::shared_ptr<const Defect> defect = nullptr;
   };
 
   MonteCarloRows(const Problem &problem, const Mesh &mesh, const Skeleton &skeleton,

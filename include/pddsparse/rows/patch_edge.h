@@ -15,6 +15,9 @@ public:
   const PatchStencils &stencils() const { return around; }
   int n_intervals() const { return interval_count; }
 
+  /// Fills the pieces, with zero on them.
+  void describe(trajectory::PatchTables &tables) const;
+
   /// Fills the pieces, and their values: u0 interpolated from the knots, or g. The mesh's lines
   /// show where g needs care.
   void describe(const Problem &problem, const Mesh &mesh, const Vector &knot_values,

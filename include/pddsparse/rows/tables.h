@@ -27,10 +27,18 @@ public:
     void include(const Extremes &other);
   };
 
-  /// `value_unit` is the rough size of v, and `accuracy` what walls need, relative to it.
+  struct AdditionalData
+  {
+    int cells_per_side;
+    /// The rough size of v, and the share of it that the walls' tables may be off by.
+    double value_unit;
+    double accuracy;
+    /// Paths on the defect see neither f nor g.
+    bool has_data = true;
+  };
+
   /// Collective.
-  Tables(const Problem &problem, const Skeleton &skeleton, int cells_per_side, double value_unit,
-         double accuracy);
+  Tables(const Problem &problem, const Skeleton &skeleton, const AdditionalData &data);
 
   /// Turns the control variate on. The solution must cover the neighbours' squares too.
   void set_gradient(const Solution &solution);
@@ -61,6 +69,7 @@ private:
   const Partition *partition;
   int knots_per_side;
   int n_cells;
+  bool has_data;
   double unit;
   double time;
   /// With offsets for the coefficients only.

@@ -14,7 +14,8 @@ class WallTable
 public:
   WallTable() = default;
 
-  /// `accuracy` is the error of u that may come of it, over `value_unit`.
+  /// `accuracy` is the error of u that may come of it, over `value_unit`. With an infinite unit g
+  /// is zero.
   WallTable(const Problem &problem, const Grid &grid, const Square &square, double value_unit,
             double accuracy);
 

@@ -20,6 +20,8 @@ struct Context
   std::vector<Point> probes;
   Log log;
   Stopwatch clock;
+  /// Whether the scheme in the settings is our choice, and another may take its place.
+  bool is_scheme_open = false;
 
   bool has_time_limit() const { return settings.execution.time_limit > 0; }
 

@@ -26,7 +26,8 @@ struct ErrorBars
 {
   /// Collective. Bars that decide path counts need `reduction` to be tight, so that rounding
   /// changes no count between one number of ranks and another.
-  ErrorBars(const Context &context, Passes &passes, double reduction);
+  /// On the defect, the paths' bias is `bias_share` of the last correction.
+  ErrorBars(const Context &context, Passes &passes, double reduction, double bias_share = 0);
 
   /// For the owned knots, and for all probes.
   std::vector<PointError> at_knots;
@@ -41,8 +42,19 @@ struct ErrorBars
   /// The largest bar of what paths cause, and of all that they do not.
   double of_paths = 0;
   double of_rest = 0;
+  double of_iteration = 0;
 
   double total() const { return of_paths + of_rest; }
+
+  /// What a tolerance leaves for the paths. If the rest rules it out, they do not go far below
+  /// that.
+  double allowance(const double tolerance) const
+  {
+    return of_rest < 0.9 * tolerance ? tolerance - of_rest : 0.5 * of_rest;
+  }
+
+  /// What to change if the bars are above a tolerance. `for_paths` says why the paths stopped.
+  std::string remedy(const Passes &passes, double tolerance, const std::string &for_paths) const;
 
   /// Fills the outcome's bars and budget. Collective.
   void report(const Context &context, const Passes &passes, Outcome &outcome) const;

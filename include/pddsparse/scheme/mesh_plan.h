@@ -30,6 +30,9 @@ public:
   /// False if the user's settings or the limits on size rule that out.
   virtual bool refine(const Solution &reference, double reduction) = 0;
 
+  /// To at least `degree`, unless the user fixed it. Returns whether it changed.
+  bool raise_degree(int degree);
+
   /// Whether smaller squares would be cheaper: a square's Schur complement is dense.
   virtual bool is_crowded() const = 0;
 
@@ -48,6 +51,7 @@ protected:
   {
   }
 
+  virtual void set_degree(int degree) = 0;
   virtual bool move_to(const Grid &doubled) = 0;
   int first_degree(int most) const;
 

@@ -17,10 +17,13 @@ class Passes
 public:
   Passes(const Context &context, double tolerance);
 
-  /// Paths without a control variate, from u0 = 0.
+  bool is_on_defect() const { return context.settings.method.scheme == Settings::Scheme::defect; }
+
+  /// The first pass, from u0 = 0 at the knots.
   void warm_up();
 
-  /// Takes the latest solution as u0, whose gradient gives the control variate.
+  /// Takes the latest solution as u0, whose gradient gives the control variate, or whose defect the
+  /// source.
   void update_control();
 
   /// Drops the control variate. False if the user fixed the tables, or they are at their limit.
@@ -58,6 +61,8 @@ public:
   const KnotSystem &system() const { return *knot_system; }
   const std::vector<RowStatistics> &statistics() const { return records.back().rows; }
   const Vector &knot_values() const { return records.back().knot_values; }
+  /// What the last pass changed at the owned knots.
+  Vector correction() const;
   const Vector &iteration_errors() const { return undone; }
   /// For each owned knot, about the most that the tables move its row.
   Vector table_biases();
@@ -81,6 +86,7 @@ private:
   Vector wall_shares;
   double wall_accuracy;
   Vector control_values;
+  std::shared_ptr<const Defect> defect;
   std::optional<MonteCarloRows> rows;
   std::uint32_t n_passes = 0;
   bool has_new_tallies = true;

@@ -9,9 +9,11 @@ namespace PDDSparse::internal
 constexpr double most_steps = 1e15;
 
 /// The share of the tolerance that goes to interpolation and subdomain solves when rows are
-/// sampled. It is small because it is cheap, while paths cost the inverse square of theirs.
+/// sampled. With three phases it is small, because paths then cost the inverse square of theirs.
 inline double discretisation_target(const Context &context, const double tolerance)
 {
+  if (context.settings.method.scheme == Settings::Scheme::defect)
+    return 0.5 * tolerance;
   // Paths in single precision resolve no more than this.
   return std::max(0.15 * tolerance, 1e-7 * context.survey.solution_size());
 }

@@ -25,6 +25,10 @@ public:
     return (*squares)[square].values(coefficients(square), points);
   }
 
+  /// The square's share of the weak residual on its trace. The shares of a node sum to zero in an
+  /// exact solve.
+  Vector residual(std::size_t square) const;
+
   /// On the lattice of these fractions of a square's sides, with x running down the rows.
   Matrix values(std::size_t square, const Vector &x, const Vector &y) const;
 

@@ -26,6 +26,8 @@ PDDSPARSE_PORTABLE bool is_controlled(const PatchLayout &patch)
 /// The first walk of a path, or its partner's.
 PDDSPARSE_PORTABLE Rule rule_of(const Method &method, const bool is_partner)
 {
+  if (method.integrator == Integrator::spheres)
+    return {1, false, method.step_limit, true};
   const bool swapped = is_partner && method.partner == Partner::other_integrator;
   const bool shifted = (method.integrator == Integrator::gobet_menozzi) != swapped;
   return {shifted ? gobet_menozzi_shift : 0.F, is_partner && method.partner == Partner::double_step,

@@ -49,13 +49,15 @@ PDDSPARSE_STEP Real minus_two_log(const Real u)
   return fused(m, p, exponent * splat(-1.38629436F));
 }
 
-/// Two standard normals, by Box and Muller. The angle covers a half circle, and one bit mirrors it.
-PDDSPARSE_STEP void draw_normals(Walker &w, Real &first, Real &second)
+/// In (0, 1].
+PDDSPARSE_STEP Real draw_uniform(Walker &w)
 {
-  const Real uniform =
-      fused(to_real(shift_right<1>(next_bits(w))), splat(0x1p-31F), splat(0x1p-32F));
-  const Real radius = root(minus_two_log(uniform));
+  return fused(to_real(shift_right<1>(next_bits(w))), splat(0x1p-31F), splat(0x1p-32F));
+}
 
+/// A point on a circle. The angle covers half of it, and one bit mirrors that.
+PDDSPARSE_STEP void draw_on_circle(Walker &w, const Real radius, Real &first, Real &second)
+{
   const Bits bits = next_bits(w);
   const Real half_turns =
       as_real((shift_right<8>(bits) & splat_bits(0x007fffffU)) | splat_bits(0x3f800000U)) -
@@ -72,6 +74,12 @@ PDDSPARSE_STEP void draw_normals(Walker &w, Real &first, Real &second)
 
   first = as_real(as_bits(radius * cosine) ^ (bits & splat_bits(0x80000000U)));
   second = radius * (sine * half_turns);
+}
+
+/// Two standard normals, by Box and Muller.
+PDDSPARSE_STEP void draw_normals(Walker &w, Real &first, Real &second)
+{
+  draw_on_circle(w, root(minus_two_log(draw_uniform(w))), first, second);
 }
 
 struct Place
@@ -141,16 +149,154 @@ PDDSPARSE_STEP WallSample look_up_wall(const float *nodes, const WallNode functi
           slope_y};
 }
 
+/// The integral of a line's source from its start to `along`.
+PDDSPARSE_STEP Real look_up_line(const PatchLayout &patch, const float *table, const int axis,
+                                 Real along)
+{
+  along = larger(smaller(along, splat(0.9999999F * static_cast<float>(patch.n_squares[axis]))),
+                 splat(0.F));
+  Real node = smaller(round_down(along * splat(static_cast<float>(patch.bins_per_side))),
+                      splat(static_cast<float>(patch.n_squares[axis] * patch.bins_per_side - 1)));
+  for (;;)
+  {
+    Cell cell;
+    Real centre;
+    Real first_child;
+    Real value;
+    Real slope;
+    cell_at(table + patch.line_offsets[axis], node, floats_per_line_node, cell);
+    load_cell(cell, 0, centre, first_child, value, slope);
+    if (is_all_zero(first_child))
+      return fused(slope, along - centre, value);
+    node = fused(is_at_least(first_child, splat(1.F)),
+                 first_child + is_at_least(along, centre) - node, node);
+  }
+}
+
+/// The Cholesky factor of the diffusion.
+struct Sigma
+{
+  Real xx, yx, yy;
+};
+
+/**
+ * What the line sources add while a path crosses a disk, in the coordinates that make sigma the
+ * identity. The disk's Green's function ln(r/p)/pi is a sum of smaller disks with weight dp/(pi p),
+ * and each of those takes the integral of the source over its chord. Sampling these, and not the
+ * source itself, keeps the variance bounded however fast the source oscillates.
+ *
+ * A time step is the same with the step's own length as r: the heat kernel, integrated over the
+ * step, is the mean of such Green's functions over that length.
+ */
+PDDSPARSE_STEP Real collect_line_sources(const PatchLayout &patch, const float *table,
+                                         const Sigma &sigma, const Real radius, Walker &w)
+{
+  constexpr int n_strata = 4;
+  const Real jitter = draw_uniform(w);
+  Real sum = splat(0.F);
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    if (patch.line_offsets[axis] < 0)
+      continue;
+    const Real variance =
+        axis == 0 ? fused(sigma.yx, sigma.yx, sigma.yy * sigma.yy) : sigma.xx * sigma.xx;
+    const Real gap = splat(1.F) - (axis == 0 ? w.y : w.x);
+    const Real foot = fused(gap / variance, sigma.xx * sigma.yx, axis == 0 ? w.x : w.y);
+    const Real stretch = sigma.xx * sigma.yy / root(variance);
+    const Real squared_distance = gap * gap / variance;
+
+    // p = r v^2, for v from where the disks reach the line up to 1.
+    const Real least =
+        smaller(root(root(squared_distance) / larger(radius, splat(1e-30F))), splat(1.F));
+    const Real stratum = (splat(1.F) - least) * splat(1.F / n_strata);
+    if (is_all_zero(stratum))
+      continue;
+    for (int k = 0; k < n_strata; ++k)
+    {
+      const Real v = fused(stratum, splat(static_cast<float>(k)) + jitter, least);
+      const Real p = radius * v * v;
+      const Real half_chord = stretch * root(larger(p * p - squared_distance, splat(0.F)));
+      sum = fused(stratum / v,
+                  look_up_line(patch, table, axis, foot + half_chord) -
+                      look_up_line(patch, table, axis, foot - half_chord),
+                  sum);
+    }
+  }
+  return sum * splat(0.63661977F) / (sigma.xx * sigma.yy);
+}
+
 /// How far each lane is past the shifted edges of the patch, and its shifted wall. Negative inside.
 struct Overshoot
 {
   Real x, y, wall;
 };
 
-/// `brownian` promises constant sigma, no drift and no reaction; `controlled` asks for xi.
-template <bool brownian, bool controlled, bool walled>
-PDDSPARSE_STEP Overshoot advance(const PatchLayout &patch, const float *table, const Rule &rule,
-                                 Walker &w)
+template <bool walled>
+PDDSPARSE_STEP Overshoot overshoot_of(const PatchLayout &patch, const float *table,
+                                      const Rule &rule, const Sigma &sigma, Walker &w)
+{
+  // Only the shortest steps come close enough to cross.
+  const Real shift = splat(rule.shift) * (walled ? root(w.least_time_step) : w.root_time_step);
+  const Real half_width = splat(0.5F * static_cast<float>(patch.n_squares[0]));
+  const Real half_height = splat(0.5F * static_cast<float>(patch.n_squares[1]));
+  const Real gap_x = magnitude(w.x - half_width) - half_width;
+  const Real gap_y = magnitude(w.y - half_height) - half_height;
+  Overshoot overshoot = {fused(shift, magnitude(sigma.xx), gap_x),
+                         fused(shift, root(fused(sigma.yx, sigma.yx, sigma.yy * sigma.yy)), gap_y),
+                         splat(-1.F)};
+  if (walled)
+  {
+    const WallSample distance = look_up_wall(table + patch.wall_offset, wall_distance, w.x, w.y);
+    const Real across_first = fused(sigma.xx, distance.slope_x, sigma.yx * distance.slope_y);
+    const Real across_second = sigma.yy * distance.slope_y;
+    overshoot.wall =
+        shift * root(fused(across_first, across_first, across_second * across_second)) -
+        distance.value;
+    w.clearance = rule.on_spheres ? distance.value
+                                  : smaller(distance.value, splat(0.F) - larger(gap_x, gap_y));
+  }
+  return overshoot;
+}
+
+/// What a path adds up, beside where it ends.
+enum class Kind
+{
+  source,
+  source_and_control,
+  line_sources,
+  line_sources_on_spheres
+};
+
+/// Muller's walk on spheres: a jump to the largest circle that fits, in the metric of sigma.
+template <bool walled>
+PDDSPARSE_STEP Overshoot jump(const PatchLayout &patch, const float *table, const Rule &rule,
+                              Walker &w)
+{
+  const Sigma sigma = {splat(patch.terms[sigma_xx].constant), splat(patch.terms[sigma_yx].constant),
+                       splat(patch.terms[sigma_yy].constant)};
+  const Real to_side = smaller(w.x, splat(static_cast<float>(patch.n_squares[0])) - w.x) / sigma.xx;
+  const Real to_end = smaller(w.y, splat(static_cast<float>(patch.n_squares[1])) - w.y) /
+                      root(fused(sigma.yx, sigma.yx, sigma.yy * sigma.yy));
+  Real radius = smaller(to_side, to_end);
+  // Far from the wall its distance is good to a tenth.
+  if (walled)
+    radius = smaller(radius, w.clearance * root(splat(13.F * patch.step_per_squared_distance)));
+  // An idle lane has no time step.
+  radius = larger(radius, splat(0.F)) * is_at_least(w.time_step, splat(1e-37F));
+
+  w.integral = w.integral + collect_line_sources(patch, table, sigma, radius, w);
+  Real first;
+  Real second;
+  draw_on_circle(w, radius, first, second);
+  w.x = fused(sigma.xx, first, w.x);
+  w.y = w.y + fused(sigma.yx, first, sigma.yy * second);
+  return overshoot_of<walled>(patch, table, rule, sigma, w);
+}
+
+/// `brownian` promises constant sigma, no drift and no reaction.
+template <Kind kind, bool brownian, bool walled>
+PDDSPARSE_STEP Overshoot step(const PatchLayout &patch, const float *table, const Rule &rule,
+                              Walker &w)
 {
   Place place;
   locate(patch, table, w, place);
@@ -183,8 +329,15 @@ PDDSPARSE_STEP Overshoot advance(const PatchLayout &patch, const float *table, c
   const Real weight = splat(1.F) - w.loss;
   const Real weighted_time = brownian ? time_step : weight * time_step;
 
-  w.integral = w.integral - look_up(terms[source], place) * weighted_time;
-  if (controlled)
+  if (kind == Kind::line_sources)
+    w.integral =
+        fused(weight,
+              collect_line_sources(patch, table, {xx, yx, yy},
+                                   root_time_step * root(fused(first, first, second * second)), w),
+              w.integral);
+  else
+    w.integral = w.integral - look_up(terms[source], place) * weighted_time;
+  if (kind == Kind::source_and_control)
   {
     const Real change = fused(look_up(terms[gradient_x], place), noise_x,
                               look_up(terms[gradient_y], place) * noise_y);
@@ -194,38 +347,47 @@ PDDSPARSE_STEP Overshoot advance(const PatchLayout &patch, const float *table, c
     w.loss = w.loss - look_up(terms[reaction], place) * weighted_time;
   w.x = w.x + (brownian ? noise_x : fused(look_up(terms[drift_x], place), time_step, noise_x));
   w.y = w.y + (brownian ? noise_y : fused(look_up(terms[drift_y], place), time_step, noise_y));
-
-  // Only the shortest steps come close enough to cross.
-  const Real shift = splat(rule.shift) * (walled ? root(w.least_time_step) : w.root_time_step);
-  const Real half_width = splat(0.5F * static_cast<float>(patch.n_squares[0]));
-  const Real half_height = splat(0.5F * static_cast<float>(patch.n_squares[1]));
-  const Real gap_x = magnitude(w.x - half_width) - half_width;
-  const Real gap_y = magnitude(w.y - half_height) - half_height;
-  Overshoot overshoot = {fused(shift, magnitude(xx), gap_x),
-                         fused(shift, root(fused(yx, yx, yy * yy)), gap_y), splat(-1.F)};
-  if (walled)
-  {
-    const WallSample distance = look_up_wall(table + patch.wall_offset, wall_distance, w.x, w.y);
-    const Real across_first = fused(xx, distance.slope_x, yx * distance.slope_y);
-    const Real across_second = yy * distance.slope_y;
-    overshoot.wall =
-        shift * root(fused(across_first, across_first, across_second * across_second)) -
-        distance.value;
-    w.clearance = smaller(distance.value, splat(0.F) - larger(gap_x, gap_y));
-  }
-  return overshoot;
+  return overshoot_of<walled>(patch, table, rule, {xx, yx, yy}, w);
 }
 
-/// Calls `walk.run<brownian, controlled, walled>()` with the flags that suit the patch.
-template <typename Walk, bool... flags>
+template <Kind kind, bool brownian, bool walled>
+PDDSPARSE_STEP Overshoot advance(const PatchLayout &patch, const float *table, const Rule &rule,
+                                 Walker &w)
+{
+  if constexpr (kind == Kind::line_sources_on_spheres)
+    return jump<walled>(patch, table, rule, w);
+  else
+    return step<kind, brownian, walled>(patch, table, rule, w);
+}
+
+template <Kind kind, bool brownian, typename Walk>
+PDDSPARSE_STEP void specialise_on_wall(const PatchLayout &patch, const Walk &walk)
+{
+  if (patch.wall_offset >= 0)
+    walk.template run<kind, brownian, true>();
+  else
+    walk.template run<kind, brownian, false>();
+}
+
+template <Kind kind, typename Walk>
+PDDSPARSE_STEP void specialise_on_operator(const PatchLayout &patch, const Walk &walk)
+{
+  if (is_brownian(patch))
+    specialise_on_wall<kind, true>(patch, walk);
+  else
+    specialise_on_wall<kind, false>(patch, walk);
+}
+
+/// Calls `walk.run<kind, brownian, walled>()` with the arguments that suit the patch.
+template <typename Walk>
 PDDSPARSE_STEP void specialise(const PatchLayout &patch, const Walk &walk)
 {
-  constexpr int n_flags = sizeof...(flags);
-  if constexpr (n_flags == 3)
-    walk.template run<flags...>();
-  else if (n_flags == 0 ? is_brownian(patch)
-                        : (n_flags == 1 ? is_controlled(patch) : patch.wall_offset >= 0))
-    specialise<Walk, flags..., true>(patch, walk);
+  if (walk.rule.on_spheres)
+    specialise_on_wall<Kind::line_sources_on_spheres, true>(patch, walk);
+  else if (patch.bins_per_side > 0)
+    specialise_on_operator<Kind::line_sources>(patch, walk);
+  else if (is_controlled(patch))
+    specialise_on_operator<Kind::source_and_control>(patch, walk);
   else
-    specialise<Walk, flags..., false>(patch, walk);
+    specialise_on_operator<Kind::source>(patch, walk);
 }

@@ -66,6 +66,10 @@ enum WallNode
   floats_per_wall_node = 12
 };
 
+/// A node of a binary tree over a line inside a patch: its centre, its first child or 0, and the
+/// value and slope there of the line source's integral along the line.
+constexpr int floats_per_line_node = 4;
+
 struct PatchLayout
 {
   int n_squares[2] = {1, 1};
@@ -77,6 +81,10 @@ struct PatchLayout
   int first_piece[5] = {};
   /// Where the wall's nodes start in the table, if there is a wall. It has the last interval.
   int wall_offset = -1;
+  /// Where the nodes of the line along each axis start in the table, if paths collect a line
+  /// source there. The first nodes are equal bins.
+  int line_offsets[2] = {-1, -1};
+  int bins_per_side = 0;
   /// Near a wall or an edge, a step is at most this times the square of the distance.
   float step_per_squared_distance = 0;
 };
@@ -94,7 +102,9 @@ struct PatchTables
 enum class Integrator
 {
   euler,
-  gobet_menozzi
+  gobet_menozzi,
+  /// Only with line sources and constant sigma. A path ends within one step's deviation of an edge.
+  spheres
 };
 
 /// A second walk on the same Brownian path. The mean difference of the scores measures bias.
@@ -145,6 +155,7 @@ struct Rule
   /// Each step takes two increments of the Brownian path.
   bool double_step = false;
   std::uint32_t step_limit = 0;
+  bool on_spheres = false;
 };
 
 enum PathFlag : std::uint32_t

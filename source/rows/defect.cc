@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/rows/defect.h>
+#include <pddsparse/subdomain/from_knots.h>
+#include <pddsparse/subdomain/joined_squares.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// A node's share of the source, spread evenly over the length that the node stands for.
+struct Lump
+{
+  double centre;
+  double width;
+  double mass;
+};
+
+/// A tree whose leaves interpolate the lumps' integral. With `is_graded`, bins that hold several
+/// lumps are halved.
+void append_tree(const std::vector<Lump> &lumps, const int n_bins, const double bin,
+                 const bool is_graded, std::vector<float> &table)
+{
+  const auto integral = [&](const double end)
+  {
+    double sum = 0;
+    for (const Lump &lump : lumps)
+      sum += lump.mass * std::clamp((end - lump.centre) / lump.width + 0.5, 0., 1.);
+    return sum;
+  };
+  struct Node
+  {
+    Interval span;
+    Interval values;
+  };
+  std::vector<Node> nodes;
+  nodes.reserve(n_bins);
+  for (int k = 0; k < n_bins; ++k)
+    nodes.push_back({{k * bin, (k + 1) * bin},
+                     {k == 0 ? 0 : nodes.back().values.to,
+                      integral(k + 1 == n_bins ? HUGE_VAL : (k + 1) * bin)}});
+
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+  {
+    const auto [span, values] = nodes[i];
+    const double centre = (span.from + span.to) / 2;
+    const double width = span.to - span.from;
+    const bool is_split =
+        is_graded && width > 2e-6 &&
+        std::any_of(lumps.begin(), lumps.end(),
+                    [&](const Lump &lump) {
+                      return std::abs(lump.centre - centre) <= width / 2 && lump.width < width / 2;
+                    });
+    table.insert(table.end(),
+                 {static_cast<float>(centre), is_split ? static_cast<float>(nodes.size()) : 0.F,
+                  static_cast<float>((values.from + values.to) / 2),
+                  static_cast<float>((values.to - values.from) / width)});
+    if (const double middle = is_split ? integral(centre) : 0; is_split)
+      nodes.insert(nodes.end(), {{{span.from, centre}, {values.from, middle}},
+                                 {{centre, span.to}, {middle, values.to}}});
+  }
+}
+} // namespace
+
+Defect::Defect(const Skeleton &skeleton, const Solution &solution, const Vector &knot_values)
+  : skeleton(skeleton), subdomains(solution.subdomains()),
+    gaps(values_at_knots(skeleton, solution)), residuals(subdomains.size())
+{
+  add(-1, knot_values, gaps);
+  subdomains.team().on_threads(residuals.size(), [&](const std::size_t square)
+                               { residuals[square] = solution.residual(square); });
+}
+
+void Defect::append_lines(const Patch &patch, const double factor,
+                          trajectory::PatchTables &tables) const
+{
+  const Grid &grid = skeleton.grid();
+  const JoinedSquares joined(subdomains, patch);
+  const Vector masses =
+      joined.assemble([&](const std::size_t square) { return residuals[square]; });
+  // A crossing's mass is shared between its two lines.
+  std::array<Vector, 2> lengths;
+  for (int axis = 0; axis < 2; ++axis)
+    lengths[axis] = joined.assemble(
+        [&](const std::size_t square)
+        {
+          Vector own;
+          for (const TraceNode &node : subdomains.trace(square))
+            own.push_back(std::abs(node.flux_weight[1 - axis]) / 2);
+          return own;
+        });
+
+  tables.layout.bins_per_side = 8 * skeleton.intervals_per_side();
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    if (patch.n_squares[1 - axis] == 1)
+      continue;
+    std::vector<Lump> lumps;
+    for (int k = 0; k < joined.size(); ++k)
+      if (lengths[axis][k] > 0)
+        lumps.push_back({joined.unknowns()[k]->at[axis] - patch.lower[axis],
+                         lengths[axis][k] / grid.side(axis),
+                         factor * masses[k] * lengths[axis][k] /
+                             ((lengths[0][k] + lengths[1][k]) * grid.side(0) * grid.side(1))});
+    tables.layout.line_offsets[axis] = static_cast<int>(tables.cells.size());
+    append_tree(lumps, patch.n_squares[axis] * tables.layout.bins_per_side,
+                1. / tables.layout.bins_per_side, !skeleton.partition().domain().is_rectangle(),
+                tables.cells);
+  }
+}
+} // namespace PDDSparse::internal

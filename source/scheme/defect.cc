@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/scheme/error_bars.h>
+#include <pddsparse/scheme/schemes.h>
+#include <pddsparse/scheme/work_limits.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+class Iteration
+{
+public:
+  Iteration(const Context &context, const double tolerance)
+    : context(context), tolerance(tolerance), passes(context, tolerance),
+      time_steps(passes.warm_up_time_steps())
+  {
+  }
+
+  std::optional<Outcome> run()
+  {
+    const Settings::StopAfter stop_after = context.settings.monte_carlo.stop_after;
+    passes.warm_up();
+    measure();
+    if (stop_after == Settings::StopAfter::warm_up || passes.steps_in_tallies() == 0)
+      return finish(bars(1e-3), stop_after == Settings::StopAfter::production);
+    forecast();
+
+    for (int pass = 2;; ++pass)
+    {
+      if (passes.affordable_steps() < passes.steps_in_tallies())
+        return finish(bars(1e-3), true, out_of_time_remedy());
+      run_pass(pass == 2 ? "calibration" : "production");
+      if (stop_after == Settings::StopAfter::calibration)
+        return finish(bars(1e-3), false);
+
+      // Bars cost many solves, so they wait until they may be small enough.
+      if (2 * std::min(contraction, 0.25) * largest_change <= allowance)
+      {
+        const ErrorBars estimate = bars(1e-9);
+        context.log.line("    largest error bar ", estimate.total());
+        allowance = estimate.allowance(tolerance);
+        if (estimate.of_paths <= allowance)
+          return finish(estimate, true);
+      }
+      if ((contraction > 0.4 && !strengthen()) || pass == 100)
+        return context.is_scheme_open
+                   ? std::nullopt
+                   : std::optional(finish(bars(1e-3), true,
+                                          "the passes on the defect do not contract; raise "
+                                          "Subdomain degree, or set Scheme = three phases"));
+    }
+  }
+
+private:
+  void run_pass(const std::string &name)
+  {
+    passes.update_control();
+    passes.begin(time_steps, trajectory::Partner::none);
+    PathCounts counts = passes.warm_up_counts();
+    for (std::uint64_t &count : counts)
+      count *= path_factor;
+    passes.run(name, passes.in_whole_jobs({counts.begin(), counts.end()}));
+    measure();
+    context.log.line("    largest correction ", largest_change, ", contraction ", contraction);
+  }
+
+  void measure()
+  {
+    const Matrix change(passes.correction());
+    const double norm = column_norms(context.team, change)[0];
+    contraction = last_norm > 0 ? norm / last_norm : 0.3;
+    last_norm = norm;
+    largest_change = context.team.max(largest_magnitude(change.values()));
+  }
+
+  void forecast()
+  {
+    const std::optional<DiscretisationError> &error = passes.discretisation().error;
+    const double of_rest = error ? error->bound.largest(context.team) : 0;
+    allowance = std::max(tolerance - of_rest, 0.5 * of_rest);
+    const double n_steps =
+        passes.steps_in_tallies() *
+        std::max(1., std::ceil(std::log(largest_change / allowance) / std::log(4.)));
+    context.log.line("    forecast: ", count_text(n_steps), " more steps, ",
+                     duration_text(n_steps / passes.steps_per_second()));
+  }
+
+  /// Noise is the usual cause of a slow pass, and the steps' bias the other. Returns whether there
+  /// is more to try.
+  bool strengthen()
+  {
+    n_failures += contraction > 1 ? 1 : 0;
+    // A correction shows the error that the pass before it left, so a change takes two passes to
+    // tell.
+    if (std::exchange(is_trying, !is_trying))
+      return n_failures < 4;
+    path_factor *= contraction > 0.7 ? 4 : 2;
+    if (path_factor > 4)
+      for (double &time_step : time_steps)
+        time_step /= 2;
+    return n_failures < 4 && path_factor <= 256;
+  }
+
+  /// What the next passes would still change is the bias of this one. Noise causes part of the
+  /// measured contraction, and has its own share of the bars.
+  ErrorBars bars(const double reduction)
+  {
+    const double rate = std::clamp(contraction, 0.05, 0.8);
+    return {context, passes, reduction, 0.6 * rate / (1 - rate)};
+  }
+
+  Outcome finish(const ErrorBars &estimate, const bool is_held_to_tolerance,
+                 const std::string &remedy = "") const
+  {
+    Outcome outcome = passes.outcome();
+    estimate.report(context, passes, outcome);
+    if (is_held_to_tolerance && estimate.total() > tolerance)
+      outcome.fall_short(estimate.remedy(passes, tolerance, remedy));
+    return outcome;
+  }
+
+  const Context &context;
+  double tolerance;
+  Passes passes;
+  Vector time_steps;
+  std::uint64_t path_factor = 1;
+  double allowance = 0;
+  /// Of the last correction, and its norm over that of the one before.
+  double largest_change = 0;
+  double last_norm = 0;
+  double contraction = 0;
+  bool is_trying = false;
+  int n_failures = 0;
+};
+} // namespace
+
+std::optional<Outcome> run_defect(const Context &context, const double tolerance)
+{
+  return Iteration(context, tolerance).run();
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "../support.h"
+
+#include <pddsparse/geometry/regions.h>
+
+#include <fstream>
+
+using namespace PDDSparse;
+using namespace PDDSparse::internal;
+
+namespace
+{
+/// By the quadrature of the regions in n x n cells.
+double area_of(const Domain &domain, const int n)
+{
+  const Grid grid{domain.bounding_box(), {n, n}};
+  double area = 0;
+  for (const Square &square : Patch{{0, 0}, {n, n}}.squares())
+    for (const Region &region :
+         regions_in(domain, {grid.point(square, {0, 0}), grid.point(square, {1, 1})}))
+      for (const WeightedPoint &point : region.quadrature(4))
+        area += point.weight;
+  return area;
+}
+
+Settings level_set(const std::string &expression)
+{
+  return tests::settings_of({{"Domain/Shape", "level set"},
+                             {"Domain/Box", "-1,-1; 1,1"},
+                             {"Domain/Level set", expression}});
+}
+
+Settings polygon(const std::string &vertices)
+{
+  return tests::settings_of({{"Domain/Shape", "polygon"}, {"Domain/Vertices", vertices}});
+}
+
+std::unique_ptr<Domain> mesh(const std::string &contents)
+{
+  const tests::Folder folder;
+  std::ofstream(folder.path / "part.msh") << contents;
+  return make_from_mesh(folder.path / "part.msh");
+}
+
+// A 2 x 1 quadrilateral and a triangle that turns the other way. The bottom side has the tag 5.
+const char *const format_2 =
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 0 0 0\n2 2 0 0\n3 2 1 0\n4 0 1 0\n9 3 1 "
+    "0\n$EndNodes\n"
+    "$Elements\n3\n1 1 2 5 1 1 2\n2 3 2 1 1 1 2 3 4\n3 2 2 1 1 2 3 9\n$EndElements\n";
+const char *const format_4 =
+    "$MeshFormat\r\n4.1 0 8\r\n$EndMeshFormat\r\n$Entities\n0 1 1 0\n1 0 0 0 2 0 0 1 5 2 1 -2\n1 0 "
+    "0 0 3 1 0 0 0\n$EndEntities\n"
+    "$Nodes\n1 5 1 9\n2 1 0 5\n1\n2\n3\n4\n9\n0 0 0\n2 0 0\n2 1 0\n0 1 0\n3 1 0\n$EndNodes\n"
+    "$Elements\n3 3 1 3\n1 1 1 1\n1 1 2\n2 1 3 1\n2 1 2 3 4\n2 1 2 1\n3 2 3 9\n$EndElements\n";
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(geometry)
+
+BOOST_AUTO_TEST_CASE(cells_add_up_to_the_area_on_any_grid)
+{
+  const std::vector<std::pair<Settings, double>> shapes = {
+      {level_set("(x^2 + y^2 - 1)*(x^2 + y^2 - 1/16)"), M_PI * 15 / 16},
+      {level_set("max(x^2 + y^2 - 0.81, 1e-6 - (x - 0.31)^2 - y^2)"), M_PI * (0.81 - 1e-6)},
+      {level_set("min((x + 0.3)^2 + y^2 - 0.25, (x - 0.8)^2 + (y - 0.7)^2 - 1e-4)"), M_PI * 0.2501},
+      {level_set("abs(x) + 2*abs(y) - 0.9"), 0.81},
+      {polygon("0,0; 0,2; 1,2; 1,1; 2,1; 2,0; 0,0 | 0.5,0.5; 1,0.5; 0.5,1"), 2.875}};
+  for (const auto &[settings, area] : shapes)
+  {
+    const tests::Setting setting(settings);
+    for (const int n : {1, 3, 4, 8, 10})
+      BOOST_TEST(std::abs(area_of(*setting.domain, n) - area) < 1e-9,
+                 settings.domain.level_set << " on " << n << " cells is off by "
+                                           << area_of(*setting.domain, n) - area);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_wall_along_a_line_is_not_inside)
+{
+  const tests::Setting setting(tests::example("frame"));
+  const std::vector<Interval> inside = setting.domain->inside_intervals(0, 0.5, {-1, 1});
+  BOOST_TEST_REQUIRE(inside.size() == 2U);
+  BOOST_TEST((inside[0].to == -0.5 && inside[1].from == 0.5));
+}
+
+BOOST_AUTO_TEST_CASE(sides_are_numbered_as_given)
+{
+  const BoundaryPoint top = make_rectangle({{0, 0}, {4, 2}})->closest_boundary_point({1, 1.5});
+  BOOST_TEST((top.id == 3 && top.point == Point{1, 2} && top.normal == Point{0, 1}));
+  const tests::Setting clockwise(polygon("0,0; 0,4; 4,4; 4,0; 0,0 | 1,1; 2,1; 1,2"));
+  BOOST_TEST(clockwise.domain->closest_boundary_point({2, 3.9}).id == 1);
+  const BoundaryPoint in_hole = clockwise.domain->closest_boundary_point({1.5, 0.9});
+  BOOST_TEST((in_hole.id == 4 && in_hole.normal == Point{0, 1}));
+}
+
+BOOST_AUTO_TEST_CASE(both_gmsh_formats_give_the_boundary_and_its_tags)
+{
+  for (const std::string contents : {format_2, format_4})
+  {
+    const std::unique_ptr<Domain> domain = mesh(contents);
+    BOOST_TEST(area_of(*domain, 3) == 2.5, boost::test_tools::tolerance(1e-12));
+    BOOST_TEST((domain->closest_boundary_point({1, 0}).id == 5 &&
+                domain->closest_boundary_point({1, 1}).id == 0));
+    for (std::size_t size = 0; size + 1 < contents.size(); ++size)
+      tests::check_throws([&] { mesh(contents.substr(0, size)); }, "part.msh");
+  }
+  std::string bent = format_2;
+  tests::check_throws([&] { mesh(bent.replace(bent.find("9 3 1 0"), 7, "9 3 1 1")); }, "not plane");
+}
+
+BOOST_AUTO_TEST_CASE(bad_shapes_are_refused_with_the_cause)
+{
+  const std::vector<std::pair<Settings, std::string>> mistakes = {
+      {polygon("0,0; 1,1; 1,0; 0,1"), "crosses itself"},
+      {polygon("0,0; 1,0; 0,1 | 2,2; 3,2; 2,3"), "outside the outline"},
+      {polygon("0,0; 1,0"), "three vertices"},
+      {polygon("0,0; 1,1; 2,2"), "Vertices"},
+      {polygon(""), "Vertices"},
+      {level_set("x^2 + y^2 + 1"), "empty"},
+      {level_set("x^2 + y^2 - 1.0001"), "leaves its Box"},
+      {level_set("x"), "leaves its Box"},
+      {level_set("sqrt(x) - 1"), "not a number"},
+      {tests::settings_of({{"Domain/Level set", "x"}}), "Shape = level set"},
+      {tests::example("l-shape", {{"Output/Probes", "1.5, 1.5"}}), "outside the domain"},
+      {tests::example("frame-mesh", {{"Domain/Mesh file", "absent.msh"}}), "absent.msh"}};
+  for (const auto &mistake : mistakes)
+    tests::check_throws([&] { const tests::Setting setting(mistake.first); }, mistake.second);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -119,13 +119,24 @@ KrylovResult solve_interface(const Interface &interface, const Preconditioner &p
     };
   };
 
+  // A sliver's load is huge and easy. One Jacobi step takes it out of the norm that must fall.
+  Vector load = interface.right_hand_side();
+  Vector guess(load.size(), 0.);
+  if (!interface.subdomains().problem().domain().is_rectangle())
+  {
+    std::transform(load.begin(), load.end(), interface.diagonal().begin(), guess.begin(),
+                   std::divides<>());
+    add(-1, interface.apply(guess), load);
+  }
+
   control.is_symmetric = interface.is_symmetric();
   KrylovResult result = krylov_solve(
       interface.team(),
       scaled([&](const Vector &values) { return interface.apply(values); }, inverse_scales),
       preconditioner ? scaled(preconditioner, scales) : LinearMap(),
-      with_rows_scaled(Matrix(interface.right_hand_side()), inverse_scales), control);
+      with_rows_scaled(Matrix(load), inverse_scales), control);
   result.solution = with_rows_scaled(result.solution, inverse_scales);
+  result.solution.add(1, Matrix(guess));
   return result;
 }
 

@@ -2,6 +2,7 @@
 
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
+#include <pddsparse/problem/common_parts.h>
 #include <pddsparse/problem/field.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -15,13 +16,19 @@ namespace PDDSparse::internal
 {
 namespace
 {
+constexpr std::size_t length_limit = 19000;
+
 /// muParser itself, since FunctionParser prints its errors, reads "1,5" as 5, and offers rand().
 class Parser
 {
 public:
   Parser(const std::string &expression, const Constants &constants,
-         const std::vector<std::string> &variables)
+         const std::vector<std::string> &variables,
+         const std::vector<std::string> &temporaries = {})
+    : parts(temporaries.size())
   {
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      parser.DefineVar(temporaries[i], &parts[i]);
     parser.ClearConst();
     for (const auto &[name, value] : constants)
       parser.DefineConst(name, value);
@@ -70,12 +77,13 @@ public:
 private:
   mu::Parser parser;
   std::array<double, 3> arguments{};
+  std::vector<double> parts;
 };
 
 /// In muParser's spelling. Throws std::invalid_argument on what it would misread.
 std::string normalised(std::string expression)
 {
-  constexpr std::size_t length_limit = 19000;
+
   boost::replace_all(expression, "**", "^");
   std::string result;
   for (const char letter : expression)
@@ -125,9 +133,15 @@ Component parse_component(const std::string &key, const std::string &typed,
     if (parser.is_constant())
       return {[value](const Point &, int) { return value; }, true};
 
+    WithCommonParts shared = share_common_parts(expression);
+    if (shared.expression.size() > length_limit)
+      shared = {expression, {}};
     using Parsers = tbb::enumerable_thread_specific<std::unique_ptr<Parser>>;
     const auto parsers = std::make_shared<Parsers>(
-        [=] { return std::make_unique<Parser>(expression, constants, variables); });
+        [=] {
+          return std::make_unique<Parser>(shared.expression, constants, variables,
+                                          shared.temporaries);
+        });
     return {[parsers](const Point &point, const int id)
             { return parsers->local()->value(point, id); },
             false};
@@ -148,7 +162,7 @@ bool is_free_name(const std::string &name)
   for (const char *variable : {"x", "y", "id", "nx", "ny"})
     if (name == variable)
       return false;
-  return name.find_first_of(letters) == 0 &&
+  return name.find_first_of(letters) == 0 && name.rfind("_part_", 0) != 0 &&
          name.find_first_not_of(letters + "0123456789") == std::string::npos;
 }
 } // namespace

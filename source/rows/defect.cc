@@ -46,7 +46,7 @@ void append_tree(const std::vector<Lump> &lumps, const int n_bins, const double 
     const double centre = (span.from + span.to) / 2;
     const double width = span.to - span.from;
     const bool is_split =
-        is_graded && width > 2e-6 &&
+        is_graded && width > 5e-7 &&
         std::any_of(lumps.begin(), lumps.end(),
                     [&](const Lump &lump) {
                       return std::abs(lump.centre - centre) <= width / 2 && lump.width < width / 2;
@@ -62,10 +62,21 @@ void append_tree(const std::vector<Lump> &lumps, const int n_bins, const double 
 }
 } // namespace
 
-Defect::Defect(const Skeleton &skeleton, const Solution &solution, const Vector &knot_values)
-  : skeleton(skeleton), subdomains(solution.subdomains()),
+Defect::Defect(const Skeleton &skeleton, const Solution &solution, const Vector &knot_values,
+               const double relaxation)
+  : skeleton(skeleton), subdomains(solution.subdomains()), relaxation(relaxation),
     gaps(values_at_knots(skeleton, solution)), residuals(subdomains.size())
 {
+  // Paths from a knot all but on a wall end at once, and so give g.
+  const Domain &domain = skeleton.partition().domain();
+  const double shell = 2e-6 * std::min(skeleton.grid().side(0), skeleton.grid().side(1));
+  subdomains.team().for_each(domain.is_rectangle() ? 0 : gaps.size(),
+                             [&](const std::size_t knot)
+                             {
+                               if (const Point point = skeleton.position(static_cast<int>(knot));
+                                   domain.clearance(point) < shell)
+                                 gaps[knot] = subdomains.problem().boundary_value(point);
+                             });
   add(-1, knot_values, gaps);
   subdomains.team().on_threads(residuals.size(), [&](const std::size_t square)
                                { residuals[square] = solution.residual(square); });
@@ -90,6 +101,10 @@ void Defect::append_lines(const Patch &patch, const double factor,
           return own;
         });
 
+  // Cut elements are stiffer than the equation for their shortest waves. The true Green's function
+  // would overshoot on those, so their lumps are widened to damp them.
+  const bool is_cut = !skeleton.partition().domain().is_rectangle();
+  const double blur = is_cut ? 1.1 : 1;
   tables.layout.bins_per_side = 8 * skeleton.intervals_per_side();
   for (int axis = 0; axis < 2; ++axis)
   {
@@ -99,13 +114,12 @@ void Defect::append_lines(const Patch &patch, const double factor,
     for (int k = 0; k < joined.size(); ++k)
       if (lengths[axis][k] > 0)
         lumps.push_back({joined.unknowns()[k]->at[axis] - patch.lower[axis],
-                         lengths[axis][k] / grid.side(axis),
-                         factor * masses[k] * lengths[axis][k] /
+                         blur * lengths[axis][k] / grid.side(axis),
+                         relaxation * factor * masses[k] * lengths[axis][k] /
                              ((lengths[0][k] + lengths[1][k]) * grid.side(0) * grid.side(1))});
     tables.layout.line_offsets[axis] = static_cast<int>(tables.cells.size());
     append_tree(lumps, patch.n_squares[axis] * tables.layout.bins_per_side,
-                1. / tables.layout.bins_per_side, !skeleton.partition().domain().is_rectangle(),
-                tables.cells);
+                1. / tables.layout.bins_per_side, is_cut, tables.cells);
   }
 }
 } // namespace PDDSparse::internal

@@ -151,7 +151,7 @@ trajectory::Job MonteCarloRows::job(const Patch &patch, const int knot,
   double least_time_step = pass.wall_step_shares[knot] * time_step;
   // Spheres need only a few more jumps for a much thinner shell.
   if (pass.method.integrator == trajectory::Integrator::spheres)
-    time_step = least_time_step = std::min(least_time_step, time_step / 64);
+    time_step = least_time_step = std::min(least_time_step / 16, time_step / 64);
   return {skeleton->id(knot),
           first_path,
           n_paths,

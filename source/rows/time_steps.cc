@@ -92,12 +92,12 @@ Vector wall_step_shares(const Skeleton &skeleton, const Tables &tables, const Ve
       if (distance(box, loop.centre()) < loop.diameter())
         deviation = std::min(deviation, loop.diameter() / 30);
     // Floats could not add up shorter steps.
-    const double shortest = std::pow(3e-5 * WallTable::length_unit(skeleton.grid()), 2) / diffusion;
+    const double shortest = std::pow(4e-6 * WallTable::length_unit(skeleton.grid()), 2) / diffusion;
     for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
     {
       const double for_wall =
           std::pow(std::min(deviation,
-                            domain.clearance(skeleton.position(knot)) / (2 * least_deviations)),
+                            domain.clearance(skeleton.position(knot)) / (4 * least_deviations)),
                    2) /
           diffusion;
       const double step = std::max(

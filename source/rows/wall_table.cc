@@ -60,12 +60,11 @@ WallTable::WallTable(const Problem &problem, const Grid &grid, const Square &squ
                  problem.boundary_value(closest.point, closest.id) / value_unit};
   };
   const Box box = {grid.point(square, {0, 0}), grid.point(square, {1, 1})};
-  double least_size = accuracy / 20;
-  for (const Box &loop : domain.loops())
-    if (distance(box, loop.centre()) < loop.diameter())
-      least_size = std::min(least_size, loop.diameter() / (100 * unit));
-  least_size = std::max(least_size, 2e-5);
+  // Floats resolve no less. Only corners need this, at a few leaves for each halving.
+  const double least_size = 4e-6;
 
+  // A long, thin gap would take more. Nodes come level by level, so the finest are left out.
+  constexpr std::size_t most_nodes = 100000;
   std::vector<std::pair<Point, double>> cells = {{{0.5, 0.5}, 1}};
   for (std::size_t i = 0; i < cells.size(); ++i)
   {
@@ -73,10 +72,12 @@ WallTable::WallTable(const Problem &problem, const Grid &grid, const Square &squ
     const Fit fit(sample, centre, size);
     // Away from the wall the distance only limits the step. At it, the fit's error has no mean.
     const double gap = std::max(0., std::abs(fit.at_centre) - size * box.diameter() / (2 * unit));
-    const bool is_rough = fit.errors[0] > 0.1 * gap + 0.15 * std::sqrt(accuracy) * size ||
-                          (fit.errors[1] > 0.3 * accuracy && gap < std::min(size, 0.03));
+    const bool is_rough =
+        fit.errors[0] > 0.1 * gap + 0.15 * std::sqrt(accuracy) * size ||
+        (fit.errors[1] > 0.3 * accuracy && size > accuracy / 20 && gap < std::min(size, 0.03));
     const bool is_split =
-        size > 0.25 || (is_rough && size > least_size && (fit.at_centre > 0 || gap < size));
+        size > 0.25 || (is_rough && size > least_size && cells.size() < most_nodes &&
+                        (fit.at_centre > 0 || gap < size));
 
     Node &node = nodes.emplace_back();
     node = {static_cast<float>(centre[0]), static_cast<float>(centre[1]),

@@ -4,6 +4,8 @@
 #include <pddsparse/scheme/schemes.h>
 #include <pddsparse/scheme/work_limits.h>
 
+#include <numeric>
+
 namespace PDDSparse::internal
 {
 namespace
@@ -44,34 +46,50 @@ public:
           return finish(estimate, true);
       }
       if ((contraction > 0.4 && !strengthen()) || pass == 100)
-        return context.is_scheme_open
-                   ? std::nullopt
-                   : std::optional(finish(bars(1e-3), true,
-                                          "the passes on the defect do not contract; raise "
-                                          "Subdomain degree, or set Scheme = three phases"));
+        return give_up();
     }
   }
 
 private:
+  /// The three phases may do better, but not at an error that is small already.
+  std::optional<Outcome> give_up()
+  {
+    const bool is_small = largest_change < 1e-3 * context.survey.solution_size();
+    if (context.is_scheme_open && !is_small)
+      return std::nullopt;
+    return finish(bars(1e-3), true,
+                  is_small
+                      ? "paths cannot resolve so little there; set Rows = hybrid or deterministic"
+                      : "the passes on the defect do not contract; raise Subdomain degree, or set "
+                        "Scheme = three phases");
+  }
+
   void run_pass(const std::string &name)
   {
-    passes.update_control();
+    passes.update_control(relaxation);
     passes.begin(time_steps, trajectory::Partner::none);
     PathCounts counts = passes.warm_up_counts();
     for (std::uint64_t &count : counts)
       count *= path_factor;
     passes.run(name, passes.in_whole_jobs({counts.begin(), counts.end()}));
     measure();
-    context.log.line("    largest correction ", largest_change, ", contraction ", contraction);
+    context.log.line("    largest correction ", largest_change, ", contraction ", contraction,
+                     ", alignment ", alignment);
   }
 
   void measure()
   {
-    const Matrix change(passes.correction());
-    const double norm = column_norms(context.team, change)[0];
+    const Vector change = passes.correction();
+    last_change.resize(change.size(), 0.);
+    const Vector sums = context.team.sum(
+        Vector{std::inner_product(change.begin(), change.end(), change.begin(), 0.),
+               std::inner_product(change.begin(), change.end(), last_change.begin(), 0.)});
+    const double norm = std::sqrt(sums[0]);
     contraction = last_norm > 0 ? norm / last_norm : 0.3;
+    alignment = norm * last_norm > 0 ? sums[1] / (norm * last_norm) : 0;
     last_norm = norm;
-    largest_change = context.team.max(largest_magnitude(change.values()));
+    last_change = change;
+    largest_change = context.team.max(largest_magnitude(change));
   }
 
   void forecast()
@@ -86,20 +104,25 @@ private:
                      duration_text(n_steps / passes.steps_per_second()));
   }
 
-  /// Noise is the usual cause of a slow pass, and the steps' bias the other. Returns whether there
-  /// is more to try.
+  /// Corrections that swing back overshoot, those that keep their direction are held back by the
+  /// steps' bias, and others are noise. Returns whether there is more to try.
   bool strengthen()
   {
-    n_failures += contraction > 1 ? 1 : 0;
     // A correction shows the error that the pass before it left, so a change takes two passes to
     // tell.
     if (std::exchange(is_trying, !is_trying))
-      return n_failures < 4;
-    path_factor *= contraction > 0.7 ? 4 : 2;
-    if (path_factor > 4)
+      return true;
+    if (alignment < -0.85)
+      relaxation *= std::max(0.5, 1 / (0.7 + contraction));
+    else if (alignment < 0.85)
+      path_factor *= contraction > 0.7 ? 4 : 2;
+    else if (contraction > 0.7)
+    {
+      ++n_halvings;
       for (double &time_step : time_steps)
         time_step /= 2;
-    return n_failures < 4 && path_factor <= 256;
+    }
+    return relaxation > 0.2 && path_factor <= 256 && n_halvings <= 3;
   }
 
   /// What the next passes would still change is the bias of this one. Noise causes part of the
@@ -107,7 +130,7 @@ private:
   ErrorBars bars(const double reduction)
   {
     const double rate = std::clamp(contraction, 0.05, 0.8);
-    return {context, passes, reduction, 0.6 * rate / (1 - rate)};
+    return {context, passes, reduction, (0.6 + 0.6 * std::max(0., alignment)) * rate / (1 - rate)};
   }
 
   Outcome finish(const ErrorBars &estimate, const bool is_held_to_tolerance,
@@ -125,13 +148,17 @@ private:
   Passes passes;
   Vector time_steps;
   std::uint64_t path_factor = 1;
+  double relaxation = 1;
   double allowance = 0;
   /// Of the last correction, and its norm over that of the one before.
   double largest_change = 0;
+  Vector last_change;
   double last_norm = 0;
+  /// The cosine between the two.
+  double alignment = 0;
   double contraction = 0;
   bool is_trying = false;
-  int n_failures = 0;
+  int n_halvings = 0;
 };
 } // namespace
 

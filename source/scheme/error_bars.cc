@@ -78,6 +78,21 @@ double largest_noise_between_knots(const Skeleton &skeleton, const std::vector<V
   return std::sqrt(partition.team().max(largest_magnitude(variances)));
 }
 
+/// A wave's bias does not vanish where its correction happens to, so the whole square counts.
+Vector defect_biases(const Skeleton &skeleton, Vector correction, const double share)
+{
+  Vector by_square(skeleton.partition().n_owned(), 0.);
+  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    by_square[skeleton.square_of(knot)] =
+        std::max(by_square[skeleton.square_of(knot)], std::abs(correction[knot]));
+  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    correction[knot] = skeleton.is_on_boundary(knot)
+                           ? 0
+                           : share * std::max(std::abs(correction[knot]),
+                                              0.7 * by_square[skeleton.square_of(knot)]);
+  return correction;
+}
+
 template <typename Part>
 double largest(const Team &team, const std::vector<PointError> &errors, const Part &part)
 {
@@ -154,9 +169,7 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
   solved.set_column(iteration_column, passes.iteration_errors());
 
   if (passes.is_on_defect())
-    solved.set_column(time_step_column, with_rows_scaled(Matrix(passes.correction()),
-                                                         Vector(skeleton.n_owned(), bias_share))
-                                            .values());
+    solved.set_column(time_step_column, defect_biases(skeleton, passes.correction(), bias_share));
 
   std::vector<Vector> fields(solved.n_columns());
   for (int k = 0; k < solved.n_columns(); ++k)

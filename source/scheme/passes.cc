@@ -119,12 +119,12 @@ void Passes::warm_up()
   run("warm-up", warm_up_counts());
 }
 
-void Passes::update_control()
+void Passes::update_control(const double relaxation)
 {
   const Stopwatch stopwatch;
   control_values = knot_values();
   if (is_on_defect())
-    defect = std::make_shared<const Defect>(skeleton(), *solution, control_values);
+    defect = std::make_shared<const Defect>(skeleton(), *solution, control_values, relaxation);
   // The gradient of a very noisy solution adds variance, and each pass would make the next worse.
   else if (phases.back().variance_reduction < 1)
     coefficient_tables->drop_gradient();

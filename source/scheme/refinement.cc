@@ -71,12 +71,22 @@ private:
                                             { return mesh.knot_grading(crossing, axis); });
   }
 
+  /// The defect shows the knots' shortest waves truly only if the cells resolve them, across the
+  /// line and along it. Otherwise passes overshoot on those waves, or crawl.
+  int degree_for_defect() const
+  {
+    const std::shared_ptr<const Mesh> mesh = plan->mesh();
+    const double n_intervals = knots_per_side - 1;
+    const double along =
+        context.problem.domain().is_rectangle()
+            ? 1.3 * n_intervals * mesh->degree() / (mesh->most_nodes_per_side() - 1)
+            : std::min(n_intervals, 7.) + 4;
+    return std::min(12, static_cast<int>(std::ceil(std::max(std::sqrt(3 * n_intervals), along))));
+  }
+
   void build()
   {
-    // Cells that are too stiff for the knots' shortest waves would overstate their defect.
-    if (is_on_defect(context.settings) &&
-        plan->raise_degree(
-            std::min(12, static_cast<int>(std::ceil(std::sqrt(3. * (knots_per_side - 1)))))))
+    if (is_on_defect(context.settings) && plan->raise_degree(degree_for_defect()))
     {
       current.subdomains.reset();
       finer_subdomains.reset();
@@ -109,7 +119,7 @@ private:
     KrylovControl control = krylov_control(context);
     control = {std::min(control.reduction, 1e-11), std::max(control.most_iterations, 2000)};
     const Skeleton &skeleton = *current.skeleton;
-    const int more_knots = knots_per_side + std::max(3, knots_per_side / 2);
+    const int more_knots = knots_per_side + std::max(3, knots_per_side / 4);
 
     const auto finer_skeleton =
         make_skeleton(finer_subdomains->mesh(), {more_knots, Settings::Interpolation::polynomial,
@@ -153,7 +163,7 @@ private:
     DiscretisationError &error = *current.error;
     const double worst = std::max(error.of_interpolation, error.of_subdomains);
     const auto matters = [&](const double part)
-    { return part >= std::min(worst, std::max(0.3 * target, 0.03 * worst)); };
+    { return part >= std::min(worst, std::max(0.45 * target, 0.03 * worst)); };
 
     // On a shape knots crowd as cells do, which is how they reach a singularity: more knots
     // everywhere come only once the cells are good.

@@ -127,7 +127,15 @@ public:
   {
     TensorMesh finer = current;
     if (may_add_lines())
+    {
       finer = with_marked_cells_halved(context, current, reference, reduction);
+      // An error that is spread out is smooth, and more degrees are then the cheaper way.
+      const int step = reduction < 16 ? 2 : 4;
+      const bool is_spread = finer.n_dofs() > 2.8 * current.n_dofs() && current.n_dofs() > 2000;
+      if (is_spread && !given.subdomain_degree && current.degree() + step <= most_degree &&
+          reduction < 300)
+        finer = current.with_degree(current.degree() + step);
+    }
     else if (!given.subdomain_degree && current.degree() < most_degree)
       finer = current.with_degree(std::min(most_degree, current.degree() + 2));
     else if (!given.subdomain_cells)

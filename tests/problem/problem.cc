@@ -14,13 +14,15 @@ BOOST_AUTO_TEST_SUITE(problem)
 BOOST_AUTO_TEST_CASE(expressions_mean_what_users_expect)
 {
   const Constants constants = parse_constants("k=2*3, m=max(k, 1)/2");
-  for (const auto &[expression, value] :
-       std::map<std::string, double>{{"k + m", 9},
-                                     {"-x**2", -4},
-                                     {"log(exp(y))", 3},
-                                     {"sin (pi/2)", 1},
-                                     {"if(x < 1 | y >= 3, 5, 6)", 5},
-                                     {"x == 2 && y != 3", 0}})
+  for (const auto &[expression, value] : std::map<std::string, double>{
+           {"k + m", 9},
+           {"-x**2", -4},
+           {"(x + y)^2 - (x+y)*max((x + y), 1)/sqrt(2*(x + y) - 1) + sqrt(2*(x + y) - 1)/3",
+            26 - 25. / 3},
+           {"log(exp(y))", 3},
+           {"sin (pi/2)", 1},
+           {"if(x < 1 | y >= 3, 5, 6)", 5},
+           {"x == 2 && y != 3", 0}})
     BOOST_TEST(parse_field("Key", expression, constants)[0].value({2, 3}, 0) == value,
                boost::test_tools::tolerance(1e-15));
   BOOST_TEST(parse_field("Key", "k*pi", constants)[0].is_constant);

@@ -2,6 +2,8 @@
 
 #include "../support.h"
 
+#include <boost/test/data/test_case.hpp>
+
 using namespace PDDSparse;
 using namespace PDDSparse::internal;
 
@@ -49,7 +51,11 @@ BOOST_AUTO_TEST_CASE(the_examples_meet_their_tolerance_everywhere)
 {
   for (const char *name : {"generator", "divergence", "layer", "peak", "paper-auto"})
   {
-    tests::Setting(tests::example(name)).check_tolerance(name);
+    tests::Setting(tests::example(name, {{"Method/Scheme", "three phases"}})).check_tolerance(name);
+    const Outcome on_defect =
+        tests::Setting(tests::example(name, {{"Method/Tolerance", "1e-4"}})).check_tolerance(name);
+    BOOST_TEST((on_defect.settings.method.scheme == Settings::Scheme::defect &&
+                on_defect.summary.deterministic_rows == 0));
     tests::Setting(
         tests::example(name, {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-7"}}))
         .check_tolerance(name);
@@ -63,7 +69,9 @@ BOOST_AUTO_TEST_CASE(so_do_hard_problems)
 {
   for (const auto &[name, settings] : hard_problems())
   {
-    tests::Setting(settings).check_tolerance(name);
+    for (const char *scheme : {"three phases", "defect"})
+      tests::Setting(tests::settings_of({{"Method/Scheme", scheme}}, settings))
+          .check_tolerance(name + ", " + scheme);
     tests::Setting(tests::settings_of(
                        {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}}, settings))
         .check_tolerance(name);
@@ -95,7 +103,25 @@ BOOST_AUTO_TEST_CASE(the_scale_of_a_problem_changes_nothing)
                                                          << boost::test_tools::per_element());
 }
 
-BOOST_AUTO_TEST_CASE(bars_hold_and_are_not_wide)
+BOOST_AUTO_TEST_CASE(both_integrators_take_the_defect_to_six_digits)
+{
+  for (const char *integrator : {"walk on spheres", "gobet-menozzi"})
+    tests::Setting(tests::solved_by("sin(3*x)*sin(y)",
+                                    {{"Problem/Diffusion", "2; 0.5; 1"},
+                                     {"Problem/Source", "19*sin(3*x)*sin(y) - 3*cos(3*x)*cos(y)"},
+                                     {"Domain/Box", "0,0; 1,2"},
+                                     {"Monte Carlo/Integrator", integrator},
+                                     {"Method/Tolerance", "1e-6"}}))
+        .check_tolerance(integrator);
+  tests::check_throws(
+      [] {
+        tests::Setting(tests::example("layer", {{"Monte Carlo/Integrator", "walk on spheres"}}));
+      },
+      "neither Drift nor Reaction");
+}
+
+BOOST_DATA_TEST_CASE(bars_hold_and_are_not_wide,
+                     boost::unit_test::data::make({"three phases", "defect"}), scheme)
 {
   // Errors at the knots of one run are one draw, at worst, so the bound is binomial in the seeds.
   constexpr int n_seeds = 60;
@@ -104,8 +130,9 @@ BOOST_AUTO_TEST_CASE(bars_hold_and_are_not_wide)
   double bars = 0;
   for (int seed = 0; seed < n_seeds; ++seed)
   {
-    const tests::Setting setting(tests::example(
-        "generator", {{"Monte Carlo/Seed", text(seed)}, {"Decomposition/Subdomains", "6, 6"}}));
+    const tests::Setting setting(tests::example("generator", {{"Monte Carlo/Seed", text(seed)},
+                                                              {"Decomposition/Subdomains", "6, 6"},
+                                                              {"Method/Scheme", scheme}}));
     const Outcome outcome = setting.solve();
     const double weight = 1 / (n_seeds * outcome.skeleton->n_knots());
     for (int knot = 0; knot < outcome.skeleton->n_owned(); ++knot)
@@ -133,17 +160,25 @@ BOOST_AUTO_TEST_CASE(a_setting_that_rules_out_the_tolerance_is_named)
                                     {"Decomposition/Subdomain cells", "2"}},
                                    layer),
                 "Subdomain degree");
-    check_short(tests::example("generator", {{"Method/Rows", rows},
+    check_short(tests::example("generator", {{"Method/Scheme", "three phases"},
+                                             {"Method/Rows", rows},
                                              {"Linear solver/Residual reduction", "0.5"},
                                              {"Method/Tolerance", "0.001"}}),
                 "Residual reduction");
   }
-  check_short(tests::example(
-                  "peak", {{"Monte Carlo/Table cells", "2"}, {"Decomposition/Subdomains", "3, 3"}}),
+  check_short(tests::example("peak", {{"Method/Scheme", "three phases"},
+                                      {"Monte Carlo/Table cells", "2"},
+                                      {"Decomposition/Subdomains", "3, 3"}}),
               "Table cells");
-  check_short(tests::example("generator", {{"Method/Tolerance", "1e-12"}}), "Rows = deterministic");
+  check_short(tests::example("generator",
+                             {{"Method/Tolerance", "1e-12"}, {"Method/Scheme", "three phases"}}),
+              "Rows = deterministic");
+  check_short(tests::example("generator", {{"Method/Tolerance", "1e-7"},
+                                           {"Execution/Time limit", "1"},
+                                           {"Method/Scheme", "three phases"}}),
+              "Time limit");
   check_short(
-      tests::example("generator", {{"Method/Tolerance", "1e-7"}, {"Execution/Time limit", "1"}}),
+      tests::example("paper-auto", {{"Method/Tolerance", "1e-9"}, {"Execution/Time limit", "1"}}),
       "Time limit");
   check_short(tests::example("generator",
                              {{"Method/Tolerance", "1e-17"}, {"Method/Rows", "deterministic"}}),

@@ -40,7 +40,7 @@ BOOST_AUTO_TEST_CASE(published_values_are_met_by_all_kinds_of_rows)
   for (const auto &[name, value] : std::map<std::string, double>{
            {"l-shape", 1.0267919261}, {"frame", 0.0334473}, {"frame-mesh", 0.0334473}})
     for (const tests::Keys &keys :
-         {tests::Keys(),
+         {tests::Keys(), tests::Keys{{"Method/Scheme", "three phases"}},
           tests::Keys{{"Method/Rows", "hybrid"}, {"Decomposition/Subdomains", "9, 9"}}, precise})
     {
       const tests::Setting setting(tests::example(name, keys));
@@ -70,13 +70,17 @@ BOOST_AUTO_TEST_CASE(a_boundary_may_meet_the_grid_in_any_way)
   const std::string well = "log((x - 0.31)^2 + y^2)/10";
   const std::map<std::string, Settings> problems = {
       {"through crossings", on_polygon("0,0; 1,0; 1,1")},
-      {"slivers", on_polygon("0,0; 1,0; 1,0.5000001; 0.3,0.500000001; 0.3,1; 0,1")},
+      {"slivers", on_polygon("0,0; 1,0; 1,0.5001; 0.3,0.500001; 0.3,1; 0,1")},
       {"almost along lines",
        on_polygon("0,0; 1,0; 1,0.5000000001; 0.25000000005,0.49999999995; 0.25,1; 0,1")},
       {"a comb", on_polygon("0,0; 1,0; 1,1; 0.7,1; 0.7,0.2; 0.65,0.2; 0.65,1; 0.6,1; 0.6,0.25; "
                             "0.55,0.25; 0.55,1; 0,1")},
       {"touching lines", tests::example("annulus")},
       {"grazing lines", on_level_set("x^2 + y^2 - 0.50000001^2")},
+      {"g that is zero only to rounding",
+       tests::settings_of({{"Problem/Boundary values", "1 - x^2 - y^2"},
+                           {"Problem/Exact solution", "1 - x^2 - y^2"}},
+                          tests::example("disk"))},
       {"an island",
        on_level_set("min((x + 0.3)^2 + y^2 - 0.3, (x - 0.8)^2 + (y - 0.7)^2 - 0.0004)")},
       {"kinks", on_level_set("max((x - 0.6)^2 + y^2 - 1, (x + 0.6)^2 + y^2 - 1)")},

@@ -21,6 +21,7 @@ void check_against_scalar_kernel(const Backend &backend)
   std::vector<Batch> batches;
   for (PatchTables &tables : patches)
   {
+    const bool has_line_source = below(2) == 0;
     tables = trial_patch(below(2) == 0, has_line_source);
     const bool is_brownian = below(2) == 0;
     for (int term = 0; term < gradient_x; ++term)

@@ -15,7 +15,8 @@ class Defect
 {
 public:
   /// The solution must cover the neighbours' squares too. Collective, but only to share errors.
-  Defect(const Skeleton &skeleton, const Solution &solution, const Vector &knot_values);
+  Defect(const Skeleton &skeleton, const Solution &solution, const Vector &knot_values,
+         double relaxation = 1);
 
   /// u0 at an owned knot, less the knot's value: the cells only approximate the interpolant.
   double at_knot(const int knot) const { return gaps[knot]; }
@@ -26,6 +27,8 @@ public:
 private:
   const Skeleton &skeleton;
   const Subdomains &subdomains;
+  /// The share of the jump that paths are given.
+  double relaxation;
   Vector gaps;
   /// On each square's trace.
   std::vector<Vector> residuals;

@@ -24,7 +24,7 @@ public:
 
   /// Takes the latest solution as u0, whose gradient gives the control variate, or whose defect the
   /// source.
-  void update_control();
+  void update_control(double relaxation = 1);
 
   /// Drops the control variate. False if the user fixed the tables, or they are at their limit.
   bool refine_tables();

@@ -48,3 +48,7 @@ foreach(file ${runs})
 endforeach()
 pddsparse_test(run/command_line
   bash ${CMAKE_CURRENT_SOURCE_DIR}/app/command_line.sh $<TARGET_FILE:pddsparse> ${MPIEXEC_EXECUTABLE})
+
+add_executable(kernel_benchmark ${PROJECT_SOURCE_DIR}/contrib/kernel_benchmark.cc)
+set_target_properties(kernel_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(kernel_benchmark PRIVATE pddsparse_options pddsparse_trajectory)

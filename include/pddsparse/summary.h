@@ -8,7 +8,8 @@
 
 namespace PDDSparse
 {
-/// What a solve did, over all ranks. `summary.json` holds the same; docs/output.md explains it.
+/// What a solve did, over all ranks. `summary.json` holds the same; docs/input-output.md explains
+/// it.
 struct Summary
 {
   /// Against the exact solution, over the knots.

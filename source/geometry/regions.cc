@@ -158,7 +158,8 @@ int Region::n_points(const int degree, const double size, const bool is_curved) 
   const int full = degree + (is_curved ? 6 : 2);
   const double share = size * degree / (2 * box.diameter());
   return share < 0.3
-             ? std::min(full, 1 + static_cast<int>(std::ceil(-5.5 / std::log10(share + 1e-300))))
+             ? std::min(full, (is_curved ? 6 : 1) +
+                                  static_cast<int>(std::ceil(-5.5 / std::log10(share + 1e-300))))
              : full;
 }
 

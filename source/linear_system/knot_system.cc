@@ -79,7 +79,7 @@ double KnotSystem::condition_estimate() const
   const std::uint64_t first = team->sum_before(n_owned);
   for (int i = 0; i < n_owned; ++i)
     large(i, 0) = std::cos(std::sqrt(static_cast<double>(first + i)));
-  for (int i = 0; i < 12; ++i)
+  for (int i = 0; i < 8; ++i)
     large = matrix.apply(matrix.apply(large), true);
   return norm(matrix.apply(large)) / norm(large) * norm(smooth) / norm(matrix.apply(smooth));
 }

@@ -132,8 +132,12 @@ void remove_stale_files(const fs::path &directory, const Outcome &outcome)
 }
 } // namespace
 
-void write_files(const Problem &problem, const Outcome &outcome, const std::vector<Point> &probes)
+void write_files(const Problem &problem, const Outcome &outcome)
 {
+  // As the user typed them, even if rounding put one just outside.
+  std::vector<Point> probes;
+  for (const Settings::Coordinates &probe : outcome.settings.output.probes)
+    probes.push_back({probe[0], probe[1]});
   const Team &team = outcome.solution.partition().team();
   const Settings::Output &output = outcome.settings.output;
   const fs::path directory = output.directory;

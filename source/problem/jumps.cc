@@ -68,14 +68,15 @@ std::vector<double> find_jumps(const std::function<double(double)> &function,
   std::vector<double> jumps;
   for (int k = 0; k <= n; ++k)
   {
-    if (surprise(k) <= std::max(least, 4 * std::min({surprise(k - 2), surprise(k - 1),
-                                                     surprise(k + 1), surprise(k + 2)})))
+    if (surprise(k) <= std::max(least, 4 * std::min(std::max(surprise(k - 2), surprise(k - 1)),
+                                                    std::max(surprise(k + 1), surprise(k + 2)))))
       continue;
     const double background =
         std::min(continued(k, -1), continued(k, 1),
                  [](const double a, const double b) { return std::abs(a) < std::abs(b); });
     if (const std::optional<double> jump =
-            bisect(function, position(k - 1), position(k), background, least))
+            bisect(function, position(k - 1), position(k), background,
+                   std::max(least, 0.3 * surprise(k) * n * (position(k) - position(k - 1)))))
       jumps.push_back(*jump);
   }
   return jumps;

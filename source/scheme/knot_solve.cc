@@ -29,7 +29,7 @@ Vector iteration_error(const Context &context, const KnotSystem &system,
 
 PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
                                const std::shared_ptr<const Subdomains> &subdomains,
-                               const KrylovControl &control)
+                               const KrylovControl &control, const Solution *guess)
 {
   Summary::Phase phase;
   phase.name = "deterministic";
@@ -41,7 +41,12 @@ PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
       skeleton, equations.rows, context.settings.linear_solver.preconditioner);
   if (!context.settings.output.write_system)
     equations.rows = {};
-  const KrylovResult result = system->solve(Matrix(equations.right_hand_side), control);
+  const Matrix start(guess != nullptr ? values_at_knots(skeleton, *guess)
+                                      : Vector(skeleton.n_owned(), 0.));
+  Matrix residual(equations.right_hand_side);
+  residual.add(-1, system->apply(start));
+  KrylovResult result = system->solve(residual, control);
+  result.solution.add(1, start);
   Vector knot_values = skeleton.halo().with_ghosts(result.solution.values());
   phase.nonzeros = static_cast<std::uint64_t>(system->n_nonzeros());
   phase.iterations = result.n_iterations;

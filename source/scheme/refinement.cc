@@ -124,11 +124,15 @@ private:
     const auto finer_skeleton =
         make_skeleton(finer_subdomains->mesh(), {more_knots, Settings::Interpolation::polynomial,
                                                  polynomial_extension(more_knots)});
-    Solution reference =
-        solve_patchwise(context, *finer_skeleton, finer_subdomains, control).solution;
-    const Solution higher_degree =
-        solve_patchwise(context, skeleton, finer_subdomains, control).solution;
+    // Only the first digits of the differences matter.
     current.solve = solve_patchwise(context, skeleton, current.subdomains, control);
+    control.reduction = 1e-5;
+    const Solution higher_degree =
+        solve_patchwise(context, skeleton, finer_subdomains, control, &current.solve->solution)
+            .solution;
+    Solution reference =
+        solve_patchwise(context, *finer_skeleton, finer_subdomains, control, &higher_degree)
+            .solution;
 
     // If each refinement at least halves its error, twice the differences bound what is left.
     ErrorMap of_interpolation = difference(context, higher_degree, reference);

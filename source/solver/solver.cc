@@ -176,7 +176,7 @@ void Solver<dim>::write_output() const
   const internal::Session &session = implementation->session;
   // The others' results are kept even if this solver failed.
   if (implementation->outcome || implementation->comparison.empty())
-    internal::write_files(*session.problem, implementation->solved(), session.probes);
+    internal::write_files(*session.problem, implementation->solved());
   if (!implementation->comparison.empty())
     internal::write_comparison(session.team, session.settings.output.directory,
                                implementation->comparison);

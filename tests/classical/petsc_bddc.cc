@@ -20,7 +20,9 @@ namespace
 {
 void check(const PetscErrorCode status)
 {
-  BOOST_TEST_REQUIRE(status == 0);
+  // The other ranks would wait for this one.
+  if (status != 0)
+    MPI_Abort(MPI_COMM_WORLD, status);
 }
 
 /// PCBDDC on the same local Schur complements, with vertices and edge averages.
@@ -42,9 +44,11 @@ int petsc_iterations(const Interface &interface, const double reduction)
                                      &mapping));
   check(MatCreateIS(MPI_COMM_WORLD, 1, n_owned, n_owned, PETSC_DETERMINE, PETSC_DETERMINE, mapping,
                     mapping, &matrix));
-  check(MatISSetPreallocation(matrix, n, nullptr, n, nullptr));
-  check(MatSetValuesLocal(matrix, n, local.data(), n, local.data(),
-                          interface.local_matrix(0).transposed().column_data(0), ADD_VALUES));
+  Mat own = nullptr;
+  check(MatCreateSeqAIJ(MPI_COMM_SELF, n, n, n, nullptr, &own));
+  check(MatISSetLocalMat(matrix, own));
+  check(MatSetValues(own, n, local.data(), n, local.data(),
+                     interface.local_matrix(0).transposed().column_data(0), ADD_VALUES));
   check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 
@@ -74,6 +78,7 @@ int petsc_iterations(const Interface &interface, const double reduction)
   check(KSPDestroy(&solver));
   check(VecDestroy(&solution));
   check(VecDestroy(&right_hand_side));
+  check(MatDestroy(&own));
   check(MatDestroy(&matrix));
   check(ISLocalToGlobalMappingDestroy(&mapping));
   return static_cast<int>(n_iterations);

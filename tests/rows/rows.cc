@@ -20,7 +20,7 @@ struct Rows : tests::Setting
     : Setting(settings), squares(partition(n_squares, n_squares)), skeleton(squares, data),
       tables(*problem, skeleton, {16, 1, 1e-3})
   {
-    mesh = std::make_shared<CellTree>(squares->grid(), 8, 2);
+    mesh = std::make_shared<CellTree>(squares->grid(), 8, 8);
     if (domain->is_rectangle())
       mesh = std::make_shared<TensorMesh>(squares->grid(), 8, 2);
     subdomains.emplace(*problem, mesh, squares, Subdomains::AdditionalData());

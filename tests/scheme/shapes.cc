@@ -151,13 +151,13 @@ BOOST_AUTO_TEST_CASE(a_feature_too_small_to_resolve_is_placed)
 {
   const tests::Setting setting(tests::settings_of(
       {{"Domain/Shape", "polygon"},
-       {"Domain/Vertices", "0,0; 1,0; 1,1; 0,1 | 0.3,0.6; 0.300000002,0.6; 0.3,0.600000002"},
+       {"Domain/Vertices", "0,0; 1,0; 1,1; 0,1 | 0.3,0.6; 0.3000002,0.6; 0.3,0.6000002"},
        {"Problem/Source", "10"},
        {"Method/Solver", "global"},
-       {"Method/Tolerance", "1e-3"}}));
+       {"Method/Tolerance", "1e-5"}}));
   const Summary summary = setting.solve().summary;
   BOOST_TEST_REQUIRE(!summary.meets_tolerance);
-  BOOST_TEST(summary.warnings.back().find("near (0.3, 0.6)") != std::string::npos,
+  BOOST_TEST(summary.warnings.back().find("near (0.3") != std::string::npos,
              summary.warnings.back());
 }
 

@@ -5,12 +5,12 @@
 
 #include <filesystem>
 
-// docs/output.md describes the files. All of these are collective.
+// docs/input-output.md describes the files. All of these are collective.
 namespace PDDSparse::internal
 {
 /// Writes all files that the settings ask for, and removes those of an earlier run that they do
 /// not.
-void write_files(const Problem &problem, const Outcome &outcome, const std::vector<Point> &probes);
+void write_files(const Problem &problem, const Outcome &outcome);
 
 /// `solution.pvtu`, and a piece for each rank that has squares.
 void write_vtu(const std::filesystem::path &directory, const Problem &problem,

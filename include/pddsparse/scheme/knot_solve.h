@@ -25,8 +25,9 @@ struct PatchwiseSolve
   Summary::Phase phase;
 };
 
+/// With a `guess` on the same squares, the control's reduction applies to what that leaves.
 /// Collective.
 PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
                                const std::shared_ptr<const Subdomains> &subdomains,
-                               const KrylovControl &control);
+                               const KrylovControl &control, const Solution *guess = nullptr);
 } // namespace PDDSparse::internal

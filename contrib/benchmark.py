@@ -59,7 +59,8 @@ def before_and_after() -> None:
     for example, tolerance in (("square", 5e-4), ("generator", 2e-3), ("divergence", 2e-3),
                                ("layer", 2e-3), ("disk", 1e-3), ("l-shape", 1e-3)):
         row = [example]
-        for keys in ({}, {"Method/Tolerance": tolerance}):
+        variants: list[dict[str, object]] = [{}, {"Method/Tolerance": tolerance}]
+        for keys in variants:
             before, after = (run(example, {"Method/Scheme": scheme, **keys, **ONE_THREAD,
                                            **NO_ERRORS}).summary["seconds"]
                              for scheme in ("three phases", "defect"))

@@ -26,7 +26,7 @@ def run(example: str, keys: dict[str, object], flags: Sequence[str] = ()) -> Run
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         command = [f"{ROOT}/build/pddsparse", f"{ROOT}/parameter_files/{example}.prm", *flags]
-        for key, value in {"Output/Solution format": "none", **keys}.items():
+        for key, value in [("Output/Solution format", "none"), *keys.items()]:
             command += ["--set", f"{key}={value}"]
         done = subprocess.run([*command, "--output", name], capture_output=True, text=True)
         if done.returncode not in (0, 3):

@@ -87,7 +87,8 @@ void Skeleton::add_crossing(const Square &crossing)
 
 void Skeleton::add_edge(const Square &crossing, const int axis, const Grading &grading)
 {
-  const auto [entry, is_new] = edges.try_emplace(GridId::on_edge(grid(), crossing, axis, 0));
+  const std::uint64_t first_id = GridId::on_edge(grid(), crossing, axis, 0);
+  const auto [entry, is_new] = edges.try_emplace(first_id);
   if (!is_new)
     return;
   const Vector cuts = grading ? grading(crossing, axis) : Vector();
@@ -101,7 +102,7 @@ void Skeleton::add_edge(const Square &crossing, const int axis, const Grading &g
   std::vector<Panel> &panels = entry->second;
   const auto add_knot = [&](const double fraction, const bool is_on_boundary)
   {
-    knots.push_back({entry->first + (knots.size() - first),
+    knots.push_back({first_id + (knots.size() - first),
                      oriented<double>(axis, crossing[axis] + fraction, crossing[1 - axis]),
                      is_on_boundary});
     return static_cast<int>(knots.size()) - 1;

@@ -28,7 +28,7 @@ SparseRow PatchStencils::interpolation(const Point &grid_position) const
 SparseRow PatchStencils::row(const int knot, const Vector &weights, const double factor) const
 {
   const auto n_entries = 1 + weights.size() - std::count(weights.begin(), weights.end(), 0.);
-  SparseRow result{{knot}, {1}};
+  SparseRow result;
   result.columns.reserve(n_entries);
   result.values.reserve(n_entries);
   for (std::size_t k = 0; k < columns.size(); ++k)
@@ -37,6 +37,10 @@ SparseRow PatchStencils::row(const int knot, const Vector &weights, const double
       result.columns.push_back(columns[k]);
       result.values.push_back(factor * weights[k]);
     }
+  // Epetra sorts each row, and does so much faster if it is in order.
+  const auto place = std::lower_bound(result.columns.begin(), result.columns.end(), knot);
+  result.values.insert(result.values.begin() + (place - result.columns.begin()), 1);
+  result.columns.insert(place, knot);
   return result;
 }
 

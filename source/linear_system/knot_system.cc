@@ -72,7 +72,7 @@ double KnotSystem::condition_estimate() const
 
   // The smallest singular vector is smooth and positive, so one inverse iteration finds it.
   Matrix smooth(Vector(n_owned, 1.));
-  for (const bool transposed : {false, true, false})
+  for (const bool transposed : {true, false})
     smooth = iterate(smooth, {1e-2, 100}, transposed).solution;
 
   Matrix large(n_owned, 1);

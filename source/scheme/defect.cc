@@ -39,7 +39,7 @@ public:
       // Bars cost many solves, so they wait until they may be small enough.
       if (2 * std::min(contraction, 0.25) * largest_change <= allowance)
       {
-        const ErrorBars estimate = bars(1e-9);
+        const ErrorBars estimate = bars(1e-5);
         context.log.line("    largest error bar ", estimate.total());
         allowance = estimate.allowance(tolerance);
         if (estimate.of_paths <= allowance)

@@ -56,4 +56,15 @@ PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
   phase.seconds.subdomains = stopwatch.lap();
   return {std::move(solution), std::move(knot_values), std::move(equations), system, phase};
 }
+Solution solve_again(const Skeleton &skeleton, const std::shared_ptr<const Subdomains> &subdomains,
+                     const PatchwiseSolve &before, const KrylovControl &control)
+{
+  Equations equations = deterministic_rows(skeleton, *subdomains);
+  for (std::size_t knot = 0; knot < equations.rows.size(); ++knot)
+    equations.right_hand_side[knot] -= equations.rows[knot].times(before.knot_values);
+  Vector knot_values = skeleton.halo().with_ghosts(
+      before.system->solve(Matrix(equations.right_hand_side), control).solution.values());
+  add(1, before.knot_values, knot_values);
+  return solve_squares(skeleton, subdomains, knot_values);
+}
 } // namespace PDDSparse::internal

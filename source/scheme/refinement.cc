@@ -119,17 +119,15 @@ private:
     KrylovControl control = krylov_control(context);
     control = {std::min(control.reduction, 1e-11), std::max(control.most_iterations, 2000)};
     const Skeleton &skeleton = *current.skeleton;
-    const int more_knots = knots_per_side + std::max(3, knots_per_side / 4);
+    const int more_knots = knots_per_side + std::max(3, knots_per_side / 6);
 
     const auto finer_skeleton =
         make_skeleton(finer_subdomains->mesh(), {more_knots, Settings::Interpolation::polynomial,
                                                  polynomial_extension(more_knots)});
     // Only the first digits of the differences matter.
     current.solve = solve_patchwise(context, skeleton, current.subdomains, control);
-    control.reduction = 1e-5;
-    const Solution higher_degree =
-        solve_patchwise(context, skeleton, finer_subdomains, control, &current.solve->solution)
-            .solution;
+    control.reduction = 1e-4;
+    const Solution higher_degree = solve_again(skeleton, finer_subdomains, *current.solve, control);
     Solution reference =
         solve_patchwise(context, *finer_skeleton, finer_subdomains, control, &higher_degree)
             .solution;

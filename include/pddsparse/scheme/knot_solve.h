@@ -30,4 +30,8 @@ struct PatchwiseSolve
 PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
                                const std::shared_ptr<const Subdomains> &subdomains,
                                const KrylovControl &control, const Solution *guess = nullptr);
+/// The same knots on better cells. G hardly changes, so one correction with the old G will do for
+/// an estimate. Collective.
+Solution solve_again(const Skeleton &skeleton, const std::shared_ptr<const Subdomains> &subdomains,
+                     const PatchwiseSolve &before, const KrylovControl &control);
 } // namespace PDDSparse::internal

@@ -13,7 +13,7 @@ constexpr double most_steps = 1e15;
 inline double discretisation_target(const Context &context, const double tolerance)
 {
   if (context.settings.method.scheme == Settings::Scheme::defect)
-    return 0.5 * tolerance;
+    return 0.6 * tolerance;
   // Paths in single precision resolve no more than this.
   return std::max(0.15 * tolerance, 1e-7 * context.survey.solution_size());
 }

@@ -78,19 +78,20 @@ double largest_noise_between_knots(const Skeleton &skeleton, const std::vector<V
   return std::sqrt(partition.team().max(largest_magnitude(variances)));
 }
 
-/// A wave's bias does not vanish where its correction happens to, so the whole square counts.
-Vector defect_biases(const Skeleton &skeleton, Vector correction, const double share)
+/// The sizes of a wavy error, raised towards the largest on each square: its estimate and the true
+/// error need not vanish at the same knots.
+Vector envelope(const Skeleton &skeleton, Vector errors, const double factor)
 {
   Vector by_square(skeleton.partition().n_owned(), 0.);
   for (int knot = 0; knot < skeleton.n_owned(); ++knot)
     by_square[skeleton.square_of(knot)] =
-        std::max(by_square[skeleton.square_of(knot)], std::abs(correction[knot]));
+        std::max(by_square[skeleton.square_of(knot)], std::abs(errors[knot]));
   for (int knot = 0; knot < skeleton.n_owned(); ++knot)
-    correction[knot] = skeleton.is_on_boundary(knot)
-                           ? 0
-                           : share * std::max(std::abs(correction[knot]),
-                                              0.7 * by_square[skeleton.square_of(knot)]);
-  return correction;
+    errors[knot] =
+        factor * std::max(std::abs(errors[knot]), skeleton.is_on_boundary(knot)
+                                                      ? 0
+                                                      : 0.7 * by_square[skeleton.square_of(knot)]);
+  return errors;
 }
 
 template <typename Part>
@@ -169,7 +170,7 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
   solved.set_column(iteration_column, passes.iteration_errors());
 
   if (passes.is_on_defect())
-    solved.set_column(time_step_column, defect_biases(skeleton, passes.correction(), bias_share));
+    solved.set_column(time_step_column, envelope(skeleton, passes.correction(), bias_share));
 
   std::vector<Vector> fields(solved.n_columns());
   for (int k = 0; k < solved.n_columns(); ++k)
@@ -183,15 +184,19 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
   if (const std::optional<DiscretisationError> &error = passes.discretisation().error)
   {
     of_rest += error->bound.largest(team);
+    const Vector of_discretisation = envelope(skeleton, error->at_knots, 1);
+    const Vector of_squares = probe_bounds(context, skeleton.partition(), error->bound);
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
     {
       // Rare paths can carry a share of the mean that no sample shows. The reference guards
       // against that, and is used for nothing else.
       PointError &at = at_knots[knot];
-      at.discretisation = error->at_knots[knot];
+      const double of_square = error->bound.by_square[skeleton.square_of(knot)];
+      // The defect settles near the deterministic rows' answer, but not on it.
+      const bool is_near = passes.is_on_defect() && !skeleton.is_on_boundary(knot);
+      at.discretisation = std::max(of_discretisation[knot], is_near ? 0.4 * of_square : 0);
       const double excess = std::abs(passes.knot_values()[knot] - error->reference_at_knots[knot]) -
-                            4 * at.noise - at.time_step - at.tables - at.iteration -
-                            error->bound.by_square[skeleton.square_of(knot)];
+                            4 * at.noise - at.time_step - at.tables - at.iteration - of_square;
       unexplained = std::max(unexplained, excess);
       at.time_step += excess > 0 ? excess + 2 * at.noise : 0;
     }
@@ -199,7 +204,8 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
     for (std::size_t probe = 0; probe < at_probes.size(); ++probe)
     {
       at_probes[probe].time_step += unexplained;
-      at_probes[probe].discretisation = error->bound.at_probes[probe];
+      at_probes[probe].discretisation =
+          std::max(error->bound.at_probes[probe], 0.5 * of_squares[probe]);
     }
   }
   of_paths = std::max(largest(team, at_probes, &PointError::of_paths),

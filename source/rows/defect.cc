@@ -16,8 +16,8 @@ struct Lump
   double mass;
 };
 
-/// A tree whose leaves interpolate the lumps' integral. With `is_graded`, bins that hold several
-/// lumps are halved.
+/// A tree whose leaves interpolate the lumps' integral. With `is_graded`, leaves are much finer
+/// than their lumps: coarser ones average away the error of a knot between two panels.
 void append_tree(const std::vector<Lump> &lumps, const int n_bins, const double bin,
                  const bool is_graded, std::vector<float> &table)
 {
@@ -49,7 +49,8 @@ void append_tree(const std::vector<Lump> &lumps, const int n_bins, const double 
         is_graded && width > 5e-7 &&
         std::any_of(lumps.begin(), lumps.end(),
                     [&](const Lump &lump) {
-                      return std::abs(lump.centre - centre) <= width / 2 && lump.width < width / 2;
+                      return std::abs(lump.centre - centre) <= (width + lump.width) / 2 &&
+                             lump.width < 3 * width;
                     });
     table.insert(table.end(),
                  {static_cast<float>(centre), is_split ? static_cast<float>(nodes.size()) : 0.F,

@@ -52,6 +52,15 @@ BOOST_AUTO_TEST_CASE(published_values_are_met_by_all_kinds_of_rows)
     }
 }
 
+BOOST_AUTO_TEST_CASE(the_defect_contracts_where_knots_crowd_to_a_corner)
+{
+  const tests::Setting setting(
+      tests::example("l-shape", {{"Method/Scheme", "defect"}, {"Method/Tolerance", "1e-3"}}));
+  const Outcome outcome = setting.solve();
+  BOOST_TEST((outcome.summary.meets_tolerance && outcome.summary.phases.size() <= 12));
+  BOOST_TEST(std::abs(outcome.probe_values[0] + setting.problem->offset() - 1.0267919261) < 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(hybrid_rows_are_counted_by_kind)
 {
   const Summary summary =

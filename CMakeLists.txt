@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(PDDSparse VERSION 0.1.0 LANGUAGES C CXX)
 
 option(PDDSPARSE_WITH_CUDA "Build the CUDA back end if nvcc is found" ON)
-option(PDDSPARSE_WITH_TESTS "Build the tests" ON)
+option(PDDSPARSE_WITH_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(PDDSPARSE_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -129,7 +129,8 @@ private:
   /// measured contraction, and has its own share of the bars.
   ErrorBars bars(const double reduction)
   {
-    const double rate = std::clamp(contraction, 0.05, 0.8);
+    // Without paths, as when hybrid rows leave none, one pass is exact.
+    const double rate = passes.steps_in_tallies() > 0 ? std::clamp(contraction, 0.05, 0.8) : 0;
     return {context, passes, reduction, (0.6 + 0.6 * std::max(0., alignment)) * rate / (1 - rate)};
   }
 

@@ -41,7 +41,8 @@ BOOST_AUTO_TEST_CASE(published_values_are_met_by_all_kinds_of_rows)
            {"l-shape", 1.0267919261}, {"frame", 0.0334473}, {"frame-mesh", 0.0334473}})
     for (const tests::Keys &keys :
          {tests::Keys(), tests::Keys{{"Method/Scheme", "three phases"}},
-          tests::Keys{{"Method/Rows", "hybrid"}, {"Decomposition/Subdomains", "9, 9"}}, precise})
+          tests::Keys{{"Method/Rows", "hybrid"}, {"Decomposition/Subdomains", "9, 9"}},
+          tests::Keys{{"Method/Rows", "hybrid"}, {"Decomposition/Subdomains", "4, 4"}}, precise})
     {
       const tests::Setting setting(tests::example(name, keys));
       const Outcome outcome = setting.solve();

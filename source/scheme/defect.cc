@@ -24,17 +24,20 @@ public:
     const Settings::StopAfter stop_after = context.settings.monte_carlo.stop_after;
     passes.warm_up();
     measure();
-    if (stop_after == Settings::StopAfter::warm_up || passes.steps_in_tallies() == 0)
-      return finish(bars(1e-3), stop_after == Settings::StopAfter::production);
+    const bool has_paths = passes.steps_in_tallies() > 0;
+    if (!has_paths && stop_after == Settings::StopAfter::production)
+      return bars(1e-3).outcome(context, passes, tolerance, "");
+    if (!has_paths || stop_after == Settings::StopAfter::warm_up)
+      return bars(1e-3).outcome(context, passes);
     forecast();
 
     for (int pass = 2;; ++pass)
     {
       if (passes.affordable_steps() < passes.steps_in_tallies())
-        return finish(bars(1e-3), true, out_of_time_remedy());
+        return bars(1e-3).outcome(context, passes, tolerance, out_of_time_remedy());
       run_pass(pass == 2 ? "calibration" : "production");
       if (stop_after == Settings::StopAfter::calibration)
-        return finish(bars(1e-3), false);
+        return bars(1e-3).outcome(context, passes);
 
       // Bars cost many solves, so they wait until they may be small enough.
       if (2 * std::min(contraction, 0.25) * largest_change <= allowance)
@@ -43,7 +46,7 @@ public:
         context.log.line("    largest error bar ", estimate.total());
         allowance = estimate.allowance(tolerance);
         if (estimate.of_paths <= allowance)
-          return finish(estimate, true);
+          return estimate.outcome(context, passes, tolerance, "");
       }
       if ((contraction > 0.4 && !strengthen()) || pass == 100)
         return give_up();
@@ -57,11 +60,11 @@ private:
     const bool is_small = largest_change < 1e-3 * context.survey.solution_size();
     if (context.is_scheme_open && !is_small)
       return std::nullopt;
-    return finish(bars(1e-3), true,
-                  is_small
-                      ? "paths cannot resolve so little there; set Rows = hybrid or deterministic"
-                      : "the passes on the defect do not contract; raise Subdomain degree, or set "
-                        "Scheme = three phases");
+    return bars(1e-3).outcome(
+        context, passes, tolerance,
+        is_small ? "paths cannot resolve so little there; set Rows = hybrid or deterministic"
+                 : "the passes on the defect do not contract; raise Subdomain degree, or set "
+                   "Scheme = three phases");
   }
 
   void run_pass(const std::string &name)
@@ -132,16 +135,6 @@ private:
     // Without paths, as when hybrid rows leave none, one pass is exact.
     const double rate = passes.steps_in_tallies() > 0 ? std::clamp(contraction, 0.05, 0.8) : 0;
     return {context, passes, reduction, (0.6 + 0.6 * std::max(0., alignment)) * rate / (1 - rate)};
-  }
-
-  Outcome finish(const ErrorBars &estimate, const bool is_held_to_tolerance,
-                 const std::string &remedy = "") const
-  {
-    Outcome outcome = passes.outcome();
-    estimate.report(context, passes, outcome);
-    if (is_held_to_tolerance && estimate.total() > tolerance)
-      outcome.fall_short(estimate.remedy(passes, tolerance, remedy));
-    return outcome;
   }
 
   const Context &context;

@@ -229,8 +229,18 @@ std::string ErrorBars::remedy(const Passes &passes, const double tolerance,
                                     : for_discretisation;
 }
 
-void ErrorBars::report(const Context &context, const Passes &passes, Outcome &outcome) const
+Outcome ErrorBars::outcome(const Context &context, const Passes &passes, const double tolerance,
+                           const std::string &for_paths) const
 {
+  Outcome result = outcome(context, passes);
+  if (total() > tolerance)
+    result.fall_short(remedy(passes, tolerance, for_paths));
+  return result;
+}
+
+Outcome ErrorBars::outcome(const Context &context, const Passes &passes) const
+{
+  Outcome outcome = passes.outcome();
   for (const PointError &error : at_knots)
     outcome.knot_bars.push_back(error.bar());
   for (const PointError &error : at_probes)
@@ -242,7 +252,7 @@ void ErrorBars::report(const Context &context, const Passes &passes, Outcome &ou
   if (passes.method().partner == trajectory::Partner::double_step || passes.is_on_defect())
     budget.time_step = largest(context.team, at_knots, &PointError::time_step);
   budget.tables = largest(context.team, at_knots, &PointError::tables);
-  budget.linear_solver = largest(context.team, at_knots, &PointError::iteration);
+  budget.linear_solver = of_iteration;
   if (const std::optional<DiscretisationError> &error = passes.discretisation().error)
   {
     budget.interpolation = error->of_interpolation;
@@ -250,6 +260,7 @@ void ErrorBars::report(const Context &context, const Passes &passes, Outcome &ou
   }
   budget.total = total();
   outcome.worst_place = place_of_largest(context, passes);
+  return outcome;
 }
 
 std::string ErrorBars::place_of_largest(const Context &context, const Passes &passes) const

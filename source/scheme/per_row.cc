@@ -81,9 +81,8 @@ Outcome run_per_row(const Context &context)
   if (stop_after == Settings::StopAfter::production)
     shortfall = produce(context, passes);
 
-  Outcome outcome = passes.outcome();
   const ErrorBars bars(context, passes, 1e-3);
-  bars.report(context, passes, outcome);
+  Outcome outcome = bars.outcome(context, passes);
   if (!shortfall.empty())
     outcome.fall_short(shortfall);
   else if (stop_after == Settings::StopAfter::production && bars.total() > tolerance)

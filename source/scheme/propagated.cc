@@ -25,11 +25,11 @@ public:
   {
     const Settings::StopAfter stop_after = context.settings.monte_carlo.stop_after;
     passes.warm_up();
-    if (passes.steps_in_tallies() == 0)
-      return finish(ErrorBars(context, passes, 1e-3),
-                    stop_after == Settings::StopAfter::production);
-    if (stop_after == Settings::StopAfter::warm_up)
-      return finish(ErrorBars(context, passes, 1e-3), false);
+    const bool has_paths = passes.steps_in_tallies() > 0;
+    if (!has_paths && stop_after == Settings::StopAfter::production)
+      return ErrorBars(context, passes, 1e-3).outcome(context, passes, tolerance, remedy);
+    if (!has_paths || stop_after == Settings::StopAfter::warm_up)
+      return ErrorBars(context, passes, 1e-3).outcome(context, passes);
 
     restart();
     passes.run("calibration", passes.warm_up_counts());
@@ -39,12 +39,12 @@ public:
       const ErrorBars bars(context, passes, bar_reduction);
       context.log.line("    largest error bar ", bars.total());
       if (stop_after == Settings::StopAfter::calibration)
-        return finish(bars, false);
+        return bars.outcome(context, passes);
       if (round == most_rounds)
         remedy = "the paths do not settle; set Rows = deterministic";
       if (bars.of_paths <= allowance(bars) || !remedy.empty() ||
           !(reduce_bias(bars) || reduce_noise(bars)))
-        return finish(bars, true);
+        return bars.outcome(context, passes, tolerance, remedy);
     }
   }
 
@@ -163,17 +163,6 @@ private:
     for (const RowStatistics &row : passes.statistics())
       sum += row.variance;
     return context.team.sum(sum);
-  }
-
-  Outcome finish(const ErrorBars &bars, const bool is_held_to_tolerance) const
-  {
-    Outcome outcome = passes.outcome();
-    bars.report(context, passes, outcome);
-    if (is_held_to_tolerance && bars.total() > tolerance)
-    {
-      outcome.fall_short(bars.remedy(passes, tolerance, remedy));
-    }
-    return outcome;
   }
 
   const Context &context;

@@ -53,13 +53,16 @@ struct ErrorBars
     return of_rest < 0.9 * tolerance ? tolerance - of_rest : 0.5 * of_rest;
   }
 
-  /// What to change if the bars are above a tolerance. `for_paths` says why the paths stopped.
-  std::string remedy(const Passes &passes, double tolerance, const std::string &for_paths) const;
+  /// The passes' outcome, with these bars. Collective.
+  Outcome outcome(const Context &context, const Passes &passes) const;
 
-  /// Fills the outcome's bars and budget. Collective.
-  void report(const Context &context, const Passes &passes, Outcome &outcome) const;
+  /// The same, but it falls short if the bars are above `tolerance`. `for_paths` says why the
+  /// paths stopped.
+  Outcome outcome(const Context &context, const Passes &passes, double tolerance,
+                  const std::string &for_paths) const;
 
 private:
+  std::string remedy(const Passes &passes, double tolerance, const std::string &for_paths) const;
   std::string place_of_largest(const Context &context, const Passes &passes) const;
 };
 

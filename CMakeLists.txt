@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.21)
 project(PDDSparse VERSION 0.1.0 LANGUAGES C CXX)
 
 option(PDDSPARSE_WITH_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(PDDSPARSE_WITH_EPETRA "Build the Epetra and ML stack beside Tpetra and MueLu" ON)
 option(PDDSPARSE_WITH_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(PDDSPARSE_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 

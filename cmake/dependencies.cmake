@@ -2,12 +2,13 @@
 # Finds the libraries, and defines pddsparse_options and pddsparse_deal_ii for our targets to link.
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-foreach(feature MPI P4EST TRILINOS LAPACK TBB)
+foreach(feature MPI P4EST TRILINOS LAPACK TBB HDF5)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR "PDDSparse needs a deal.II that was built with ${feature}")
   endif()
 endforeach()
 find_package(hwy REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)

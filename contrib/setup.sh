@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 read -ra packages <<< "g++ cmake ninja-build ccache python3 openmpi-bin libdeal.ii-dev trilinos-all-dev \
-  libboost-test-dev libhwy-dev librandom123-dev libopenblas-dev libmuparser-dev libtbb-dev \
+  libboost-test-dev libhwy-dev librandom123-dev libopenblas-dev libmuparser-dev libtbb-dev zlib1g-dev \
   nlohmann-json3-dev libcli11-dev libgmsh-dev numdiff ${EXTRA_PACKAGES:-}"
 
 missing=()

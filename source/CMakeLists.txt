@@ -16,6 +16,11 @@ target_link_libraries(pddsparse_trajectory PUBLIC hwy::hwy PRIVATE pddsparse_opt
 
 file(GLOB library_sources CONFIGURE_DEPENDS */*.cc)
 list(FILTER library_sources EXCLUDE REGEX "/(trajectory|counted_mpi|app)/[^/]*$")
+if(NOT PDDSPARSE_WITH_EPETRA)
+  list(FILTER library_sources EXCLUDE REGEX "/epetra.cc$")
+endif()
+set_source_files_properties(linear_system/stack.cc PROPERTIES
+  COMPILE_DEFINITIONS PDDSPARSE_WITH_EPETRA=$<BOOL:${PDDSPARSE_WITH_EPETRA}>)
 add_library(pddsparse_library STATIC ${library_sources})
 add_library(PDDSparse::pddsparse ALIAS pddsparse_library)
 set_target_properties(pddsparse_library PROPERTIES OUTPUT_NAME pddsparse)
@@ -25,7 +30,7 @@ target_compile_features(pddsparse_library PUBLIC cxx_std_17)
 target_link_libraries(pddsparse_library
   PUBLIC pddsparse_deal_ii
   PRIVATE pddsparse_options pddsparse_trajectory nlohmann_json::nlohmann_json ${MUPARSER_LIBRARY}
-          ${CMAKE_DL_LIBS})
+          ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 # Replaces MPI's entry points in whatever program links it, so it is no part of the library.
 add_library(pddsparse_counted_mpi OBJECT counted_mpi/counted_mpi.cc)

@@ -22,7 +22,8 @@ function(pddsparse_test name)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
 endfunction()
 
-set(parallel_suites base skeleton subdomain rows linear_system classical solver)
+set(parallel_suites base skeleton subdomain rows linear_system classical solver
+  gridded_data checkpoint sharing)
 foreach(suite closed_forms backends gpu settings problem geometry accuracy shapes ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite} --log_level=test_suite)
 endforeach()

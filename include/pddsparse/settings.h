@@ -2,6 +2,7 @@
 #pragma once
 
 #include <iosfwd>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -79,6 +80,12 @@ struct Settings
     multilevel,
     none
   };
+  enum class Stack
+  {
+    epetra,
+    tpetra
+  };
+
   enum class Backend
   {
     simd,
@@ -101,6 +108,8 @@ struct Settings
     std::string source = "0";
     std::string boundary_values = "0";
     std::string exact_solution;
+    /// Gridded data: the file of each name that expressions may use.
+    std::map<std::string, std::string> fields = {};
   } problem;
 
   struct Domain
@@ -152,6 +161,7 @@ struct Settings
     Preconditioner preconditioner = Preconditioner::multilevel;
     std::optional<double> residual_reduction;
     std::optional<unsigned> maximum_iterations;
+    std::optional<Stack> stack = {};
   } linear_solver;
 
   struct Execution
@@ -159,6 +169,8 @@ struct Settings
     std::optional<Backend> backend;
     std::optional<unsigned> threads;
     double time_limit = 0;
+    /// It applies once Solver::use_checkpoints() has been called.
+    double checkpoint_interval = 60;
   } execution;
 
   struct Output

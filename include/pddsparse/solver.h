@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <atomic>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/settings.h>
 #include <pddsparse/shape.h>
@@ -78,6 +79,15 @@ public:
   /// Refuses an output folder that cannot be written, so that no work is lost to it. Leaves
   /// nothing behind.
   void check_output_directory() const;
+
+  /// From now on paths are saved in the folder `checkpoint` of Settings::Output::directory. With
+  /// `resume`, the next solve goes on from what is there. Throws InputError if that is damaged, is
+  /// of another problem, or is an unfinished run's and would be overwritten.
+  void use_checkpoints(bool resume = false);
+
+  /// Once `flag` is set on any rank, as by a signal handler, a solve saves its paths and throws
+  /// RunError. The flag must outlive the solver.
+  void stop_when(const std::atomic<bool> &flag);
 
   const Summary &solve();
 

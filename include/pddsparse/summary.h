@@ -38,6 +38,15 @@ struct Summary
     double variance_reduction = 1;
     Seconds seconds;
     std::optional<Error> error;
+    /// Steps that were read from a checkpoint. `paths` counts theirs too, and `steps` does not.
+    std::uint64_t restored_steps = 0;
+    /// Jobs that another rank than their owner ran, and jobs that failed and ran again.
+    std::uint64_t stolen_jobs = 0;
+    std::uint64_t redone_jobs = 0;
+    /// By what share the busiest rank ran paths for longer than the mean rank.
+    double imbalance = 0;
+    /// The same for the steps of the rows that each rank owns, whoever ran them.
+    double imbalance_of_ownership = 0;
   };
 
   /// The largest size of each part of the error bars. A part that was not measured is empty.
@@ -75,6 +84,7 @@ struct Summary
   /// If not, the program's exit status is 3, and the last warning says what to change.
   bool meets_tolerance = true;
   std::vector<std::string> warnings;
+  std::string stack = {};
 };
 /// One solver's line of `comparison.csv`.
 struct Comparison

@@ -32,11 +32,13 @@ Request parse_command_line(const int argc, const char *const *argv)
                      "Also solve with these, as schur,bddc,global, and write comparison.csv")
           ->type_name("LIST");
   app.add_flag("--validate", request.only_validate, "Check all input, and compute nothing");
+  app.add_flag("--resume", request.resumes,
+               "Go on from the checkpoint in the output folder, if there is one");
   app.add_flag("--print-parameters", print_parameters,
                "Print every key with its default and its meaning");
   app.set_version_flag("--version", "pddsparse " PDDSPARSE_VERSION);
-  app.footer(
-      "Exit status: 0 done, 1 failed, 2 input refused, 3 results written but above the tolerance.");
+  app.footer("Exit status: 0 done, 1 failed or stopped, 2 input refused, 3 results written but "
+             "above the tolerance.");
 
   std::ostringstream reply;
   try

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <csignal>
 #include <pddsparse/app/command_line.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/solver.h>
@@ -17,6 +18,19 @@ enum Status
   refused = 2,
   above_tolerance = 3
 };
+
+std::atomic<bool> is_asked_to_stop = false;
+
+void catch_signals()
+{
+  struct sigaction action = {};
+  action.sa_handler = [](int) { is_asked_to_stop = true; };
+  action.sa_flags = SA_RESTART;
+  for (const int signal : {SIGTERM, SIGUSR1})
+    sigaction(signal, &action, nullptr);
+  // A file past its quota is then an error like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+}
 
 Status report(const PDDSparse::Summary &summary, std::ostream &errors)
 {
@@ -51,6 +65,8 @@ Status run(const int argc, const char *const *argv, std::ostream &out, std::ostr
 
   PDDSparse::Solver<2> solver(request.settings, MPI_COMM_WORLD);
   solver.check_output_directory();
+  solver.use_checkpoints(request.resumes);
+  solver.stop_when(is_asked_to_stop);
   if (request.only_validate)
   {
     out << "The input is valid." << std::endl;
@@ -69,6 +85,7 @@ Status run(const int argc, const char *const *argv, std::ostream &out, std::ostr
 
 int main(int argc, char **argv)
 {
+  catch_signals();
   // PETSc, which deal.II starts, would read our arguments as its own. The key Threads sets the
   // number of threads, so deal.II gets no limit that matters.
   int n_arguments = 1;
@@ -77,6 +94,8 @@ int main(int argc, char **argv)
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(
       n_arguments, arguments, static_cast<unsigned>(sysconf(_SC_NPROCESSORS_ONLN)));
 
+  // PETSc may have put its own handlers in their place.
+  catch_signals();
   const bool speaks = dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
   std::ostream silence(nullptr);
   std::ostream &errors = speaks ? std::cerr : silence;

@@ -20,6 +20,7 @@ struct Team::Arena
   tbb::task_arena threads;
   std::atomic<bool> is_busy = false;
   double seconds = 0;
+  const std::atomic<bool> *stop_flag = nullptr;
 };
 
 Team::Team(MPI_Comm communicator, const std::optional<unsigned> n_threads)
@@ -195,6 +196,22 @@ double Team::seconds_on_threads() const
 
 void Team::for_each(const std::size_t n, const std::function<void(std::size_t)> &work) const
 {
-  collectively([&] { on_threads(n, work); });
+  collectively(
+      [&] { on_threads(n, [&](const std::size_t i) { is_asked_to_stop() ? stop() : work(i); }); });
+}
+
+void Team::watch(const std::atomic<bool> *flag) const
+{
+  arena->stop_flag = flag;
+}
+
+bool Team::is_asked_to_stop() const
+{
+  return arena->stop_flag != nullptr && *arena->stop_flag;
+}
+
+void Team::stop()
+{
+  throw RunError("the run was stopped");
 }
 } // namespace PDDSparse::internal

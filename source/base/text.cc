@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/text.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
@@ -108,6 +109,12 @@ std::optional<double> to_number(const std::string &word)
   if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value))
     return std::nullopt;
   return value;
+}
+
+std::uint32_t checksum(const std::string_view bytes)
+{
+  return static_cast<std::uint32_t>(
+      crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
 }
 
 std::string nearest_name(const std::string &word, const std::vector<std::string> &names)

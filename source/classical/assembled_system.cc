@@ -14,9 +14,9 @@ AssembledSystem::AssembledSystem(const Interface &interface,
     blocks.push_back({unknowns.indices(part), std::move(matrices[part])});
   if (interface.team().any(unknowns.n_owned() > 0))
     inverse =
-        SparseMatrix(interface.team(), blocks,
-                     unknowns.halo().global_numbers([](int) { return true; }), unknowns.n_owned())
-            .multigrid(interface.is_symmetric(), most_direct);
+        sum_of_blocks(interface.stack(), interface.team(), blocks,
+                      unknowns.halo().global_numbers([](int) { return true; }), unknowns.n_owned())
+            ->multigrid(interface.is_symmetric(), most_direct);
 }
 
 Pieces AssembledSystem::solve(const Pieces &loads) const

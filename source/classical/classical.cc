@@ -46,7 +46,7 @@ ClassicalSolve solve(const Context &context, const std::shared_ptr<const Mesh> &
       std::make_shared<const Subdomains>(context.problem, mesh, partition, data);
   phase.seconds.subdomains = stopwatch.lap();
 
-  const Interface interface(subdomains);
+  const Interface interface(subdomains, stack_of(context.settings));
   const Preconditioner preconditioner = make_preconditioner(context.settings, interface);
   phase.seconds.rows = stopwatch.lap();
 
@@ -131,7 +131,7 @@ KrylovResult solve_interface(const Interface &interface, const Preconditioner &p
 
   control.is_symmetric = interface.is_symmetric();
   KrylovResult result = krylov_solve(
-      interface.team(),
+      interface.stack(), interface.team(),
       scaled([&](const Vector &values) { return interface.apply(values); }, inverse_scales),
       preconditioner ? scaled(preconditioner, scales) : LinearMap(),
       with_rows_scaled(Matrix(load), inverse_scales), control);

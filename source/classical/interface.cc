@@ -4,8 +4,8 @@
 
 namespace PDDSparse::internal
 {
-Interface::Interface(std::shared_ptr<const Subdomains> subdomains)
-  : squares(std::move(subdomains)), free_nodes(squares->partition().n_owned()),
+Interface::Interface(std::shared_ptr<const Subdomains> subdomains, const Stack &stack)
+  : squares(std::move(subdomains)), algebra(&stack), free_nodes(squares->partition().n_owned()),
     stiffness_shares(free_nodes.size())
 {
   std::vector<std::vector<std::uint64_t>> ids(n_squares());

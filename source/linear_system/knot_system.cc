@@ -2,17 +2,18 @@
 
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
+#include <pddsparse/linear_system/assembly.h>
 #include <pddsparse/linear_system/knot_system.h>
 
 namespace PDDSparse::internal
 {
 KnotSystem::KnotSystem(const Skeleton &skeleton, const std::vector<SparseRow> &rows,
-                       const Settings::Preconditioner preconditioner)
-  : team(&skeleton.partition().team()), n_owned(skeleton.n_owned()),
-    matrix(*team, rows, skeleton.halo().global_numbers([](int) { return true; }), n_owned)
+                       const Settings &settings)
+  : team(&skeleton.partition().team()), stack(&stack_of(settings)), n_owned(skeleton.n_owned()),
+    matrix(matrix_of_rows(*stack, *team, rows,
+                          skeleton.halo().global_numbers([](int) { return true; }), n_owned))
 {
-
-  if (preconditioner == Settings::Preconditioner::none)
+  if (settings.linear_solver.preconditioner == Settings::Preconditioner::none)
     return;
   int n_crossings = 0;
   const std::vector<std::int64_t> numbers = skeleton.halo().global_numbers(
@@ -22,21 +23,21 @@ KnotSystem::KnotSystem(const Skeleton &skeleton, const std::vector<SparseRow> &r
         return skeleton.is_crossing(knot);
       });
   if (team->any(n_crossings > 0))
-    prolongation.emplace(*team, skeleton.prolongation(), numbers, n_crossings);
+    prolongation = matrix_of_rows(*stack, *team, skeleton.prolongation(), numbers, n_crossings);
 }
 
 LinearMap KnotSystem::coarse_correction(const bool transposed) const
 {
-  const SparseMatrix &basis = *prolongation;
-  const SparseMatrix image = matrix.times(basis, transposed);
-  return [basis, image,
-          coarse_solve = basis.times(image, true).multigrid(false)](const Matrix &residuals)
+  const SparseMatrix::Pointer image = matrix->times(*prolongation, transposed);
+  return
+      [basis = prolongation, image,
+       coarse_solve = prolongation->times(*image, true)->multigrid(false)](const Matrix &residuals)
   {
     // Py, and what it leaves of the residual. With GP at hand that costs no product with G.
-    const Matrix coarse = coarse_solve(basis.apply(residuals, true));
-    Matrix result = basis.apply(coarse);
+    const Matrix coarse = coarse_solve(basis->apply(residuals, true));
+    Matrix result = basis->apply(coarse);
     result.add(1, residuals);
-    result.add(-1, image.apply(coarse));
+    result.add(-1, image->apply(coarse));
     return result;
   };
 }
@@ -48,7 +49,7 @@ KrylovResult KnotSystem::iterate(const Matrix &right_hand_sides, const KrylovCon
   if (prolongation && !preconditioner)
     preconditioner = coarse_correction(transposed);
   return krylov_solve(
-      *team, [&](const Matrix &vectors) { return matrix.apply(vectors, transposed); },
+      *stack, *team, [&](const Matrix &vectors) { return matrix->apply(vectors, transposed); },
       preconditioner, right_hand_sides, control);
 }
 
@@ -66,7 +67,7 @@ KrylovResult KnotSystem::solve(const Matrix &right_hand_sides, const KrylovContr
 
 double KnotSystem::condition_estimate() const
 {
-  if (matrix.n_rows() == 0)
+  if (matrix->n_rows() == 0)
     return 1;
   const auto norm = [&](const Matrix &vector) { return column_norms(*team, vector)[0]; };
 
@@ -80,7 +81,7 @@ double KnotSystem::condition_estimate() const
   for (int i = 0; i < n_owned; ++i)
     large(i, 0) = std::cos(std::sqrt(static_cast<double>(first + i)));
   for (int i = 0; i < 8; ++i)
-    large = matrix.apply(matrix.apply(large), true);
-  return norm(matrix.apply(large)) / norm(large) * norm(smooth) / norm(matrix.apply(smooth));
+    large = matrix->apply(matrix->apply(large), true);
+  return norm(matrix->apply(large)) / norm(large) * norm(smooth) / norm(matrix->apply(smooth));
 }
 } // namespace PDDSparse::internal

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/shared_file.h>
 #include <pddsparse/output/comparison.h>
 #include <pddsparse/output/console.h>
-#include <pddsparse/output/shared_file.h>
 
 namespace PDDSparse::internal
 {

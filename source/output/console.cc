@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/output/console.h>
+#include <pddsparse/scheme/sampling.h>
 #include <pddsparse/settings/keys.h>
 
 #include <iomanip>
@@ -29,6 +30,19 @@ void print_phases(const Log &log, const Summary &summary)
                                              text(100 * phase.error->within_tolerance, "%")});
   }
   print_table(log, rows);
+}
+
+void print_sharing(const Log &log, const Summary &summary)
+{
+  Summary::Phase all;
+  for (const Summary::Phase &phase : summary.phases)
+    add_round(phase, all);
+  if (summary.ranks > 1 && all.steps > 0)
+    log.line("Imbalance of the paths ", std::lround(100 * all.imbalance), "%; ",
+             count_text(static_cast<double>(all.stolen_jobs)), " jobs ran on another rank");
+  if (all.redone_jobs > 0)
+    log.line(count_text(static_cast<double>(all.redone_jobs)),
+             " jobs failed, and ran again on the CPU");
 }
 
 void print_budget(const Log &log, const Summary::Budget &budget)
@@ -103,6 +117,7 @@ void print_closing(const Context &context, const Outcome &outcome)
   if (summary.monte_carlo_rows > 0 && summary.deterministic_rows > 0)
     log.line(count_text(static_cast<double>(summary.monte_carlo_rows)), " Monte Carlo rows and ",
              count_text(static_cast<double>(summary.deterministic_rows)), " deterministic ones");
+  print_sharing(log, summary);
   print_budget(log, summary.budget);
   log.line("Integral of u: ", std::setprecision(12), summary.integral);
 

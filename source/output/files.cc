@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/shared_file.h>
 #include <pddsparse/output/files.h>
-#include <pddsparse/output/shared_file.h>
 
 #include <charconv>
 #include <numeric>
@@ -40,9 +40,7 @@ const char *const point_header = "x,y,u,error_bar\n";
 void write_knots(const Team &team, const fs::path &path, const Outcome &outcome,
                  const double offset)
 {
-  std::vector<Point> points(outcome.knot_bars.size());
-  for (std::size_t knot = 0; knot < points.size(); ++knot)
-    points[knot] = outcome.skeleton->position(static_cast<int>(knot));
+  const std::vector<Point> points = outcome.skeleton->positions();
   SharedFile file(team, path, point_header);
   file.append(point_table(points, outcome.knot_values, offset, outcome.knot_bars));
   file.finish();

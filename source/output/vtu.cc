@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/shared_file.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/output/files.h>
-#include <pddsparse/output/shared_file.h>
 
 #include <deal.II/base/data_out_base.h>
 

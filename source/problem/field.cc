@@ -22,7 +22,7 @@ constexpr std::size_t length_limit = 19000;
 class Parser
 {
 public:
-  Parser(const std::string &expression, const Constants &constants,
+  Parser(const std::string &expression, const Scope &scope,
          const std::vector<std::string> &variables,
          const std::vector<std::string> &temporaries = {})
     : parts(temporaries.size())
@@ -30,12 +30,16 @@ public:
     for (std::size_t i = 0; i < parts.size(); ++i)
       parser.DefineVar(temporaries[i], &parts[i]);
     parser.ClearConst();
-    for (const auto &[name, value] : constants)
+    for (const auto &[name, value] : scope.constants)
       parser.DefineConst(name, value);
     parser.DefineConst("_pi", M_PI);
     parser.DefineConst("_e", M_E);
     for (std::size_t i = 0; i < variables.size(); ++i)
       parser.DefineVar(variables[i], &arguments.at(i));
+    samples.reserve(scope.gridded_data.size());
+    for (const auto &[name, field] : scope.gridded_data)
+      parser.DefineVar(name, &samples.emplace_back(field.get(), 0.).second);
+
     // The functions that deal.II's users know.
     parser.DefineFun(
         "if", +[](double condition, double yes, double no) { return condition != 0 ? yes : no; });
@@ -60,23 +64,36 @@ public:
     parser.DefineFun(
         "erfc", +[](double a) { return std::erfc(a); });
     parser.SetExpr(expression);
+    for (auto &sample : samples)
+    {
+      const mu::varmap_type &used = parser.GetUsedVar();
+      if (std::none_of(used.begin(), used.end(),
+                       [&](const auto &variable) { return variable.second == &sample.second; }))
+        sample.first = nullptr;
+    }
   }
 
   Parser(const Parser &) = delete;
   Parser &operator=(const Parser &) = delete;
 
-  double value(const Point &point, const int id)
+  double value(const Point &point, const OnWall &wall)
   {
-    arguments = {point[0], point[1], static_cast<double>(id)};
+    arguments = {point[0], point[1], static_cast<double>(wall.id), wall.normal[0], wall.normal[1]};
+    for (auto &[field, sample] : samples)
+      sample = field != nullptr ? field->value(point) : 0;
     return parser.Eval();
   }
 
+  /// Evaluates the expression without reading any gridded data.
+  double trial_value() { return parser.Eval(); }
   int n_results() const { return parser.GetNumResults(); }
   bool is_constant() const { return parser.GetUsedVar().empty(); }
 
 private:
   mu::Parser parser;
-  std::array<double, 3> arguments{};
+  std::array<double, 5> arguments{};
+  /// The gridded data that the expression uses, and their values.
+  std::vector<std::pair<const GriddedField *, double>> samples;
   std::vector<double> parts;
 };
 
@@ -119,19 +136,19 @@ std::string cause_of(const mu::ParserError &error)
   return error.GetMsg().substr(0, 200);
 }
 
-Component parse_component(const std::string &key, const std::string &typed,
-                          const Constants &constants, const std::vector<std::string> &variables)
+Component parse_component(const std::string &key, const std::string &typed, const Scope &scope,
+                          const std::vector<std::string> &variables)
 {
   try
   {
     const std::string expression = normalised(typed);
-    Parser parser(expression, constants, variables);
-    const double value = parser.value({0, 0}, 0);
+    Parser parser(expression, scope, variables);
+    const double value = parser.trial_value();
     if (parser.n_results() != 1)
       throw std::invalid_argument("a comma stands outside a function's arguments; write decimals "
                                   "with a point, and ';' between components");
     if (parser.is_constant())
-      return {[value](const Point &, int) { return value; }, true};
+      return {[value](const Point &, const OnWall &) { return value; }, true};
 
     WithCommonParts shared = share_common_parts(expression);
     if (shared.expression.size() > length_limit)
@@ -139,11 +156,10 @@ Component parse_component(const std::string &key, const std::string &typed,
     using Parsers = tbb::enumerable_thread_specific<std::unique_ptr<Parser>>;
     const auto parsers = std::make_shared<Parsers>(
         [=] {
-          return std::make_unique<Parser>(shared.expression, constants, variables,
-                                          shared.temporaries);
+          return std::make_unique<Parser>(shared.expression, scope, variables, shared.temporaries);
         });
-    return {[parsers](const Point &point, const int id)
-            { return parsers->local()->value(point, id); },
+    return {[parsers](const Point &point, const OnWall &wall)
+            { return parsers->local()->value(point, wall); },
             false};
   }
   catch (const mu::ParserError &error)
@@ -189,7 +205,7 @@ Constants parse_constants(const std::string &definitions)
     if (!is_free_name(name))
       throw InputError(text(key, ": '", name, "' cannot name a constant"));
     const double value =
-        parse_component(key, trimmed(definition.substr(equals + 1)), with_pi(), {}).value({}, 0);
+        parse_component(key, trimmed(definition.substr(equals + 1)), {with_pi()}, {}).value({}, {});
     if (!std::isfinite(value))
       throw InputError(text(key, ": '", name, "' is not finite"));
     if (!defined.emplace(name, value).second)
@@ -198,15 +214,31 @@ Constants parse_constants(const std::string &definitions)
   return with_pi();
 }
 
-Field parse_field(const std::string &key, const std::string &expressions,
-                  const Constants &constants, const bool may_use_id)
+Scope make_scope(const Settings::Problem &settings, const Team &team)
+{
+  Scope scope{parse_constants(settings.constants)};
+  for (const auto &[name, file] : settings.fields)
+  {
+    if (!is_free_name(name) || scope.constants.count(name) > 0)
+      throw InputError(text("Problem/Fields: '", name, "' cannot name a field",
+                            is_free_name(name) ? ", since it is a constant" : ""));
+    scope.gridded_data[name] = std::make_shared<const GriddedField>(
+        text("Problem/Fields: ", name, ": ", file), file, team);
+  }
+  return scope;
+}
+
+Field parse_field(const std::string &key, const std::string &expressions, const Scope &scope,
+                  const WallVariables wall_variables)
 {
   std::vector<std::string> variables = {"x", "y"};
-  if (may_use_id)
+  if (wall_variables != WallVariables::none)
     variables.emplace_back("id");
+  if (wall_variables == WallVariables::id_and_normal)
+    variables.insert(variables.end(), {"nx", "ny"});
   Field field;
   for (const std::string &expression : split(expressions, ';'))
-    field.push_back(parse_component(key, expression, constants, variables));
+    field.push_back(parse_component(key, expression, scope, variables));
   return field;
 }
 } // namespace PDDSparse::internal

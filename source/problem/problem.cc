@@ -17,11 +17,12 @@ bool is_constant(const Field &field)
                      [](const Component &component) { return component.is_constant; });
 }
 
-double checked(const char *key, const Component &component, const Point &point, const int id = 0)
+double checked(const char *key, const Component &component, const Point &point,
+               const OnWall &wall = {})
 {
   // Squares of values must not overflow.
   constexpr double largest = 1e120;
-  const double value = component.value(point, id);
+  const double value = component.value(point, wall);
   if (!(std::abs(value) <= largest))
     throw InputError(text("Problem/", key, ": the value at ", point_text(point),
                           std::isfinite(value) ? " is past the limit of 1e120" : " is not finite"));
@@ -34,18 +35,23 @@ double SymmetricTensor::largest_eigenvalue() const
   return (xx + yy) / 2 + std::hypot((xx - yy) / 2, xy);
 }
 
-Problem::Problem(const Settings::Problem &settings, const Domain &domain, const double tolerance,
-                 GivenFields given)
-  : shape(&domain), box(domain.bounding_box()), fields(std::move(given)),
+Problem::Problem(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
+                 const double tolerance, GivenFields given)
+  : shape(&domain), box(domain.bounding_box()), fields(std::move(given)), grids(scope.gridded_data),
     sign(settings.form == Settings::Form::divergence ? 1 : -1)
 {
-  const Constants constants = parse_constants(settings.constants);
+  Box extent = domain.loops().front();
+  for (const Box &loop : domain.loops())
+    extent = extent.including(loop.lower).including(loop.upper);
+  for (const auto &entry : grids)
+    entry.second->check_covers(extent);
   const auto complete = [&](Field &field, const std::string &key, const std::string &expressions,
                             const std::size_t n_components)
   {
     if (field.empty())
       field =
-          parse_field("Problem/" + key, expressions, constants, &field == &fields.boundary_values);
+          parse_field("Problem/" + key, expressions, scope,
+                      &field == &fields.boundary_values ? WallVariables::id : WallVariables::none);
     const bool may_be_scalar = &field == &fields.diffusion;
     if (field.size() != n_components && !(may_be_scalar && field.size() == 1))
       throw InputError(text("Problem/", key, ": it needs ", may_be_scalar ? "1 or " : "",
@@ -105,7 +111,7 @@ double Problem::given_boundary_value(const Point &point, const int id) const
   return checked(
       "Boundary values",
       (own == fields.boundary_values_by_id.end() ? fields.boundary_values : own->second).at(0),
-      point, id);
+      point, {id});
 }
 
 double Problem::boundary_value(const Point &point) const

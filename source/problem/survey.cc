@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/words.h>
 #include <pddsparse/problem/jumps.h>
 #include <pddsparse/problem/survey.h>
 
@@ -76,6 +77,9 @@ Survey::Survey(const Problem &problem, const Team &team)
   const std::size_t end_of_reaction = data.size();
   const Matrix source =
       add(problem.has_constant_source(), [&problem](const Point &p) { return problem.source(p); });
+  by_key = {{"Diffusion", xx.values()},      {"Diffusion", yy.values()},
+            {"Drift", drift_x.values()},     {"Drift", drift_y.values()},
+            {"Reaction", reaction.values()}, {"Source", source.values()}};
   if (problem.has_exact_solution())
     team.collectively(
         [&]
@@ -113,14 +117,16 @@ Matrix Survey::sample(const std::function<double(const Point &)> &function,
                       const std::vector<Point> &points, const Team &team)
 {
   Matrix values(n_points, n_points);
-  team.for_each(n_points,
+  // A rank samples only a band, so that it reads no more of gridded data.
+  const std::pair<int, int> band = team.share_of(n_points);
+  team.for_each(band.second - band.first,
                 [&](const std::size_t row)
                 {
-                  const auto j = static_cast<int>(row);
+                  const int j = band.first + static_cast<int>(row);
                   for (int i = 0; i < n_points; ++i)
-                    values(i, j) = function(points[row * n_points + i]);
+                    values(i, j) = function(points[j * n_points + i]);
                 });
-  return values;
+  return {n_points, n_points, team.sum(values.values())};
 }
 
 std::vector<Survey::Jump> Survey::jumps_in(const Samples &samples, const Matrix &scale,
@@ -132,10 +138,12 @@ std::vector<Survey::Jump> Survey::jumps_in(const Samples &samples, const Matrix 
   {
     const Matrix values = axis == 0 ? samples.values : samples.values.transposed();
     const Matrix scales = axis == 0 ? scale : scale.transposed();
-    std::vector<std::vector<Jump>> by_line(n_points);
-    team.for_each(n_points,
-                  [&](const std::size_t line)
+    const std::pair<int, int> band = team.share_of(n_points);
+    std::vector<Words> by_line(band.second - band.first);
+    team.for_each(by_line.size(),
+                  [&](const std::size_t in_band)
                   {
+                    const std::size_t line = band.first + in_band;
                     const auto point_at = [&](const double fraction)
                     { return oriented(axis, box.at(axis, fraction), lattice[1 - axis][line]); };
                     const Vector on_line =
@@ -145,10 +153,14 @@ std::vector<Survey::Jump> Survey::jumps_in(const Samples &samples, const Matrix 
                          find_jumps([&](const double at) { return samples.function(point_at(at)); },
                                     values.column(static_cast<int>(line)), least))
                       if (domain.clearance(point_at(fraction)) > jump_width * box.diameter())
-                        by_line[line].push_back({point_at(fraction), axis});
+                        pack(by_line[in_band], point_at(fraction));
                   });
-    for (const std::vector<Jump> &found : by_line)
-      jumps.insert(jumps.end(), found.begin(), found.end());
+    Words own;
+    for (const Words &found : by_line)
+      own.insert(own.end(), found.begin(), found.end());
+    const Words all = team.concatenated(own);
+    for (WordReader reader(all); !reader.is_at_end();)
+      jumps.push_back({reader.take<Point>(), axis});
   }
   return jumps;
 }

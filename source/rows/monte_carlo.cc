@@ -25,6 +25,22 @@ MonteCarloRows::MonteCarloRows(const Problem &problem, const Mesh &mesh, const S
 {
 }
 
+PathCounts MonteCarloRows::counts() const
+{
+  PathCounts result;
+  for (const RowTally &row : tallies)
+    result.push_back(row.totals.n_paths);
+  return result;
+}
+
+double MonteCarloRows::own_steps() const
+{
+  double steps = 0;
+  for (const RowTally &row : tallies)
+    steps += static_cast<double>(row.totals.n_steps);
+  return steps;
+}
+
 Equations MonteCarloRows::equations(const Equations &given) const
 {
   Equations result = given;

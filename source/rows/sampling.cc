@@ -1,134 +1,205 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+// The members of MonteCarloRows that cut rows into jobs, and add up their tallies.
 #include <pddsparse/exceptions.h>
 #include <pddsparse/rows/monte_carlo.h>
 #include <pddsparse/rows/time_steps.h>
 
-// The members of MonteCarloRows that cut rows into jobs, and hand these to a back end.
+#include <algorithm>
+#include <condition_variable>
+#include <deque>
+
 namespace PDDSparse::internal
 {
-namespace
+/// Hands out a round's calls, and records each row's tallies in the order of their paths, so that
+/// sums do not depend on who ran what.
+class MonteCarloRows::Round
 {
-/// A row with more paths is several jobs, which threads can share.
-constexpr std::uint64_t most_paths_per_job = 8192;
-
-/// The jobs of one call of the back end, and the patch and knot of each.
-struct Call
-{
-  std::vector<trajectory::Batch> batches;
-  std::vector<std::pair<std::size_t, int>> rows;
-  std::size_t n_paths = 0;
-  std::vector<trajectory::Tally> tallies;
-};
-} // namespace
-
-/// Consecutive patches with enough paths between them to fill a call, and how far they have got.
-struct MonteCarloRows::Group
-{
-  const std::vector<std::uint64_t> *targets;
-  std::vector<const Patch *> patches;
-  std::size_t next_patch = 0;
-  int next_knot = 0;
-  std::uint64_t next_path = 0;
-};
-
-void MonteCarloRows::sample(const std::vector<std::uint64_t> &n_paths,
-                            const trajectory::Backend &backend, Progress &progress,
-                            const std::function<bool()> &is_out_of_time)
-{
-  // Limits the tables that a group holds at once.
-  const std::size_t most_patches =
-      std::max(1, (1 << 18) / (tables->cells_per_side() * tables->cells_per_side()));
-  std::vector<Group> groups;
-  std::uint64_t n_in_group = 0;
-  for (const Patch &patch : skeleton->patches())
+public:
+  Round(MonteCarloRows &rows, const PathCounts &targets, const std::size_t paths_per_call,
+        Progress &progress)
+    : rows(rows), targets(targets), paths_per_call(paths_per_call), progress(progress)
   {
-    std::uint64_t n_new = 0;
-    for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
-      n_new += n_paths[knot] - std::min(n_paths[knot], this->n_paths(knot));
-    if (n_new == 0 || pass.time_steps[patch.first_knot] == 0)
-      continue;
-    if (groups.empty() || n_in_group >= backend.preferred_paths() ||
-        groups.back().patches.size() >= most_patches)
-    {
-      groups.push_back({&n_paths, {}});
-      n_in_group = 0;
-    }
-    groups.back().patches.push_back(&patch);
-    n_in_group += n_new;
-  }
-  skeleton->partition().team().for_each(groups.size(), [&](const std::size_t i)
-                                        { sample(groups[i], backend, progress, is_out_of_time); });
-}
-
-void MonteCarloRows::sample(Group &group, const trajectory::Backend &backend, Progress &progress,
-                            const std::function<bool()> &is_out_of_time)
-{
-  const bool has_paths = n_paths(group.patches.front()->first_knot) > 0;
-  if (has_paths && is_out_of_time())
-    return;
-  std::vector<PatchEdge> edges;
-  std::vector<trajectory::PatchTables> patch_tables;
-  for (const Patch *patch : group.patches)
-  {
-    patch_tables.push_back(tables->pack(*patch));
-    const PatchEdge &edge = edges.emplace_back(*skeleton, *patch, tables->has_wall(*patch));
-    if (pass.defect)
-    {
-      edge.describe(patch_tables.back());
-      pass.defect->append_lines(*patch, tables->time_unit() / tables->value_unit(),
-                                patch_tables.back());
-    }
-    else
-      edge.describe(*problem, *mesh, pass.knot_values, tables->value_unit(), patch_tables.back());
   }
 
-  // A job's tally is dense, so a call's jobs are limited as well as its paths.
-  const std::size_t most_jobs = std::max<std::size_t>(64, backend.preferred_paths() / 64);
-  const auto next_call = [&]
+  std::optional<Call> next_call()
   {
-    Call call;
-    while (group.next_patch < group.patches.size() && call.n_paths < backend.preferred_paths() &&
-           call.rows.size() < most_jobs)
+    std::unique_lock<std::mutex> lock(mutex);
+    while (open.empty())
     {
-      const Patch &patch = *group.patches[group.next_patch];
-      const int knot = patch.first_knot + group.next_knot;
-      const std::uint64_t target = (*group.targets)[knot];
-      const std::uint64_t first_path = std::max(group.next_path, n_paths(knot));
-      const auto count = static_cast<std::uint32_t>(
-          std::min<std::uint64_t>(target - std::min(target, first_path), most_paths_per_job));
-      if (count > 0)
-      {
-        if (call.rows.empty() || call.rows.back().first != group.next_patch)
-          call.batches.push_back(empty_batch(patch, patch_tables[group.next_patch]));
-        call.batches.back().jobs.push_back(job(patch, knot, first_path, count));
-        call.rows.emplace_back(group.next_patch, knot);
-        call.n_paths += count;
-      }
-      group.next_path = first_path + count < target ? first_path + count : 0;
-      group.next_knot = (group.next_knot + (group.next_path == 0 ? 1 : 0)) % patch.n_knots;
-      group.next_patch += group.next_path == 0 && group.next_knot == 0 ? 1 : 0;
+      std::vector<const Patch *> patches = claim_patches();
+      if (patches.empty() && n_preparing == 0)
+        return std::nullopt;
+      if (patches.empty())
+        is_prepared.wait(lock);
+      else
+        prepare(std::move(patches), lock);
     }
+    const std::shared_ptr<Group> group = open.front();
+    Call call = cut_call(group);
+    if (group->next_patch == group->patches.size())
+      open.pop_front();
     return call;
+  }
+
+private:
+  /// A row with more paths is several jobs, which threads and ranks can share.
+  static constexpr std::uint64_t most_paths_per_job = 8192;
+
+  /// Consecutive patches with enough paths between them to fill a call, and how far they have got.
+  struct Group
+  {
+    std::vector<const Patch *> patches;
+    std::vector<PatchEdge> edges;
+    std::vector<trajectory::PatchTables> tables;
+    std::size_t next_patch = 0;
+    int next_knot = 0;
+    std::uint64_t next_path = 0;
   };
 
-  // Calls run side by side, so that one patch can use all threads, and are recorded in order.
-  const Team &team = skeleton->partition().team();
-  while (group.next_patch < group.patches.size() && !(has_paths && is_out_of_time()))
+  struct Destination
   {
-    std::vector<Call> calls(std::size_t{2} * team.n_threads());
-    std::generate(calls.begin(), calls.end(), next_call);
-    team.on_threads(calls.size(),
-                    [&](const std::size_t i)
-                    {
-                      if (calls[i].n_paths > 0)
-                        calls[i].tallies = backend.run(calls[i].batches);
-                      progress.advance(static_cast<double>(calls[i].n_paths));
-                    });
-    for (const Call &call : calls)
-      for (std::size_t i = 0; i < call.rows.size(); ++i)
-        record(call.rows[i].second, edges[call.rows[i].first], call.tallies[i]);
+    std::size_t patch;
+    int knot;
+    std::uint64_t first_path;
+  };
+
+  /// Tallies that came before their turn, by knot and first path.
+  struct Waiting
+  {
+    std::mutex mutex;
+    std::map<std::pair<int, std::uint64_t>, trajectory::Tally> tallies;
+  };
+
+  std::vector<const Patch *> claim_patches()
+  {
+    // Limits the tables that a group holds at once.
+    const std::size_t most_patches =
+        std::max(1, (1 << 18) / (rows.tables->cells_per_side() * rows.tables->cells_per_side()));
+    const std::vector<Patch> &all = rows.skeleton->patches();
+    std::vector<const Patch *> patches;
+    for (std::uint64_t n_paths = 0;
+         n_claimed < all.size() && n_paths < paths_per_call && patches.size() < most_patches;)
+    {
+      const Patch &patch = all[n_claimed++];
+      const std::uint64_t before = n_paths;
+      for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
+        n_paths += rows.n_missing(knot, targets);
+      if (n_paths > before)
+        patches.push_back(&patch);
+    }
+    return patches;
   }
+
+  /// Packs the tables, without the lock.
+  void prepare(std::vector<const Patch *> patches, std::unique_lock<std::mutex> &lock)
+  {
+    const auto group = std::make_shared<Group>();
+    group->patches = std::move(patches);
+    ++n_preparing;
+    lock.unlock();
+    const auto relock = [&](Round *round)
+    {
+      lock.lock();
+      --round->n_preparing;
+      is_prepared.notify_all();
+    };
+    {
+      const std::unique_ptr<Round, decltype(relock)> guard(this, relock);
+      for (const Patch *patch : group->patches)
+        group->tables.push_back(
+            rows.patch_tables(*patch, group->edges.emplace_back(*rows.skeleton, *patch,
+                                                                rows.tables->has_wall(*patch))));
+    }
+    open.push_back(group);
+  }
+
+  Call cut_call(const std::shared_ptr<Group> &group)
+  {
+    // A job's tally is dense, so a call's jobs are limited as well as its paths.
+    const std::size_t most_jobs = std::max<std::size_t>(64, paths_per_call / 64);
+    Call call;
+    std::vector<Destination> destinations;
+    std::uint64_t n_paths = 0;
+    while (group->next_patch < group->patches.size())
+    {
+      const Patch &patch = *group->patches[group->next_patch];
+      const int knot = patch.first_knot + group->next_knot;
+      const std::uint64_t first = group->next_path > 0 ? group->next_path : rows.n_paths(knot);
+      const auto count = static_cast<std::uint32_t>(
+          std::min(targets[knot] - std::min(targets[knot], first), most_paths_per_job));
+      if (count > 0 && (n_paths >= paths_per_call || destinations.size() >= most_jobs))
+        break;
+      if (count > 0)
+      {
+        if (destinations.empty() || destinations.back().patch != group->next_patch)
+          call.batches.push_back(rows.empty_batch(patch, group->tables[group->next_patch]));
+        call.batches.back().jobs.push_back(rows.job(patch, knot, first, count));
+        destinations.push_back({group->next_patch, knot, first});
+        n_paths += count;
+      }
+      group->next_path = first + count < targets[knot] ? first + count : 0;
+      group->next_knot = (group->next_knot + (group->next_path == 0 ? 1 : 0)) % patch.n_knots;
+      group->next_patch += group->next_path == 0 && group->next_knot == 0 ? 1 : 0;
+    }
+    call.deliver = [this, group, destinations, n_paths](std::vector<trajectory::Tally> tallies)
+    {
+      for (std::size_t i = 0; i < destinations.size(); ++i)
+        deliver(destinations[i], group->edges[destinations[i].patch], std::move(tallies[i]));
+      progress.advance(static_cast<double>(n_paths));
+    };
+    return call;
+  }
+
+  void deliver(const Destination &destination, const PatchEdge &edge, trajectory::Tally tally)
+  {
+    const int knot = destination.knot;
+    Waiting &own = waiting[knot % waiting.size()];
+    const std::lock_guard<std::mutex> lock(own.mutex);
+    own.tallies.emplace(std::pair(knot, destination.first_path), std::move(tally));
+    while (const auto due = own.tallies.extract({knot, rows.n_paths(knot)}))
+      rows.record(knot, edge, due.mapped());
+  }
+
+  MonteCarloRows &rows;
+  const PathCounts &targets;
+  std::size_t paths_per_call;
+  Progress &progress;
+
+  std::mutex mutex;
+  std::condition_variable is_prepared;
+  std::size_t n_claimed = 0;
+  int n_preparing = 0;
+  std::deque<std::shared_ptr<Group>> open;
+  std::array<Waiting, 61> waiting;
+};
+
+bool MonteCarloRows::sample(const PathCounts &targets, const trajectory::Backend &backend,
+                            Progress &progress, const std::function<bool()> &should_pause,
+                            Labour &labour)
+{
+  const Team &team = skeleton->partition().team();
+  Round round(*this, targets, backend.preferred_paths(), progress);
+  run_calls(
+      team, backend, [&] { return should_pause() ? std::nullopt : round.next_call(); }, labour);
+  bool is_complete = true;
+  for (int knot = 0; knot < skeleton->n_owned(); ++knot)
+    is_complete = is_complete && n_missing(knot, targets) == 0;
+  return !team.any(!is_complete);
+}
+
+trajectory::PatchTables MonteCarloRows::patch_tables(const Patch &patch,
+                                                     const PatchEdge &edge) const
+{
+  trajectory::PatchTables result = tables->pack(patch);
+  if (pass.defect)
+  {
+    edge.describe(result);
+    pass.defect->append_lines(patch, tables->time_unit() / tables->value_unit(), result);
+  }
+  else
+    edge.describe(*problem, *mesh, pass.knot_values, tables->value_unit(), result);
+  return result;
 }
 
 trajectory::Batch MonteCarloRows::empty_batch(const Patch &patch,
@@ -169,9 +240,6 @@ void MonteCarloRows::record(const int knot, const PatchEdge &edge, const traject
     throw RunError("a path from the knot at " + point_text(skeleton->position(knot)) +
                    " reached the step limit without leaving its patch; Problem/Drift may hold it "
                    "there. Use more Subdomains, or Rows = deterministic");
-  if (!std::isfinite(totals.value_squared + totals.difference_squared))
-    throw RunError("the paths from the knot at " + point_text(skeleton->position(knot)) +
-                   " overflow: the data vary too much for single precision");
 
   RowTally &row = tallies[knot];
   using trajectory::Totals;

@@ -50,8 +50,7 @@ Vector allocate_paths(const Context &context, const Passes &passes, const ErrorB
   for (std::size_t knot = 0; knot < n_paths.size(); ++knot)
     if (const RowStatistics &row = passes.statistics()[knot]; row.n_paths > 0)
     {
-      // Starting and scoring a path costs about as much as this many steps.
-      const double cost = row.steps_per_path + 50;
+      const double cost = row.steps_per_path + steps_per_start;
       n_paths[knot] = std::sqrt(influences[knot] * row.variance / cost);
       sums = {sums[0] + n_paths[knot] * cost,
               sums[1] + influences[knot] * row.variance / row.n_paths};

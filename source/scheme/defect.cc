@@ -13,9 +13,8 @@ namespace
 class Iteration
 {
 public:
-  Iteration(const Context &context, const double tolerance)
-    : context(context), tolerance(tolerance), passes(context, tolerance),
-      time_steps(passes.warm_up_time_steps())
+  Iteration(const Context &context, Start start, const double tolerance)
+    : context(context), tolerance(tolerance), passes(context, std::move(start), tolerance)
   {
   }
 
@@ -23,6 +22,7 @@ public:
   {
     const Settings::StopAfter stop_after = context.settings.monte_carlo.stop_after;
     passes.warm_up();
+    time_steps = passes.warm_up_time_steps();
     measure();
     const bool has_paths = passes.steps_in_tallies() > 0;
     if (!has_paths && stop_after == Settings::StopAfter::production)
@@ -103,8 +103,7 @@ private:
     const double n_steps =
         passes.steps_in_tallies() *
         std::max(1., std::ceil(std::log(largest_change / allowance) / std::log(4.)));
-    context.log.line("    forecast: ", count_text(n_steps), " more steps, ",
-                     duration_text(n_steps / passes.steps_per_second()));
+    passes.print_forecast(n_steps);
   }
 
   /// Corrections that swing back overshoot, those that keep their direction are held back by the
@@ -156,8 +155,8 @@ private:
 };
 } // namespace
 
-std::optional<Outcome> run_defect(const Context &context, const double tolerance)
+std::optional<Outcome> run_defect(const Context &context, Start start, const double tolerance)
 {
-  return Iteration(context, tolerance).run();
+  return Iteration(context, std::move(start), tolerance).run();
 }
 } // namespace PDDSparse::internal

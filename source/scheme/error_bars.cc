@@ -169,7 +169,7 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
   Matrix solved = passes.system().solve(right_hand_sides, {reduction, 2000}).solution;
   solved.set_column(iteration_column, passes.iteration_errors());
 
-  if (passes.is_on_defect())
+  if (context.is_on_defect())
     solved.set_column(time_step_column, envelope(skeleton, passes.correction(), bias_share));
 
   std::vector<Vector> fields(solved.n_columns());
@@ -193,7 +193,7 @@ ErrorBars::ErrorBars(const Context &context, Passes &passes, const double reduct
       PointError &at = at_knots[knot];
       const double of_square = error->bound.by_square[skeleton.square_of(knot)];
       // The defect settles near the deterministic rows' answer, but not on it.
-      const bool is_near = passes.is_on_defect() && !skeleton.is_on_boundary(knot);
+      const bool is_near = context.is_on_defect() && !skeleton.is_on_boundary(knot);
       at.discretisation = std::max(of_discretisation[knot], is_near ? 0.4 * of_square : 0);
       const double excess = std::abs(passes.knot_values()[knot] - error->reference_at_knots[knot]) -
                             4 * at.noise - at.time_step - at.tables - at.iteration - of_square;
@@ -249,7 +249,7 @@ Outcome ErrorBars::outcome(const Context &context, const Passes &passes) const
   Summary::Budget &budget = outcome.summary.budget;
   budget.noise =
       PointError{between_knots * largest(context.team, at_knots, &PointError::noise)}.of_paths();
-  if (passes.method().partner == trajectory::Partner::double_step || passes.is_on_defect())
+  if (passes.method().partner == trajectory::Partner::double_step || context.is_on_defect())
     budget.time_step = largest(context.team, at_knots, &PointError::time_step);
   budget.tables = largest(context.team, at_knots, &PointError::tables);
   budget.linear_solver = of_iteration;

@@ -37,8 +37,8 @@ PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
   Equations equations = deterministic_rows(skeleton, *subdomains);
   phase.seconds.rows = stopwatch.lap();
 
-  const auto system = std::make_shared<const KnotSystem>(
-      skeleton, equations.rows, context.settings.linear_solver.preconditioner);
+  const auto system =
+      std::make_shared<const KnotSystem>(skeleton, equations.rows, context.settings);
   if (!context.settings.output.write_system)
     equations.rows = {};
   const Matrix start(guess != nullptr ? values_at_knots(skeleton, *guess)

@@ -4,7 +4,9 @@
 #include <pddsparse/rows/deterministic.h>
 #include <pddsparse/rows/table_error.h>
 #include <pddsparse/rows/time_steps.h>
+#include <pddsparse/scheme/balance.h>
 #include <pddsparse/scheme/passes.h>
+#include <pddsparse/scheme/sampling.h>
 #include <pddsparse/scheme/work_limits.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/subdomain/from_knots.h>
@@ -45,20 +47,32 @@ Settings::MonteCarlo with_defaults(Settings::MonteCarlo options)
   return options;
 }
 
-Passes::Passes(const Context &context, const double tolerance)
-  : context(context), chosen(discretise(context, discretisation_target(context, tolerance))),
+Passes::Passes(const Context &context, Start start, const double tolerance)
+  : context(context), chosen(std::move(start.chosen)), guess(std::move(start.guess)),
     options(context.settings.monte_carlo),
-    wall_accuracy(std::clamp(tolerance / context.survey.solution_size(), 1e-5, 0.02))
+    wall_accuracy(std::clamp(tolerance / context.survey.solution_size(), 1e-5, 0.02)),
+    first_pass(start.first_pass)
 {
   unrecorded.subdomains = chosen.seconds_to_factorise;
   // Only the rate of the defect scheme depends on its tables.
-  if (is_on_defect())
+  if (context.is_on_defect())
   {
     chosen.solve.reset();
     wall_accuracy = 0.005;
   }
   options.table_cells = options.table_cells ? *options.table_cells : default_table_cells(chosen);
   chosen.solve.reset();
+  // The next pass's variance is about the knots of a side times this pass's squared error.
+  options.warm_up_paths =
+      options.warm_up_paths.value_or(std::max(200, 10 * skeleton().data().knots_per_side));
+  options = with_defaults(options);
+  if (context.checkpoint != nullptr)
+    steps_per_second = std::max(1., context.checkpoint->steps_per_second());
+  prepare_rows();
+}
+
+void Passes::prepare_rows()
+{
   make_tables();
 
   // Paths are biased, and steps dear, where they meet the boundary.
@@ -71,11 +85,6 @@ Passes::Passes(const Context &context, const double tolerance)
   };
   given_rows = deterministic_rows(skeleton(), *chosen.subdomains, is_solved);
   unrecorded.rows += stopwatch.seconds();
-
-  // The next pass's variance is about the knots of a side times this pass's squared error.
-  options.warm_up_paths =
-      options.warm_up_paths.value_or(std::max(200, 10 * skeleton().data().knots_per_side));
-  options = with_defaults(options);
   options.warm_up_time_step =
       options.warm_up_time_step.value_or(default_time_step(skeleton(), tables()));
   first_time_steps = ladder_time_steps(skeleton(), tables(), *options.warm_up_time_step);
@@ -89,7 +98,6 @@ Passes::Passes(const Context &context, const double tolerance)
                                                        : "Problem/Diffusion, Drift and Reaction",
         ": a path would take about ", longest, " steps, past the limit of ", most_steps_per_path,
         "; more Subdomains, or Rows = deterministic, would do"));
-  control_values = skeleton().halo().with_ghosts(Vector(skeleton().n_owned(), 0.));
 }
 
 void Passes::make_tables()
@@ -98,32 +106,66 @@ void Passes::make_tables()
   coefficient_tables.emplace(context.problem, skeleton(),
                              Tables::AdditionalData{static_cast<int>(*options.table_cells),
                                                     context.survey.solution_size(), wall_accuracy,
-                                                    !is_on_defect()});
+                                                    !context.is_on_defect()});
   table_sources.reset();
   unrecorded.rows += stopwatch.seconds();
 }
 
-void Passes::warm_up()
+void Passes::begin_warm_up()
 {
-  if (is_on_defect())
-  {
-    const Stopwatch stopwatch;
-    for (int knot = 0; knot < skeleton().n_owned(); ++knot)
-      control_values[knot] = skeleton().is_on_boundary(knot) ? given_rows.right_hand_side[knot] : 0;
-    control_values = skeleton().halo().with_ghosts(control_values);
+  const Stopwatch stopwatch;
+  control_values =
+      guess ? guess->values_at_own(skeleton().positions()) : Vector(skeleton().n_owned(), 0.);
+  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+    if (skeleton().is_on_boundary(knot) && (guess || context.is_on_defect()))
+      control_values[knot] = given_rows.right_hand_side[knot];
+  control_values = skeleton().halo().with_ghosts(control_values);
+  if (context.is_on_defect())
     defect = std::make_shared<const Defect>(
         skeleton(), solve_squares(skeleton(), chosen.subdomains, control_values), control_values);
-    unrecorded.subdomains += stopwatch.seconds();
-  }
+  else if (guess)
+    coefficient_tables->set_gradient(solve_squares(skeleton(), chosen.subdomains, control_values));
+  unrecorded.subdomains += stopwatch.seconds();
+  next_pass = first_pass;
   begin(first_time_steps, trajectory::Partner::none);
-  run("warm-up", warm_up_counts());
+}
+
+void Passes::warm_up()
+{
+  begin_warm_up();
+  sample("warm-up", warm_up_counts());
+  if (context.settings.monte_carlo.stop_after != Settings::StopAfter::warm_up)
+    rebalance();
+  guess.reset();
+  solve();
+}
+
+void Passes::rebalance()
+{
+  std::optional<Discretisation> balanced = rebalanced(context, chosen, *rows);
+  if (!balanced)
+    return;
+  std::vector<int> knots;
+  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
+    if (rows->n_paths(knot) > 0)
+      knots.push_back(knot);
+  // The old rows still refer to the old skeleton.
+  const Discretisation before = std::exchange(chosen, std::move(*balanced));
+  const MonteCarloRows sampled = std::move(*rows);
+  unrecorded.subdomains += chosen.seconds_to_factorise;
+  prepare_rows();
+  begin_warm_up();
+  has_new_tallies = false;
+  const PathCounts targets = warm_up_counts();
+  send_to_owners(skeleton().partition(), sampled.records(knots), rows->restorer(targets));
+  context.log.line("  the squares are shared out anew, by the warm-up's steps");
 }
 
 void Passes::update_control(const double relaxation)
 {
   const Stopwatch stopwatch;
   control_values = knot_values();
-  if (is_on_defect())
+  if (context.is_on_defect())
     defect = std::make_shared<const Defect>(skeleton(), *solution, control_values, relaxation);
   // The gradient of a very noisy solution adds variance, and each pass would make the next worse.
   else if (phases.back().variance_reduction < 1)
@@ -154,14 +196,36 @@ void Passes::begin(const Vector &time_steps, const trajectory::Partner partner)
     method.integrator = trajectory::Integrator::spheres;
   method.partner = partner;
   method.seed = options.seed;
-  method.pass = n_passes++;
+  method.pass = next_pass++;
   rows.emplace(
       context.problem, chosen.subdomains->mesh(), skeleton(), tables(),
       MonteCarloRows::AdditionalData{method, time_steps, wall_shares, control_values, defect});
   has_new_tallies = true;
 }
 
+std::string Passes::label() const
+{
+  const Mesh &mesh = chosen.subdomains->mesh();
+  Settings used;
+  mesh.record(used.decomposition);
+  std::string keys =
+      text(mesh.grid().n_squares[0], " ", mesh.grid().n_squares[1], " ", mesh.degree(), " ",
+           skeleton().data().knots_per_side, " ", *options.table_cells);
+  for (const char *key : {"Subdomain cells", "Extra cell lines", "Refined cells"})
+    keys += " " + value_text(used, "Decomposition", key);
+  return text(
+      "pass ", method().pass, ", integrator ", static_cast<int>(method().integrator), ", partner ",
+      static_cast<int>(method().partner), ", defect ", defect ? defect->share() : 0, ", walls ",
+      context.problem.domain().is_rectangle() ? 0 : wall_accuracy, ", cells ", checksum(keys));
+}
+
 void Passes::run(const std::string &name, const PathCounts &n_paths)
+{
+  sample(name, n_paths);
+  solve();
+}
+
+void Passes::sample(const std::string &name, const PathCounts &n_paths)
 {
   if (has_new_tallies || phases.back().name != name)
   {
@@ -169,49 +233,38 @@ void Passes::run(const std::string &name, const PathCounts &n_paths)
     records.emplace_back().name = name;
   }
   has_new_tallies = false;
-  Summary::Phase &phase = phases.back();
-  const auto work_so_far = [&]
-  {
-    Vector sums = {0, 0};
-    for (int knot = 0; knot < skeleton().n_owned(); ++knot)
-      sums = {sums[0] + static_cast<double>(rows->n_paths(knot)),
-              sums[1] + static_cast<double>(rows->n_steps(knot))};
-    return sums;
-  };
-
-  Stopwatch stopwatch;
-  const Vector before = work_so_far();
-  {
-    Progress progress(context.log, name,
-                      std::accumulate(n_paths.begin(), n_paths.end(), 0.) - before[0]);
-    rows->sample(n_paths, context.backend, progress,
-                 [&] { return context.own_seconds_left() < 0; });
-  }
-  Vector work = work_so_far();
-  add(-1, before, work);
-  work = context.team.sum(work);
-  phase.paths += static_cast<std::uint64_t>(work[0]);
-  phase.steps += static_cast<std::uint64_t>(work[1]);
-  unrecorded.rows += stopwatch.lap();
+  last_round = sample_rows(context, skeleton(), *rows, n_paths, name, label());
+  add_round(last_round, phases.back());
   since_sampling.lap();
+}
 
-  solve(phase);
+void Passes::solve()
+{
+  Summary::Phase &phase = phases.back();
+  solve_system(phase);
   const Summary::Seconds seconds = slowest(context.team, std::exchange(unrecorded, {}));
   phase.seconds = {phase.seconds.rows + seconds.rows, phase.seconds.solve + seconds.solve,
                    phase.seconds.subdomains + seconds.subdomains};
-  context.log.line("  ", name, ": ", count_text(work[0]), " paths, ", count_text(work[1]),
-                   " steps, ", duration_text(seconds.rows + seconds.solve + seconds.subdomains));
+  if (phase.steps > phase.restored_steps / 10)
+    steps_per_second = static_cast<double>(phase.steps) / (phase.seconds.rows + 1e-6);
+  context.log.line(
+      "  ", phase.name, ": ", count_text(static_cast<double>(last_round.paths)), " paths, ",
+      count_text(static_cast<double>(last_round.steps)), " steps",
+      last_round.restored_steps > 0
+          ? " and " + count_text(static_cast<double>(last_round.restored_steps)) +
+                " from the checkpoint, "
+          : ", ",
+      duration_text(last_round.seconds.rows + seconds.rows + seconds.solve + seconds.subdomains));
 }
 
-void Passes::solve(Summary::Phase &phase)
+void Passes::solve_system(Summary::Phase &phase)
 {
   Stopwatch stopwatch;
   knot_system.reset();
   last_equations = rows->equations(given_rows);
   unrecorded.rows += stopwatch.lap();
 
-  knot_system.emplace(skeleton(), last_equations.rows,
-                      context.settings.linear_solver.preconditioner);
+  knot_system.emplace(skeleton(), last_equations.rows, context.settings);
   const KrylovResult result =
       knot_system->solve(Matrix(last_equations.right_hand_side), krylov_control(context));
   const Vector correction = skeleton().halo().with_ghosts(result.solution.values());
@@ -227,7 +280,7 @@ void Passes::solve(Summary::Phase &phase)
   phase.nonzeros = static_cast<std::uint64_t>(system().n_nonzeros());
   phase.iterations = result.n_iterations;
   // Passes on the defect are many and short, and G hardly changes between them.
-  if (!is_on_defect() || phases.size() == 1)
+  if (!context.is_on_defect() || phases.size() == 1)
     phase.condition = system().condition_estimate();
   unrecorded.solve += stopwatch.lap();
 
@@ -256,14 +309,6 @@ PathCounts Passes::warm_up_counts() const
   return n_paths;
 }
 
-PathCounts Passes::counts() const
-{
-  PathCounts n_paths(skeleton().n_owned());
-  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
-    n_paths[knot] = rows->n_paths(knot);
-  return n_paths;
-}
-
 PathCounts Passes::in_whole_jobs(const Vector &n_paths) const
 {
   // Fewer paths say little about their variance.
@@ -288,17 +333,10 @@ double Passes::steps_to_reach(const PathCounts &n_paths) const
   return context.team.sum(steps);
 }
 
-double Passes::steps_in_tallies() const
+void Passes::print_forecast(const double n_steps) const
 {
-  double steps = 0;
-  for (int knot = 0; knot < skeleton().n_owned(); ++knot)
-    steps += static_cast<double>(rows->n_steps(knot));
-  return context.team.sum(steps);
-}
-
-double Passes::steps_per_second() const
-{
-  return static_cast<double>(phases.back().steps + 1) / (phases.back().seconds.rows + 1e-6);
+  context.log.line("  forecast: ", count_text(n_steps), " more steps, ",
+                   duration_text(n_steps / steps_per_second));
 }
 
 double Passes::affordable_steps() const
@@ -307,7 +345,7 @@ double Passes::affordable_steps() const
     return HUGE_VAL;
   // What followed the last sampling will follow the next.
   return std::max(0., context.seconds_left(0.95) - context.team.max(since_sampling.seconds())) *
-         steps_per_second();
+         steps_per_second;
 }
 
 Vector Passes::correction() const
@@ -319,7 +357,7 @@ Vector Passes::correction() const
 
 Vector Passes::table_biases()
 {
-  if (is_on_defect())
+  if (context.is_on_defect())
     return Vector(skeleton().n_owned(), 0.);
   if (!table_sources)
     table_sources = false_sources(context.problem, *solution, tables().cells_per_side());

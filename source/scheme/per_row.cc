@@ -36,15 +36,13 @@ Vector production_paths(const Passes &passes, const double tolerance)
 }
 
 /// Returns why it ran fewer paths than the rule asks, if it did.
-std::string produce(const Context &context, Passes &passes)
+std::string produce(const Context &context, Passes &passes, const double tolerance)
 {
-  const double tolerance = context.settings.method.tolerance;
   const double calibration_steps = passes.steps_in_tallies();
   Vector n_paths = production_paths(passes, tolerance);
   passes.begin(production_time_steps(passes, tolerance), trajectory::Partner::double_step);
   const double n_steps = 1.5 * passes.steps_to_reach(passes.in_whole_jobs(n_paths));
-  context.log.line("  forecast: ", count_text(n_steps), " more steps, ",
-                   duration_text(n_steps / passes.steps_per_second()));
+  passes.print_forecast(n_steps);
 
   const double allowed = n_steps > most_steps && !context.has_time_limit()
                              ? calibration_steps
@@ -62,13 +60,10 @@ std::string produce(const Context &context, Passes &passes)
     return "";
   return context.has_time_limit() ? out_of_time_remedy() : too_many_steps_remedy(n_steps);
 }
-} // namespace
-
-Outcome run_per_row(const Context &context)
+Outcome run_phases(const Context &context, Start start, const double tolerance)
 {
-  const double tolerance = context.settings.method.tolerance;
   const Settings::StopAfter stop_after = context.settings.monte_carlo.stop_after;
-  Passes passes(context, tolerance);
+  Passes passes(context, std::move(start), tolerance);
   std::string shortfall;
 
   passes.warm_up();
@@ -79,7 +74,7 @@ Outcome run_per_row(const Context &context)
     passes.run("calibration", passes.warm_up_counts());
   }
   if (stop_after == Settings::StopAfter::production)
-    shortfall = produce(context, passes);
+    shortfall = produce(context, passes, tolerance);
 
   const ErrorBars bars(context, passes, 1e-3);
   Outcome outcome = bars.outcome(context, passes);
@@ -91,5 +86,13 @@ Outcome run_per_row(const Context &context)
              bars.total(), " near ", outcome.worst_place,
              "; Error control = propagated holds the solution to it"));
   return outcome;
+}
+} // namespace
+
+Outcome run_per_row(const Context &context)
+{
+  return run_stages(context, context.settings.method.tolerance,
+                    [&](Start start, const double tolerance)
+                    { return run_phases(context, std::move(start), tolerance); });
 }
 } // namespace PDDSparse::internal

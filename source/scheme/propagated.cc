@@ -15,9 +15,8 @@ constexpr double bar_reduction = 1e-9;
 class Sampler
 {
 public:
-  Sampler(const Context &context, const double tolerance)
-    : context(context), tolerance(tolerance), passes(context, tolerance),
-      time_steps(passes.warm_up_time_steps())
+  Sampler(const Context &context, Start start, const double tolerance)
+    : context(context), tolerance(tolerance), passes(context, std::move(start), tolerance)
   {
   }
 
@@ -25,6 +24,7 @@ public:
   {
     const Settings::StopAfter stop_after = context.settings.monte_carlo.stop_after;
     passes.warm_up();
+    time_steps = passes.warm_up_time_steps();
     const bool has_paths = passes.steps_in_tallies() > 0;
     if (!has_paths && stop_after == Settings::StopAfter::production)
       return ErrorBars(context, passes, 1e-3).outcome(context, passes, tolerance, remedy);
@@ -124,8 +124,7 @@ private:
     const double needed = passes.steps_to_reach(passes.in_whole_jobs(n_paths));
     const double spent = passes.steps_in_tallies();
     const double affordable = passes.affordable_steps();
-    context.log.line("    forecast: ", count_text(needed), " more steps, ",
-                     duration_text(needed / passes.steps_per_second()));
+    passes.print_forecast(needed);
     if (affordable < std::min(needed, 0.2 * spent))
       remedy = out_of_time_remedy();
     if (needed > most_steps && spent > 1e9 && !context.has_time_limit())
@@ -176,26 +175,34 @@ private:
 };
 
 /// Falls back on the three phases if the defect was our own choice.
-Outcome solve_to(const Context &context, const double tolerance)
+Outcome run_scheme(const Context &context, Start start, const double tolerance)
 {
-  if (context.settings.method.scheme != Settings::Scheme::defect)
-    return Sampler(context, tolerance).run();
-  if (std::optional<Outcome> outcome = run_defect(context, tolerance))
+  if (!context.is_on_defect())
+    return Sampler(context, std::move(start), tolerance).run();
+  if (std::optional<Outcome> outcome = run_defect(context, std::move(start), tolerance))
     return std::move(*outcome);
 
   context.log.line("  The passes on the defect do not contract; going on with three phases");
   Settings settings = context.settings;
   settings.method.scheme = Settings::Scheme::three_phases;
   settings.monte_carlo.integrator = Settings::Integrator::gobet_menozzi;
+  settings.method.tolerance = tolerance;
   return run_propagated({settings, context.problem, context.survey, context.team, context.backend,
-                         context.probes, context.log, context.clock});
+                         context.probes, context.log, context.clock, false, context.checkpoint});
+}
+
+Outcome solve_to(const Context &context, const double tolerance)
+{
+  return run_stages(context, tolerance,
+                    [&](Start start, const double of_stage)
+                    { return run_scheme(context, std::move(start), of_stage); });
 }
 
 double steps_of(const Summary &summary)
 {
   double steps = 0;
   for (const Summary::Phase &phase : summary.phases)
-    steps += static_cast<double>(phase.steps);
+    steps += static_cast<double>(phase.steps + phase.restored_steps);
   return steps;
 }
 } // namespace

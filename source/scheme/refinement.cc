@@ -21,12 +21,6 @@ bool is_early_stop(const Settings &settings)
          settings.monte_carlo.stop_after != Settings::StopAfter::production;
 }
 
-bool is_on_defect(const Settings &settings)
-{
-  return settings.method.rows != Settings::Rows::deterministic &&
-         settings.method.scheme == Settings::Scheme::defect;
-}
-
 class Refinement
 {
 public:
@@ -63,14 +57,6 @@ public:
   }
 
 private:
-  std::shared_ptr<const Skeleton> make_skeleton(const Mesh &mesh,
-                                                const Skeleton::AdditionalData &data) const
-  {
-    return std::make_shared<const Skeleton>(partition, data,
-                                            [&](const Square &crossing, const int axis)
-                                            { return mesh.knot_grading(crossing, axis); });
-  }
-
   /// The defect shows the knots' shortest waves truly only if the cells resolve them, across the
   /// line and along it. Otherwise passes overshoot on those waves, or crawl.
   int degree_for_defect() const
@@ -86,7 +72,7 @@ private:
 
   void build()
   {
-    if (is_on_defect(context.settings) && plan->raise_degree(degree_for_defect()))
+    if (context.is_on_defect() && plan->raise_degree(degree_for_defect()))
     {
       current.subdomains.reset();
       finer_subdomains.reset();
@@ -104,9 +90,9 @@ private:
     const double usual = given.interpolation == Settings::Interpolation::rbf
                              ? 0.5
                              : polynomial_extension(knots_per_side);
-    current.skeleton =
-        make_skeleton(current.subdomains->mesh(), {knots_per_side, given.interpolation,
-                                                   given.stencil_extension.value_or(usual)});
+    current.skeleton = make_skeleton(
+        partition, current.subdomains->mesh(),
+        {knots_per_side, given.interpolation, given.stencil_extension.value_or(usual)});
   }
 
   /// Returns the best solution that it computed.
@@ -121,9 +107,9 @@ private:
     const Skeleton &skeleton = *current.skeleton;
     const int more_knots = knots_per_side + std::max(3, knots_per_side / 6);
 
-    const auto finer_skeleton =
-        make_skeleton(finer_subdomains->mesh(), {more_knots, Settings::Interpolation::polynomial,
-                                                 polynomial_extension(more_knots)});
+    const auto finer_skeleton = make_skeleton(
+        partition, finer_subdomains->mesh(),
+        {more_knots, Settings::Interpolation::polynomial, polynomial_extension(more_knots)});
     // Only the first digits of the differences matter.
     current.solve = solve_patchwise(context, skeleton, current.subdomains, control);
     control.reduction = 1e-4;
@@ -145,10 +131,9 @@ private:
     // Paths on the source do not share the cells' error; a patch solve and the defect do.
     error.reference_at_knots = values_at_knots(skeleton, reference);
     const Vector at_higher_degree = values_at_knots(skeleton, higher_degree);
-    const double share_of_cells = context.settings.method.rows == Settings::Rows::monte_carlo &&
-                                          !is_on_defect(context.settings)
-                                      ? 0
-                                      : 2;
+    const double share_of_cells =
+        context.settings.method.rows == Settings::Rows::monte_carlo && !context.is_on_defect() ? 0
+                                                                                               : 2;
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
       error.at_knots.push_back(
           rounding_error(context) +
@@ -248,6 +233,15 @@ private:
   double last_interpolation_error = HUGE_VAL;
 };
 } // namespace
+
+std::shared_ptr<const Skeleton> make_skeleton(const std::shared_ptr<const Partition> &partition,
+                                              const Mesh &mesh,
+                                              const Skeleton::AdditionalData &data)
+{
+  return std::make_shared<const Skeleton>(partition, data,
+                                          [&](const Square &crossing, const int axis)
+                                          { return mesh.knot_grading(crossing, axis); });
+}
 
 Discretisation discretise(const Context &context, const double target)
 {

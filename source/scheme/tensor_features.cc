@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/words.h>
 #include <pddsparse/scheme/blind_spots.h>
 #include <pddsparse/scheme/tensor_features.h>
 
@@ -8,39 +9,42 @@ namespace PDDSparse::internal
 namespace
 {
 /// Halves a cell, given in fractions of a square, and then its quarters, while they hide something.
-void inspect(const BlindSpots &blind_spots, const Square &square, const Box &cell, TensorMesh &mesh)
+void inspect(const BlindSpots &blind_spots, const Square &square, const Box &cell,
+             const TensorMesh &mesh, Words &halvings)
 {
   if (!blind_spots.hides_data(
           {mesh.grid().point(square, cell.lower), mesh.grid().point(square, cell.upper)}))
     return;
   const Point middle = cell.centre();
-  for (int axis = 0; axis < 2; ++axis)
-    mesh.add_cut(axis, square[axis], middle[axis]);
+  pack(halvings, square, middle);
   for (const Point &corner : {cell.lower, cell.upper, Point{cell.lower[0], cell.upper[1]},
                               Point{cell.upper[0], cell.lower[1]}})
-    inspect(blind_spots, square, Box{middle, middle}.including(corner), mesh);
+    inspect(blind_spots, square, Box{middle, middle}.including(corner), mesh, halvings);
 }
 
-void inspect_cells(const BlindSpots &blind_spots, TensorMesh &mesh)
+/// Returns the squares and the places in them at which to cut, for some rows of squares.
+Words inspect_cells(const BlindSpots &blind_spots, const TensorMesh &mesh,
+                    const std::pair<int, int> &rows)
 {
-  const TensorMesh before = mesh;
-  const Grid &grid = before.grid();
+  Words halvings;
+  const Grid &grid = mesh.grid();
   const auto is_coarse = [&](const Square &square, const Box &cell)
   {
     return blind_spots.n_lattice_points(
                {grid.point(square, cell.lower), grid.point(square, cell.upper)}) >=
            BlindSpots::least_lattice_points;
   };
-  for (int row = 0; row < grid.n_squares[1] && is_coarse({0, 0}, {{0, 0}, {1, 1}}); ++row)
+  for (int row = rows.first; row < rows.second && is_coarse({0, 0}, {{0, 0}, {1, 1}}); ++row)
     for (int column = 0; column < grid.n_squares[0]; ++column)
     {
-      const Vector &x = before.cuts(0, column);
-      const Vector &y = before.cuts(1, row);
+      const Vector &x = mesh.cuts(0, column);
+      const Vector &y = mesh.cuts(1, row);
       for (std::size_t j = 0; j + 1 < y.size(); ++j)
         for (std::size_t i = 0; i + 1 < x.size(); ++i)
           if (const Box cell = {{x[i], y[j]}, {x[i + 1], y[j + 1]}}; is_coarse({column, row}, cell))
-            inspect(blind_spots, {column, row}, cell, mesh);
+            inspect(blind_spots, {column, row}, cell, mesh, halvings);
     }
+  return halvings;
 }
 
 /// The same for g, on a stretch of one side. A cell that hides something is also cut across.
@@ -99,11 +103,21 @@ void reveal_features(const Context &context, const double target, TensorMesh &me
   for (const BoundaryJump &jump : context.problem.boundary_jumps())
     grade_towards(jump.point, mesh);
   const BlindSpots blind_spots(context, target, mesh.degree());
+  Words halvings;
   context.team.collectively(
       [&]
       {
         inspect_boundary(blind_spots, context.problem.domain(), mesh);
-        inspect_cells(blind_spots, mesh);
+        halvings =
+            inspect_cells(blind_spots, mesh, context.team.share_of(mesh.grid().n_squares[1]));
       });
+  halvings = context.team.concatenated(halvings);
+  for (WordReader reader(halvings); !reader.is_at_end();)
+  {
+    const auto square = reader.take<Square>();
+    const auto middle = reader.take<Point>();
+    for (int axis = 0; axis < 2; ++axis)
+      mesh.add_cut(axis, square[axis], middle[axis]);
+  }
 }
 } // namespace PDDSparse::internal

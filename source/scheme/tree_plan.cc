@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/words.h>
 #include <pddsparse/scheme/blind_spots.h>
 #include <pddsparse/scheme/mesh_plan.h>
 #include <pddsparse/subdomain/cut_subdomain.h>
@@ -51,7 +52,7 @@ public:
                           });
     const double worst = context.team.max(largest_magnitude(largest));
 
-    std::vector<std::uint64_t> marked;
+    Words marked;
     bool is_worst_stuck = false;
     for (const auto &of_square : indicators)
       for (const auto &[cell, indicator] : of_square)
@@ -59,18 +60,11 @@ public:
         {
           is_worst_stuck = is_worst_stuck || (indicator == worst && !can_split(current, cell));
           for (const TreeCell &chosen : cells_to_split(cell, reduction * indicator / worst))
-            marked.insert(marked.end(), {static_cast<std::uint64_t>(chosen.level),
-                                         static_cast<std::uint64_t>(chosen.index[0]),
-                                         static_cast<std::uint64_t>(chosen.index[1])});
+            pack(marked, chosen);
         }
-    marked = context.team.concatenated(marked);
-
     CellTree finer = current;
-    for (std::size_t k = 0; k < marked.size(); k += 3)
-      finer.split(
-          {static_cast<int>(marked[k]),
-           {static_cast<std::int64_t>(marked[k + 1]), static_cast<std::int64_t>(marked[k + 2])}});
-    if (context.team.any(is_worst_stuck) || marked.empty() || is_too_large(finer))
+    const bool has_marked = split_on_all_ranks(marked, finer);
+    if (context.team.any(is_worst_stuck) || !has_marked || is_too_large(finer))
       return false;
     current = finer;
     return true;
@@ -96,6 +90,15 @@ public:
 
 private:
   bool may_split() const { return !given.subdomain_cells && !given.refined_cells; }
+  /// Returns whether any rank had cells.
+  bool split_on_all_ranks(const Words &own_cells, CellTree &tree) const
+  {
+    const Words cells = context.team.concatenated(own_cells);
+    for (WordReader reader(cells); !reader.is_at_end();)
+      tree.split(reader.take<TreeCell>());
+    return !cells.empty();
+  }
+
   static bool is_too_large(const CellTree &tree)
   {
     return 3. * static_cast<double>(tree.all_split().size()) * CutElement::size_at(tree.degree()) >
@@ -163,6 +166,7 @@ private:
   void reveal_features(CellTree &tree) const
   {
     const BlindSpots blind_spots(context, target, tree.degree());
+    Words marked;
     const std::function<void(const TreeCell &, bool)> inspect =
         [&](const TreeCell &cell, const bool is_suspect)
     {
@@ -177,18 +181,23 @@ private:
                       [&](const ArcPiece &wall)
                       { return blind_spots.hides_boundary_values(wall); });
       if (hides || is_coarse_for_feature(box))
+      {
         tree.split(cell);
+        pack(marked, cell);
+      }
       for (int k = 0; k < 4 && tree.is_split(cell); ++k)
         inspect(cell.child(k), hides);
     };
     context.team.collectively(
         [&]
         {
-          for (int row = 0; row < tree.grid().n_squares[1]; ++row)
+          const auto [first, end] = context.team.share_of(tree.grid().n_squares[1]);
+          for (int row = first; row < end; ++row)
             for (int column = 0; column < tree.grid().n_squares[0]; ++column)
               for (const TreeCell &root : tree.roots({column, row}))
                 inspect(root, false);
         });
+    split_on_all_ranks(marked, tree);
   }
 
   const Domain &domain;

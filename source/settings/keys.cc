@@ -47,6 +47,9 @@ void add_keys(const Section &section, Settings::Problem &problem)
       "bottom, 3 top; on a polygon the number of the side, from 0; on a mesh the physical tag.");
   section.add("Exact solution", problem.exact_solution, words(),
               "If given, errors are reported. It never steers the computation.");
+  section.add("Fields", problem.fields, named_files(),
+              "Gridded data, as k: conductivity.csv, q: sources.h5. Each name is then a variable "
+              "in the expressions.");
 }
 
 void add_keys(const Section &section, Settings::Domain &domain)
@@ -169,6 +172,11 @@ void add_keys(const Section &section, Settings::LinearSolver &solver)
               "Where the iteration stops.");
   section.add("Maximum iterations", solver.maximum_iterations, or_auto(integer(1, 1000000)),
               "A solve that needs more fails.");
+  section.add("Stack", solver.stack,
+              or_auto(choice<Settings::Stack>(
+                  {{"epetra", Settings::Stack::epetra}, {"tpetra", Settings::Stack::tpetra}})),
+              "Epetra with ML, or Tpetra with MueLu and 64-bit indices. auto takes the former if "
+              "the build has it and the knots allow.");
 }
 
 void add_keys(const Section &section, Settings::Execution &execution)
@@ -183,6 +191,9 @@ void add_keys(const Section &section, Settings::Execution &execution)
   section.add("Time limit", execution.time_limit, number(0, 1e9),
               "In seconds; 0 is none. A run that cannot meet the tolerance in time gives its best, "
               "with status 3.");
+  section.add(
+      "Checkpoint interval", execution.checkpoint_interval, number(0, 1e9),
+      "In seconds. Paths are saved this often, and at the end of each phase; 0 turns that off.");
 }
 
 void add_keys(const Section &section, Settings::Output &output)
@@ -200,6 +211,13 @@ void add_keys(const Section &section, Settings::Output &output)
               "Write the last G and b, as G.mtx and b.mtx.");
 }
 } // namespace
+
+double rough_knot_count(const Settings::Decomposition &decomposition)
+{
+  const std::vector<unsigned> subdomains =
+      decomposition.subdomains.value_or(std::vector<unsigned>{1, 1});
+  return 2. * subdomains[0] * subdomains[1] * decomposition.knots_per_side.value_or(8);
+}
 
 std::vector<Key> keys_of(Settings &settings)
 {

@@ -36,10 +36,13 @@ void Settings::read(const std::string &file)
                                       statement.value + "\nend\n");
       internal::assign(key, handler.get({key.section}, key.name));
       // So that the file works from any folder, and so does the copy written with the results.
-      if (std::string &mesh_file = updated.domain.mesh_file;
-          key.name == "Mesh file" && !mesh_file.empty())
-        mesh_file =
-            std::filesystem::absolute(statement.folder / mesh_file).lexically_normal().string();
+      const auto anchor = [&](std::string &path)
+      { path = std::filesystem::absolute(statement.folder / path).lexically_normal().string(); };
+      if (key.name == "Mesh file" && !updated.domain.mesh_file.empty())
+        anchor(updated.domain.mesh_file);
+      if (key.name == "Fields")
+        for (auto &field : updated.problem.fields)
+          anchor(field.second);
     }
     catch (const dealii::ExceptionBase &)
     {

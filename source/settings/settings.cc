@@ -32,15 +32,11 @@ void check_box(const std::vector<Settings::Coordinates> &box)
 
 void check_sizes(const Settings::Decomposition &decomposition)
 {
-  const std::vector<unsigned> subdomains =
-      decomposition.subdomains.value_or(std::vector<unsigned>{1, 1});
-  const double n_squares = static_cast<double>(subdomains[0]) * subdomains[1];
+
   const unsigned n_knots = decomposition.knots_per_side.value_or(8);
   const unsigned n_nodes =
       decomposition.subdomain_degree.value_or(1) * decomposition.subdomain_cells.value_or(1);
-  if (2 * n_squares * n_knots > limits::unknowns)
-    throw InputError(text("Decomposition/Subdomains: with Knots per side they give ",
-                          2 * n_squares * n_knots, " knots, past the limit of ", limits::unknowns));
+
   if (decomposition.interpolation == Settings::Interpolation::rbf &&
       n_knots > limits::rbf_knots_per_side)
     throw InputError(text("Decomposition/Knots per side: the limit with Interpolation = rbf is ",
@@ -84,6 +80,11 @@ void Settings::check() const
     internal::assign(key, key.print());
   check_box(copy.domain.box);
   check_sizes(decomposition);
+  if (const double n_knots = internal::rough_knot_count(decomposition);
+      linear_solver.stack == Stack::epetra && n_knots > limits::epetra_unknowns)
+    throw InputError(text("Decomposition/Subdomains: with Knots per side they give ", n_knots,
+                          " knots, past Epetra's limit of ", limits::epetra_unknowns,
+                          "; set Stack = tpetra"));
   check_shape(domain);
   if (method.scheme == Scheme::defect && method.error_control == ErrorControl::per_row)
     throw InputError("Method/Scheme: defect needs Error control = propagated; per row is a rule "

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/text.h>
+#include <pddsparse/base/text_file.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/settings/statements.h>
 
@@ -15,33 +16,19 @@ namespace PDDSparse::internal
 {
 namespace
 {
-constexpr std::size_t file_size_limit = 4 << 20;
+
 constexpr int include_limit = 64;
 
 std::string contents_of(const std::filesystem::path &file)
 {
-  std::error_code ignored;
-  if (std::filesystem::is_directory(file, ignored))
-    throw InputError(file.string() + ": this is a folder, not a parameter file");
-  std::ifstream stream(file, std::ios::binary);
-  if (!stream)
-    throw InputError(file.string() +
-                     ": cannot read the file: " + std::generic_category().message(errno));
-  std::string contents(file_size_limit + 1, '\0');
-  stream.read(contents.data(), static_cast<std::streamsize>(contents.size()));
-  contents.resize(stream.gcount());
-  if (contents.size() > file_size_limit)
-    throw InputError(file.string() + ": the file is past the limit of 4 MiB");
-  if (contents.find('\0') != std::string::npos)
-    throw InputError(file.string() + ": the file is not plain text; save it as UTF-8");
-
-  const std::string byte_order_mark = "\xEF\xBB\xBF";
-  if (contents.rfind(byte_order_mark, 0) == 0)
-    contents.erase(0, byte_order_mark.size());
-  const bool ends_lines_with_returns = contents.find('\n') == std::string::npos;
-  std::replace(contents.begin(), contents.end(), '\r', ends_lines_with_returns ? '\n' : ' ');
-  std::replace(contents.begin(), contents.end(), '\t', ' ');
-  return contents;
+  try
+  {
+    return read_text_file(file, 4);
+  }
+  catch (const std::invalid_argument &error)
+  {
+    throw InputError(file.string() + ": " + error.what());
+  }
 }
 
 /// The next line without its comment, joined with those that a final backslash continues it on.
@@ -51,6 +38,7 @@ bool next_line(std::istream &stream, std::string &line, int &n_lines_read)
   for (std::string part; std::getline(stream, part);)
   {
     ++n_lines_read;
+    std::replace(part.begin(), part.end(), '\t', ' ');
     line += trimmed(part.substr(0, part.find('#')));
     if (line.empty() || line.back() != '\\')
       return true;

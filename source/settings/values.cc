@@ -154,6 +154,43 @@ Kind<Lists> refinements()
           [](const Lists &lists) { return lists.empty() ? "none" : print_lists(lists); }, range};
 }
 
+Kind<std::map<std::string, std::string>> named_files()
+{
+  using Files = std::map<std::string, std::string>;
+  const auto parse = [](const std::string &value)
+  {
+    Files files;
+    auto last = files.end();
+    std::istringstream parts(words().parse(value));
+    for (std::string part; std::getline(parts, part, ',');)
+    {
+      const std::size_t colon = part.find(':');
+      const std::string name = trimmed(part.substr(0, colon));
+      // A comma that no name follows is part of a path.
+      if (last != files.end() &&
+          (colon == std::string::npos || name.find('/') != std::string::npos))
+      {
+        last->second += trimmed("," + part);
+        continue;
+      }
+      if (colon == std::string::npos || trimmed(part.substr(colon + 1)).empty())
+        throw std::invalid_argument("'" + trimmed(part) + "' is not of the form name: file");
+      if (files.count(name) > 0)
+        throw std::invalid_argument("'" + name + "' is named twice");
+      last = files.emplace(name, trimmed(part.substr(colon + 1))).first;
+    }
+    return files;
+  };
+  const auto print = [](const Files &files)
+  {
+    std::vector<std::string> parts;
+    for (const auto &[name, file] : files)
+      parts.push_back(text(name, ": ", file));
+    return joined(parts, ", ");
+  };
+  return {parse, print, ""};
+}
+
 Kind<Lists> lines()
 {
   const std::string range = "none, or x1, x2, ...; y1, y2, ...";

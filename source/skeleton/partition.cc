@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <numeric>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/skeleton/partition.h>
 
@@ -52,8 +53,26 @@ Partition::Partition(const Domain &domain, const Grid &grid, const Team &team)
     ++n_refinements;
     n_trees = {(n_trees[0] + 1) / 2, (n_trees[1] + 1) / 2};
   }
-  distribute();
+  distribute({});
+}
 
+Partition::Partition(const Partition &even, const std::vector<double> &costs)
+  : shape(even.shape), layout(even.layout), ranks(even.ranks), n_refinements(even.n_refinements),
+    n_trees(even.n_trees)
+{
+  const double mean =
+      ranks->sum(std::accumulate(costs.begin(), costs.end(), 0.)) / even.n_squares();
+  distribute(
+      [&](const Square &square)
+      {
+        return 1 +
+               static_cast<unsigned>(std::min(1e9, 1000 * costs.at(even.index_of(square)) / mean));
+      });
+}
+
+void Partition::find_owners_and_neighbours()
+{
+  const Team &team = *ranks;
   const std::uint64_t first = local_squares.empty() ? std::numeric_limits<std::uint64_t>::max()
                                                     : curve_position(local_squares.front());
   first_positions.resize(team.n_ranks());
@@ -105,7 +124,7 @@ Square Partition::square_at(const Point &point) const
   throw InputError(point_text(point) + " lies outside the domain");
 }
 
-void Partition::distribute()
+void Partition::distribute(const Weight &weight)
 {
   using Forest = dealii::parallel::distributed::Triangulation<2>;
   Forest forest(ranks->communicator());
@@ -125,13 +144,19 @@ void Partition::distribute()
     tree_positions[(corner[0] >> n_refinements) + n_trees[0] * (corner[1] >> n_refinements)] =
         forest.get_coarse_cell_to_p4est_tree_permutation()[tree->index()];
   }
-  if (n_refinements > 0 || !shape->is_rectangle())
+  const auto repartition = [&](const Weight &of_square)
   {
-    forest.refine_global(n_refinements);
-    forest.signals.weight.connect([&](const auto &cell, auto /*status*/)
-                                  { return is_in_domain(square_of(cell)) ? 1000U : 1U; });
+    const boost::signals2::scoped_connection connection = forest.signals.weight.connect(
+        [&](const auto &cell, auto /*status*/)
+        { return is_in_domain(square_of(cell)) ? of_square(square_of(cell)) : 1U; });
     forest.repartition();
-  }
+  };
+  forest.refine_global(n_refinements);
+  if (n_refinements > 0 || !shape->is_rectangle())
+    repartition([](const Square &) { return 1000U; });
+  // Only now does each rank have the squares whose costs it knows.
+  if (weight)
+    repartition(weight);
 
   std::map<std::uint64_t, Square> owned;
   for (const auto &cell : forest.active_cell_iterators())
@@ -139,6 +164,7 @@ void Partition::distribute()
       owned.emplace(curve_position(square_of(cell)), square_of(cell));
   for (const auto &entry : owned)
     add(entry.second);
+  find_owners_and_neighbours();
 }
 
 void Partition::add(const Square &square)

@@ -65,13 +65,26 @@ Skeleton::Skeleton(std::shared_ptr<const Partition> partition, const AdditionalD
   std::vector<Halo::Ghost> wanted;
   for (std::size_t knot = owned_count; knot < knots.size(); ++knot)
     wanted.push_back({knots[knot].id, squares->owner(GridId::crossing(grid(), knots[knot].id))});
-  std::unordered_map<std::uint64_t, int> firsts;
   for (int knot = 0; knot < owned_count; ++knot)
     if (GridId::ordinal(id(knot)) == 0)
-      firsts[id(knot)] = knot;
+      first_knots[id(knot)] = knot;
   ghosts.emplace(squares->team(), owned_count, wanted,
-                 [&](const std::uint64_t id)
-                 { return firsts.at(id - GridId::ordinal(id)) + GridId::ordinal(id); });
+                 [&](const std::uint64_t id) { return index_of(id); });
+}
+
+std::vector<Point> Skeleton::positions() const
+{
+  std::vector<Point> points(owned_count);
+  for (int knot = 0; knot < owned_count; ++knot)
+    points[knot] = position(knot);
+  return points;
+}
+
+const Patch &Skeleton::patch_of(const int knot) const
+{
+  return *std::partition_point(owned_patches.begin(), owned_patches.end(),
+                               [&](const Patch &patch)
+                               { return patch.first_knot + patch.n_knots <= knot; });
 }
 
 void Skeleton::add_crossing(const Square &crossing)

@@ -37,7 +37,7 @@ SparseRow PatchStencils::row(const int knot, const Vector &weights, const double
       result.columns.push_back(columns[k]);
       result.values.push_back(factor * weights[k]);
     }
-  // Epetra sorts each row, and does so much faster if it is in order.
+  // A row that is in order need not be sorted later.
   const auto place = std::lower_bound(result.columns.begin(), result.columns.end(), knot);
   result.values.insert(result.values.begin() + (place - result.columns.begin()), 1);
   result.columns.insert(place, knot);

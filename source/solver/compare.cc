@@ -61,7 +61,7 @@ std::optional<Vector> reference_values(const Session &session, const std::vector
   Settings finer = session.settings;
   finer.method = {Settings::Solver::global, {}, session.settings.method.tolerance / 100, {}, {}};
   finer.decomposition = {session.settings.decomposition.subdomains, {}, {}, {}, {}, {}, {}, {}};
-  finer.linear_solver = {};
+  finer.linear_solver = {{}, {}, {}, session.settings.linear_solver.stack};
   try
   {
     const Outcome reference = session.solve(finer, {});
@@ -75,8 +75,7 @@ std::optional<Vector> reference_values(const Session &session, const std::vector
   return std::nullopt;
 }
 
-std::optional<Outcome> measure(const Session &session, const Settings &settings, const Log &log,
-                               Comparison &entry)
+std::optional<Outcome> measure(const Session &session, const Settings &settings, Comparison &entry)
 {
   const Team &team = session.team;
   entry.solver = value_text(settings, "Method", "Solver");
@@ -87,7 +86,9 @@ std::optional<Outcome> measure(const Session &session, const Settings &settings,
   std::optional<Outcome> outcome;
   try
   {
-    outcome = session.solve(settings, log);
+    outcome = settings.method.solver == session.settings.method.solver
+                  ? session.solve()
+                  : session.solve(settings, {});
   }
   catch (const InputError &error)
   {
@@ -133,8 +134,7 @@ std::vector<Comparison> compare(const Session &session, const std::vector<Settin
     settings.method.solver = solvers[i];
     if (i > 0)
       session.log.line("Solving with ", value_text(settings, "Method", "Solver"));
-    std::optional<Outcome> outcome =
-        measure(session, settings, i == 0 ? session.log : Log(), entries[i]);
+    std::optional<Outcome> outcome = measure(session, settings, entries[i]);
     if (outcome)
       values[i] = outcome->solution.values(points);
     if (i == 0)

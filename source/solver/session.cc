@@ -7,6 +7,7 @@
 #include <pddsparse/scheme/passes.h>
 #include <pddsparse/scheme/schemes.h>
 #include <pddsparse/settings/keys.h>
+#include <pddsparse/solver/identity.h>
 #include <pddsparse/solver/session.h>
 
 #include <sys/resource.h>
@@ -30,7 +31,7 @@ double peak_memory_mb()
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
-std::unique_ptr<Domain> make_domain(const Settings &settings)
+std::unique_ptr<Domain> make_domain(const Settings &settings, const Scope &scope)
 {
   const Settings::Domain &given = settings.domain;
   const Box box = {{given.box[0][0], given.box[0][1]}, {given.box[1][0], given.box[1][1]}};
@@ -41,11 +42,10 @@ std::unique_ptr<Domain> make_domain(const Settings &settings)
   if (given.shape == Settings::Shape::mesh)
     return make_from_mesh(given.mesh_file);
   const std::string key = "Domain/Level set";
-  const Field level =
-      parse_field(key, given.level_set, parse_constants(settings.problem.constants));
+  const Field level = parse_field(key, given.level_set, scope);
   if (level.size() != 1)
     throw InputError(key + ": it needs one expression");
-  return make_implicit({key, box, [&](const Point &point) { return level[0].value(point, 0); },
+  return make_implicit({key, box, [&](const Point &point) { return level[0].value(point, {}); },
                         [](const Point &) { return 0; }});
 }
 
@@ -85,12 +85,15 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields fi
   : settings(checked(settings)), team(communicator, settings.execution.threads)
 {
   const Stopwatch stopwatch;
+  check_size();
+  const Scope scope = make_scope(settings.problem, team);
   team.collectively(
       [&]
       {
-        domain = shape ? make_implicit(*shape) : make_domain(settings);
+        domain = shape ? make_implicit(*shape) : make_domain(settings, scope);
         check_cell_keys();
-        problem.emplace(settings.problem, *domain, settings.method.tolerance, std::move(fields));
+        problem.emplace(settings.problem, scope, *domain, settings.method.tolerance,
+                        std::move(fields));
         for (const Settings::Coordinates &probe : settings.output.probes)
           probes.push_back(point_in_domain("Output/Probes", {probe[0], probe[1]}));
         choose_backend();
@@ -110,6 +113,16 @@ Point Session::point_in_domain(const std::string &key, const Point &point) const
   if (!(distance(closest, point) <= 1e-7 * domain->bounding_box().diameter()))
     throw InputError(key + ": " + point_text(point) + " lies outside the domain");
   return closest;
+}
+
+void Session::check_size() const
+{
+  chosen_stack(settings);
+  if (const double n_knots = rough_knot_count(settings.decomposition);
+      n_knots > limits::unknowns_per_rank * team.n_ranks())
+    throw InputError(text("Decomposition/Subdomains: with Knots per side they give ", n_knots,
+                          " knots, past the limit of ", limits::unknowns_per_rank,
+                          " for each rank"));
 }
 
 void Session::check_cell_keys() const
@@ -168,10 +181,62 @@ void Session::choose_backend()
     }
 }
 
-Outcome Session::solve(const Settings &variant, const Log &variant_log) const
+Checkpoint Session::open_checkpoint(const bool resume) const
+{
+  const bool has_paths = settings.method.solver == Settings::Solver::pddsparse &&
+                         settings.method.rows != Settings::Rows::deterministic;
+  return {team,
+          identity_of(settings, *problem, *survey),
+          {std::filesystem::path(settings.output.directory) / "checkpoint",
+           has_paths ? settings.execution.checkpoint_interval : 0, settings.method.tolerance,
+           resume}};
+}
+
+void Session::use_checkpoints(const bool resume)
+{
+  next_checkpoint = open_checkpoint(resume);
+  has_checkpoints = true;
+}
+
+Outcome Session::solve() const
+{
+  if (!has_checkpoints)
+    return solve(settings, log);
+  Checkpoint checkpoint =
+      next_checkpoint ? *std::exchange(next_checkpoint, std::nullopt) : open_checkpoint(true);
+  checkpoint.begin(log);
+  try
+  {
+    Outcome outcome = solve(settings, log, &checkpoint);
+    checkpoint.end(false);
+    std::vector<std::string> &warnings = outcome.summary.warnings;
+    warnings.insert(warnings.begin(), checkpoint.warnings().begin(), checkpoint.warnings().end());
+    return outcome;
+  }
+  catch (const InputError &)
+  {
+    checkpoint.end(true);
+    throw;
+  }
+  catch (const RunError &error)
+  {
+    if (!team.any(stop_flag != nullptr && *stop_flag))
+      checkpoint.end(true);
+    std::vector<std::string> parts = checkpoint.warnings();
+    parts.insert(parts.begin(), error.what());
+    parts.push_back(checkpoint.prospect());
+    throw RunError(joined(parts, "; "));
+  }
+}
+
+Outcome Session::solve(const Settings &variant, const Log &variant_log,
+                       Checkpoint *checkpoint) const
 {
   check_diffusion(variant);
   const SerialBlas serial_blas;
+  team.watch(stop_flag);
+  const auto unwatch = [](const Team *watching) { watching->watch(nullptr); };
+  const std::unique_ptr<const Team, decltype(unwatch)> guard(&team, unwatch);
   const Settings chosen = with_scheme_chosen(variant, *problem);
   const Context context{chosen,
                         *problem,
@@ -182,7 +247,8 @@ Outcome Session::solve(const Settings &variant, const Log &variant_log) const
                         variant_log,
                         {},
                         !variant.method.scheme &&
-                            variant.monte_carlo.integrator != Settings::Integrator::spheres};
+                            variant.monte_carlo.integrator != Settings::Integrator::spheres,
+                        checkpoint};
   print_opening(context);
   Outcome outcome = run(context);
   complete(context, outcome);
@@ -202,7 +268,9 @@ void Session::complete(const Context &context, Outcome &outcome) const
   summary.subdomains = static_cast<std::uint64_t>(outcome.solution.partition().n_squares());
   summary.dofs = static_cast<std::uint64_t>(outcome.solution.subdomains().n_dofs());
   summary.integral = outcome.solution.integral(problem->offset());
-  summary.seconds = team.max(seconds_to_check + context.clock.seconds());
+  summary.seconds = team.max(seconds_to_check + context.clock.seconds() -
+                             (context.checkpoint != nullptr ? context.checkpoint->seconds() : 0));
+  summary.stack = chosen_stack(settings) == Settings::Stack::epetra ? "epetra" : "tpetra";
   summary.peak_memory_mb = team.max(peak_memory_mb());
   if (const std::vector<BoundaryJump> &jumps = problem->boundary_jumps(); !jumps.empty())
     summary.warnings.insert(summary.warnings.begin(),
@@ -228,6 +296,9 @@ void Session::complete(const Context &context, Outcome &outcome) const
   used.linear_solver.residual_reduction =
       used.linear_solver.residual_reduction.value_or(control.reduction);
   used.linear_solver.maximum_iterations = control.most_iterations;
+  used.linear_solver.stack = chosen_stack(settings);
+  for (auto &field : used.problem.fields)
+    field.second = std::filesystem::absolute(field.second).string();
   used.monte_carlo = with_defaults(used.monte_carlo);
   used.execution.backend = backend_kind;
   used.execution.threads = team.n_threads();

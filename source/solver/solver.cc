@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/shared_file.h>
 #include <pddsparse/output/comparison.h>
 #include <pddsparse/output/files.h>
-#include <pddsparse/output/shared_file.h>
 #include <pddsparse/solver.h>
 #include <pddsparse/solver/compare.h>
 #include <pddsparse/solver/session.h>
@@ -19,7 +19,7 @@ internal::Field field_of(const Functions<2>::Pointer &function)
   const bool is_constant =
       dynamic_cast<const dealii::Functions::ConstantFunction<2> *>(function.get()) != nullptr;
   for (unsigned component = 0; function && component < function->n_components; ++component)
-    field.push_back({[function, component](const internal::Point &point, int) {
+    field.push_back({[function, component](const internal::Point &point, const internal::OnWall &) {
                        return function->value({point[0], point[1]}, component);
                      },
                      is_constant});
@@ -104,6 +104,18 @@ void Solver<dim>::check_output_directory() const
 {
   internal::check_directory(implementation->session.team,
                             implementation->session.settings.output.directory);
+}
+
+template <int dim>
+void Solver<dim>::use_checkpoints(const bool resume)
+{
+  implementation->session.use_checkpoints(resume);
+}
+
+template <int dim>
+void Solver<dim>::stop_when(const std::atomic<bool> &flag)
+{
+  implementation->session.stop_flag = &flag;
 }
 
 template <int dim>

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/words.h>
 #include <pddsparse/subdomain/solution.h>
 
 namespace PDDSparse::internal
@@ -29,7 +30,7 @@ Matrix Solution::values(const std::size_t square, const Vector &x, const Vector 
           values(square, PointSet{x, y, true})};
 }
 
-Vector Solution::values(const std::vector<Point> &points) const
+Vector Solution::local_values(const std::vector<Point> &points) const
 {
   const std::vector<LocatedPoints> located = locate(partition(), points);
   Vector result(points.size(), 0.);
@@ -40,7 +41,43 @@ Vector Solution::values(const std::vector<Point> &points) const
                                for (std::size_t k = 0; k < own.size(); ++k)
                                  result[located[i].indices[k]] = own[k];
                              });
-  return squares->team().sum(result);
+  return result;
+}
+
+Vector Solution::values(const std::vector<Point> &points) const
+{
+  return squares->team().sum(local_values(points));
+}
+
+Vector Solution::values_at_own(const std::vector<Point> &points) const
+{
+  const Team &team = squares->team();
+  std::map<int, Words> questions;
+  std::map<int, std::vector<int>> askers;
+  team.collectively(
+      [&]
+      {
+        for (std::size_t i = 0; i < points.size(); ++i)
+        {
+          const int owner = partition().owner(partition().square_at(points[i]));
+          pack(questions[owner], points[i]);
+          askers[owner].push_back(static_cast<int>(i));
+        }
+      });
+
+  std::map<int, Words> answers;
+  for (const auto &[asker, message] : team.exchange(questions))
+  {
+    std::vector<Point> asked;
+    for (WordReader reader(message); !reader.is_at_end();)
+      asked.push_back(reader.take<Point>());
+    pack(answers[asker], local_values(asked));
+  }
+
+  Vector result(points.size(), 0.);
+  for (const auto &[owner, message] : team.exchange(answers))
+    add_at(1, WordReader(message).take<Vector>(), askers[owner], result);
+  return result;
 }
 
 double Solution::integral(const double offset) const

@@ -14,9 +14,10 @@ namespace
 Interface interface_of(const tests::Setting &setting, const int n_squares)
 {
   const auto partition = setting.partition(n_squares, n_squares);
-  return Interface(std::make_shared<const Subdomains>(
-      *setting.problem, std::make_shared<TensorMesh>(partition->grid(), 4, 4), partition,
-      Subdomains::AdditionalData()));
+  return {std::make_shared<const Subdomains>(*setting.problem,
+                                             std::make_shared<TensorMesh>(partition->grid(), 4, 4),
+                                             partition, Subdomains::AdditionalData()),
+          stack_of(setting.settings)};
 }
 } // namespace
 

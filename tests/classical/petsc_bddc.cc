@@ -95,9 +95,11 @@ BOOST_AUTO_TEST_CASE(our_iterations_are_within_two_of_petscs)
     const tests::Setting setting(settings);
     const auto partition = setting.partition(3, 3);
     BOOST_TEST_REQUIRE(partition->n_owned() == 1U);
-    const Interface interface(std::make_shared<const Subdomains>(
-        *setting.problem, std::make_shared<TensorMesh>(partition->grid(), 4, 8), partition,
-        Subdomains::AdditionalData()));
+    const Interface interface(
+        std::make_shared<const Subdomains>(*setting.problem,
+                                           std::make_shared<TensorMesh>(partition->grid(), 4, 8),
+                                           partition, Subdomains::AdditionalData()),
+        stack_of(setting.settings));
     const int ours = solve_interface(interface, make_bddc(interface), {1e-8, 100}).n_iterations;
     const int theirs = petsc_iterations(interface, 1e-8);
     BOOST_TEST(std::abs(ours - theirs) <= 2, ours << " iterations against PETSc's " << theirs);

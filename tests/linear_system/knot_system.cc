@@ -21,7 +21,7 @@ struct System : tests::Setting
       equations(deterministic_rows(
           skeleton,
           Subdomains(*problem, std::make_shared<TensorMesh>(squares->grid(), 4, 1), squares, {}))),
-      system(skeleton, equations.rows, Settings::Preconditioner::multilevel)
+      system(skeleton, equations.rows, settings)
   {
   }
 
@@ -41,12 +41,13 @@ BOOST_AUTO_TEST_SUITE(linear_system)
 
 BOOST_AUTO_TEST_CASE(iterations_do_not_grow_with_the_grid)
 {
-  for (const int n_squares : {5, 20, 60})
-  {
-    const System poisson(tests::example("square"), n_squares);
-    BOOST_TEST(poisson.system.solve(Matrix(poisson.equations.right_hand_side), {1e-10, 100})
-                   .n_iterations <= 25);
-  }
+  for (const char *stack : {"auto", "tpetra"})
+    for (const int n_squares : {2, 20, 60})
+    {
+      const System poisson(tests::example("square", {{"Linear solver/Stack", stack}}), n_squares);
+      BOOST_TEST(poisson.system.solve(Matrix(poisson.equations.right_hand_side), {1e-10, 100})
+                     .n_iterations <= 25);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(the_transposed_solve_is_the_adjoint_one)
@@ -63,6 +64,17 @@ BOOST_AUTO_TEST_CASE(the_transposed_solve_is_the_adjoint_one)
         drifting.system.solve(Matrix(b), {1e-12, 2});
       },
       "Maximum iterations");
+}
+
+BOOST_AUTO_TEST_CASE(every_solver_meets_the_tolerance_on_tpetra)
+{
+  for (const char *name : {"generator", "disk"})
+    for (const char *solver : {"pddsparse", "schur", "bddc", "global"})
+    {
+      const tests::Setting setting(
+          tests::example(name, {{"Linear solver/Stack", "tpetra"}, {"Method/Solver", solver}}));
+      BOOST_TEST(setting.check_tolerance(solver).summary.stack == "tpetra");
+    }
 }
 
 BOOST_AUTO_TEST_CASE(the_condition_estimate_is_close_below_the_true_one)

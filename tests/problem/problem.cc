@@ -23,9 +23,9 @@ BOOST_AUTO_TEST_CASE(expressions_mean_what_users_expect)
            {"sin (pi/2)", 1},
            {"if(x < 1 | y >= 3, 5, 6)", 5},
            {"x == 2 && y != 3", 0}})
-    BOOST_TEST(parse_field("Key", expression, constants)[0].value({2, 3}, 0) == value,
+    BOOST_TEST(parse_field("Key", expression, {constants})[0].value({2, 3}, {}) == value,
                boost::test_tools::tolerance(1e-15));
-  BOOST_TEST(parse_field("Key", "k*pi", constants)[0].is_constant);
+  BOOST_TEST(parse_field("Key", "k*pi", {constants})[0].is_constant);
 }
 
 BOOST_AUTO_TEST_CASE(bad_data_are_refused_by_name)

@@ -38,8 +38,10 @@ struct Rows : tests::Setting
                         {method, time_steps, wall_step_shares(skeleton, tables, time_steps),
                          skeleton.halo().with_ghosts({})});
     Progress progress({}, "", 1);
-    rows.sample(std::vector<std::uint64_t>(skeleton.n_owned(), n_paths),
-                *trajectory::make_simd_backend(), progress, [] { return false; });
+    Labour labour;
+    rows.sample(
+        std::vector<std::uint64_t>(skeleton.n_owned(), n_paths), *trajectory::make_simd_backend(),
+        progress, [] { return false; }, labour);
     return rows.equations(
         deterministic_rows(skeleton, *subdomains, [](const Patch &) { return false; }));
   }

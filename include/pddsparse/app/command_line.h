@@ -13,6 +13,7 @@ struct Request
   Settings settings;
   bool only_validate = false;
   std::vector<Settings::Solver> rivals;
+  bool resumes = false;
 };
 
 /// Also reads the parameter file. Throws InputError.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <atomic>
 #include <mpi.h>
 
 #include <cstdint>
@@ -29,6 +30,14 @@ public:
   int rank_on_node() const { return node_rank; }
   int n_threads() const { return thread_count; }
 
+  /// The first and the end of this rank's equal share of `n` things.
+  std::pair<int, int> share_of(const int n) const
+  {
+    const auto end_of = [&](const std::int64_t rank)
+    { return static_cast<int>(rank * n / rank_count); };
+    return {end_of(this_rank), end_of(this_rank + 1)};
+  }
+
   double sum(double value) const;
   double max(double value) const;
   double min(const double value) const { return -max(-value); }
@@ -56,8 +65,14 @@ public:
   /// Runs `work(0)` to `work(n - 1)` on this rank's threads. Calls may nest.
   void on_threads(std::size_t n, const std::function<void(std::size_t)> &work) const;
 
-  /// `on_threads` inside `collectively`.
+  /// `on_threads` inside `collectively`. It throws RunError once a stop is asked for.
   void for_each(std::size_t n, const std::function<void(std::size_t)> &work) const;
+
+  /// A stop is asked for while `flag` is set. It may be null.
+  void watch(const std::atomic<bool> *flag) const;
+  /// On this rank.
+  bool is_asked_to_stop() const;
+  [[noreturn]] static void stop();
 
   /// The wall time spent in `on_threads` so far, where nothing communicates.
   double seconds_on_threads() const;

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <sstream>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace PDDSparse::internal
@@ -40,6 +42,9 @@ std::string joined(const std::vector<std::string> &parts, const std::string &sep
 
 /// Nothing unless all of `word` is one finite number.
 std::optional<double> to_number(const std::string &word);
+
+/// CRC-32.
+std::uint32_t checksum(std::string_view bytes);
 
 /// The name that `word` is most likely a misspelling of, or an empty string.
 std::string nearest_name(const std::string &word, const std::vector<std::string> &names);

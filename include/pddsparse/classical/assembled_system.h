@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/classical/interface.h>
+#include <pddsparse/linear_system/assembly.h>
 
 namespace PDDSparse::internal
 {

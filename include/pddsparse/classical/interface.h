@@ -3,6 +3,7 @@
 
 #include <pddsparse/classical/shared_unknowns.h>
 #include <pddsparse/linear_system/krylov.h>
+#include <pddsparse/linear_system/stack.h>
 #include <pddsparse/subdomain/solution.h>
 
 namespace PDDSparse::internal
@@ -14,7 +15,9 @@ using Pieces = SharedUnknowns::Pieces;
 class Interface
 {
 public:
-  explicit Interface(std::shared_ptr<const Subdomains> subdomains);
+  Interface(std::shared_ptr<const Subdomains> subdomains, const Stack &stack);
+
+  const Stack &stack() const { return *algebra; }
 
   const Subdomains &subdomains() const { return *squares; }
   const Team &team() const { return squares->team(); }
@@ -52,6 +55,7 @@ private:
   Vector whole_trace(std::size_t square, const Vector &piece, bool with_boundary_values) const;
 
   std::shared_ptr<const Subdomains> squares;
+  const Stack *algebra;
   std::vector<std::vector<int>> free_nodes;
   std::optional<SharedUnknowns> shared;
   Vector assembled_diagonal;

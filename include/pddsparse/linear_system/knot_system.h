@@ -8,17 +8,17 @@ namespace PDDSparse::internal
 {
 /**
  * G, solved by GMRES. G is close to the identity except on smooth vectors, so the preconditioner
- * only corrects in the space P of bilinear functions on the grid's crossings, where ML solves
- * with P'GP. Every call is collective.
+ * only corrects in the space P of bilinear functions on the grid's crossings, where multigrid
+ * solves with P'GP. Every call is collective.
  */
 class KnotSystem
 {
 public:
   KnotSystem(const Skeleton &skeleton, const std::vector<SparseRow> &rows,
-             Settings::Preconditioner preconditioner);
+             const Settings &settings);
 
-  double n_nonzeros() const { return matrix.n_nonzeros(); }
-  Matrix apply(const Matrix &vectors) const { return matrix.apply(vectors); }
+  double n_nonzeros() const { return matrix->n_nonzeros(); }
+  Matrix apply(const Matrix &vectors) const { return matrix->apply(vectors); }
 
   /// Throws RunError if it does not converge.
   KrylovResult solve(const Matrix &right_hand_sides, const KrylovControl &control,
@@ -33,10 +33,11 @@ private:
                        bool transposed) const;
 
   const Team *team;
+  const Stack *stack;
   int n_owned;
-  SparseMatrix matrix;
-  std::optional<SparseMatrix> prolongation;
-  /// For G and its transpose, which ML cannot apply. Made when first needed.
+  SparseMatrix::Pointer matrix;
+  SparseMatrix::Pointer prolongation;
+  /// For G and its transpose, which multigrid cannot apply. Made when first needed.
   mutable std::array<LinearMap, 2> preconditioners;
 };
 } // namespace PDDSparse::internal

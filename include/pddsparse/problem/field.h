@@ -2,27 +2,56 @@
 #pragma once
 
 #include <pddsparse/base/point.h>
+#include <pddsparse/problem/gridded_field.h>
+#include <pddsparse/settings.h>
 
 #include <functional>
 #include <map>
-#include <vector>
+#include <memory>
 
 namespace PDDSparse::internal
 {
+/// What data on the boundary may depend on, beside the point.
+struct OnWall
+{
+  int id = 0;
+  /// Outward, of unit length.
+  Point normal = {0, 0};
+};
+
 /// One component of the data. Several threads may evaluate it at once.
 struct Component
 {
-  std::function<double(const Point &, int boundary_id)> value;
+  std::function<double(const Point &, const OnWall &)> value;
   bool is_constant = false;
 };
 
 using Field = std::vector<Component>;
 using Constants = std::map<std::string, double>;
+using GriddedData = std::map<std::string, std::shared_ptr<const GriddedField>>;
+
+/// The names that the user gave meanings.
+struct Scope
+{
+  Constants constants;
+  GriddedData gridded_data = {};
+};
 
 /// From "k=2, eps=1/10", with pi added. Throws InputError.
 Constants parse_constants(const std::string &definitions);
 
-/// Expressions in x and y, separated by ';'. Throws InputError, naming `key`.
-Field parse_field(const std::string &key, const std::string &expressions,
-                  const Constants &constants, bool may_use_id = false);
+/// Also opens the files of gridded data. Collective; throws InputError.
+Scope make_scope(const Settings::Problem &settings, const Team &team);
+
+/// The variables that an expression has beside x and y.
+enum class WallVariables
+{
+  none,
+  id,
+  id_and_normal
+};
+
+/// Expressions, separated by ';'. Throws InputError, naming `key`.
+Field parse_field(const std::string &key, const std::string &expressions, const Scope &scope,
+                  WallVariables wall_variables = WallVariables::none);
 } // namespace PDDSparse::internal

@@ -47,10 +47,11 @@ public:
   static constexpr int n_boundary_samples = 4096;
 
   /// Jumps of g that are far below `tolerance` do not count as jumps.
-  Problem(const Settings::Problem &settings, const Domain &domain, double tolerance,
-          GivenFields given = {});
+  Problem(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
+          double tolerance, GivenFields given = {});
 
   const Domain &domain() const { return *shape; }
+  const GriddedData &gridded_data() const { return grids; }
   bool is_divergence_form() const { return sign > 0; }
   double offset() const { return middle; }
   /// Half of g's range.
@@ -98,6 +99,7 @@ private:
   const Domain *shape;
   Box box;
   GivenFields fields;
+  GriddedData grids;
   double sign;
   double middle = 0;
   double amplitude = 0;

@@ -42,6 +42,9 @@ public:
   /// The coordinates on an axis at which any data jump along a stretch of a straight line.
   const Vector &straight_jumps(const int axis) const { return jump_lines[axis]; }
 
+  /// All samples, by the name of their key. A constant has one.
+  const std::vector<std::pair<std::string, Vector>> &values_by_key() const { return by_key; }
+
   /// A rough size of v, above zero.
   double solution_size() const { return size; }
 
@@ -56,6 +59,7 @@ private:
   std::vector<Samples> data;
   std::vector<Jump> jumps_of_diffusion;
   std::array<Vector, 2> jump_lines;
+  std::vector<std::pair<std::string, Vector>> by_key;
   double size = 1;
 };
 } // namespace PDDSparse::internal

@@ -21,6 +21,8 @@ public:
   /// u0 at an owned knot, less the knot's value: the cells only approximate the interpolant.
   double at_knot(const int knot) const { return gaps[knot]; }
 
+  double share() const { return relaxation; }
+
   /// Adds the integrals of the jump along the lines inside a patch, times `factor`.
   void append_lines(const Patch &patch, double factor, trajectory::PatchTables &tables) const;
 

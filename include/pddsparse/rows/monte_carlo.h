@@ -2,6 +2,8 @@
 #pragma once
 
 #include <pddsparse/base/log.h>
+#include <pddsparse/checkpoint/records.h>
+#include <pddsparse/rows/calls.h>
 #include <pddsparse/rows/defect.h>
 #include <pddsparse/rows/patch_edge.h>
 #include <pddsparse/rows/tables.h>
@@ -9,6 +11,11 @@
 
 namespace PDDSparse::internal
 {
+using PathCounts = std::vector<std::uint64_t>;
+
+/// Starting and scoring a path costs about as much as this many steps.
+constexpr double steps_per_start = 50;
+
 /// What the paths of one row showed. All zero for a knot without paths.
 struct RowStatistics
 {
@@ -46,14 +53,27 @@ public:
   MonteCarloRows(const Problem &problem, const Mesh &mesh, const Skeleton &skeleton,
                  const Tables &tables, AdditionalData data);
 
-  /// Runs paths until each row has its count, or until `is_out_of_time` and each row has some.
-  /// Throws RunError if a path is lost. Collective, but only to share errors.
-  void sample(const std::vector<std::uint64_t> &n_paths, const trajectory::Backend &backend,
-              Progress &progress, const std::function<bool()> &is_out_of_time);
+  /// Runs paths until each row has its count, which it returns true for, or until `should_pause`.
+  /// Throws RunError if a path is lost. Collective.
+  bool sample(const PathCounts &targets, const trajectory::Backend &backend, Progress &progress,
+              const std::function<bool()> &should_pause, Labour &labour);
+
+  /// The tallies of some rows, in a form that does not depend on the partition.
+  Records records(const std::vector<int> &knots) const;
+  /// Takes a record that has the row's time step, and brings it closer to its count without passing
+  /// it.
+  RecordSink restorer(const PathCounts &targets);
 
   const AdditionalData &data() const { return pass; }
   std::uint64_t n_paths(const int knot) const { return tallies[knot].totals.n_paths; }
   std::uint64_t n_steps(const int knot) const { return tallies[knot].totals.n_steps; }
+
+  std::uint64_t n_missing(const int knot, const PathCounts &targets) const
+  {
+    return pass.time_steps[knot] > 0 ? targets[knot] - std::min(targets[knot], n_paths(knot)) : 0;
+  }
+  PathCounts counts() const;
+  double own_steps() const;
 
   /// `given` has G u = b for the knots without paths.
   Equations equations(const Equations &given) const;
@@ -72,10 +92,9 @@ private:
     std::vector<Spread> spreads;
   };
 
-  struct Group;
+  class Round;
 
-  void sample(Group &group, const trajectory::Backend &backend, Progress &progress,
-              const std::function<bool()> &is_out_of_time);
+  trajectory::PatchTables patch_tables(const Patch &patch, const PatchEdge &edge) const;
   trajectory::Batch empty_batch(const Patch &patch,
                                 const trajectory::PatchTables &patch_tables) const;
   trajectory::Job job(const Patch &patch, int knot, std::uint64_t first_path,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/base/log.h>
+#include <pddsparse/checkpoint/checkpoint.h>
 #include <pddsparse/problem/survey.h>
 #include <pddsparse/trajectory/backend.h>
 
@@ -22,6 +23,14 @@ struct Context
   Stopwatch clock;
   /// Whether the scheme in the settings is our choice, and another may take its place.
   bool is_scheme_open = false;
+  /// May be null.
+  Checkpoint *checkpoint = nullptr;
+
+  bool is_on_defect() const
+  {
+    return settings.method.rows != Settings::Rows::deterministic &&
+           settings.method.scheme == Settings::Scheme::defect;
+  }
 
   bool has_time_limit() const { return settings.execution.time_limit > 0; }
 

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <pddsparse/scheme/refinement.h>
+#include <pddsparse/scheme/stages.h>
 
 namespace PDDSparse::internal
 {
-using PathCounts = std::vector<std::uint64_t>;
 
 /// Resolves the autos that do not depend on the problem.
 Settings::MonteCarlo with_defaults(Settings::MonteCarlo options);
@@ -15,11 +15,9 @@ Settings::MonteCarlo with_defaults(Settings::MonteCarlo options);
 class Passes
 {
 public:
-  Passes(const Context &context, double tolerance);
+  Passes(const Context &context, Start start, double tolerance);
 
-  bool is_on_defect() const { return context.settings.method.scheme == Settings::Scheme::defect; }
-
-  /// The first pass, from u0 = 0 at the knots.
+  /// The first pass, from the guess or from u0 = 0 at the knots. It may move squares between ranks.
   void warm_up();
 
   /// Takes the latest solution as u0, whose gradient gives the control variate, or whose defect the
@@ -41,15 +39,15 @@ public:
 
   /// The warm-up's count for each knot with paths.
   PathCounts warm_up_counts() const;
-  PathCounts counts() const;
+  PathCounts counts() const { return rows->counts(); }
   /// Rounded up to whole jobs, and none for a knot whose row is given.
   PathCounts in_whole_jobs(const Vector &n_paths) const;
 
   /// The steps that `n_paths` would take beyond the present tallies, at their steps a path.
   double steps_to_reach(const PathCounts &n_paths) const;
-  double steps_in_tallies() const;
-  /// Of all ranks together, as measured so far.
-  double steps_per_second() const;
+  double steps_in_tallies() const { return context.team.sum(rows->own_steps()); }
+  /// Says what so many more steps will take.
+  void print_forecast(double n_steps) const;
   /// How many more steps the time limit allows.
   double affordable_steps() const;
 
@@ -72,10 +70,17 @@ public:
 
 private:
   void make_tables();
-  void solve(Summary::Phase &phase);
+  void prepare_rows();
+  void begin_warm_up();
+  void rebalance();
+  std::string label() const;
+  void sample(const std::string &name, const PathCounts &n_paths);
+  void solve();
+  void solve_system(Summary::Phase &phase);
 
   const Context &context;
   Discretisation chosen;
+  std::optional<Solution> guess;
   /// With each auto resolved.
   Settings::MonteCarlo options;
   std::optional<Tables> coefficient_tables;
@@ -88,7 +93,8 @@ private:
   Vector control_values;
   std::shared_ptr<const Defect> defect;
   std::optional<MonteCarloRows> rows;
-  std::uint32_t n_passes = 0;
+  std::uint32_t first_pass;
+  std::uint32_t next_pass = 0;
   bool has_new_tallies = true;
   Summary::Seconds unrecorded;
   std::optional<KnotSystem> knot_system;
@@ -98,6 +104,9 @@ private:
   std::vector<Summary::Phase> phases;
   std::vector<PhaseRecord> records;
 
+  Summary::Phase last_round;
+  /// Of all ranks together, as last measured.
+  double steps_per_second = 1;
   Stopwatch since_sampling;
 };
 } // namespace PDDSparse::internal

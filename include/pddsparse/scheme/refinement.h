@@ -29,6 +29,11 @@ struct Discretisation
   std::optional<DiscretisationError> error;
 };
 
+/// With knots that crowd as the mesh's cells do. Collective.
+std::shared_ptr<const Skeleton> make_skeleton(const std::shared_ptr<const Partition> &partition,
+                                              const Mesh &mesh,
+                                              const Skeleton::AdditionalData &data);
+
 /**
  * Chooses the squares, knots and cells that the user left open, so that their error is below
  * `target`. Noise would drown that error in a Monte Carlo solution, so it is measured with

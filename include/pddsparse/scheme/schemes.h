@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/scheme/outcome.h>
+#include <pddsparse/scheme/stages.h>
 
 // The ways to run PDDSparse. All are collective.
 namespace PDDSparse::internal
@@ -11,7 +12,7 @@ Outcome run_per_row(const Context &context);
 
 /// Passes on the defect, each of which divides the error: the sequential control variates of Gobet
 /// and Maire, carried over to a decomposition. Nothing if they do not contract.
-std::optional<Outcome> run_defect(const Context &context, double tolerance);
+std::optional<Outcome> run_defect(const Context &context, Start start, double tolerance);
 
 /// Passes of paths until the error of the solution itself is below the tolerance.
 Outcome run_propagated(const Context &context);

@@ -18,9 +18,13 @@ constexpr unsigned cells_per_side = 256;
 constexpr unsigned table_cells = 256;
 /// FE nodes along a square's side: its Schur complement is dense.
 constexpr unsigned nodes_per_side = 1500;
-/// Epetra's indices have 32 bits.
-constexpr double unknowns = 2e9;
+/// Epetra's indices have 32 bits, and so have the local ones of either stack.
+constexpr double epetra_unknowns = 2e9;
+constexpr double unknowns_per_rank = 2e9;
 } // namespace limits
+
+/// From the keys alone, with small values for those that are auto.
+double rough_knot_count(const Settings::Decomposition &decomposition);
 
 /// One key of the parameter file, bound to its member of Settings.
 struct Key

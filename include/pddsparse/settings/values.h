@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <map>
 #include <pddsparse/base/text.h>
 
 #include <functional>
@@ -35,6 +36,8 @@ Kind<std::vector<Lists>> rings();
 Kind<Lists> refinements();
 /// "x1, x2, ...; y1, y2, ...", or "none".
 Kind<Lists> lines();
+/// "name: file, name: file, ...", or nothing.
+Kind<std::map<std::string, std::string>> named_files();
 
 template <typename T>
 Kind<T> choice(const std::vector<std::pair<std::string, T>> &options)

@@ -24,6 +24,9 @@ class Partition
 public:
   /// Collective.
   Partition(const Domain &domain, const Grid &grid, const Team &team);
+  /// The same squares, shared out by the cost of each owned one. `even` must come from the first
+  /// constructor. Collective.
+  Partition(const Partition &even, const std::vector<double> &costs);
 
   const Domain &domain() const { return *shape; }
 
@@ -54,7 +57,9 @@ public:
 
 private:
   std::uint64_t curve_position(const Square &square) const;
-  void distribute();
+  using Weight = std::function<unsigned(const Square &)>;
+  void distribute(const Weight &weight);
+  void find_owners_and_neighbours();
   void add(const Square &square);
 
   bool is_in_domain(const Square &square) const;

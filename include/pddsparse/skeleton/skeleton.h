@@ -97,9 +97,16 @@ public:
 
   /// The same on any number of ranks.
   std::uint64_t id(const int knot) const { return knots[knot].id; }
+  /// Of an owned knot.
+  int index_of(const std::uint64_t id) const
+  {
+    return first_knots.at(id - GridId::ordinal(id)) + GridId::ordinal(id);
+  }
   /// In sides of a square, from the lower left corner of the grid.
   const Point &grid_position(const int knot) const { return knots[knot].at; }
   Point position(const int knot) const { return grid().point({0, 0}, grid_position(knot)); }
+  /// Of the owned knots.
+  std::vector<Point> positions() const;
   bool is_on_boundary(const int knot) const { return knots[knot].is_on_boundary; }
   bool is_crossing(const int knot) const { return GridId::is_crossing(id(knot)); }
   /// The owned square whose edge an owned knot lies on, as an index into the partition.
@@ -110,6 +117,8 @@ public:
 
   const std::vector<Patch> &patches() const { return owned_patches; }
 
+  /// Of an owned knot that is an unknown.
+  const Patch &patch_of(int knot) const;
   /// Of an owned patch, or of a single square of the partition.
   PatchStencils stencils(const Patch &patch) const;
 
@@ -154,6 +163,8 @@ private:
   /// By id: the local index of a crossing, or -1 if it is not inside.
   std::unordered_map<std::uint64_t, int> crossings;
   std::unordered_map<std::uint64_t, std::vector<Panel>> edges;
+  /// Of each owned crossing and edge.
+  std::unordered_map<std::uint64_t, int> first_knots;
   std::vector<Patch> owned_patches;
   std::map<int, CardinalFunctions> cardinals;
   std::optional<Halo> ghosts;

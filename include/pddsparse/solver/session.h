@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <pddsparse/checkpoint/checkpoint.h>
 #include <pddsparse/geometry/shapes.h>
 #include <pddsparse/scheme/outcome.h>
 
@@ -14,11 +15,15 @@ public:
   Session(const Settings &settings, MPI_Comm communicator, GivenFields fields = {},
           const std::optional<ImplicitShape> &shape = {});
 
+  /// From now on solve() saves checkpoints. Collective. Throws InputError.
+  void use_checkpoints(bool resume);
+
   /// Collective.
-  Outcome solve() const { return solve(settings, log); }
+  Outcome solve() const;
 
   /// The same problem by another method or to another tolerance. Collective.
-  Outcome solve(const Settings &variant, const Log &variant_log) const;
+  Outcome solve(const Settings &variant, const Log &variant_log,
+                Checkpoint *checkpoint = nullptr) const;
 
   /// Throws InputError, naming `key`, unless the point is in the domain or within rounding of it.
   Point point_in_domain(const std::string &key, const Point &point) const;
@@ -29,15 +34,22 @@ public:
   std::optional<Problem> problem;
   std::vector<Point> probes;
   Log log;
+  const std::atomic<bool> *stop_flag = nullptr;
+  std::unique_ptr<trajectory::Backend> backend;
 
 private:
   void check_diffusion(const Settings &variant) const;
+  void check_size() const;
   void check_cell_keys() const;
   void choose_backend();
   void complete(const Context &context, Outcome &outcome) const;
 
+  Checkpoint open_checkpoint(bool resume) const;
+
   std::optional<Survey> survey;
-  std::unique_ptr<trajectory::Backend> backend;
+  bool has_checkpoints = false;
+  /// Opened early so that it is checked, and used by the next solve.
+  mutable std::optional<Checkpoint> next_checkpoint;
   Settings::Backend backend_kind = Settings::Backend::simd;
   double seconds_to_check = 0;
 };

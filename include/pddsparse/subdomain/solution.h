@@ -35,10 +35,15 @@ public:
   /// Collective. All ranks pass the same points, and get all values.
   Vector values(const std::vector<Point> &points) const;
 
+  /// Collective. Each rank passes its own points, which go to their squares' owners and back.
+  Vector values_at_own(const std::vector<Point> &points) const;
+
   /// Of the function plus `offset`. Collective.
   double integral(double offset = 0) const;
 
 private:
+  /// Zero on other ranks' squares.
+  Vector local_values(const std::vector<Point> &points) const;
   std::shared_ptr<const Subdomains> squares;
   std::vector<Vector> traces;
   std::vector<Vector> all_coefficients;

@@ -24,6 +24,7 @@ public:
 
   const Problem &problem() const { return *equation; }
   const Mesh &mesh() const { return *cells; }
+  const std::shared_ptr<const Mesh> &shared_mesh() const { return cells; }
   const Partition &partition() const { return *squares; }
   const Team &team() const { return squares->team(); }
 

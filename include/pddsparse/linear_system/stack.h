@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/dense.h>
+#include <pddsparse/base/team.h>
+#include <pddsparse/settings.h>
+
+#include <functional>
+#include <memory>
+
+// All that the rest of the code knows of Trilinos. Vectors are the columns of a Matrix with this
+// rank's rows, and every call is collective.
+namespace PDDSparse::internal
+{
+using LinearMap = std::function<Matrix(const Matrix &)>;
+
+/// A matrix spread by rows. Rows and columns are numbered rank after rank.
+class SparseMatrix
+{
+public:
+  using Pointer = std::shared_ptr<const SparseMatrix>;
+
+  virtual ~SparseMatrix() = default;
+
+  virtual double n_rows() const = 0;
+  virtual double n_nonzeros() const = 0;
+  virtual Matrix apply(const Matrix &vectors, bool transposed = false) const = 0;
+
+  /// This matrix, or its transpose, times one of the same stack.
+  virtual Pointer times(const SparseMatrix &other, bool transposed = false) const = 0;
+
+  /// One cycle of smoothed aggregation, or a direct solve for up to `most_direct` rows.
+  virtual LinearMap multigrid(bool is_symmetric, double most_direct = 2000) const = 0;
+};
+
+/// A rank's rows, as both stacks store them.
+struct CompressedRows
+{
+  /// The global number of each local column: the owned ones, and then the others in ascending
+  /// order.
+  std::vector<std::int64_t> column_numbers;
+  int n_owned_columns = 0;
+  std::vector<std::size_t> starts;
+  /// Local, and ascending in each row.
+  std::vector<int> columns;
+  Vector values;
+
+  int n_rows() const { return static_cast<int>(starts.size()) - 1; }
+};
+
+struct KrylovControl
+{
+  double reduction = 1e-10;
+  int most_iterations = 1000;
+  /// CG in place of GMRES.
+  bool is_symmetric = false;
+};
+
+struct KrylovResult
+{
+  Matrix solution;
+  int n_iterations = 0;
+  bool has_converged = true;
+  /// Of the preconditioned matrix, from CG's coefficients; zero with GMRES.
+  double condition = 0;
+};
+
+class Stack
+{
+public:
+  virtual ~Stack() = default;
+
+  virtual SparseMatrix::Pointer matrix(const Team &team, CompressedRows rows) const = 0;
+
+  /// Belos, on columns of unit norm. `preconditioner` may be empty.
+  virtual KrylovResult iterate(const Team &team, const LinearMap &matrix,
+                               const LinearMap &preconditioner, const Matrix &right_hand_sides,
+                               const KrylovControl &control) const = 0;
+};
+
+/// Epetra and ML, with 32-bit indices. Only in a build with Epetra.
+const Stack &epetra_stack();
+/// Tpetra and MueLu, with 64-bit indices.
+const Stack &tpetra_stack();
+
+/// The user's choice, or Epetra if the build has it and its indices suffice. Throws InputError.
+Settings::Stack chosen_stack(const Settings &settings);
+const Stack &stack_of(const Settings &settings);
+} // namespace PDDSparse::internal

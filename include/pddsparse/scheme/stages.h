@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/scheme/outcome.h>
+#include <pddsparse/scheme/refinement.h>
+
+namespace PDDSparse::internal
+{
+/// What a scheme's passes start from.
+struct Start
+{
+  Discretisation chosen;
+  /// A solution on any squares, for the first u0.
+  std::optional<Solution> guess;
+  /// So that the paths are independent of those that made the guess.
+  std::uint32_t first_pass = 0;
+};
+
+using Stage = std::function<Outcome(Start, double tolerance)>;
+
+/**
+ * Runs `stage` to the tolerance. If the checkpoint comes from looser ones, their discretisation is
+ * kept as long as it is good enough, so that their paths still count. Otherwise their solution is
+ * the guess. Collective.
+ */
+Outcome run_stages(const Context &context, double tolerance, const Stage &stage);
+} // namespace PDDSparse::internal

@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/checkpoint/manifest.h>
+#include <pddsparse/problem/survey.h>
+
+namespace PDDSparse::internal
+{
+/// The keys and data that decide what paths give. Not the tolerance, nor how the run is executed.
+Identity identity_of(const Settings &settings, const Problem &problem, const Survey &survey);
+} // namespace PDDSparse::internal

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/text.h>
+#include <pddsparse/checkpoint/manifest.h>
+
+#include <nlohmann/json.hpp>
+
+namespace PDDSparse::internal
+{
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Identity, values, sums)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PassIdentity, label, projections)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Segment, pass, n_chunks, index_offset)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Manifest, state, identity, tolerances, steps_per_second,
+                                   segments)
+
+namespace
+{
+constexpr int format = 1;
+/// The checksum is of the bytes from here on, so that it does not depend on how JSON is printed.
+const char *const start_of_run = "\"run\": ";
+} // namespace
+
+std::string manifest_text(const Manifest &manifest)
+{
+  const std::string run =
+      start_of_run +
+      nlohmann::json(manifest).dump(1, ' ', false, nlohmann::json::error_handler_t::replace) +
+      "}\n";
+  return text("{\"format\": ", format, ", \"checksum\": ", checksum(run), ", ", run);
+}
+
+Manifest parse_manifest(const std::string &contents)
+{
+  try
+  {
+    const nlohmann::json json = nlohmann::json::parse(contents);
+    if (json.at("format") != format)
+      throw std::invalid_argument(
+          text("it has format ", json.at("format").dump(), ", and this release reads ", format));
+    if (json.at("checksum") !=
+        checksum(contents.substr(std::min(contents.size(), contents.find(start_of_run)))))
+      throw std::invalid_argument("it is damaged: its checksum is wrong");
+    return json.at("run").get<Manifest>();
+  }
+  catch (const nlohmann::json::exception &)
+  {
+    throw std::invalid_argument("it is damaged or cut short");
+  }
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/exceptions.h>
+#include <pddsparse/linear_system/belos.h>
+
+#include <BelosEpetraAdapter.hpp>
+#include <EpetraExt_MatrixMatrix.h>
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_MpiComm.h>
+#include <ml_MultiLevelPreconditioner.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+void check(const int status, const std::string &action)
+{
+  if (status < 0)
+    throw RunError("Trilinos could not " + action + " (code " + std::to_string(status) + ")");
+}
+
+void copy(const Matrix &from, Epetra_MultiVector &to)
+{
+  for (int j = 0; j < from.n_columns() && from.n_rows() > 0; ++j)
+    std::copy_n(from.column_data(j), from.n_rows(), to[j]);
+}
+
+Epetra_MultiVector to_epetra(const Epetra_BlockMap &map, const Matrix &vectors)
+{
+  Epetra_MultiVector result(map, vectors.n_columns(), false);
+  copy(vectors, result);
+  return result;
+}
+
+Matrix from_epetra(const Epetra_MultiVector &vectors)
+{
+  Matrix result(vectors.MyLength(), vectors.NumVectors());
+  for (int j = 0; j < result.n_columns() && result.n_rows() > 0; ++j)
+    std::copy_n(vectors[j], result.n_rows(), result.column_data(j));
+  return result;
+}
+
+class EpetraMatrix : public SparseMatrix
+{
+public:
+  explicit EpetraMatrix(std::shared_ptr<Epetra_CrsMatrix> matrix) : matrix(std::move(matrix)) {}
+
+  double n_rows() const override { return static_cast<double>(matrix->NumGlobalRows64()); }
+  double n_nonzeros() const override { return static_cast<double>(matrix->NumGlobalNonzeros64()); }
+
+  Matrix apply(const Matrix &vectors, const bool transposed) const override
+  {
+    Epetra_MultiVector result(transposed ? matrix->DomainMap() : matrix->RangeMap(),
+                              vectors.n_columns());
+    check(matrix->Multiply(
+              transposed, to_epetra(transposed ? matrix->RangeMap() : matrix->DomainMap(), vectors),
+              result),
+          "apply a matrix");
+    return from_epetra(result);
+  }
+
+  Pointer times(const SparseMatrix &other, const bool transposed) const override
+  {
+    const auto result = std::make_shared<Epetra_CrsMatrix>(
+        Copy, transposed ? matrix->DomainMap() : matrix->RangeMap(), 0);
+    check(EpetraExt::MatrixMatrix::Multiply(*matrix, transposed,
+                                            *static_cast<const EpetraMatrix &>(other).matrix, false,
+                                            *result),
+          "multiply two matrices");
+    return std::make_shared<EpetraMatrix>(result);
+  }
+
+  LinearMap multigrid(const bool is_symmetric, const double most_direct) const override
+  {
+    Teuchos::ParameterList parameters;
+    ML_Epetra::SetDefaults(is_symmetric ? "SA" : "NSSA", parameters);
+    parameters.set("ML output", 0);
+    parameters.set("aggregation: type", "Uncoupled");
+    parameters.set("smoother: type", "symmetric Gauss-Seidel");
+    parameters.set("smoother: sweeps", 2);
+    parameters.set("smoother: damping factor", is_symmetric ? 1. : 0.8);
+    parameters.set("smoother: pre or post", "both");
+    parameters.set("coarse: max size", 2000);
+    parameters.set("max levels", n_rows() <= most_direct ? 1 : 10);
+
+    // ML keeps a reference to the matrix, and reads it when it is destroyed.
+    const std::shared_ptr<ML_Epetra::MultiLevelPreconditioner> cycle(
+        new ML_Epetra::MultiLevelPreconditioner(*matrix, parameters),
+        [kept = matrix](const auto *preconditioner) { delete preconditioner; });
+    return [cycle, map = matrix->RangeMap()](const Matrix &vectors)
+    {
+      Epetra_MultiVector result(map, vectors.n_columns());
+      check(cycle->ApplyInverse(to_epetra(map, vectors), result), "apply ML");
+      return from_epetra(result);
+    };
+  }
+
+private:
+  std::shared_ptr<Epetra_CrsMatrix> matrix;
+};
+
+class Operator : public Epetra_Operator
+{
+public:
+  Operator(const Epetra_Map &map, const LinearMap &function) : map(map), function(function) {}
+
+  int Apply(const Epetra_MultiVector &x, Epetra_MultiVector &y) const override
+  {
+    copy(function(from_epetra(x)), y);
+    return 0;
+  }
+
+  int SetUseTranspose(const bool transpose) override { return transpose ? -1 : 0; }
+  int ApplyInverse(const Epetra_MultiVector & /*x*/, Epetra_MultiVector & /*y*/) const override
+  {
+    return -1;
+  }
+  double NormInf() const override { return 0; }
+  const char *Label() const override { return "PDDSparse operator"; }
+  bool UseTranspose() const override { return false; }
+  bool HasNormInf() const override { return false; }
+  const Epetra_Comm &Comm() const override { return map.Comm(); }
+  const Epetra_Map &OperatorDomainMap() const override { return map; }
+  const Epetra_Map &OperatorRangeMap() const override { return map; }
+
+private:
+  const Epetra_Map &map;
+  const LinearMap &function;
+};
+
+class EpetraStack : public Stack
+{
+public:
+  SparseMatrix::Pointer matrix(const Team &team, CompressedRows rows) const override
+  {
+    const Epetra_MpiComm communicator(team.communicator());
+    const Epetra_Map row_map(-1, rows.n_rows(), 0, communicator);
+    const Epetra_Map domain_map(-1, rows.n_owned_columns, 0, communicator);
+    const std::vector<int> numbers(rows.column_numbers.begin(), rows.column_numbers.end());
+    const Epetra_Map column_map(-1, static_cast<int>(numbers.size()), numbers.data(), 0,
+                                communicator);
+
+    std::vector<int> lengths(rows.starts.size(), 0);
+    for (int i = 0; i < rows.n_rows(); ++i)
+      lengths[i] = static_cast<int>(rows.starts[i + 1] - rows.starts[i]);
+    std::shared_ptr<Epetra_CrsMatrix> result;
+    team.collectively(
+        [&]
+        {
+          result =
+              std::make_shared<Epetra_CrsMatrix>(Copy, row_map, column_map, lengths.data(), true);
+          for (int i = 0; i < rows.n_rows(); ++i)
+            if (lengths[i] > 0)
+              check(result->InsertMyValues(i, lengths[i], &rows.values[rows.starts[i]],
+                                           &rows.columns[rows.starts[i]]),
+                    "store a row");
+        });
+    rows = {};
+    check(result->FillComplete(domain_map, row_map), "complete a matrix");
+    return std::make_shared<EpetraMatrix>(result);
+  }
+
+  KrylovResult iterate(const Team &team, const LinearMap &matrix, const LinearMap &preconditioner,
+                       const Matrix &right_hand_sides, const KrylovControl &control) const override
+  {
+    const Epetra_Map map(-1, right_hand_sides.n_rows(), 0, Epetra_MpiComm(team.communicator()));
+    const Operator inverse(map, preconditioner);
+    Epetra_MultiVector solution(map, right_hand_sides.n_columns());
+    KrylovResult result = run_belos<Epetra_MultiVector, Epetra_Operator>(
+        Operator(map, matrix), preconditioner ? &inverse : nullptr,
+        to_epetra(map, right_hand_sides), solution, control);
+    result.solution = from_epetra(solution);
+    return result;
+  }
+};
+} // namespace
+
+const Stack &epetra_stack()
+{
+  static const EpetraStack stack;
+  return stack;
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/linear_system/belos.h>
+
+#include <BelosTpetraAdapter.hpp>
+#include <MueLu_ParameterListInterpreter.hpp>
+#include <TpetraExt_MatrixMatrix.hpp>
+#include <Xpetra_CrsMatrixWrap.hpp>
+#include <Xpetra_TpetraCrsMatrix.hpp>
+#include <Xpetra_TpetraMultiVector.hpp>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+using Number = long long;
+using Map = Tpetra::Map<int, Number>;
+using Node = Map::node_type;
+using Vectors = Tpetra::MultiVector<double, int, Number, Node>;
+using CrsMatrix = Tpetra::CrsMatrix<double, int, Number, Node>;
+using BaseOperator = Tpetra::Operator<double, int, Number, Node>;
+using MapPointer = Teuchos::RCP<const Map>;
+
+const auto unknown_size = static_cast<Tpetra::global_size_t>(-1);
+
+MapPointer contiguous_map(const Team &team, const int n_owned)
+{
+  // A given tag keeps Teuchos from counting its global one up, and from a broadcast.
+  constexpr int tag = 26000;
+  return Teuchos::rcp(new Map(
+      unknown_size, n_owned, 0,
+      Teuchos::rcp(new Teuchos::MpiComm<int>(Teuchos::opaqueWrapper(team.communicator()), tag))));
+}
+
+void copy(const Matrix &from, Vectors &to)
+{
+  for (int j = 0; j < from.n_columns() && from.n_rows() > 0; ++j)
+    std::copy_n(from.column_data(j), from.n_rows(), to.getDataNonConst(j).get());
+}
+
+Vectors to_tpetra(const MapPointer &map, const Matrix &vectors)
+{
+  Vectors result(map, vectors.n_columns(), false);
+  copy(vectors, result);
+  return result;
+}
+
+Matrix from_tpetra(const Vectors &vectors)
+{
+  Matrix result(static_cast<int>(vectors.getLocalLength()),
+                static_cast<int>(vectors.getNumVectors()));
+  for (int j = 0; j < result.n_columns() && result.n_rows() > 0; ++j)
+    std::copy_n(vectors.getData(j).get(), result.n_rows(), result.column_data(j));
+  return result;
+}
+
+Teuchos::ParameterList muelu_parameters(const bool is_symmetric, const bool is_direct)
+{
+  Teuchos::ParameterList parameters;
+  parameters.set("verbosity", "none");
+  parameters.set("use kokkos refactor", false);
+  parameters.set("max levels", is_direct ? 1 : 10);
+  parameters.set("coarse: max size", 2000);
+  parameters.set("coarse: type", "KLU2");
+  parameters.set("smoother: type", "RELAXATION");
+  Teuchos::ParameterList &smoother = parameters.sublist("smoother: params");
+  smoother.set("relaxation: type", "Symmetric Gauss-Seidel");
+  smoother.set("relaxation: sweeps", 2);
+  smoother.set("relaxation: damping factor", is_symmetric ? 1. : 0.8);
+  return parameters;
+}
+
+class TpetraMatrix : public SparseMatrix
+{
+public:
+  explicit TpetraMatrix(const Teuchos::RCP<CrsMatrix> &matrix) : matrix(matrix) {}
+
+  double n_rows() const override { return static_cast<double>(matrix->getGlobalNumRows()); }
+  double n_nonzeros() const override { return static_cast<double>(matrix->getGlobalNumEntries()); }
+
+  Matrix apply(const Matrix &vectors, const bool transposed) const override
+  {
+    Vectors result(transposed ? matrix->getDomainMap() : matrix->getRangeMap(),
+                   vectors.n_columns());
+    matrix->apply(to_tpetra(transposed ? matrix->getRangeMap() : matrix->getDomainMap(), vectors),
+                  result, transposed ? Teuchos::TRANS : Teuchos::NO_TRANS);
+    return from_tpetra(result);
+  }
+
+  Pointer times(const SparseMatrix &other, const bool transposed) const override
+  {
+    const auto result =
+        Teuchos::rcp(new CrsMatrix(transposed ? matrix->getDomainMap() : matrix->getRangeMap(), 0));
+    Tpetra::MatrixMatrix::Multiply(
+        *matrix, transposed, *static_cast<const TpetraMatrix &>(other).matrix, false, *result);
+    return std::make_shared<TpetraMatrix>(result);
+  }
+
+  LinearMap multigrid(const bool is_symmetric, const double most_direct) const override
+  {
+    Teuchos::ParameterList parameters = muelu_parameters(is_symmetric, n_rows() <= most_direct);
+    const MueLu::ParameterListInterpreter<double, int, Number, Node> interpreter(parameters,
+                                                                                 matrix->getComm());
+    const Teuchos::RCP<Xpetra::CrsMatrix<double, int, Number, Node>> view =
+        Teuchos::rcp(new Xpetra::TpetraCrsMatrix<double, int, Number, Node>(matrix));
+    const Teuchos::RCP<Xpetra::Matrix<double, int, Number, Node>> finest =
+        Teuchos::rcp(new Xpetra::CrsMatrixWrap<double, int, Number, Node>(view));
+
+    const auto hierarchy = interpreter.CreateHierarchy();
+    hierarchy->setlib(Xpetra::UseTpetra);
+    hierarchy->GetLevel(0)->Set("A", finest);
+    interpreter.SetupHierarchy(*hierarchy);
+    return [hierarchy, map = matrix->getRangeMap()](const Matrix &vectors)
+    {
+      using View = Xpetra::TpetraMultiVector<double, int, Number, Node>;
+      Vectors given = to_tpetra(map, vectors);
+      Vectors result(map, vectors.n_columns());
+      View result_view(Teuchos::rcpFromRef(result));
+      hierarchy->Iterate(View(Teuchos::rcpFromRef(given)), result_view, 1, true);
+      return from_tpetra(result);
+    };
+  }
+
+private:
+  Teuchos::RCP<CrsMatrix> matrix;
+};
+
+class Operator : public BaseOperator
+{
+public:
+  Operator(const MapPointer &map, const LinearMap &function) : map(map), function(function) {}
+
+  MapPointer getDomainMap() const override { return map; }
+  MapPointer getRangeMap() const override { return map; }
+
+  /// Belos asks for neither a transpose nor factors.
+  void apply(const Vectors &x, Vectors &y, Teuchos::ETransp /*mode*/, double /*alpha*/,
+             double /*beta*/) const override
+  {
+    copy(function(from_tpetra(x)), y);
+  }
+
+private:
+  MapPointer map;
+  const LinearMap &function;
+};
+
+class TpetraStack : public Stack
+{
+public:
+  SparseMatrix::Pointer matrix(const Team &team, CompressedRows rows) const override
+  {
+    const MapPointer row_map = contiguous_map(team, rows.n_rows());
+    const std::vector<Number> numbers(rows.column_numbers.begin(), rows.column_numbers.end());
+    const MapPointer column_map = Teuchos::rcp(
+        new Map(unknown_size, Teuchos::arrayViewFromVector(numbers), 0, row_map->getComm()));
+    const auto view = [](auto &values)
+    { return Teuchos::arcpFromArrayView(Teuchos::arrayViewFromVector(values)); };
+    const auto result = Teuchos::rcp(new CrsMatrix(row_map, column_map, view(rows.starts),
+                                                   view(rows.columns), view(rows.values)));
+    result->fillComplete(contiguous_map(team, rows.n_owned_columns), row_map);
+    return std::make_shared<TpetraMatrix>(result);
+  }
+
+  KrylovResult iterate(const Team &team, const LinearMap &matrix, const LinearMap &preconditioner,
+                       const Matrix &right_hand_sides, const KrylovControl &control) const override
+  {
+    const MapPointer map = contiguous_map(team, right_hand_sides.n_rows());
+    const Operator inverse(map, preconditioner);
+    Vectors solution(map, right_hand_sides.n_columns());
+    KrylovResult result =
+        run_belos<Vectors, BaseOperator>(Operator(map, matrix), preconditioner ? &inverse : nullptr,
+                                         to_tpetra(map, right_hand_sides), solution, control);
+    result.solution = from_tpetra(solution);
+    return result;
+  }
+};
+} // namespace
+
+const Stack &tpetra_stack()
+{
+  static const TpetraStack stack;
+  return stack;
+}
+} // namespace PDDSparse::internal

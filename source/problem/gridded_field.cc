@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/polynomials.h>
+#include <pddsparse/base/text.h>
+#include <pddsparse/base/text_file.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/problem/gridded_field.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+using Index = GridValues::Index;
+
+constexpr int stencil_width = 5;
+
+int stencil_start(const Vector &axis, const int point)
+{
+  return std::max(
+      0, std::min(point - stencil_width / 2, static_cast<int>(axis.size()) - stencil_width));
+}
+
+/// From the values at `n_read` points from `first_read` on, to the slopes at `count` points from
+/// `first` on.
+Matrix differentiation(const Vector &axis, const int first, const int count, const int first_read,
+                       const int n_read)
+{
+  Matrix result(count, n_read);
+  for (int i = 0; i < count; ++i)
+  {
+    const int start = stencil_start(axis, first + i);
+    Vector nodes(axis.begin() + start,
+                 axis.begin() + std::min(start + stencil_width, static_cast<int>(axis.size())));
+    const double width = nodes.back() - nodes.front();
+    for (double &node : nodes)
+      node = (node - axis[first + i]) / width;
+    const Matrix weights = LagrangeBasis(nodes).derivatives({0});
+    for (int k = 0; k < weights.n_columns(); ++k)
+      result(i, start + k - first_read) = weights(0, k) / width;
+  }
+  return result;
+}
+
+/// Small enough for their sum to be exact.
+double hash_of(const std::array<double, 3> &point_and_value)
+{
+  return checksum(
+             {reinterpret_cast<const char *>(point_and_value.data()), sizeof point_and_value}) %
+         1000003;
+}
+} // namespace
+
+GriddedField::GriddedField(std::string name_in_messages, const std::string &file, const Team &team)
+  : name(std::move(name_in_messages))
+{
+  team.collectively(
+      [&]
+      {
+        try
+        {
+          std::optional<GridValues> opened = open_hdf5_grid(file);
+          grid = opened ? std::move(*opened) : parse_text_grid(read_text_file(file, 256));
+        }
+        catch (const std::invalid_argument &error)
+        {
+          throw InputError(name + ": " + error.what());
+        }
+      });
+  tiles_by_place =
+      std::vector<std::atomic<const Tile *>>(static_cast<std::size_t>(n_tiles(0)) * n_tiles(1));
+  scan(team);
+}
+
+Matrix GriddedField::read(const Index &first, const Index &count) const
+{
+  try
+  {
+    return grid.read(first, count);
+  }
+  catch (const std::invalid_argument &error)
+  {
+    throw InputError(name + ": " + error.what());
+  }
+}
+
+void GriddedField::scan(const Team &team)
+{
+  // How many values are negative and positive, and their hashes.
+  Vector sums = {0, 0, 0};
+  team.collectively(
+      [&]
+      {
+        const auto [first, end] = team.share_of(n_points(1));
+        const int n_lines = std::max(1, (1 << 20) / n_points(0));
+        for (int line = first; line < end; line += n_lines)
+        {
+          const Matrix values = read({0, line}, {n_points(0), std::min(n_lines, end - line)});
+          for (int j = 0; j < values.n_columns(); ++j)
+            for (int i = 0; i < values.n_rows(); ++i)
+            {
+              const Point point = {grid.axes[0][i], grid.axes[1][line + j]};
+              if (!std::isfinite(values(i, j)))
+                throw InputError(name + ": the value at " + point_text(point) + " is not finite");
+              sums[values(i, j) < 0 ? 0 : 1] += values(i, j) != 0 ? 1 : 0;
+              sums[2] += hash_of({point[0], point[1], values(i, j)});
+            }
+        }
+      });
+  sums = team.sum(sums);
+  sign = sums[0] == 0 ? 1 : (sums[1] == 0 ? -1 : 0);
+  sum_of_hashes = static_cast<std::uint64_t>(sums[2]);
+}
+
+void GriddedField::check_covers(const Box &box) const
+{
+  const Box covered = {{grid.axes[0].front(), grid.axes[1].front()},
+                       {grid.axes[0].back(), grid.axes[1].back()}};
+  // Room for coordinates that were stored in single precision.
+  if (std::max(distance(covered, box.lower), distance(covered, box.upper)) > 2e-7 * box.diameter())
+    throw InputError(text(name, ": its grid, from ", point_text(covered.lower), " to ",
+                          point_text(covered.upper), ", does not cover the domain, from ",
+                          point_text(box.lower), " to ", point_text(box.upper)));
+}
+
+double GriddedField::value(const Point &point) const
+{
+  Index cell{};
+  // For each axis and end of the cell: the weights of the value and of the slope.
+  std::array<std::array<Point, 2>, 2> weights{};
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    const Vector &lines = grid.axes[axis];
+    cell[axis] =
+        static_cast<int>(std::upper_bound(lines.begin() + 1, lines.end() - 1, point[axis]) -
+                         lines.begin()) -
+        1;
+    const double width = lines[cell[axis] + 1] - lines[cell[axis]];
+    const double t = std::clamp((point[axis] - lines[cell[axis]]) / width, 0., 1.);
+    const double s = 1 - t;
+    weights[axis] = {Point{s * s * (1 + 2 * t), width * s * s * t},
+                     Point{t * t * (1 + 2 * s), -width * t * t * s}};
+  }
+  const Tile &nodes = tile({cell[0] / cells_per_tile, cell[1] / cells_per_tile});
+  double sum = 0;
+  for (int j = 0; j < 2; ++j)
+    for (int i = 0; i < 2; ++i)
+    {
+      const Node &node = nodes[cell[0] % cells_per_tile + i +
+                               (cells_per_tile + 1) * (cell[1] % cells_per_tile + j)];
+      sum += dot(weights[1][j],
+                 {dot(weights[0][i], {node[0], node[1]}), dot(weights[0][i], {node[2], node[3]})});
+    }
+  return sum;
+}
+
+const GriddedField::Tile &GriddedField::tile(const Index &index) const
+{
+  std::atomic<const Tile *> &place =
+      tiles_by_place[index[0] + static_cast<std::size_t>(n_tiles(0)) * index[1]];
+  if (place == nullptr)
+    if (const std::lock_guard<std::mutex> lock(mutex); place == nullptr)
+      place = &tiles.emplace_back(make_tile(index));
+  return *place;
+}
+
+GriddedField::Tile GriddedField::make_tile(const Index &index) const
+{
+  Index first{};
+  Index count{};
+  Index first_read{};
+  Index n_read{};
+  std::array<Matrix, 2> to_slopes;
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    first[axis] = index[axis] * cells_per_tile;
+    count[axis] = std::min(cells_per_tile + 1, n_points(axis) - first[axis]);
+    first_read[axis] = stencil_start(grid.axes[axis], first[axis]);
+    n_read[axis] =
+        std::min(n_points(axis),
+                 stencil_start(grid.axes[axis], first[axis] + count[axis] - 1) + stencil_width) -
+        first_read[axis];
+    to_slopes[axis] =
+        differentiation(grid.axes[axis], first[axis], count[axis], first_read[axis], n_read[axis]);
+  }
+  const Matrix values = read(first_read, n_read);
+  const Matrix along_x = product(to_slopes[0], values);
+  const Matrix along_y = product(values, to_slopes[1], Transpose::second);
+  const Matrix mixed = product(along_x, to_slopes[1], Transpose::second);
+
+  Tile nodes(std::size_t{cells_per_tile + 1} * (cells_per_tile + 1));
+  for (int j = 0; j < count[1]; ++j)
+    for (int i = 0; i < count[0]; ++i)
+    {
+      const Index in_read = {first[0] + i - first_read[0], first[1] + j - first_read[1]};
+      Node &node = nodes[i + (cells_per_tile + 1) * j];
+      node = {values(in_read[0], in_read[1]), along_x(i, in_read[1]), along_y(in_read[0], j),
+              mixed(i, j)};
+      limit_slopes({first[0] + i, first[1] + j}, node);
+    }
+  return nodes;
+}
+
+void GriddedField::limit_slopes(const Index &at, Node &node) const
+{
+  // The function is a mean of its Bezier points. Those round a node keep a quarter of its value.
+  const auto reach = [&](const int axis, const int step)
+  {
+    return (grid.axes[axis][std::clamp(at[axis] + step, 0, n_points(axis) - 1)] -
+            grid.axes[axis][at[axis]]) /
+           3;
+  };
+  double drop = 0;
+  for (const double dy : {reach(1, -1), 0., reach(1, 1)})
+    for (const double dx : {reach(0, -1), 0., reach(0, 1)})
+      drop = std::max(drop, -sign * (dx * node[1] + dy * node[2] + dx * dy * node[3]));
+  const double allowed = 0.75 * std::abs(node[0]);
+  for (int k = 1; k < 4 && drop > allowed; ++k)
+    node[k] *= allowed / drop;
+}
+
+std::size_t GriddedField::n_points_held() const
+{
+  const std::lock_guard<std::mutex> lock(mutex);
+  return tiles.size() * cells_per_tile * cells_per_tile;
+}
+} // namespace PDDSparse::internal

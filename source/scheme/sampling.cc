@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/scheme/error_bars.h>
+#include <pddsparse/scheme/sampling.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+PassIdentity identity_of(const Skeleton &skeleton, const MonteCarloRows &rows,
+                         const std::string &label)
+{
+  const Matrix signed_values = with_random_signs(skeleton, rows.data().knot_values, 3, 0);
+  return {label,
+          skeleton.partition().team().sum(product(
+              signed_values, Vector(skeleton.n_owned(), 1 / std::sqrt(skeleton.n_knots() + 1)),
+              Transpose::first))};
+}
+
+class Sampling
+{
+public:
+  Sampling(const Context &context, const Skeleton &skeleton, MonteCarloRows &rows,
+           const std::string &label)
+    : context(context), team(context.team), skeleton(skeleton), rows(rows),
+      checkpoint(context.checkpoint)
+  {
+    if (checkpoint != nullptr)
+      identity = identity_of(skeleton, rows, label);
+  }
+
+  Summary::Phase run(PathCounts targets, const std::string &name)
+  {
+    const PathCounts before = rows.counts();
+    const double steps_before = rows.own_steps();
+    if (checkpoint != nullptr)
+      checkpoint->restore(identity, 1e-4 * context.settings.method.tolerance, skeleton.partition(),
+                          rows.restorer(targets));
+    saved = rows.counts();
+    steps_at_start = rows.own_steps();
+
+    double n_missing = 0;
+    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+      n_missing += static_cast<double>(rows.n_missing(knot, targets));
+    Progress progress(context.log, name, n_missing);
+    while (!sample_for_a_while(targets, progress))
+    {
+    }
+
+    Summary::Phase phase = report();
+    double n_paths = 0;
+    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+      n_paths += static_cast<double>(rows.n_paths(knot) - before[knot]);
+    phase.paths = static_cast<std::uint64_t>(team.sum(n_paths));
+    phase.restored_steps = static_cast<std::uint64_t>(team.sum(steps_at_start - steps_before));
+    return phase;
+  }
+
+private:
+  /// Returns whether the rows are complete.
+  bool sample_for_a_while(PathCounts &targets, Progress &progress)
+  {
+    const bool is_late = context.seconds_left() < 0;
+    for (int knot = 0; knot < skeleton.n_owned() && is_late; ++knot)
+      targets[knot] = rows.n_paths(knot) > 0 ? 0 : targets[knot];
+
+    // The ranks meet this often in any case, to learn of a signal or an error that only one has
+    // had.
+    constexpr double longest = 5;
+    const double length =
+        std::clamp(std::min(checkpoint != nullptr ? checkpoint->seconds_until_due() : longest,
+                            is_late ? longest : context.own_seconds_left()),
+                   0.02, longest);
+    const Stopwatch stopwatch;
+    const bool is_complete = rows.sample(
+        targets, context.backend, progress,
+        [&] { return stopwatch.seconds() > length || team.is_asked_to_stop(); }, labour);
+    seconds += stopwatch.seconds();
+
+    const bool must_stop = team.any(team.is_asked_to_stop());
+    if (checkpoint != nullptr && checkpoint->is_writing() &&
+        team.any(is_complete || must_stop || checkpoint->seconds_until_due() <= 0))
+      save();
+    if (must_stop)
+      Team::stop();
+    return is_complete;
+  }
+
+  void save()
+  {
+    std::vector<int> changed;
+    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+      if (rows.n_paths(knot) > saved[knot])
+        changed.push_back(knot);
+    if (checkpoint->save(identity, rows.records(changed),
+                         team.sum(rows.own_steps() - steps_at_start) / (team.max(seconds) + 1e-6)))
+      saved = rows.counts();
+  }
+
+  Summary::Phase report() const
+  {
+    const Vector own = {rows.own_steps() - steps_at_start, labour.busy_seconds,
+                        static_cast<double>(labour.stolen_jobs),
+                        static_cast<double>(labour.redone_jobs)};
+    const Vector sums = team.sum(own);
+    const Vector most = team.max(own);
+    const auto imbalance = [&](const int k)
+    { return sums[0] > 0 ? most[k] * team.n_ranks() / sums[k] - 1 : 0; };
+    Summary::Phase phase;
+    phase.steps = static_cast<std::uint64_t>(sums[0]);
+    phase.imbalance_of_ownership = imbalance(0);
+    phase.imbalance = imbalance(1);
+    phase.stolen_jobs = static_cast<std::uint64_t>(sums[2]);
+    phase.redone_jobs = static_cast<std::uint64_t>(sums[3]);
+    phase.seconds.rows = team.max(seconds);
+    return phase;
+  }
+
+  const Context &context;
+  const Team &team;
+  const Skeleton &skeleton;
+  MonteCarloRows &rows;
+  Checkpoint *checkpoint;
+  PassIdentity identity;
+  PathCounts saved;
+  double steps_at_start = 0;
+  double seconds = 0;
+  Labour labour;
+};
+} // namespace
+
+Summary::Phase sample_rows(const Context &context, const Skeleton &skeleton, MonteCarloRows &rows,
+                           PathCounts targets, const std::string &name, const std::string &label)
+{
+  return Sampling(context, skeleton, rows, label).run(std::move(targets), name);
+}
+
+void add_round(const Summary::Phase &round, Summary::Phase &phase)
+{
+  phase.paths += round.paths;
+  phase.steps += round.steps;
+  phase.restored_steps += round.restored_steps;
+  phase.stolen_jobs += round.stolen_jobs;
+  phase.redone_jobs += round.redone_jobs;
+  phase.seconds.rows += round.seconds.rows;
+  const double share =
+      phase.steps > 0 ? static_cast<double>(round.steps) / static_cast<double>(phase.steps) : 0;
+  phase.imbalance += share * (round.imbalance - phase.imbalance);
+  phase.imbalance_of_ownership +=
+      share * (round.imbalance_of_ownership - phase.imbalance_of_ownership);
+}
+} // namespace PDDSparse::internal

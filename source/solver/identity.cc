@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/settings/keys.h>
+#include <pddsparse/solver/identity.h>
+
+#include <algorithm>
+#include <set>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+std::map<std::string, std::string> deciding_values(Settings settings)
+{
+  const std::set<std::string> sections = {"Problem", "Domain", "Decomposition", "Method",
+                                          "Monte Carlo"};
+  // Files may move; their contents are in the sums.
+  const std::set<std::string> free = {"Exact solution", "Fields", "Mesh file", "Tolerance",
+                                      "Stop after"};
+  Settings defaults;
+  const std::vector<Key> default_keys = keys_of(defaults);
+  const auto compact = [](std::string value)
+  {
+    value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
+    return value;
+  };
+  std::map<std::string, std::string> values;
+  for (const Key &key : keys_of(settings))
+    if (sections.count(key.section) > 0 && free.count(key.name) == 0 &&
+        compact(key.print()) != compact(find_key(default_keys, key.section, key.name).print()))
+      values[key.path()] = compact(key.print());
+  return values;
+}
+
+/// Of the values with uneven weights, and of their sizes.
+class Sums
+{
+public:
+  void add(const double value)
+  {
+    sums[0] += std::cos(++count) * value;
+    sums[1] += std::abs(value);
+  }
+
+  Vector sums = {0, 0};
+
+private:
+  double count = 0;
+};
+} // namespace
+
+Identity identity_of(const Settings &settings, const Problem &problem, const Survey &survey)
+{
+  std::map<std::string, Sums> data;
+  for (const Arc &arc : problem.domain().arcs())
+    for (const double t : {0.113, 0.371, 0.619, 0.877})
+    {
+      for (const double coordinate : arc.at(t))
+        data["Domain"].add(coordinate);
+      data["Problem/Boundary values"].add(problem.boundary_value(arc.at(t), arc.id()) +
+                                          problem.offset());
+    }
+  for (const auto &[key, values] : survey.values_by_key())
+    for (const double value : values)
+      data["Problem/" + key].add(value);
+
+  Identity identity{deciding_values(settings), {}};
+  for (const auto &[key, sums] : data)
+    identity.sums[key] = sums.sums;
+  for (const auto &[name, field] : problem.gridded_data())
+    identity.values["Problem/Fields: the checksum of " + name] = std::to_string(field->checksum());
+  return identity;
+}
+} // namespace PDDSparse::internal

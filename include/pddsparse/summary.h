@@ -45,7 +45,7 @@ struct Summary
     std::uint64_t redone_jobs = 0;
     /// By what share the busiest rank ran paths for longer than the mean rank.
     double imbalance = 0;
-    /// The same for the steps of the rows that each rank owns, whoever ran them.
+    /// The same for the counted cost of the rows that each rank owns, whoever ran them.
     double imbalance_of_ownership = 0;
   };
 

@@ -23,10 +23,11 @@ using MapPointer = Teuchos::RCP<const Map>;
 
 const auto unknown_size = static_cast<Tpetra::global_size_t>(-1);
 
+/// A given tag keeps Teuchos from counting its global one up, and from a broadcast.
+constexpr int tag = 26000;
+
 MapPointer contiguous_map(const Team &team, const int n_owned)
 {
-  // A given tag keeps Teuchos from counting its global one up, and from a broadcast.
-  constexpr int tag = 26000;
   return Teuchos::rcp(new Map(
       unknown_size, n_owned, 0,
       Teuchos::rcp(new Teuchos::MpiComm<int>(Teuchos::opaqueWrapper(team.communicator()), tag))));
@@ -59,15 +60,74 @@ Teuchos::ParameterList muelu_parameters(const bool is_symmetric, const bool is_d
   Teuchos::ParameterList parameters;
   parameters.set("verbosity", "none");
   parameters.set("use kokkos refactor", false);
-  parameters.set("max levels", is_direct ? 1 : 10);
-  parameters.set("coarse: max size", 2000);
-  parameters.set("coarse: type", "KLU2");
-  parameters.set("smoother: type", "RELAXATION");
-  Teuchos::ParameterList &smoother = parameters.sublist("smoother: params");
-  smoother.set("relaxation: type", "Symmetric Gauss-Seidel");
-  smoother.set("relaxation: sweeps", 2);
-  smoother.set("relaxation: damping factor", is_symmetric ? 1. : 0.8);
+  if (is_direct)
+    return parameters.set("max levels", 1).set("coarse: type", "KLU2");
+
+  parameters.set("coarse: max size", 30);
+  for (const auto &[role, n_sweeps] : {std::pair<std::string, int>("smoother", 2), {"coarse", 20}})
+  {
+    parameters.set(role + ": type", "RELAXATION");
+    parameters.sublist(role + ": params")
+        .set("relaxation: type", "Symmetric Gauss-Seidel")
+        .set("relaxation: sweeps", n_sweeps)
+        .set("relaxation: damping factor", is_symmetric ? 1. : 0.8);
+  }
   return parameters;
+}
+
+LinearMap muelu_cycle(const Teuchos::RCP<CrsMatrix> &matrix, Teuchos::ParameterList parameters)
+{
+  const MueLu::ParameterListInterpreter<double, int, Number, Node> interpreter(parameters,
+                                                                               matrix->getComm());
+  const Teuchos::RCP<Xpetra::CrsMatrix<double, int, Number, Node>> view =
+      Teuchos::rcp(new Xpetra::TpetraCrsMatrix<double, int, Number, Node>(matrix));
+  const Teuchos::RCP<Xpetra::Matrix<double, int, Number, Node>> finest =
+      Teuchos::rcp(new Xpetra::CrsMatrixWrap<double, int, Number, Node>(view));
+
+  const auto hierarchy = interpreter.CreateHierarchy();
+  hierarchy->setlib(Xpetra::UseTpetra);
+  hierarchy->GetLevel(0)->Set("A", finest);
+  interpreter.SetupHierarchy(*hierarchy);
+  return [hierarchy, map = matrix->getRangeMap()](const Matrix &vectors)
+  {
+    using View = Xpetra::TpetraMultiVector<double, int, Number, Node>;
+    Vectors given = to_tpetra(map, vectors);
+    Vectors result(map, vectors.n_columns());
+    View result_view(Teuchos::rcpFromRef(result));
+    hierarchy->Iterate(View(Teuchos::rcpFromRef(given)), result_view, 1, true);
+    return from_tpetra(result);
+  };
+}
+
+/// In Trilinos 13.2, Amesos2's KLU2 gives wrong answers on more than one rank. So the matrix moves
+/// to one rank here, as it would inside Amesos2, and multigrid does without KLU2.
+LinearMap direct_solve(const Teuchos::RCP<const CrsMatrix> &matrix)
+{
+  const std::size_t size = matrix->getGlobalNumRows();
+  const bool is_root = matrix->getComm()->getRank() == 0;
+  const MapPointer rooted = Teuchos::rcp(new Map(size, is_root ? size : 0, 0, matrix->getComm()));
+  const auto to_root =
+      std::make_shared<const Tpetra::Import<int, Number, Node>>(matrix->getRowMap(), rooted);
+  const auto whole = Tpetra::importAndFillCompleteCrsMatrix(matrix, *to_root, rooted, rooted);
+
+  LinearMap inverse = [](const Matrix &nothing) { return nothing; };
+  if (is_root)
+  {
+    const MapPointer alone = Teuchos::rcp(new Map(
+        size, 0,
+        Teuchos::rcp(new Teuchos::MpiComm<int>(Teuchos::opaqueWrapper(MPI_COMM_SELF), tag))));
+    inverse = muelu_cycle(Teuchos::rcp(new CrsMatrix(alone, alone, whole->getLocalMatrixDevice())),
+                          muelu_parameters(false, true));
+  }
+  return [inverse, to_root](const Matrix &vectors)
+  {
+    Vectors spread = to_tpetra(to_root->getSourceMap(), vectors);
+    Vectors on_root(to_root->getTargetMap(), vectors.n_columns());
+    on_root.doImport(spread, *to_root, Tpetra::INSERT);
+    copy(inverse(from_tpetra(on_root)), on_root);
+    spread.doExport(on_root, *to_root, Tpetra::INSERT);
+    return from_tpetra(spread);
+  };
 }
 
 class TpetraMatrix : public SparseMatrix
@@ -98,27 +158,8 @@ public:
 
   LinearMap multigrid(const bool is_symmetric, const double most_direct) const override
   {
-    Teuchos::ParameterList parameters = muelu_parameters(is_symmetric, n_rows() <= most_direct);
-    const MueLu::ParameterListInterpreter<double, int, Number, Node> interpreter(parameters,
-                                                                                 matrix->getComm());
-    const Teuchos::RCP<Xpetra::CrsMatrix<double, int, Number, Node>> view =
-        Teuchos::rcp(new Xpetra::TpetraCrsMatrix<double, int, Number, Node>(matrix));
-    const Teuchos::RCP<Xpetra::Matrix<double, int, Number, Node>> finest =
-        Teuchos::rcp(new Xpetra::CrsMatrixWrap<double, int, Number, Node>(view));
-
-    const auto hierarchy = interpreter.CreateHierarchy();
-    hierarchy->setlib(Xpetra::UseTpetra);
-    hierarchy->GetLevel(0)->Set("A", finest);
-    interpreter.SetupHierarchy(*hierarchy);
-    return [hierarchy, map = matrix->getRangeMap()](const Matrix &vectors)
-    {
-      using View = Xpetra::TpetraMultiVector<double, int, Number, Node>;
-      Vectors given = to_tpetra(map, vectors);
-      Vectors result(map, vectors.n_columns());
-      View result_view(Teuchos::rcpFromRef(result));
-      hierarchy->Iterate(View(Teuchos::rcpFromRef(given)), result_view, 1, true);
-      return from_tpetra(result);
-    };
+    return n_rows() <= most_direct ? direct_solve(matrix)
+                                   : muelu_cycle(matrix, muelu_parameters(is_symmetric, false));
   }
 
 private:

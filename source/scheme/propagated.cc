@@ -16,7 +16,11 @@ class Sampler
 {
 public:
   Sampler(const Context &context, Start start, const double tolerance)
-    : context(context), tolerance(tolerance), passes(context, std::move(start), tolerance)
+    : context(context), tolerances(with(start.looser_tolerances, tolerance)),
+      tolerance(tolerances.front()),
+      // The walls' tables must be as they were, unless that is far too coarse.
+      passes(context, std::move(start),
+             tolerances.front() < 4 * tolerance ? tolerances.front() : tolerance)
   {
   }
 
@@ -27,7 +31,7 @@ public:
     time_steps = passes.warm_up_time_steps();
     const bool has_paths = passes.steps_in_tallies() > 0;
     if (!has_paths && stop_after == Settings::StopAfter::production)
-      return ErrorBars(context, passes, 1e-3).outcome(context, passes, tolerance, remedy);
+      return ErrorBars(context, passes, 1e-3).outcome(context, passes, tolerances.back(), remedy);
     if (!has_paths || stop_after == Settings::StopAfter::warm_up)
       return ErrorBars(context, passes, 1e-3).outcome(context, passes);
 
@@ -40,15 +44,23 @@ public:
       context.log.line("    largest error bar ", bars.total());
       if (stop_after == Settings::StopAfter::calibration)
         return bars.outcome(context, passes);
+      for (const double tighter : tolerances)
+        tolerance = bars.of_paths <= allowance(bars) ? std::min(tolerance, tighter) : tolerance;
       if (round == most_rounds)
         remedy = "the paths do not settle; set Rows = deterministic";
       if (bars.of_paths <= allowance(bars) || !remedy.empty() ||
           !(reduce_bias(bars) || reduce_noise(bars)))
-        return bars.outcome(context, passes, tolerance, remedy);
+        return bars.outcome(context, passes, tolerances.back(), remedy);
     }
   }
 
 private:
+  static Vector with(Vector values, const double last)
+  {
+    values.push_back(last);
+    return values;
+  }
+
   double allowance(const ErrorBars &bars) const { return bars.allowance(tolerance); }
 
   /// New tallies, with the latest solution as the control variate.
@@ -165,6 +177,8 @@ private:
   }
 
   const Context &context;
+  /// Met one after another.
+  Vector tolerances;
   double tolerance;
   Passes passes;
   Vector time_steps;

@@ -36,7 +36,7 @@ public:
     if (checkpoint != nullptr)
       checkpoint->restore(identity, 1e-4 * context.settings.method.tolerance, skeleton.partition(),
                           rows.restorer(targets));
-    saved = rows.counts();
+    const PathCounts at_start = saved = rows.counts();
     steps_at_start = rows.own_steps();
 
     double n_missing = 0;
@@ -47,10 +47,14 @@ public:
     {
     }
 
-    Summary::Phase phase = report();
     double n_paths = 0;
+    double n_new_paths = 0;
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    {
       n_paths += static_cast<double>(rows.n_paths(knot) - before[knot]);
+      n_new_paths += static_cast<double>(rows.n_paths(knot) - at_start[knot]);
+    }
+    Summary::Phase phase = report(n_new_paths);
     phase.paths = static_cast<std::uint64_t>(team.sum(n_paths));
     phase.restored_steps = static_cast<std::uint64_t>(team.sum(steps_at_start - steps_before));
     return phase;
@@ -97,18 +101,19 @@ private:
       saved = rows.counts();
   }
 
-  Summary::Phase report() const
+  Summary::Phase report(const double n_paths) const
   {
-    const Vector own = {rows.own_steps() - steps_at_start, labour.busy_seconds,
-                        static_cast<double>(labour.stolen_jobs),
-                        static_cast<double>(labour.redone_jobs)};
+    const double n_steps = rows.own_steps() - steps_at_start;
+    const Vector own = {n_steps, labour.busy_seconds, static_cast<double>(labour.stolen_jobs),
+                        static_cast<double>(labour.redone_jobs),
+                        n_steps + steps_per_start * n_paths};
     const Vector sums = team.sum(own);
     const Vector most = team.max(own);
     const auto imbalance = [&](const int k)
     { return sums[0] > 0 ? most[k] * team.n_ranks() / sums[k] - 1 : 0; };
     Summary::Phase phase;
     phase.steps = static_cast<std::uint64_t>(sums[0]);
-    phase.imbalance_of_ownership = imbalance(0);
+    phase.imbalance_of_ownership = imbalance(4);
     phase.imbalance = imbalance(1);
     phase.stolen_jobs = static_cast<std::uint64_t>(sums[2]);
     phase.redone_jobs = static_cast<std::uint64_t>(sums[3]);

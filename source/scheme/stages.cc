@@ -23,10 +23,14 @@ Outcome run_stages(const Context &context, const double tolerance, const Stage &
   {
     Discretisation chosen = discretise(context, discretisation_target(context, *next));
     const double error = is_fixed || !chosen.error ? 0 : chosen.error->bound.largest(context.team);
+    const auto first = next;
     while (next + 1 != tolerances.end() && error <= 0.6 * next[1])
       ++next;
-    Outcome outcome = stage(
-        {std::move(chosen), std::move(guess), static_cast<std::uint32_t>(phases.size())}, *next);
+    Outcome outcome = stage({std::move(chosen),
+                             std::move(guess),
+                             static_cast<std::uint32_t>(phases.size()),
+                             {first, next}},
+                            *next);
     outcome.summary.phases.insert(outcome.summary.phases.begin(), phases.begin(), phases.end());
     if (next + 1 == tolerances.end())
       return outcome;

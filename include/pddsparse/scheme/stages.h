@@ -14,6 +14,8 @@ struct Start
   std::optional<Solution> guess;
   /// So that the paths are independent of those that made the guess.
   std::uint32_t first_pass = 0;
+  /// Earlier runs' tolerances on this discretisation. Meeting them first retraces their passes.
+  Vector looser_tolerances = {};
 };
 
 using Stage = std::function<Outcome(Start, double tolerance)>;

@@ -21,12 +21,16 @@ class Run:
     piece: str
 
 
-def run(example: str, keys: dict[str, object], flags: Sequence[str] = ()) -> Run:
+def run(example: str, keys: dict[str, object], flags: Sequence[str] = (),
+        launcher: Sequence[str] = ()) -> Run:
     """Solves one of parameter_files/ with some keys changed."""
-    with tempfile.TemporaryDirectory() as name:
+    # Not in /tmp, which the nodes of a cluster do not share.
+    with tempfile.TemporaryDirectory(dir=ROOT / "build") as name:
         folder = Path(name)
-        command = [f"{ROOT}/build/pddsparse", f"{ROOT}/parameter_files/{example}.prm", *flags]
-        for key, value in [("Output/Solution format", "none"), *keys.items()]:
+        command = [*launcher, f"{ROOT}/build/pddsparse", f"{ROOT}/parameter_files/{example}.prm",
+                   *flags]
+        quiet = {"Output/Solution format": "none", "Execution/Checkpoint interval": 0}
+        for key, value in (quiet | keys).items():
             command += ["--set", f"{key}={value}"]
         done = subprocess.run([*command, "--output", name], capture_output=True, text=True)
         if done.returncode not in (0, 3):

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <atomic>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/settings.h>
 #include <pddsparse/shape.h>
@@ -11,6 +10,7 @@
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/point.h>
 
+#include <atomic>
 #include <map>
 #include <memory>
 

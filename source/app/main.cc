@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <csignal>
 #include <pddsparse/app/command_line.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/solver.h>
 
 #include <unistd.h>
 
+#include <csignal>
 #include <iostream>
 
 namespace

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <fcntl.h>
 #include <pddsparse/base/shared_file.h>
 #include <pddsparse/exceptions.h>
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/text.h>
+
 #include <zlib.h>
 
 #include <algorithm>

@@ -85,4 +85,10 @@ extern "C" int MPI_Barrier(MPI_Comm ranks)
   ++traffic.collectives;
   return PMPI_Barrier(ranks);
 }
+
+extern "C" int MPI_Ibarrier(MPI_Comm ranks, MPI_Request *request)
+{
+  ++traffic.collectives;
+  return PMPI_Ibarrier(ranks, request);
+}
 // clang-format on

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <cmath>
 #include <pddsparse/linear_system/krylov.h>
 
+#include <cmath>
 #include <numeric>
 
 namespace PDDSparse::internal

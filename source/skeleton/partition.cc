@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <numeric>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/skeleton/partition.h>
 
@@ -8,6 +7,7 @@
 #include <deal.II/grid/grid_generator.h>
 
 #include <limits>
+#include <numeric>
 
 namespace PDDSparse::internal
 {

@@ -31,4 +31,17 @@ expect 2 "--bogus" "$program" defaults.prm --bogus
 expect 2 "Section/Key=value" "$program" defaults.prm --set Tolerance
 expect 2 "absent.prm: cannot read" "$mpirun" -np 2 "$program" absent.prm
 expect 2 "cannot write in 'defaults.prm/out'" "$mpirun" -np 2 "$program" defaults.prm --output defaults.prm/out
+# A signal saves and stops, and the run goes on from there on other ranks.
+slow=(defaults.prm --set Problem/Source=1 --set "Monte Carlo/Warm-up paths=200000" --output slow
+  --set "Execution/Checkpoint interval=0.1" --set "Monte Carlo/Stop after=warm-up")
+signal_once_saved() {
+  "$program" "${slow[@]}" "${@:3}" &
+  until [ -e "slow/checkpoint/tallies.$2.bin" ] || ! kill -0 $!; do sleep 0.02; done
+  kill "-$1" $!
+  wait $!
+}
+expect 1 "--resume goes on" signal_once_saved TERM 0
+expect 2 "unfinished run" "$program" "${slow[@]}"
+expect 1 "--resume goes on" signal_once_saved USR1 3 --resume
+expect 0 "from the checkpoint" "$mpirun" -np 2 "$program" "${slow[@]}" --resume
 CUDA_VISIBLE_DEVICES='' expect 2 "cuda needs a GPU" "$program" defaults.prm --set Execution/Backend=cuda

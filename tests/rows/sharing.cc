@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include "../support.h"
-#include <pddsparse/trajectory/trial.h>
 
 #include <pddsparse/rows/calls.h>
+#include <pddsparse/trajectory/trial.h>
 
 #include <atomic>
 
@@ -107,7 +107,7 @@ BOOST_AUTO_TEST_CASE(a_job_that_always_fails_ends_the_run_on_all_ranks)
 
 BOOST_AUTO_TEST_CASE(squares_are_shared_out_by_the_cost_of_the_warm_up)
 {
-  const Settings settings = lopsided("8, 8", "100");
+  const Settings settings = lopsided("12, 12", "200");
   const tests::Setting setting(settings);
   const Outcome outcome = setting.solve();
   check_same_as_alone(settings, outcome);
@@ -119,7 +119,7 @@ BOOST_AUTO_TEST_CASE(squares_are_shared_out_by_the_cost_of_the_warm_up)
 
 BOOST_AUTO_TEST_CASE(ranks_without_squares_take_jobs)
 {
-  const Settings settings = lopsided("2, 1", "9000");
+  const Settings settings = lopsided("2, 1", "3000");
   const tests::Setting setting(settings);
   const Outcome outcome = setting.solve();
   check_same_as_alone(settings, outcome);

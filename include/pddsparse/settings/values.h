@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <map>
 #include <pddsparse/base/text.h>
 
 #include <functional>
+#include <map>
 #include <stdexcept>
 #include <utility>
 

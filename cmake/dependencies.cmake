@@ -34,7 +34,9 @@ endif()
 
 add_library(pddsparse_options INTERFACE)
 target_include_directories(pddsparse_options INTERFACE ${PROJECT_SOURCE_DIR}/include)
-target_compile_options(pddsparse_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-Wall -Wextra>)
+target_include_directories(pddsparse_options SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_compile_options(pddsparse_options INTERFACE
+  $<$<COMPILE_LANGUAGE:CXX>:-Wall -Wextra -fno-semantic-interposition>)
 if(PDDSPARSE_WARNINGS_AS_ERRORS)
   target_compile_options(pddsparse_options INTERFACE
     $<$<COMPILE_LANGUAGE:CXX>:-Werror> $<$<COMPILE_LANGUAGE:CUDA>:--Werror=all-warnings>)
@@ -52,5 +54,13 @@ if(DEAL_II_VERSION VERSION_LESS 9.5)
   target_compile_definitions(pddsparse_deal_ii INTERFACE
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_ii_variant}})
 endif()
-include(${DEAL_II_TARGET_CONFIG})
-target_link_libraries(pddsparse_deal_ii INTERFACE ${DEAL_II_TARGET_${deal_ii_variant}})
+# deal.II's headers must see the instruction set and the threads that it was built with.
+string(REGEX MATCHALL "(^| )(-m[^ ]+|-pthread|-fopenmp[^ ]*)" deal_ii_flags "${DEAL_II_CXX_FLAGS}")
+list(TRANSFORM deal_ii_flags STRIP)
+target_compile_options(pddsparse_deal_ii INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${deal_ii_flags}>")
+set(deal_ii_target ${DEAL_II_TARGET_${deal_ii_variant}})
+if(NOT TARGET ${deal_ii_target})
+  include(${DEAL_II_TARGET_CONFIG})
+endif()
+target_link_libraries(pddsparse_deal_ii INTERFACE ${deal_ii_target})
+set_target_properties(pddsparse_deal_ii PROPERTIES EXPORT_NAME deal_ii)

@@ -1,36 +1,48 @@
 #!/usr/bin/env python3
-"""Draws the examples of docs/shapes.md from their VTU files."""
-import base64
-import zlib
-from typing import Any
-from xml.etree import ElementTree
+"""Draws the manual's pictures of the examples, with the code of pddsparse-report."""
+import math
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Optional
 
-import matplotlib.pyplot as plt
-import numpy as np
+from matplotlib.figure import Figure
 
-from runs import run, save
+from runs import ROOT
 
-
-def array(piece: ElementTree.Element, path: str, kind: str) -> Any:
-    """deal.II writes one compressed block, after a header of 24 characters."""
-    encoded = piece.findtext(path, "").strip()
-    return np.frombuffer(zlib.decompress(base64.b64decode(encoded[24:])), kind)
+sys.path.insert(0, str(ROOT / "report"))
+from pddsparse_report import figures  # noqa: E402
+from pddsparse_report.results import Results, read_results  # noqa: E402
 
 
-def draw(example: str) -> None:
-    result = run(example, {"Output/Solution format": "vtu"})
-    piece = ElementTree.fromstring(result.piece)
-    x, y, _ = array(piece, ".//Points/DataArray", "f4").reshape(-1, 3).T
-    quadrilaterals = array(piece, ".//DataArray[@Name='connectivity']", "i4").reshape(-1, 4)
-    triangles = np.vstack([quadrilaterals[:, [0, 1, 2]], quadrilaterals[:, [0, 2, 3]]])
-    plt.figure(figsize=(6.5, 4))
-    plt.colorbar(plt.tripcolor(x, y, triangles, array(piece, ".//DataArray[@Name='u']", "f4"),
-                               shading="gouraud", cmap="inferno"), label="u")
-    plt.plot(*([float(knot[axis]) for knot in result.knots] for axis in "xy"), "c.", markersize=2)
-    plt.gca().set(aspect="equal", title=f"{example}.prm, and its knots")
-    save(example)
+def solve(example: Path) -> Results:
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([ROOT / "build/pddsparse", example, "--output", folder,
+                        "--set", "Execution/Checkpoint interval=0"], check=True,
+                       capture_output=True)
+        return read_results(Path(folder))
+
+
+def save(figure: Optional[Figure], name: str, dpi: int = 85) -> None:
+    assert figure is not None
+    figure.savefig(ROOT / f"docs/pictures/{name}.png", dpi=dpi)
+
+
+def main() -> None:
+    # These two give the same pictures as others.
+    examples = {file.stem: solve(file) for file in sorted((ROOT / "parameter_files").glob("*.prm"))
+                if file.stem not in ("paper", "frame-mesh")}
+    for name in ("perforated-plate", "bracket"):
+        save(figures.solution(examples[name]), name)
+
+    sheet = Figure(figsize=(13, 10), layout="constrained")
+    for k, (name, results) in enumerate(examples.items()):
+        assert results.mesh is not None
+        axes = sheet.add_subplot(math.ceil(len(examples) / 4), 4, k + 1, xticks=[], yticks=[])
+        figures.paint(axes, results.mesh, results.mesh.fields["u"], name)
+    save(sheet, "gallery", 70)
 
 
 if __name__ == "__main__":
-    for name in ("perforated-plate", "bracket"):
-        draw(name)
+    main()

@@ -4,7 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-read -ra packages <<< "g++ cmake ninja-build ccache python3 openmpi-bin libdeal.ii-dev trilinos-all-dev \
+read -ra packages <<< "g++ cmake ninja-build ccache python3-matplotlib openmpi-bin libdeal.ii-dev \
+  trilinos-all-dev dpkg-dev file \
   libboost-test-dev libhwy-dev librandom123-dev libopenblas-dev libmuparser-dev libtbb-dev zlib1g-dev \
   nlohmann-json3-dev libcli11-dev libgmsh-dev numdiff ${EXTRA_PACKAGES:-}"
 

@@ -6,9 +6,8 @@ if(CMAKE_CUDA_COMPILER_LOADED)
   list(FILTER kernel_sources EXCLUDE REGEX "no_cuda.cc$")
   list(APPEND kernel_sources trajectory/cuda.cu)
 endif()
-add_library(pddsparse_trajectory STATIC ${kernel_sources})
+add_library(pddsparse_trajectory OBJECT ${kernel_sources})
 target_include_directories(pddsparse_trajectory PRIVATE .)
-target_include_directories(pddsparse_trajectory SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})
 target_compile_options(pddsparse_trajectory PRIVATE
   $<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off -fno-math-errno>
   $<$<COMPILE_LANGUAGE:CUDA>:--fmad=false>)
@@ -21,12 +20,18 @@ if(NOT PDDSPARSE_WITH_EPETRA)
 endif()
 set_source_files_properties(linear_system/stack.cc PROPERTIES
   COMPILE_DEFINITIONS PDDSPARSE_WITH_EPETRA=$<BOOL:${PDDSPARSE_WITH_EPETRA}>)
-add_library(pddsparse_library STATIC ${library_sources})
+
+# Shared, so that a consumer needs none of our dependencies but deal.II.
+add_library(pddsparse_library SHARED ${library_sources})
 add_library(PDDSparse::pddsparse ALIAS pddsparse_library)
-set_target_properties(pddsparse_library PROPERTIES OUTPUT_NAME pddsparse)
-target_include_directories(pddsparse_library PUBLIC ${PROJECT_SOURCE_DIR}/include)
+set_target_properties(pddsparse_library PROPERTIES OUTPUT_NAME pddsparse EXPORT_NAME pddsparse
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  INSTALL_RPATH_USE_LINK_PATH ON)
+target_include_directories(pddsparse_library PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(pddsparse_library SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR})
 target_compile_features(pddsparse_library PUBLIC cxx_std_17)
+target_link_options(pddsparse_library PRIVATE LINKER:--no-undefined LINKER:--as-needed)
 target_link_libraries(pddsparse_library
   PUBLIC pddsparse_deal_ii
   PRIVATE pddsparse_options pddsparse_trajectory nlohmann_json::nlohmann_json ${MUPARSER_LIBRARY}
@@ -35,11 +40,14 @@ target_link_libraries(pddsparse_library
 # Replaces MPI's entry points in whatever program links it, so it is no part of the library.
 add_library(pddsparse_counted_mpi OBJECT counted_mpi/counted_mpi.cc)
 add_library(PDDSparse::counted_mpi ALIAS pddsparse_counted_mpi)
-target_link_libraries(pddsparse_counted_mpi PRIVATE pddsparse_options pddsparse_deal_ii)
+set_target_properties(pddsparse_counted_mpi PROPERTIES EXPORT_NAME counted_mpi)
+target_link_libraries(pddsparse_counted_mpi PRIVATE $<BUILD_INTERFACE:pddsparse_options> pddsparse_deal_ii)
 
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
 add_executable(pddsparse ${app_sources})
-set_target_properties(pddsparse PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(pddsparse PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  INSTALL_RPATH "$ORIGIN/${bin_to_lib}" INSTALL_RPATH_USE_LINK_PATH ON)
 target_compile_definitions(pddsparse PRIVATE PDDSPARSE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pddsparse PRIVATE
   PDDSparse::pddsparse PDDSparse::counted_mpi pddsparse_options CLI11::CLI11)

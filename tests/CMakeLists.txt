@@ -6,12 +6,13 @@ find_program(NUMDIFF_EXECUTABLE numdiff REQUIRED)
 
 # One program for all units, since linking is slow.
 file(GLOB unit_sources CONFIGURE_DEPENDS main.cc */*.cc)
+list(FILTER unit_sources EXCLUDE REGEX "/fuzz/entry.cc$")
 add_executable(unit_tests ${unit_sources})
 target_compile_definitions(unit_tests PRIVATE
-  BOOST_TEST_DYN_LINK PDDSPARSE_EXAMPLES="${PROJECT_SOURCE_DIR}/parameter_files")
+  BOOST_TEST_DYN_LINK PDDSPARSE_EXAMPLES="${PROJECT_SOURCE_DIR}/parameter_files"
+  PDDSPARSE_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(unit_tests PRIVATE PDDSparse::pddsparse PDDSparse::counted_mpi pddsparse_options
-  pddsparse_trajectory
-  nlohmann_json::nlohmann_json Boost::unit_test_framework)
+  hwy::hwy nlohmann_json::nlohmann_json Boost::unit_test_framework)
 
 # Lets Open MPI run as root, and with more ranks than cores.
 set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
@@ -23,8 +24,8 @@ function(pddsparse_test name)
 endfunction()
 
 set(parallel_suites base skeleton subdomain rows linear_system classical solver
-  gridded_data checkpoint sharing)
-foreach(suite closed_forms backends gpu settings problem geometry accuracy shapes ${parallel_suites})
+  gridded_data checkpoint sharing coupling)
+foreach(suite closed_forms backends gpu settings problem geometry accuracy shapes fuzz ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite} --log_level=test_suite)
 endforeach()
 set_tests_properties(unit/gpu PROPERTIES SKIP_REGULAR_EXPRESSION "there is no GPU")
@@ -50,6 +51,14 @@ endforeach()
 pddsparse_test(run/command_line
   bash ${CMAKE_CURRENT_SOURCE_DIR}/app/command_line.sh $<TARGET_FILE:pddsparse> ${MPIEXEC_EXECUTABLE})
 
+foreach(step 1 2 3)
+  pddsparse_test(tutorial/step-${step} ${MPIEXEC_EXECUTABLE} -np 2 $<TARGET_FILE:step-${step}>)
+endforeach()
+pddsparse_test(package/install bash ${CMAKE_CURRENT_SOURCE_DIR}/package/install.sh
+  ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${MPIEXEC_EXECUTABLE})
+pddsparse_test(package/report ${PDDSPARSE_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/package/test_report.py
+  ${PROJECT_BINARY_DIR})
+
 add_executable(kernel_benchmark ${PROJECT_SOURCE_DIR}/contrib/kernel_benchmark.cc)
 set_target_properties(kernel_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(kernel_benchmark PRIVATE pddsparse_options pddsparse_trajectory)
+target_link_libraries(kernel_benchmark PRIVATE pddsparse_options PDDSparse::pddsparse)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/exceptions.h>
+#include <pddsparse/functions.h>
 #include <pddsparse/settings.h>
 #include <pddsparse/shape.h>
 #include <pddsparse/summary.h>
@@ -16,29 +17,7 @@
 
 namespace PDDSparse
 {
-/// Data as deal.II functions. Each one that is set takes the place of its expression in
-/// Settings::Problem. Several threads call `value()` at once, and nothing calls `gradient()`.
-template <int dim>
-struct Functions
-{
-  using Pointer = std::shared_ptr<const dealii::Function<dim>>;
-
-  /// One component, or three: xx, xy, yy.
-  Pointer diffusion;
-  /// `dim` components.
-  Pointer drift;
-  Pointer reaction;
-  Pointer source;
-  Pointer boundary_values;
-  Pointer exact_solution;
-
-  /// Where the boundary has one of these ids, it takes that function's values.
-  std::map<int, Pointer> boundary_values_by_id;
-
-  /// Takes the place of Settings::Domain.
-  std::shared_ptr<const Shape<dim>> shape;
-};
-
+/// The solution at a knot or a probe.
 template <int dim>
 struct PointValue
 {
@@ -46,6 +25,26 @@ struct PointValue
   double value;
   /// The half-width of a 95% interval.
   double error_bar;
+};
+
+/// The solution and its gradient at a point. The tolerance holds for the value alone.
+template <int dim>
+struct Evaluation
+{
+  double value;
+  dealii::Tensor<1, dim> gradient;
+};
+
+/// A rank's rows of G u = b, in compressed row storage. Row `first_row + i` is that of
+/// `Solver::knots()[i]`, and knots are numbered rank after rank.
+struct LinearSystem
+{
+  std::int64_t first_row = 0;
+  /// Where each row's entries start, and where the last one's end.
+  std::vector<std::size_t> row_starts = {0};
+  std::vector<std::int64_t> columns;
+  std::vector<double> values;
+  std::vector<double> right_hand_side;
 };
 
 /**
@@ -59,8 +58,9 @@ struct PointValue
  * solver.write_output();
  * @endcode
  *
- * The constructor, solve(), compare(), values() and both output functions are collective, and throw
- * InputError or RunError on all ranks at once. Only `dim = 2` is instantiated.
+ * All members but report_to(), stop_when(), used_settings(), knots() and probes() are collective,
+ * and throw InputError or RunError on all ranks at once. A solver prints nothing unless asked, and
+ * shares no state with others. Only `dim = 2` is instantiated.
  */
 template <int dim>
 class Solver
@@ -89,6 +89,7 @@ public:
   /// RunError. The flag must outlive the solver.
   void stop_when(const std::atomic<bool> &flag);
 
+  /// Check Summary::meets_tolerance: falling short of it throws nothing.
   const Summary &solve();
 
   /// As solve(), and then solves again with each of the `others`. A solver that fails is reported
@@ -106,6 +107,14 @@ public:
 
   /// The solution at points of the domain. All ranks pass the same points.
   std::vector<double> values(const std::vector<dealii::Point<dim>> &points) const;
+
+  /// Each rank passes its own points, or none. One that is up to `reach` outside the domain stands
+  /// for the closest point of the boundary.
+  std::vector<Evaluation<dim>> evaluate(const std::vector<dealii::Point<dim>> &points,
+                                        double reach = 0) const;
+
+  /// The last G and b. They are kept only if Settings::Output::write_system is set.
+  LinearSystem system() const;
 
   /// Writes the files of the last solve into Settings::Output::directory.
   void write_output() const;

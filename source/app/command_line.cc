@@ -3,6 +3,7 @@
 #include <pddsparse/app/command_line.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
+#include <pddsparse/settings/keys.h>
 
 #include <CLI/CLI.hpp>
 
@@ -18,6 +19,7 @@ Request parse_command_line(const int argc, const char *const *argv)
   std::string directory;
   std::string rivals;
   bool print_parameters = false;
+  bool prints_reference = false;
 
   CLI::App app("Solves a 2D elliptic boundary value problem by probabilistic domain decomposition.",
                "pddsparse");
@@ -36,6 +38,7 @@ Request parse_command_line(const int argc, const char *const *argv)
                "Go on from the checkpoint in the output folder, if there is one");
   app.add_flag("--print-parameters", print_parameters,
                "Print every key with its default and its meaning");
+  app.add_flag("--print-reference", prints_reference, "The same, as a page of Markdown");
   app.set_version_flag("--version", "pddsparse " PDDSPARSE_VERSION);
   app.footer("Exit status: 0 done, 1 failed or stopped, 2 input refused, 3 results written but "
              "above the tolerance.");
@@ -52,7 +55,7 @@ Request parse_command_line(const int argc, const char *const *argv)
     return {reply.str(), {}, false, {}};
   }
 
-  if (file.empty() && !print_parameters)
+  if (file.empty() && !print_parameters && !prints_reference)
     throw InputError("no parameter file is given; see --help");
   if (!file.empty())
     request.settings.read(file);
@@ -79,6 +82,8 @@ Request parse_command_line(const int argc, const char *const *argv)
     }
   if (print_parameters)
     request.settings.print(reply);
+  if (prints_reference)
+    print_reference(reply);
   request.reply = reply.str();
   return request;
 }

@@ -65,6 +65,14 @@ std::string trimmed(const std::string &line)
                                     : line.substr(first, line.find_last_not_of(blanks) - first + 1);
 }
 
+std::string unquoted(const std::string &path)
+{
+  const std::string bare = trimmed(path);
+  const bool is_quoted = bare.size() > 1 && bare.front() == bare.back() &&
+                         (bare.front() == '"' || bare.front() == '\'');
+  return is_quoted ? bare.substr(1, bare.size() - 2) : bare;
+}
+
 std::string folded(const std::string &name)
 {
   std::istringstream words(name);
@@ -123,7 +131,9 @@ std::string nearest_name(const std::string &word, const std::vector<std::string>
   std::string nearest;
   std::size_t least = 1 + std::max<std::size_t>(1, word.size() / 3);
   for (const std::string &name : names)
-    if (const std::size_t distance = edit_distance(folded(word), folded(name)); distance < least)
+    if (const std::size_t distance =
+            word.size() > 200 ? least : edit_distance(folded(word), folded(name));
+        distance < least)
     {
       least = distance;
       nearest = name;

@@ -1,34 +1,22 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/geometry/box_tree.h>
 #include <pddsparse/geometry/domain.h>
-
-#define BOOST_ALLOW_DEPRECATED_HEADERS
-#include <boost/geometry/geometries/adapted/std_array.hpp>
-#include <boost/geometry/geometries/register/box.hpp>
-#include <boost/geometry/index/rtree.hpp>
-#include <boost/geometry/strategies/strategies.hpp>
 
 #include <map>
 
-BOOST_GEOMETRY_REGISTER_STD_ARRAY_CS(cs::cartesian)
-BOOST_GEOMETRY_REGISTER_BOX(PDDSparse::internal::Box, PDDSparse::internal::Point, lower, upper)
-
 namespace PDDSparse::internal
 {
-namespace spatial = boost::geometry::index;
 
 struct Domain::Index
 {
   using Entry = std::pair<Box, const Arc *>;
-  spatial::rtree<Entry, spatial::quadratic<8>> tree;
+  BoxTree<const Arc *> tree;
 
   template <typename Action>
   void visit(const Box &region, const Action &action) const
   {
-    std::vector<Entry> found;
-    tree.query(spatial::intersects(region), std::back_inserter(found));
-    for (const Entry &entry : found)
-      action(*entry.second);
+    internal::visit(tree, region, [&](const Arc *arc) { action(*arc); });
   }
 };
 

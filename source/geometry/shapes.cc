@@ -3,6 +3,8 @@
 #include <pddsparse/exceptions.h>
 #include <pddsparse/geometry/shapes.h>
 
+#include <map>
+
 namespace PDDSparse::internal
 {
 std::unique_ptr<Domain> make_rectangle(const Box &box)
@@ -14,6 +16,37 @@ std::unique_ptr<Domain> make_rectangle(const Box &box)
                                   {{box.lower, lower_right}, 2},
                                   {{box.upper, upper_left}, 3}};
   return std::make_unique<Domain>(sides, box, true);
+}
+
+std::vector<Arc> with_straight_runs_joined(const std::vector<Arc> &arcs)
+{
+  const auto is_in_line = [](const Point &start, const Point &point, const Point &end)
+  {
+    const Point chord = moved(end, -1, start);
+    return std::abs(cross(moved(point, -1, start), chord)) <= 1e-13 * dot(chord, chord) &&
+           dot(moved(end, -1, point), moved(point, -1, start)) > 0;
+  };
+  std::multimap<Point, Arc> by_start;
+  for (const Arc &arc : arcs)
+  {
+    const bool is_flat = is_in_line(arc.start(), arc.at(0.3), arc.end()) &&
+                         is_in_line(arc.start(), arc.at(0.6), arc.end());
+    by_start.emplace(arc.start(), is_flat ? Arc({arc.start(), arc.end()}, arc.id()) : arc);
+  }
+  for (auto &[start, arc] : by_start)
+    for (auto next = by_start.find(arc.end());
+         by_start.count(arc.end()) == 1 && arc.is_straight() && next->second.is_straight() &&
+         next->second.id() == arc.id() && is_in_line(start, arc.end(), next->second.end());
+         next = by_start.find(arc.end()))
+    {
+      arc = Arc({start, next->second.end()}, arc.id());
+      by_start.erase(next);
+    }
+  std::vector<Arc> joined;
+  joined.reserve(by_start.size());
+  for (const auto &entry : by_start)
+    joined.push_back(entry.second);
+  return joined;
 }
 
 std::unique_ptr<Domain> make_from_arcs(const std::string &key, const std::vector<Arc> &arcs)

@@ -10,6 +10,11 @@ namespace PDDSparse::internal
 KnotSystem::KnotSystem(const Skeleton &skeleton, const std::vector<SparseRow> &rows,
                        const Settings &settings)
   : team(&skeleton.partition().team()), stack(&stack_of(settings)), n_owned(skeleton.n_owned()),
+    least_reduction(
+        skeleton.grid().size() > 1000
+            ? 2e-15 *
+                  std::pow(std::min(skeleton.grid().n_squares[0], skeleton.grid().n_squares[1]), 2)
+            : 0),
     matrix(matrix_of_rows(*stack, *team, rows,
                           skeleton.halo().global_numbers([](int) { return true; }), n_owned))
 {
@@ -56,13 +61,27 @@ KrylovResult KnotSystem::iterate(const Matrix &right_hand_sides, const KrylovCon
 KrylovResult KnotSystem::solve(const Matrix &right_hand_sides, const KrylovControl &control,
                                const bool transposed) const
 {
-  KrylovResult result = iterate(right_hand_sides, control, transposed);
-  if (!result.has_converged)
+  KrylovResult result =
+      iterate(right_hand_sides,
+              {std::max(control.reduction, least_reduction), control.most_iterations}, transposed);
+  if (!result.has_converged && !is_at_rounding(right_hand_sides, result.solution, transposed))
     throw RunError(text("GMRES did not converge: the residual of G u = b did not fall by ",
                         control.reduction, " in ", control.most_iterations,
                         " iterations; see Linear solver/Maximum iterations, Residual reduction and "
                         "Preconditioner"));
   return result;
+}
+
+bool KnotSystem::is_at_rounding(const Matrix &right_hand_sides, const Matrix &solution,
+                                const bool transposed) const
+{
+  Matrix residuals = matrix->apply(solution, transposed);
+  residuals.add(-1, right_hand_sides);
+  const Vector norms = column_norms(*team, residuals);
+  const Vector sizes = column_norms(*team, solution);
+  // The norm of G is about 2.
+  return std::equal(norms.begin(), norms.end(), sizes.begin(),
+                    [](const double norm, const double size) { return norm <= 1e-14 * size; });
 }
 
 double KnotSystem::condition_estimate() const

@@ -12,8 +12,7 @@ namespace
 {
 namespace fs = std::filesystem;
 
-void append_line(std::string &lines, const std::initializer_list<double> numbers,
-                 const char separator = ',')
+void append_line(std::string &lines, const Vector &numbers, const char separator = ',')
 {
   for (const double number : numbers)
   {
@@ -26,24 +25,37 @@ void append_line(std::string &lines, const std::initializer_list<double> numbers
   lines.back() = '\n';
 }
 
-std::string point_table(const std::vector<Point> &points, const Vector &values, const double offset,
-                        const Vector &bars)
+/// With a column for the error, if there is an exact solution.
+void write_knots(const Team &team, const fs::path &path, const Problem &problem,
+                 const Outcome &outcome)
 {
+  SharedFile file(team, path,
+                  problem.has_exact_solution() ? "x,y,u,error_bar,error\n" : "x,y,u,error_bar\n");
   std::string lines;
-  for (std::size_t i = 0; i < points.size(); ++i)
-    append_line(lines, {points[i][0], points[i][1], values[i] + offset, bars[i]});
-  return lines;
+  for (int knot = 0; knot < outcome.skeleton->n_owned(); ++knot)
+  {
+    const Point point = outcome.skeleton->position(knot);
+    const double value = outcome.knot_values[knot];
+    Vector numbers = {point[0], point[1], value + problem.offset(), outcome.knot_bars[knot]};
+    if (problem.has_exact_solution())
+      numbers.push_back(value - problem.exact_solution_or_nan(point));
+    append_line(lines, numbers);
+  }
+  file.append(lines);
+  file.finish();
 }
 
-const char *const point_header = "x,y,u,error_bar\n";
-
-void write_knots(const Team &team, const fs::path &path, const Outcome &outcome,
-                 const double offset)
+std::string probe_table(const Problem &problem, const Outcome &outcome)
 {
-  const std::vector<Point> points = outcome.skeleton->positions();
-  SharedFile file(team, path, point_header);
-  file.append(point_table(points, outcome.knot_values, offset, outcome.knot_bars));
-  file.finish();
+  std::string lines = "x,y,u,error_bar\n";
+  for (std::size_t i = 0; i < outcome.probe_values.size(); ++i)
+  {
+    // As the user typed it, even if rounding put it just outside.
+    const Settings::Coordinates &probe = outcome.settings.output.probes[i];
+    append_line(lines, {probe[0], probe[1], outcome.probe_values[i] + problem.offset(),
+                        outcome.probe_bars[i]});
+  }
+  return lines;
 }
 
 void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, const double offset)
@@ -69,9 +81,9 @@ void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, 
   file.finish();
 }
 
-void write_system(const Team &team, const fs::path &directory, const Outcome &outcome,
-                  const double offset)
+void write_system(const Team &team, const fs::path &directory, const Outcome &outcome)
 {
+  const Vector right_hand_side = outcome.right_hand_side_for_u();
   const std::vector<std::int64_t> numbers =
       outcome.skeleton->halo().global_numbers([](int) { return true; });
   const std::vector<SparseRow> &rows = outcome.system.rows;
@@ -85,9 +97,7 @@ void write_system(const Team &team, const fs::path &directory, const Outcome &ou
                   {static_cast<double>(numbers[i] + 1),
                    static_cast<double>(numbers[rows[i].columns[k]] + 1), rows[i].values[k]},
                   ' ');
-    append_line(values,
-                {outcome.system.right_hand_side[i] +
-                 offset * std::accumulate(rows[i].values.begin(), rows[i].values.end(), 0.)});
+    append_line(values, {right_hand_side[i]});
     n_entries += static_cast<double>(rows[i].columns.size());
   }
   const std::uint64_t n = outcome.summary.knots;
@@ -115,7 +125,7 @@ void remove_stale_files(const fs::path &directory, const Outcome &outcome)
 {
   const Settings::Output &output = outcome.settings.output;
   std::vector<fs::path> stale = {directory / "summary.json", directory / "solution.pvtu",
-                                 directory / "comparison.csv"};
+                                 directory / "comparison.csv", directory / "report.html"};
   if (!outcome.skeleton)
     stale.push_back(directory / "knots.csv");
   if (!outcome.skeleton || !*output.write_rows)
@@ -132,10 +142,6 @@ void remove_stale_files(const fs::path &directory, const Outcome &outcome)
 
 void write_files(const Problem &problem, const Outcome &outcome)
 {
-  // As the user typed them, even if rounding put one just outside.
-  std::vector<Point> probes;
-  for (const Settings::Coordinates &probe : outcome.settings.output.probes)
-    probes.push_back({probe[0], probe[1]});
   const Team &team = outcome.solution.partition().team();
   const Settings::Output &output = outcome.settings.output;
   const fs::path directory = output.directory;
@@ -151,16 +157,14 @@ void write_files(const Problem &problem, const Outcome &outcome)
       });
 
   write_file(team, directory / "parameters.prm", parameters.str());
-  write_file(team, directory / "probes.csv",
-             point_header +
-                 point_table(probes, outcome.probe_values, problem.offset(), outcome.probe_bars));
+  write_file(team, directory / "probes.csv", probe_table(problem, outcome));
   if (outcome.skeleton)
   {
-    write_knots(team, directory / "knots.csv", outcome, problem.offset());
+    write_knots(team, directory / "knots.csv", problem, outcome);
     if (*output.write_rows)
       write_rows(team, directory / "rows.csv", outcome, problem.offset());
     if (output.write_system)
-      write_system(team, directory, outcome, problem.offset());
+      write_system(team, directory, outcome);
   }
   if (output.solution_format == Settings::SolutionFormat::vtu)
     write_vtu(directory, problem, outcome.solution);

@@ -61,23 +61,10 @@ private:
         patch.data(0, k) = static_cast<float>(values[k] + problem.offset());
         patch.data(1, k) = static_cast<float>(square[0] + square[1] * grid.n_squares[0]);
         if (problem.has_exact_solution())
-          patch.data(2, k) = static_cast<float>(values[k] - exact_or_nan(point));
+          patch.data(2, k) = static_cast<float>(values[k] - problem.exact_solution_or_nan(point));
         patch.data(n_fields, k) = static_cast<float>(point[0]);
         patch.data(n_fields + 1, k) = static_cast<float>(point[1]);
       }
-    }
-  }
-
-  /// A formula that is singular at a corner must not cost the user the results.
-  double exact_or_nan(const Point &point) const
-  {
-    try
-    {
-      return problem.exact_solution(point);
-    }
-    catch (const InputError &)
-    {
-      return NAN;
     }
   }
 

@@ -5,6 +5,7 @@
 #include <pddsparse/problem/common_parts.h>
 #include <pddsparse/problem/field.h>
 
+#include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/replace.hpp>
 #include <muParser.h>
 #include <tbb/enumerable_thread_specific.h>
@@ -17,6 +18,9 @@ namespace PDDSparse::internal
 namespace
 {
 constexpr std::size_t length_limit = 19000;
+constexpr int nesting_limit = 1000;
+
+const char *const name_letters = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
 
 /// muParser itself, since FunctionParser prints its errors, reads "1,5" as 5, and offers rand().
 class Parser
@@ -63,7 +67,8 @@ public:
         "erf", +[](double a) { return std::erf(a); });
     parser.DefineFun(
         "erfc", +[](double a) { return std::erfc(a); });
-    parser.SetExpr(expression);
+    spelling = with_known_spellings(expression);
+    parser.SetExpr(spelling);
     for (auto &sample : samples)
     {
       const mu::varmap_type &used = parser.GetUsedVar();
@@ -89,7 +94,37 @@ public:
   int n_results() const { return parser.GetNumResults(); }
   bool is_constant() const { return parser.GetUsedVar().empty(); }
 
+  /// With each name in the letter case in which it is defined.
+  std::string spelling;
+
 private:
+  std::string with_known_spellings(std::string expression) const
+  {
+    std::vector<std::string> names;
+    const auto add_names = [&](const auto &definitions)
+    {
+      for (const auto &entry : definitions)
+        names.push_back(entry.first);
+    };
+    add_names(parser.GetVar());
+    add_names(parser.GetConst());
+    add_names(parser.GetFunDef());
+    for (std::size_t first = expression.find_first_of(name_letters); first != std::string::npos;)
+    {
+      const std::string word =
+          expression.substr(first, expression.find_first_not_of(name_letters, first) - first);
+      std::vector<std::string> matches;
+      if (std::find(names.begin(), names.end(), word) == names.end())
+        std::copy_if(names.begin(), names.end(), std::back_inserter(matches),
+                     [&](const std::string &name) { return boost::iequals(name, word); });
+      // pi and Pi are one constant; k and K may be two.
+      if (matches.size() == 1 || (!matches.empty() && word == "PI"))
+        expression.replace(first, word.size(), matches.back());
+      first = expression.find_first_of(name_letters, first + word.size());
+    }
+    return expression;
+  }
+
   mu::Parser parser;
   std::array<double, 5> arguments{};
   /// The gridded data that the expression uses, and their values.
@@ -101,11 +136,21 @@ private:
 std::string normalised(std::string expression)
 {
 
-  boost::replace_all(expression, "**", "^");
+  if (trimmed(expression).size() > 4 * length_limit)
+    throw std::invalid_argument(
+        text("an expression is past the limit of ", length_limit, " characters"));
+  // The last two are a typeset minus and times.
+  for (const auto &[typed, meant] :
+       {std::pair("**", "^"), {"\xE2\x88\x92", "-"}, {"\xC3\x97", "*"}})
+    boost::replace_all(expression, typed, meant);
   std::string result;
+  int depth = 0;
   for (const char letter : expression)
   {
     const bool is_blank = letter == ' ' || letter == '\t';
+    depth += (letter == '(' ? 1 : 0) - (letter == ')' ? 1 : 0);
+    if (depth > nesting_limit)
+      throw std::invalid_argument(text("brackets are nested past the limit of ", nesting_limit));
     if (letter == '(')
       result.erase(result.find_last_not_of(' ') + 1);
     // deal.II writes && and || with one sign.
@@ -141,8 +186,8 @@ Component parse_component(const std::string &key, const std::string &typed, cons
 {
   try
   {
-    const std::string expression = normalised(typed);
-    Parser parser(expression, scope, variables);
+    Parser parser(normalised(typed), scope, variables);
+    const std::string &expression = parser.spelling;
     const double value = parser.trial_value();
     if (parser.n_results() != 1)
       throw std::invalid_argument("a comma stands outside a function's arguments; write decimals "
@@ -174,12 +219,12 @@ Component parse_component(const std::string &key, const std::string &typed, cons
 
 bool is_free_name(const std::string &name)
 {
-  const std::string letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
+
   for (const char *variable : {"x", "y", "id", "nx", "ny"})
     if (name == variable)
       return false;
-  return name.find_first_of(letters) == 0 && name.rfind("_part_", 0) != 0 &&
-         name.find_first_not_of(letters + "0123456789") == std::string::npos;
+  return name.find_first_not_of("0123456789") == 0 && name.size() <= 100 &&
+         name.rfind("_part_", 0) != 0 && name.find_first_not_of(name_letters) == std::string::npos;
 }
 } // namespace
 

@@ -83,6 +83,21 @@ SymmetricTensor Problem::diffusion(const Point &point) const
   return tensor;
 }
 
+void Problem::fetch_band(const Team &team, const int axis, const int n) const
+{
+  const auto [first, end] = team.share_of(n);
+  Box band = box;
+  band.lower[axis] = box.at(axis, static_cast<double>(first) / n);
+  band.upper[axis] = box.at(axis, static_cast<double>(end) / n);
+  fetch(team, std::vector<Box>(end > first ? 1 : 0, band));
+}
+
+SymmetricTensor Problem::diffusion_near(const Team &team, const Point &point) const
+{
+  fetch(team, {{point, point}});
+  return diffusion(shape->pulled_inside(point));
+}
+
 Point Problem::drift(const Point &point) const
 {
   return {sign * checked("Drift", fields.drift[0], point),
@@ -169,6 +184,12 @@ bool Problem::is_self_adjoint() const
 {
   return (is_divergence_form() || has_constant_diffusion()) && has_constant_drift() &&
          drift(box.lower) == Point{0, 0};
+}
+
+double Problem::exact_solution_or_nan(const Point &point) const
+{
+  const double value = fields.exact_solution[0].value(point, {});
+  return std::isfinite(value) ? value - middle : NAN;
 }
 
 double Problem::exact_solution(const Point &point) const

@@ -29,6 +29,12 @@ Survey::Survey(const Problem &problem, const Team &team)
     for (int i = 0; i < n_points; ++i)
       lattice[axis].push_back(box.at(axis, (i + 0.5) / n_points));
 
+  const Point centre = box.centre();
+  const Point off_centre = {lattice[0][n_points / 3], lattice[1][n_points / 3]};
+  problem.fetch(team, {{centre, centre}, {off_centre, off_centre}});
+  for (int axis = 0; axis < 2; ++axis)
+    problem.fetch_band(team, axis, n_points);
+
   // Outside the domain the data are continued from its boundary.
   std::vector<Point> points;
   if (!problem.has_constant_operator() || !problem.has_constant_source())
@@ -48,7 +54,7 @@ Survey::Survey(const Problem &problem, const Team &team)
     { return inside(domain.pulled_inside(point)); };
     Matrix values(1, 1);
     if (is_constant)
-      team.collectively([&] { values(0, 0) = function({box.at(0, 0.5), box.at(1, 0.5)}); });
+      team.collectively([&] { values(0, 0) = function(centre); });
     else
       values = data.emplace_back(Samples{function, sample(inside, points, team), 1}).values;
     return values;
@@ -67,6 +73,7 @@ Survey::Survey(const Problem &problem, const Team &team)
   add(problem.has_constant_diffusion(),
       [&problem](const Point &p) { return problem.diffusion(p).xy; });
   const std::size_t end_of_diffusion = data.size();
+  central = problem.diffusion_near(team, {lattice[0][n_points / 2], lattice[1][n_points / 2]});
   const Matrix drift_x =
       add(problem.has_constant_drift(), [&problem](const Point &p) { return problem.drift(p)[0]; });
   const Matrix drift_y =
@@ -81,12 +88,7 @@ Survey::Survey(const Problem &problem, const Team &team)
             {"Drift", drift_x.values()},     {"Drift", drift_y.values()},
             {"Reaction", reaction.values()}, {"Source", source.values()}};
   if (problem.has_exact_solution())
-    team.collectively(
-        [&]
-        {
-          problem.exact_solution(
-              problem.domain().pulled_inside({lattice[0][n_points / 3], lattice[1][n_points / 3]}));
-        });
+    team.collectively([&] { problem.exact_solution(problem.domain().pulled_inside(off_centre)); });
 
   const double rate = 10 * (mean_magnitude(xx) / std::pow(box.width(0), 2) +
                             mean_magnitude(yy) / std::pow(box.width(1), 2)) +

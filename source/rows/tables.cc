@@ -82,11 +82,13 @@ Tables::Tables(const Problem &problem, const Skeleton &skeleton, const Additiona
                                                                 problem.has_constant_source() ||
                                                                     !has_data};
 
+  const Point near_corner =
+      grid.point({0, 0}, {0.5 + gauss_point / n_cells, 0.5 + gauss_point / n_cells});
+  problem.fetch(team, {{grid.point({0, 0}, {0, 0}), grid.point({0, 0}, {1, 1})}});
   team.collectively(
       [&]
       {
-        const Point point = problem.domain().pulled_inside(
-            grid.point({0, 0}, {0.5 + gauss_point / n_cells, 0.5 + gauss_point / n_cells}));
+        const Point point = problem.domain().pulled_inside(near_corner);
         time = grid.side(0) * grid.side(1) / problem.diffusion(point).largest_eigenvalue();
         Extremes extremes;
         const Terms terms = terms_at(point, extremes);

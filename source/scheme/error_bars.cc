@@ -42,7 +42,7 @@ Matrix fields_at_probes(const Context &context, const Discretisation &chosen,
               trace_from_knots(*chosen.skeleton, subdomains, square, fields[field], false), false);
           const Vector own = subdomains[square].values(coefficients, points);
           for (std::size_t k = 0; k < own.size(); ++k)
-            values(static_cast<int>(indices[k]), static_cast<int>(field)) = own[k];
+            values(indices[k], static_cast<int>(field)) = own[k];
         }
       });
   return {values.n_rows(), values.n_columns(), context.team.sum(values.values())};

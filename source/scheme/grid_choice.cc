@@ -57,8 +57,7 @@ Grid first_grid(const Settings &settings, const Problem &problem, const Survey &
     return {grid.box, {static_cast<int>((*subdomains)[0]), static_cast<int>((*subdomains)[1])}};
 
   // Squares in the coordinates that make the diffusion isotropic, as far as that stays cheap.
-  const SymmetricTensor diffusion = problem.diffusion(problem.domain().pulled_inside(
-      {survey.coordinates(0)[Survey::n_points / 2], survey.coordinates(1)[Survey::n_points / 2]}));
+  const SymmetricTensor diffusion = survey.central_diffusion();
   const double aspect =
       grid.box.width(0) / grid.box.width(1) * std::sqrt(diffusion.yy / diffusion.xx);
   const double negligible = 1e-3 * survey.solution_size() / (grid.box.width(0) * grid.box.width(1));

@@ -2,6 +2,8 @@
 
 #include <pddsparse/scheme/outcome.h>
 
+#include <numeric>
+
 namespace PDDSparse::internal
 {
 Outcome::Outcome(const Context &context, Solution solution)
@@ -14,6 +16,15 @@ Outcome::Outcome(const Context &context, Solution solution)
                               static_cast<unsigned>(mesh.grid().n_squares[1])};
   decomposition.subdomain_degree = mesh.degree();
   mesh.record(decomposition);
+}
+
+Vector Outcome::right_hand_side_for_u() const
+{
+  Vector result = system.right_hand_side;
+  for (std::size_t i = 0; i < system.rows.size(); ++i)
+    result[i] += solution.subdomains().problem().offset() *
+                 std::accumulate(system.rows[i].values.begin(), system.rows[i].values.end(), 0.);
+  return result;
 }
 
 void Outcome::record_skeleton(std::shared_ptr<const Skeleton> used)

@@ -114,8 +114,11 @@ void Passes::make_tables()
 void Passes::begin_warm_up()
 {
   const Stopwatch stopwatch;
-  control_values =
-      guess ? guess->values_at_own(skeleton().positions()) : Vector(skeleton().n_owned(), 0.);
+  control_values.clear();
+  if (guess)
+    for (const Sample &sample : guess->samples_at_own(skeleton().positions()))
+      control_values.push_back(sample.value);
+  control_values.resize(skeleton().n_owned(), 0.);
   for (int knot = 0; knot < skeleton().n_owned(); ++knot)
     if (skeleton().is_on_boundary(knot) && (guess || context.is_on_defect()))
       control_values[knot] = given_rows.right_hand_side[knot];

@@ -103,6 +103,7 @@ void reveal_features(const Context &context, const double target, TensorMesh &me
   for (const BoundaryJump &jump : context.problem.boundary_jumps())
     grade_towards(jump.point, mesh);
   const BlindSpots blind_spots(context, target, mesh.degree());
+  context.problem.fetch_band(context.team, 1, mesh.grid().n_squares[1]);
   Words halvings;
   context.team.collectively(
       [&]

@@ -165,6 +165,7 @@ private:
 
   void reveal_features(CellTree &tree) const
   {
+    context.problem.fetch_band(context.team, 1, tree.grid().n_squares[1]);
     const BlindSpots blind_spots(context, target, tree.degree());
     Words marked;
     const std::function<void(const TreeCell &, bool)> inspect =

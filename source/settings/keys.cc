@@ -69,7 +69,7 @@ void add_keys(const Section &section, Settings::Domain &domain)
       "A polygon's outline in either direction, as 0,0; 2,0; 0,1. Each hole follows after a |.");
   section.add("Level set", domain.level_set, words(),
               "An expression that is negative inside. It need not be a distance.");
-  section.add("Mesh file", domain.mesh_file, words(),
+  section.add("Mesh file", domain.mesh_file, path(),
               "A gmsh file of format 2.2 or 4.1, of which only the boundary is used.");
 }
 
@@ -200,7 +200,7 @@ void add_keys(const Section &section, Settings::Output &output)
 {
   using Format = Settings::SolutionFormat;
   const Kind<bool> yes_or_no = choice<bool>({{"true", true}, {"false", false}});
-  section.add("Directory", output.directory, words(), "Where the results go.");
+  section.add("Directory", output.directory, path(), "Where the results go.");
   section.add("Probes", output.probes, points(), "Points at which to report u, as 0.5,0.5; 0,1.");
   section.add("Solution format", output.solution_format,
               choice<Format>({{"vtu", Format::vtu}, {"none", Format::none}}),

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/exceptions.h>
+#include <pddsparse/settings/keys.h>
 #include <pddsparse/settings/statements.h>
 
 #include <deal.II/base/parameter_handler.h>
+
+#include <boost/algorithm/string/replace.hpp>
 
 namespace PDDSparse
 {
@@ -24,36 +27,23 @@ void Settings::read(const std::string &file)
 {
   // A refused file changes nothing.
   Settings updated = *this;
-  const std::vector<internal::Key> keys = internal::keys_of(updated);
-  dealii::ParameterHandler handler;
-  declare(keys, handler);
-  for (const internal::Statement &statement : internal::read_statements(file, keys))
-  {
-    const internal::Key &key = *statement.key;
-    try
-    {
-      handler.parse_input_from_string("subsection " + key.section + "\nset " + key.name + " = " +
-                                      statement.value + "\nend\n");
-      internal::assign(key, handler.get({key.section}, key.name));
-      // So that the file works from any folder, and so does the copy written with the results.
-      const auto anchor = [&](std::string &path)
-      { path = std::filesystem::absolute(statement.folder / path).lexically_normal().string(); };
-      if (key.name == "Mesh file" && !updated.domain.mesh_file.empty())
-        anchor(updated.domain.mesh_file);
-      if (key.name == "Fields")
-        for (auto &field : updated.problem.fields)
-          anchor(field.second);
-    }
-    catch (const dealii::ExceptionBase &)
-    {
-      throw InputError(statement.place + ": " + key.path() + ": cannot read the value");
-    }
-    catch (const InputError &error)
-    {
-      throw InputError(statement.place + ": " + error.what());
-    }
-  }
+  internal::read_statements(file, updated);
   *this = updated;
+}
+
+void internal::print_reference(std::ostream &stream)
+{
+  stream << "# Parameter reference\n\n`pddsparse --print-reference` writes this page.\n";
+  Settings defaults;
+  std::string section;
+  for (const Key &key : keys_of(defaults))
+  {
+    if (std::exchange(section, key.section) != key.section)
+      stream << "\n## " << section << "\n\n| key | default | meaning |\n| --- | --- | --- |\n";
+    stream << "| `" << key.name << "` | "
+           << (key.print().empty() ? "empty" : "`" + key.print() + "`") << " | "
+           << boost::replace_all_copy(key.help, "|", "\\|") << " |\n";
+  }
 }
 
 void Settings::print(std::ostream &stream) const

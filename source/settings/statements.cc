@@ -3,6 +3,7 @@
 #include <pddsparse/base/text.h>
 #include <pddsparse/base/text_file.h>
 #include <pddsparse/exceptions.h>
+#include <pddsparse/settings/keys.h>
 #include <pddsparse/settings/statements.h>
 
 #include <algorithm>
@@ -50,13 +51,13 @@ bool next_line(std::istream &stream, std::string &line, int &n_lines_read)
 class Reader
 {
 public:
-  explicit Reader(const std::vector<Key> &keys) : keys(keys) {}
+  explicit Reader(Settings &settings) : settings(settings) {}
 
-  void read(const std::filesystem::path &file)
+  void read(const std::string &contents, const std::filesystem::path &file)
   {
-    std::istringstream stream(contents_of(file));
+    std::istringstream stream(contents);
     const std::string section_before = section;
-    std::map<const Key *, int> lines_of_keys;
+    std::map<std::string, int> lines_of_keys;
     std::string line;
     for (int n_read = 0, number = 1; next_line(stream, line, n_read); number = n_read + 1)
     {
@@ -68,19 +69,17 @@ public:
         if (++n_includes > include_limit)
           throw InputError(text(place, ": past the limit of ", include_limit,
                                 " includes; does a file include itself?"));
-        read(file.parent_path() / rest);
+        const std::filesystem::path included = file.parent_path() / unquoted(rest);
+        read(contents_of(included), included);
         continue;
       }
       try
       {
         if (word == "set")
         {
-          statements.push_back(statement(rest, place));
-          statements.back().folder = file.parent_path();
-          const Key *key = statements.back().key;
+          const std::string key = set(rest, file.parent_path());
           if (!lines_of_keys.emplace(key, number).second)
-            throw InputError(
-                text(key->path(), " is set twice; it is also on line ", lines_of_keys[key]));
+            throw InputError(text(key, " is set twice; it is also on line ", lines_of_keys[key]));
         }
         else if (!word.empty())
           change_section(word, rest);
@@ -95,18 +94,26 @@ public:
                        section_before + "'");
   }
 
-  std::vector<Statement> statements;
-
 private:
-  Statement statement(const std::string &assignment, const std::string &place) const
+  /// Returns the key's path.
+  std::string set(const std::string &assignment, const std::filesystem::path &folder)
   {
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos)
       throw InputError("'set " + assignment.substr(0, 60) + "' has no '='");
-    return {&find_key(keys, section, trimmed(assignment.substr(0, equals))),
-            trimmed(assignment.substr(equals + 1)),
-            place,
-            {}};
+    const std::vector<Key> keys = keys_of(settings);
+    const Key &key = find_key(keys, section, trimmed(assignment.substr(0, equals)));
+    assign(key, assignment.substr(equals + 1));
+
+    // So that the file works from any folder, and so does the copy written with the results.
+    const auto anchor = [&](std::string &path)
+    { path = std::filesystem::absolute(folder / path).lexically_normal().string(); };
+    if (key.name == "Mesh file" && !settings.domain.mesh_file.empty())
+      anchor(settings.domain.mesh_file);
+    if (key.name == "Fields")
+      for (auto &field : settings.problem.fields)
+        anchor(field.second);
+    return key.path();
   }
 
   void change_section(const std::string &word, const std::string &rest)
@@ -124,7 +131,7 @@ private:
     if (!section.empty())
       throw InputError("subsection '" + section + "' has no 'end' before '" + rest + "'");
     std::vector<std::string> names;
-    for (const Key &key : keys)
+    for (const Key &key : keys_of(settings))
     {
       if (folded(key.section) == folded(rest))
         section = key.section;
@@ -132,19 +139,28 @@ private:
         names.push_back(key.section);
     }
     if (section.empty())
-      throw InputError("there is no subsection '" + rest + "'; there are " + joined(names, ", "));
+    {
+      const std::string nearest = nearest_name(rest, names);
+      throw InputError("there is no subsection '" + rest.substr(0, 60) + "'; " +
+                       (nearest.empty() ? "there are " + joined(names, ", ")
+                                        : "did you mean '" + nearest + "'?"));
+    }
   }
 
-  const std::vector<Key> &keys;
+  Settings &settings;
   std::string section;
   int n_includes = 0;
 };
 } // namespace
 
-std::vector<Statement> read_statements(const std::string &file, const std::vector<Key> &keys)
+void read_statements(const std::filesystem::path &file, Settings &settings)
 {
-  Reader reader(keys);
-  reader.read(file);
-  return reader.statements;
+  read_statements(contents_of(file), file, settings);
+}
+
+void read_statements(const std::string &contents, const std::filesystem::path &file,
+                     Settings &settings)
+{
+  Reader(settings).read(contents, file);
 }
 } // namespace PDDSparse::internal

@@ -57,6 +57,12 @@ Kind<std::string> words()
   return {parse, [](const std::string &value) { return value; }, ""};
 }
 
+Kind<std::string> path()
+{
+  return {[](const std::string &value) { return words().parse(unquoted(value)); }, words().print,
+          ""};
+}
+
 Kind<unsigned> integer(const unsigned least, const unsigned most)
 {
   const std::string range = text("a whole number from ", least, " to ", most);
@@ -173,12 +179,14 @@ Kind<std::map<std::string, std::string>> named_files()
         last->second += trimmed("," + part);
         continue;
       }
-      if (colon == std::string::npos || trimmed(part.substr(colon + 1)).empty())
+      if (colon == std::string::npos || unquoted(part.substr(colon + 1)).empty())
         throw std::invalid_argument("'" + trimmed(part) + "' is not of the form name: file");
       if (files.count(name) > 0)
         throw std::invalid_argument("'" + name + "' is named twice");
       last = files.emplace(name, trimmed(part.substr(colon + 1))).first;
     }
+    for (auto &entry : files)
+      entry.second = unquoted(entry.second);
     return files;
   };
   const auto print = [](const Files &files)

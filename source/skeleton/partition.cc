@@ -93,6 +93,22 @@ void Partition::find_owners_and_neighbours()
   }
 }
 
+std::vector<Box> Partition::covering_boxes() const
+{
+  // The curve jumps, so one box could be far too large. Neighbours are below and to the left.
+  constexpr std::size_t n_boxes = 16;
+  std::vector<Box> boxes;
+  for (std::size_t i = 0; i < owned_count; ++i)
+  {
+    const Box own = {layout.point(local_squares[i], {-1.1, -1.1}),
+                     layout.point(local_squares[i], {1.1, 1.1})};
+    if (i % (owned_count / n_boxes + 1) == 0)
+      boxes.push_back(own);
+    boxes.back() = boxes.back().including(own.lower).including(own.upper);
+  }
+  return boxes;
+}
+
 bool Partition::is_in_domain(const Square &square) const
 {
   if (square[0] < 0 || square[1] < 0 || square[0] >= layout.n_squares[0] ||

@@ -81,16 +81,17 @@ Outcome run(const Context &context)
 } // namespace
 
 Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields fields,
-                 const std::optional<ImplicitShape> &shape)
+                 const DomainMaker &given_domain)
   : settings(checked(settings)), team(communicator, settings.execution.threads)
 {
   const Stopwatch stopwatch;
   check_size();
   const Scope scope = make_scope(settings.problem, team);
+  team.collectively([&] { domain = given_domain ? given_domain() : make_domain(settings, scope); });
+  fields.fetch(team, *domain, {});
   team.collectively(
       [&]
       {
-        domain = shape ? make_implicit(*shape) : make_domain(settings, scope);
         check_cell_keys();
         problem.emplace(settings.problem, scope, *domain, settings.method.tolerance,
                         std::move(fields));
@@ -104,13 +105,13 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields fi
   seconds_to_check = stopwatch.seconds();
 }
 
-Point Session::point_in_domain(const std::string &key, const Point &point) const
+Point Session::point_in_domain(const std::string &key, const Point &point, const double reach) const
 {
   if (domain->contains(point))
     return point;
   const Point closest = domain->closest_boundary_point(point).point;
   // Room for a probe on a curved wall that was typed with seven digits.
-  if (!(distance(closest, point) <= 1e-7 * domain->bounding_box().diameter()))
+  if (!(distance(closest, point) <= reach + 1e-7 * domain->bounding_box().diameter()))
     throw InputError(key + ": " + point_text(point) + " lies outside the domain");
   return closest;
 }
@@ -282,8 +283,8 @@ void Session::complete(const Context &context, Outcome &outcome) const
   // A key that this method does not read still gets a value that would serve.
   Settings &used = outcome.settings;
   const Grid &grid = mesh.grid();
-  const double diffusion = problem->diffusion(domain->pulled_inside(grid.point({0, 0}, {0.5, 0.5})))
-                               .largest_eigenvalue();
+  const double diffusion =
+      problem->diffusion_near(team, grid.point({0, 0}, {0.5, 0.5})).largest_eigenvalue();
   used.monte_carlo.warm_up_time_step =
       used.monte_carlo.warm_up_time_step.value_or(grid.side(0) * grid.side(1) / (256 * diffusion));
   used.monte_carlo.table_cells = used.monte_carlo.table_cells.value_or(32);

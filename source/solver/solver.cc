@@ -4,6 +4,7 @@
 #include <pddsparse/output/comparison.h>
 #include <pddsparse/output/files.h>
 #include <pddsparse/solver.h>
+#include <pddsparse/solver/adapters.h>
 #include <pddsparse/solver/compare.h>
 #include <pddsparse/solver/session.h>
 
@@ -11,62 +12,13 @@
 
 namespace PDDSparse
 {
-namespace
-{
-internal::Field field_of(const Functions<2>::Pointer &function)
-{
-  internal::Field field;
-  const bool is_constant =
-      dynamic_cast<const dealii::Functions::ConstantFunction<2> *>(function.get()) != nullptr;
-  for (unsigned component = 0; function && component < function->n_components; ++component)
-    field.push_back({[function, component](const internal::Point &point, const internal::OnWall &) {
-                       return function->value({point[0], point[1]}, component);
-                     },
-                     is_constant});
-  return field;
-}
-
-internal::GivenFields fields_of(const Functions<2> &functions)
-{
-  internal::GivenFields fields = {field_of(functions.diffusion),
-                                  field_of(functions.drift),
-                                  field_of(functions.reaction),
-                                  field_of(functions.source),
-                                  field_of(functions.boundary_values),
-                                  field_of(functions.exact_solution),
-                                  {}};
-  for (const auto &[id, function] : functions.boundary_values_by_id)
-    if (function)
-      fields.boundary_values_by_id[id] = field_of(function);
-  return fields;
-}
-
-/// The shape's signed distance is a level set like any other.
-std::optional<internal::ImplicitShape>
-implicit_shape_of(const std::shared_ptr<const Shape<2>> &shape)
-{
-  if (!shape)
-    return std::nullopt;
-  const auto [lower, upper] = shape->bounding_box().get_boundary_points();
-  const auto level = [shape](const internal::Point &at)
-  {
-    const dealii::Point<2> point(at[0], at[1]);
-    return (shape->contains(point) ? -1 : 1) *
-           point.distance(shape->closest_boundary_point(point).point);
-  };
-  const auto id = [shape](const internal::Point &at) {
-    return shape->closest_boundary_point({at[0], at[1]}).id;
-  };
-  return internal::ImplicitShape{
-      "Functions::shape", {{lower[0], lower[1]}, {upper[0], upper[1]}}, level, id};
-}
-} // namespace
 
 template <int dim>
 struct Solver<dim>::Implementation
 {
   Implementation(const Settings &settings, MPI_Comm communicator, const Functions<dim> &functions)
-    : session(settings, communicator, fields_of(functions), implicit_shape_of(functions.shape))
+    : session(settings, communicator, internal::fields_of(functions),
+              internal::domain_maker_of(functions, communicator))
   {
   }
 
@@ -179,6 +131,48 @@ std::vector<double> Solver<dim>::values(const std::vector<dealii::Point<dim>> &p
   std::vector<double> result = implementation->solved().solution.values(inside);
   for (double &value : result)
     value += session.problem->offset();
+  return result;
+}
+
+template <int dim>
+std::vector<Evaluation<dim>> Solver<dim>::evaluate(const std::vector<dealii::Point<dim>> &points,
+                                                   const double reach) const
+{
+  const internal::Session &session = implementation->session;
+  const internal::Solution &solution = implementation->solved().solution;
+  std::vector<internal::Point> inside(points.size());
+  session.team.for_each(points.size(),
+                        [&](const std::size_t i) {
+                          inside[i] = session.point_in_domain("Solver::evaluate",
+                                                              {points[i][0], points[i][1]}, reach);
+                        });
+  std::vector<Evaluation<dim>> result;
+  for (const internal::Sample &sample : solution.samples_at_own(inside))
+    result.push_back({sample.value + session.problem->offset(),
+                      dealii::Point<dim>(sample.gradient[0], sample.gradient[1])});
+  return result;
+}
+
+template <int dim>
+LinearSystem Solver<dim>::system() const
+{
+  const internal::Outcome &outcome = implementation->solved();
+  if (!outcome.skeleton || !outcome.settings.output.write_system)
+    throw InputError(
+        "Output/Write system: G and b are kept only if it is true, and Solver = pddsparse");
+  const std::vector<std::int64_t> numbers =
+      outcome.skeleton->halo().global_numbers([](int) { return true; });
+  LinearSystem result;
+  result.first_row = static_cast<std::int64_t>(
+      implementation->session.team.sum_before(outcome.system.rows.size()));
+  result.right_hand_side = outcome.right_hand_side_for_u();
+  for (const internal::SparseRow &row : outcome.system.rows)
+  {
+    for (const int column : row.columns)
+      result.columns.push_back(numbers[column]);
+    result.values.insert(result.values.end(), row.values.begin(), row.values.end());
+    result.row_starts.push_back(result.values.size());
+  }
   return result;
 }
 

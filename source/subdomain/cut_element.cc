@@ -151,6 +151,12 @@ Vector CutElement::values(const Vector &coefficients, const std::vector<Point> &
   return product(raw_basis(points), product(to_raw, coefficients));
 }
 
+Vector CutElement::slopes(const Vector &coefficients, const std::vector<Point> &points,
+                          const int axis) const
+{
+  return product(raw_basis(points, axis), product(to_raw, coefficients));
+}
+
 Vector CutElement::continued_values(const Vector &coefficients,
                                     const std::vector<Point> &points) const
 {
@@ -162,9 +168,9 @@ Vector CutElement::continued_values(const Vector &coefficients,
   const double reach = 3 * measure / shape.box.diameter();
   for (int axis = 0; axis < 2 && bases != points; ++axis)
   {
-    const Vector slopes = product(raw_basis(bases, axis), product(to_raw, coefficients));
+    const Vector along = slopes(coefficients, bases, axis);
     for (std::size_t q = 0; q < points.size(); ++q)
-      result[q] += slopes[q] * std::clamp(points[q][axis] - bases[q][axis], -reach, reach);
+      result[q] += along[q] * std::clamp(points[q][axis] - bases[q][axis], -reach, reach);
   }
   return result;
 }

@@ -104,24 +104,43 @@ Vector CutSubdomain::solve(const Vector &trace_values, const bool with_data) con
   return values;
 }
 
-Vector CutSubdomain::values(const Vector &coefficients, const PointSet &points) const
+Vector CutSubdomain::by_element(
+    const Vector &coefficients, const PointSet &points,
+    const std::function<Vector(const CutElement &, const Vector &, const std::vector<Point> &)>
+        &function) const
 {
-  std::vector<std::vector<Point>> by_element(layout.elements.size());
+  std::vector<std::vector<Point>> own_points(layout.elements.size());
   std::vector<std::vector<int>> indices(layout.elements.size());
   for (std::size_t k = 0; k < points.size() && !layout.elements.empty(); ++k)
   {
     const Point point = layout.tree.grid().point(layout.square, points[k]);
     const std::size_t element = layout.element_at(point);
-    by_element[element].push_back(point);
+    own_points[element].push_back(point);
     indices[element].push_back(static_cast<int>(k));
   }
   Vector result(points.size(), 0.);
-  for (std::size_t i = 0; i < by_element.size(); ++i)
-    if (const CutSquare::Element &element = layout.elements[i]; !by_element[i].empty())
+  for (std::size_t i = 0; i < own_points.size(); ++i)
+    if (const CutSquare::Element &element = layout.elements[i]; !own_points[i].empty())
       add_at(1,
-             element.element.continued_values(gathered(coefficients, element.own_unknowns),
-                                              by_element[i]),
+             function(element.element, gathered(coefficients, element.own_unknowns), own_points[i]),
              indices[i], result);
+  return result;
+}
+
+Vector CutSubdomain::values(const Vector &coefficients, const PointSet &points) const
+{
+  return by_element(coefficients, points, &CutElement::continued_values);
+}
+
+std::array<Vector, 2> CutSubdomain::gradients(const Vector &coefficients,
+                                              const PointSet &points) const
+{
+  std::array<Vector, 2> result;
+  for (int axis = 0; axis < 2; ++axis)
+    result[axis] =
+        by_element(coefficients, points,
+                   [&](const CutElement &element, const Vector &own, const std::vector<Point> &at)
+                   { return element.slopes(own, at, axis); });
   return result;
 }
 

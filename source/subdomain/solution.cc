@@ -30,26 +30,30 @@ Matrix Solution::values(const std::size_t square, const Vector &x, const Vector 
           values(square, PointSet{x, y, true})};
 }
 
-Vector Solution::local_values(const std::vector<Point> &points) const
+Vector Solution::values(const std::vector<Point> &points) const
 {
   const std::vector<LocatedPoints> located = locate(partition(), points);
   Vector result(points.size(), 0.);
-  squares->team().on_threads(located.size(),
-                             [&](const std::size_t i)
-                             {
-                               const Vector own = values(located[i].square, located[i].points);
-                               for (std::size_t k = 0; k < own.size(); ++k)
-                                 result[located[i].indices[k]] = own[k];
-                             });
+  squares->team().on_threads(
+      located.size(), [&](const std::size_t i)
+      { add_at(1, values(located[i].square, located[i].points), located[i].indices, result); });
+  return squares->team().sum(result);
+}
+
+std::vector<Sample> Solution::local_samples(const std::vector<Point> &points) const
+{
+  std::vector<Sample> result(points.size());
+  for (const auto &[square, own, indices] : locate(partition(), points))
+  {
+    const Vector own_values = values(square, own);
+    const std::array<Vector, 2> slopes = (*squares)[square].gradients(coefficients(square), own);
+    for (std::size_t k = 0; k < indices.size(); ++k)
+      result[indices[k]] = {own_values[k], {slopes[0][k], slopes[1][k]}};
+  }
   return result;
 }
 
-Vector Solution::values(const std::vector<Point> &points) const
-{
-  return squares->team().sum(local_values(points));
-}
-
-Vector Solution::values_at_own(const std::vector<Point> &points) const
+std::vector<Sample> Solution::samples_at_own(const std::vector<Point> &points) const
 {
   const Team &team = squares->team();
   std::map<int, Words> questions;
@@ -71,12 +75,16 @@ Vector Solution::values_at_own(const std::vector<Point> &points) const
     std::vector<Point> asked;
     for (WordReader reader(message); !reader.is_at_end();)
       asked.push_back(reader.take<Point>());
-    pack(answers[asker], local_values(asked));
+    pack(answers[asker], local_samples(asked));
   }
 
-  Vector result(points.size(), 0.);
+  std::vector<Sample> result(points.size());
   for (const auto &[owner, message] : team.exchange(answers))
-    add_at(1, WordReader(message).take<Vector>(), askers[owner], result);
+  {
+    const auto samples = WordReader(message).take<std::vector<Sample>>();
+    for (std::size_t k = 0; k < samples.size(); ++k)
+      result[askers[owner][k]] = samples[k];
+  }
   return result;
 }
 
@@ -105,7 +113,7 @@ std::vector<LocatedPoints> locate(const Partition &partition, const std::vector<
       const auto fraction = [&](const int axis)
       { return std::clamp(grid.in_sides(axis, points[i][axis]) - square[axis], 0., 1.); };
       located.points.add({fraction(0), fraction(1)});
-      located.indices.push_back(i);
+      located.indices.push_back(static_cast<int>(i));
     }
   std::vector<LocatedPoints> result;
   result.reserve(by_square.size());

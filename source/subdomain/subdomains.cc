@@ -10,6 +10,7 @@ Subdomains::Subdomains(const Problem &problem, std::shared_ptr<const Mesh> mesh,
     locals(data.with_neighbours ? squares->squares().size() : squares->n_owned()),
     traces(locals.size())
 {
+  problem.fetch(team(), squares->covering_boxes());
   const double bytes_per_square = cells->bytes_per_square(problem);
   const Mesh::Builder build = cells->builder(problem);
   team().for_each(locals.size(),

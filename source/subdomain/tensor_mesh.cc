@@ -83,7 +83,8 @@ Vector TensorMesh::nodes(const int axis, const int strip) const
   return fractions;
 }
 
-Matrix TensorMesh::interpolation(const int axis, const int strip, const Vector &fractions) const
+Matrix TensorMesh::interpolation(const int axis, const int strip, const Vector &fractions,
+                                 const bool differentiates) const
 {
   const Vector &ends = cuts(axis, strip);
   std::vector<int> cells;
@@ -97,11 +98,14 @@ Matrix TensorMesh::interpolation(const int axis, const int strip, const Vector &
     cells.push_back(cell);
     in_cell.push_back((fraction - ends[cell]) / (ends[cell + 1] - ends[cell]));
   }
-  const Matrix values = element().basis().values(in_cell);
+  const Matrix values =
+      differentiates ? element().basis().derivatives(in_cell) : element().basis().values(in_cell);
   Matrix result(values.n_rows(), n_nodes(axis, strip));
   for (int i = 0; i < values.n_rows(); ++i)
     for (int k = 0; k < values.n_columns(); ++k)
-      result(i, cells[i] * degree() + k) = values(i, k);
+      result(i, cells[i] * degree() + k) =
+          values(i, k) /
+          (differentiates ? grid().side(axis) * (ends[cells[i] + 1] - ends[cells[i]]) : 1);
   return result;
 }
 

@@ -83,16 +83,12 @@ public:
 
   Vector values(const Vector &coefficients, const PointSet &points) const override
   {
-    const Matrix in_x = product(mesh.interpolation(0, square[0], points.x),
-                                Matrix(load.n_rows(), load.n_columns(), coefficients));
-    const Matrix in_y = mesh.interpolation(1, square[1], points.y);
-    if (points.is_lattice)
-      return product(in_x, in_y, Transpose::second).values();
-    Vector result(points.size(), 0.);
-    for (int j = 0; j < in_x.n_columns(); ++j)
-      for (int i = 0; i < in_x.n_rows(); ++i)
-        result[i] += in_x(i, j) * in_y(i, j);
-    return result;
+    return evaluate(coefficients, points, -1);
+  }
+
+  std::array<Vector, 2> gradients(const Vector &coefficients, const PointSet &points) const override
+  {
+    return {evaluate(coefficients, points, 0), evaluate(coefficients, points, 1)};
   }
 
   std::array<double, 2> integrals(const Vector &coefficients) const override
@@ -129,6 +125,21 @@ public:
   }
 
 private:
+  /// The derivative along `axis`, or the value if that is negative.
+  Vector evaluate(const Vector &coefficients, const PointSet &points, const int axis) const
+  {
+    const Matrix in_x = product(mesh.interpolation(0, square[0], points.x, axis == 0),
+                                Matrix(load.n_rows(), load.n_columns(), coefficients));
+    const Matrix in_y = mesh.interpolation(1, square[1], points.y, axis == 1);
+    if (points.is_lattice)
+      return product(in_x, in_y, Transpose::second).values();
+    Vector result(points.size(), 0.);
+    for (int j = 0; j < in_x.n_columns(); ++j)
+      for (int i = 0; i < in_x.n_rows(); ++i)
+        result[i] += in_x(i, j) * in_y(i, j);
+    return result;
+  }
+
   /// The integral of each node's shape function along a side.
   Vector node_weights(const int axis) const
   {

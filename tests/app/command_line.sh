@@ -3,6 +3,7 @@
 set -u
 program=$1
 mpirun=$2
+reference=$(realpath "$(dirname "$0")/../../docs/parameters.md")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch" || exit 1
@@ -19,6 +20,7 @@ expect() {
 }
 
 "$program" --print-parameters > defaults.prm
+"$program" --print-reference | diff "$reference" - || exit 1
 expect 0 "Exit status" "$program" --help
 expect 0 "pddsparse 0." "$program" --version
 expect 0 "valid" "$program" defaults.prm --validate --output fresh/folder

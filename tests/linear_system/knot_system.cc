@@ -50,6 +50,19 @@ BOOST_AUTO_TEST_CASE(iterations_do_not_grow_with_the_grid)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_reduction_that_rounding_rules_out_is_no_failure)
+{
+  for (const int n_squares : {8, 60})
+  {
+    const System poisson(tests::example("square"), n_squares);
+    const KrylovResult result =
+        poisson.system.solve(Matrix(poisson.equations.right_hand_side), {1e-16, 60});
+    BOOST_TEST(poisson.team.max(largest_magnitude(result.solution.values())) == 0.2946854131,
+               boost::test_tools::tolerance(1e-3));
+    BOOST_TEST((n_squares == 8 || result.n_iterations <= 25));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(the_transposed_solve_is_the_adjoint_one)
 {
   const System drifting(tests::example("generator"), 4);

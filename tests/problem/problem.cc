@@ -20,6 +20,7 @@ BOOST_AUTO_TEST_CASE(expressions_mean_what_users_expect)
            {"(x + y)^2 - (x+y)*max((x + y), 1)/sqrt(2*(x + y) - 1) + sqrt(2*(x + y) - 1)/3",
             26 - 25. / 3},
            {"log(exp(y))", 3},
+           {"LOG(Exp(Y)) \xE2\x88\x92 K*COS(PI)", 9},
            {"sin (pi/2)", 1},
            {"if(x < 1 | y >= 3, 5, 6)", 5},
            {"x == 2 && y != 3", 0}})
@@ -38,6 +39,8 @@ BOOST_AUTO_TEST_CASE(bad_data_are_refused_by_name)
       {"Source", "", "empty"},
       {"Source", "sqrt(x - 0.5)", "not finite"},
       {"Source", "id", "'id'"},
+      {"Source", std::string(1001, '(') + "x" + std::string(1001, ')'), "nested past the limit"},
+      {"Source", std::string(19001, '1'), "19000 characters"},
       {"Drift", "1", "needs 2 components"},
       {"Diffusion", "1; 2; 1", "positive definite"},
       {"Diffusion", "x - 0.01", "positive definite"},

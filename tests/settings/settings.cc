@@ -67,7 +67,8 @@ BOOST_AUTO_TEST_CASE(mistakes_in_a_file_name_their_line_and_cause)
       {"subsection Method\nset Rows = exact\nend", "one of monte carlo, hybrid, deterministic"},
       {"subsection Method\nset Tolerance 1\nend", "has no '='"},
       {"subsection Method\n", "needs one 'end'"},
-      {"subsection Methods\nend", "no subsection 'Methods'"},
+      {"subsection Methods\nend", "no subsection 'Methods'; did you mean 'Method'?"},
+      {std::string((4 << 20) + 1, ' '), "limit of 4 MiB"},
       {"set Seed = 1", "did you mean 'Monte Carlo/Seed'?"},
       {"end", "'end' without"},
       {"include case.prm", "include itself"},
@@ -90,8 +91,10 @@ BOOST_AUTO_TEST_CASE(members_that_a_program_set_are_checked)
   check_refused([](Settings &s) { s.domain.box = {{0, 0}, {1, NAN}}; }, "Box");
   check_refused([](Settings &s) { s.decomposition.subdomains = {{4}}; }, "Subdomains");
   check_refused(
-      [](Settings &s) {
+      [](Settings &s)
+      {
         s.decomposition = {{{10000, 10000}}, 64, {}, {}, {}, {}, {}, {}};
+        s.linear_solver.stack = Settings::Stack::epetra;
       },
       "Subdomains");
 }

@@ -32,6 +32,9 @@ std::string count_text(double count);
 
 std::string trimmed(const std::string &line);
 
+/// Trimmed, and without a pair of quotes round it.
+std::string unquoted(const std::string &path);
+
 /// Lower case, with single spaces between words.
 std::string folded(const std::string &name);
 

@@ -3,6 +3,7 @@
 
 #include <pddsparse/geometry/arc.h>
 
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -106,4 +107,6 @@ private:
   std::vector<Box> loop_boxes;
   std::unique_ptr<Index> index;
 };
+
+using DomainMaker = std::function<std::unique_ptr<Domain>()>;
 } // namespace PDDSparse::internal

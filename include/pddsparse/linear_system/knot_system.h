@@ -20,7 +20,7 @@ public:
   double n_nonzeros() const { return matrix->n_nonzeros(); }
   Matrix apply(const Matrix &vectors) const { return matrix->apply(vectors); }
 
-  /// Throws RunError if it does not converge.
+  /// Goes no further than rounding allows. Throws RunError if it does not converge.
   KrylovResult solve(const Matrix &right_hand_sides, const KrylovControl &control,
                      bool transposed = false) const;
 
@@ -29,12 +29,16 @@ public:
 
 private:
   LinearMap coarse_correction(bool transposed) const;
+  bool is_at_rounding(const Matrix &right_hand_sides, const Matrix &solution,
+                      bool transposed) const;
   KrylovResult iterate(const Matrix &right_hand_sides, const KrylovControl &control,
                        bool transposed) const;
 
   const Team *team;
   const Stack *stack;
   int n_owned;
+  /// The inverse of G grows with the square of the grid's width, and so does the least residual.
+  double least_reduction;
   SparseMatrix::Pointer matrix;
   SparseMatrix::Pointer prolongation;
   /// For G and its transpose, which multigrid cannot apply. Made when first needed.

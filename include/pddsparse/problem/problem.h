@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/geometry/domain.h>
+#include <pddsparse/problem/cell_field.h>
 #include <pddsparse/problem/field.h>
 #include <pddsparse/settings.h>
 
@@ -21,6 +22,15 @@ struct GivenFields
 {
   Field diffusion, drift, reaction, source, boundary_values, exact_solution;
   std::map<int, Field> boundary_values_by_id;
+  /// Those of the above that are on a user's mesh.
+  std::vector<std::shared_ptr<CellField>> on_meshes;
+
+  /// Collective.
+  void fetch(const Team &team, const Domain &domain, const std::vector<Box> &boxes) const
+  {
+    for (const std::shared_ptr<CellField> &field : on_meshes)
+      field->fetch(team, domain, boxes);
+  }
 };
 
 /// A point of the boundary at which g jumps.
@@ -57,6 +67,17 @@ public:
   /// Half of g's range.
   double boundary_amplitude() const { return amplitude; }
 
+  /// Data on a user's mesh are known only along the boundary, and where they have been fetched.
+  /// Collective.
+  void fetch(const Team &team, const std::vector<Box> &boxes) const
+  {
+    fields.fetch(team, *shape, boxes);
+  }
+  /// For this rank's share of `n` equal strips of the box, side by side along `axis`. Collective.
+  void fetch_band(const Team &team, int axis, int n) const;
+  /// At a point that all ranks pass, pulled into the domain. Collective.
+  SymmetricTensor diffusion_near(const Team &team, const Point &point) const;
+
   SymmetricTensor diffusion(const Point &point) const;
   Point drift(const Point &point) const;
   double reaction(const Point &point) const;
@@ -88,6 +109,8 @@ public:
   bool has_exact_solution() const { return !fields.exact_solution.empty(); }
   /// Of v.
   double exact_solution(const Point &point) const;
+  /// For output: a formula that is singular at a corner must not cost the user the results.
+  double exact_solution_or_nan(const Point &point) const;
 
 private:
   void inspect_boundary(double tolerance);

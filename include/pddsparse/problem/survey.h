@@ -45,6 +45,8 @@ public:
   /// All samples, by the name of their key. A constant has one.
   const std::vector<std::pair<std::string, Vector>> &values_by_key() const { return by_key; }
 
+  const SymmetricTensor &central_diffusion() const { return central; }
+
   /// A rough size of v, above zero.
   double solution_size() const { return size; }
 
@@ -60,6 +62,7 @@ private:
   std::vector<Jump> jumps_of_diffusion;
   std::array<Vector, 2> jump_lines;
   std::vector<std::pair<std::string, Vector>> by_key;
+  SymmetricTensor central{};
   double size = 1;
 };
 } // namespace PDDSparse::internal

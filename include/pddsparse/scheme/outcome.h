@@ -38,6 +38,8 @@ struct Outcome
   /// The last G v = b, if it is to be written.
   Equations system;
 
+  Vector right_hand_side_for_u() const;
+
   void record_skeleton(std::shared_ptr<const Skeleton> used);
 
   /// Collective.

@@ -49,6 +49,9 @@ const Key &find_key(const std::vector<Key> &keys, const std::string &section,
 /// Throws InputError with the key's name.
 void assign(const Key &key, const std::string &value);
 
+/// All keys with their defaults, as Markdown.
+void print_reference(std::ostream &stream);
+
 /// The value of a key as the parameter file spells it.
 std::string value_text(Settings settings, const std::string &section, const std::string &name);
 } // namespace PDDSparse::internal

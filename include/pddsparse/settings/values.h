@@ -24,6 +24,8 @@ struct Kind
 using Lists = std::vector<std::vector<double>>;
 
 Kind<std::string> words();
+/// It may stand in quotes.
+Kind<std::string> path();
 Kind<unsigned> integer(unsigned least, unsigned most);
 Kind<std::vector<unsigned>> integer_pair(unsigned least, unsigned most);
 /// From `least` to `most`.

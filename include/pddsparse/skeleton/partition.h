@@ -43,6 +43,9 @@ public:
   {
     return square[0] >= 0 && square[1] >= 0 && indices.count(curve_position(square)) > 0;
   }
+  /// A few boxes that hold all of `squares()`, with a margin.
+  std::vector<Box> covering_boxes() const;
+
   /// Over all ranks.
   double n_squares() const { return total_count; }
 

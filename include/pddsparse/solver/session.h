@@ -13,7 +13,7 @@ class Session
 public:
   /// Collective. Throws InputError.
   Session(const Settings &settings, MPI_Comm communicator, GivenFields fields = {},
-          const std::optional<ImplicitShape> &shape = {});
+          const DomainMaker &given_domain = {});
 
   /// From now on solve() saves checkpoints. Collective. Throws InputError.
   void use_checkpoints(bool resume);
@@ -25,8 +25,9 @@ public:
   Outcome solve(const Settings &variant, const Log &variant_log,
                 Checkpoint *checkpoint = nullptr) const;
 
-  /// Throws InputError, naming `key`, unless the point is in the domain or within rounding of it.
-  Point point_in_domain(const std::string &key, const Point &point) const;
+  /// Throws InputError, naming `key`, unless the point is in the domain or within `reach` or
+  /// rounding of it.
+  Point point_in_domain(const std::string &key, const Point &point, double reach = 0) const;
 
   const Settings settings;
   const Team team;

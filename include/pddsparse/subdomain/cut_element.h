@@ -42,6 +42,7 @@ public:
   /// function is constant.
   Vector values(const Vector &coefficients, const std::vector<Point> &points) const;
 
+  Vector slopes(const Vector &coefficients, const std::vector<Point> &points, int axis) const;
   /// Outside the region, from the value and slope at a nearby point of it.
   Vector continued_values(const Vector &coefficients, const std::vector<Point> &points) const;
 

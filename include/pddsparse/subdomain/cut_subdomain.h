@@ -24,6 +24,8 @@ public:
   Matrix trace_interpolation(int axis, const Vector &fractions) const override;
   Vector solve(const Vector &trace_values, bool with_data) const override;
   Vector values(const Vector &coefficients, const PointSet &points) const override;
+  std::array<Vector, 2> gradients(const Vector &coefficients,
+                                  const PointSet &points) const override;
   std::array<double, 2> integrals(const Vector &coefficients) const override;
   PointSet check_points() const override;
   std::pair<PointSet, Vector> wall_values() const override;
@@ -35,6 +37,11 @@ public:
 
 private:
   Elimination factorise(Vector &whole_load) const;
+  /// What `function` gives for each element's own coefficients and points, in the order of
+  /// `points`.
+  Vector by_element(const Vector &coefficients, const PointSet &points,
+                    const std::function<Vector(const CutElement &, const Vector &,
+                                               const std::vector<Point> &)> &function) const;
   Point fractions_of(const Point &point) const;
 
   const Problem &problem;

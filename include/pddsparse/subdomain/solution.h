@@ -5,6 +5,12 @@
 
 namespace PDDSparse::internal
 {
+struct Sample
+{
+  double value;
+  Point gradient;
+};
+
 /// A function on a rank's squares: what every solver returns.
 class Solution
 {
@@ -36,14 +42,14 @@ public:
   Vector values(const std::vector<Point> &points) const;
 
   /// Collective. Each rank passes its own points, which go to their squares' owners and back.
-  Vector values_at_own(const std::vector<Point> &points) const;
+  std::vector<Sample> samples_at_own(const std::vector<Point> &points) const;
 
   /// Of the function plus `offset`. Collective.
   double integral(double offset = 0) const;
 
 private:
-  /// Zero on other ranks' squares.
-  Vector local_values(const std::vector<Point> &points) const;
+  /// At points of this rank's squares.
+  std::vector<Sample> local_samples(const std::vector<Point> &points) const;
   std::shared_ptr<const Subdomains> squares;
   std::vector<Vector> traces;
   std::vector<Vector> all_coefficients;
@@ -54,7 +60,7 @@ struct LocatedPoints
 {
   std::size_t square;
   PointSet points;
-  std::vector<std::size_t> indices;
+  std::vector<int> indices;
 };
 
 /// Each point of the domain goes to one square of one rank.

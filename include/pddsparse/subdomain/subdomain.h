@@ -67,6 +67,10 @@ public:
   /// A point outside the domain gets a smooth continuation.
   virtual Vector values(const Vector &coefficients, const PointSet &points) const = 0;
 
+  /// Along x, and along y.
+  virtual std::array<Vector, 2> gradients(const Vector &coefficients,
+                                          const PointSet &points) const = 0;
+
   /// The integrals of the function and of 1.
   virtual std::array<double, 2> integrals(const Vector &coefficients) const = 0;
 

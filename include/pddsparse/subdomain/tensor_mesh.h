@@ -41,8 +41,10 @@ public:
   Vector in_each_cell(int axis, int strip, const Vector &cell_points) const;
   Vector nodes(int axis, int strip) const;
 
-  /// From a strip's nodes to `fractions`: a row for each of these.
-  Matrix interpolation(int axis, int strip, const Vector &fractions) const;
+  /// From a strip's nodes to `fractions`: a row for each of these. It may give the derivative
+  /// instead.
+  Matrix interpolation(int axis, int strip, const Vector &fractions,
+                       bool differentiates = false) const;
 
   Builder builder(const Problem &problem) const override;
   double bytes_per_square(const Problem &problem) const override;

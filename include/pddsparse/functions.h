@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/shape.h>
+
+#include <deal.II/base/function.h>
+#include <deal.II/base/symmetric_tensor.h>
+
+#include <map>
+#include <memory>
+#include <type_traits>
+
+namespace dealii
+{
+template <int, int>
+class Mapping;
+template <int, int>
+class Triangulation;
+} // namespace dealii
+
+namespace PDDSparse
+{
+/**
+ * The problem as code. Each function that is set takes the place of its expression in
+ * Settings::Problem.
+ *
+ * @code
+ * PDDSparse::Functions<2> functions;
+ * functions.source = PDDSparse::make_function<2>([](const dealii::Point<2> &p) { return p[0]; });
+ * @endcode
+ *
+ * A function's `value()` must be thread-safe, unless Settings::Execution::threads is 1. It must not
+ * communicate, and must give the same value on every rank, anywhere in the domain. Nothing calls
+ * `gradient()`.
+ */
+template <int dim>
+struct Functions
+{
+  using Pointer = std::shared_ptr<const dealii::Function<dim>>;
+
+  /// One component, or three: xx, xy, yy.
+  Pointer diffusion;
+  /// `dim` components.
+  Pointer drift;
+  Pointer reaction;
+  Pointer source;
+  Pointer boundary_values;
+  Pointer exact_solution;
+
+  /// Where the boundary has one of these ids, it takes that function's values.
+  std::map<int, Pointer> boundary_values_by_id;
+
+  /// Takes the place of Settings::Domain.
+  std::shared_ptr<const Shape<dim>> shape;
+
+  /// So does this, with its `boundary_id`s. It may be distributed, on the solver's communicator.
+  /// Only its boundary is used, and only while the solver is constructed.
+  const dealii::Triangulation<dim, dim> *triangulation = nullptr;
+  /// Curves the triangulation's faces. Without one they are straight.
+  const dealii::Mapping<dim, dim> *mapping = nullptr;
+};
+
+/// From a callable that takes a `dealii::Point<dim>`. It returns a number, a `dealii::Tensor<1,
+/// dim>` for the drift, or a `dealii::SymmetricTensor<2, dim>` for the diffusion.
+template <int dim, typename Callable>
+typename Functions<dim>::Pointer make_function(const Callable &callable)
+{
+  using Point = dealii::Point<dim>;
+  using Value = std::decay_t<std::invoke_result_t<Callable, Point>>;
+  std::vector<std::function<double(const Point &)>> components;
+  if constexpr (std::is_arithmetic_v<Value>)
+    components.emplace_back(callable);
+  else if constexpr (std::is_same_v<Value, dealii::SymmetricTensor<2, dim>>)
+    for (int i = 0; i < dim; ++i)
+      for (int j = i; j < dim; ++j)
+        components.emplace_back([=](const Point &point) { return double{callable(point)[i][j]}; });
+  else
+    for (int i = 0; i < dim; ++i)
+      components.emplace_back([=](const Point &point) { return double{callable(point)[i]}; });
+  return std::make_shared<dealii::FunctionFromFunctionObjects<dim>>(components);
+}
+} // namespace PDDSparse

@@ -1,0 +1,91 @@
+"""Reads the output folder of a run."""
+import base64
+import csv
+import json
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Optional
+from xml.etree import ElementTree
+
+import numpy as np
+
+Table = dict[str, Any]
+TEXT_COLUMNS = {"phase", "solver", "status"}
+
+
+class Unreadable(Exception):
+    """The message names the file and the cause."""
+
+
+@dataclass
+class Mesh:
+    x: Any
+    y: Any
+    triangles: Any
+    fields: Table
+
+
+@dataclass
+class Results:
+    summary: dict[str, Any]
+    parameters: str
+    tables: dict[str, Table]
+    mesh: Optional[Mesh]
+
+
+def read_table(file: Path) -> Table:
+    """An array for each column; nothing if there are no rows."""
+    with open(file, newline="", encoding="utf-8-sig") as stream:
+        header, *rows = [row for row in csv.reader(stream) if row]
+    if any(len(row) != len(header) for row in rows):
+        raise ValueError("a row does not have the header's columns")
+    return {name: np.array(cells if name in TEXT_COLUMNS else [float(c or "nan") for c in cells])
+            for name, cells in zip(header, zip(*rows))}
+
+
+def decode(array: ElementTree.Element) -> Any:
+    kind = array.attrib["type"].lower()
+    encoded = (array.text or "").strip()
+    if array.get("format") == "ascii":
+        return np.array(encoded.split(), kind)
+    # deal.II writes one compressed block, after a header of 24 characters.
+    return np.frombuffer(zlib.decompress(base64.b64decode(encoded[24:])), kind)
+
+
+def read_mesh(file: Path) -> Mesh:
+    points, cells = [], []
+    fields: dict[str, list[Any]] = {}
+    n_points = 0
+    for entry in ElementTree.parse(file).iter("Piece"):
+        piece = ElementTree.parse(file.with_name(entry.attrib["Source"]))
+        points.append(decode(piece.findall(".//Points/DataArray")[0]).reshape(-1, 3))
+        cells.append(n_points + decode(piece.findall(".//*[@Name='connectivity']")[0]))
+        n_points += len(points[-1])
+        for array in piece.findall(".//PointData/DataArray"):
+            fields.setdefault(array.attrib["Name"], []).append(
+                decode(array).reshape(len(points[-1]), -1).squeeze())
+    x, y, _ = np.vstack(points).T
+    quadrilaterals = np.concatenate(cells).reshape(-1, 4)
+    return Mesh(x, y, np.vstack([quadrilaterals[:, [0, 1, 2]], quadrilaterals[:, [0, 2, 3]]]),
+                {name: np.concatenate(parts) for name, parts in fields.items()})
+
+
+def read_results(folder: Path) -> Results:
+    file = folder / "summary.json"
+    try:
+        summary = json.loads(file.read_text(encoding="utf-8-sig"))
+        if summary["format"] != 1:
+            raise ValueError(f"it has format {summary['format']}, and this release reads 1")
+        file = folder / "parameters.prm"
+        parameters = file.read_text(encoding="utf-8", errors="replace") if file.exists() else ""
+        tables = {}
+        for name in ("knots", "probes", "rows", "fluxes", "comparison"):
+            file = folder / f"{name}.csv"
+            tables[name] = read_table(file) if file.exists() else {}
+        file = folder / "solution.pvtu"
+        return Results(summary, parameters, tables, read_mesh(file) if file.exists() else None)
+    except OSError as error:
+        raise Unreadable(f"{error.filename}: {error.strerror}") from None
+    except (ValueError, LookupError, TypeError, ElementTree.ParseError, zlib.error) as error:
+        raise Unreadable(f"{file}: cannot read it: {error}") from None

@@ -1,0 +1,68 @@
+"""Usage: test_report.py BUILD"""
+import subprocess
+import sys
+import tempfile
+import unittest
+from html.parser import HTMLParser
+from pathlib import Path
+
+BUILD = Path(sys.argv.pop())
+EXAMPLES = Path(__file__).resolve().parents[2] / "parameter_files"
+
+
+class Page(HTMLParser):
+    def __init__(self, contents):
+        super().__init__()
+        self.tags, self.sources, self.text = [], [], ""
+        self.feed(contents)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.sources += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+class Report(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name) / "<script>é $x$"
+
+    def report(self):
+        return subprocess.run([BUILD / "pddsparse-report", self.folder], capture_output=True,
+                              text=True)
+
+    def page_of(self, example, *arguments):
+        subprocess.run([BUILD / "pddsparse", EXAMPLES / f"{example}.prm", "--output", self.folder,
+                        *arguments], check=True, capture_output=True)
+        done = self.report()
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
+        return Page((self.folder / "report.html").read_text())
+
+    def test_a_full_report_stands_alone_and_keeps_text_as_text(self):
+        page = self.page_of("disk", "--compare", "bddc")
+        self.assertEqual(page.tags.count("img"), 6)
+        self.assertTrue(all(source.startswith("data:image/png") for source in page.sources))
+        self.assertNotIn("script", page.tags)
+        self.assertEqual(page.text.count("<script>é $x$"), 3)
+
+    def test_what_a_run_lacks_is_left_out(self):
+        for arguments, n_pictures in ((["Method/Solver=bddc"], 2),
+                                      (["Method/Rows=deterministic"], 2),
+                                      (["Decomposition/Subdomains=1,1"], 2),
+                                      (["Output/Solution format=none"], 4)):
+            page = self.page_of("square", "--set", *arguments)
+            self.assertEqual(page.tags.count("img"), n_pictures, arguments)
+
+    def test_a_missing_or_damaged_file_is_named(self):
+        self.assertIn("summary.json: No such file", self.report().stderr)
+        self.page_of("square")
+        (self.folder / "knots.csv").write_text("x,y,u,error_bar\n1,2")
+        done = self.report()
+        self.assertEqual((done.returncode, "knots.csv" in done.stderr), (2, True))
+
+
+if __name__ == "__main__":
+    unittest.main()

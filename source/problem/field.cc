@@ -148,6 +148,9 @@ std::string normalised(std::string expression)
   for (const char letter : expression)
   {
     const bool is_blank = letter == ' ' || letter == '\t';
+    // muParser would stop at some, and skip others.
+    if (!is_blank && std::iscntrl(static_cast<unsigned char>(letter)) != 0)
+      throw std::invalid_argument("an expression holds a control character");
     depth += (letter == '(' ? 1 : 0) - (letter == ')' ? 1 : 0);
     if (depth > nesting_limit)
       throw std::invalid_argument(text("brackets are nested past the limit of ", nesting_limit));

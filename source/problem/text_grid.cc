@@ -134,7 +134,7 @@ GridValues parse_text_grid(const std::string &contents)
     if (!header)
       header = as_header(line);
     else if (const std::vector<std::string> cells = cells_of(line, header->separator);
-             !cells.empty() && cells[0].rfind('#', 0) != 0)
+             !cells.empty() && line.rfind("# ", 0) != 0)
       try
       {
         add_row(cells, *header, columns);

@@ -58,6 +58,21 @@ struct Functions
   const dealii::Triangulation<dim, dim> *triangulation = nullptr;
   /// Curves the triangulation's faces. Without one they are straight.
   const dealii::Mapping<dim, dim> *mapping = nullptr;
+
+  /// A wall on which n . K grad u + alpha u = q.
+  struct FluxWall
+  {
+    /// q, or a vector of `dim` components whose outward part it is.
+    Pointer flux;
+    /// alpha.
+    Pointer transfer_coefficient;
+  };
+
+  /// Where this is not 0, the wall is a flux wall, with the data of `flux_wall`.
+  Pointer flux_boundary = {};
+  FluxWall flux_wall = {};
+  /// Walls with these ids are flux walls in any case. Their data are 0 unless they are set here.
+  std::map<int, FluxWall> flux_walls_by_id = {};
 };
 
 /// From a callable that takes a `dealii::Point<dim>`. It returns a number, a `dealii::Tensor<1,

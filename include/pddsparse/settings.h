@@ -110,6 +110,9 @@ struct Settings
     std::string exact_solution;
     /// Gridded data: the file of each name that expressions may use.
     std::map<std::string, std::string> fields = {};
+    std::string flux_boundary = "0";
+    std::string flux = "0";
+    std::string transfer_coefficient = "0";
   } problem;
 
   struct Domain
@@ -181,6 +184,20 @@ struct Settings
     std::optional<bool> write_rows;
     bool write_system = false;
   } output;
+
+  /// The same problem with other data. What is empty is as in `problem`, but for the exact
+  /// solution.
+  struct Load
+  {
+    /// Its files go into a folder of this name, inside the output folder.
+    std::string name;
+    std::optional<std::string> source = {};
+    std::optional<std::string> boundary_values = {};
+    std::optional<std::string> flux = {};
+    std::string exact_solution = {};
+  };
+  /// One for each `subsection Load case NAME`. Pass each to Solver::solve().
+  std::vector<Load> loads = {};
 
   /// Sets the keys that a `.prm` file names. Throws InputError.
   void read(const std::string &file);

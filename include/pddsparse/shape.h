@@ -17,7 +17,7 @@ public:
   struct BoundaryPoint
   {
     dealii::Point<dim> point;
-    /// Outward, of unit length. Dirichlet problems do not depend on it.
+    /// Outward, of unit length. The solver takes its own from the traced boundary.
     dealii::Tensor<1, dim> normal;
     /// The `id` of the boundary values.
     int id = 0;

@@ -33,6 +33,8 @@ struct Evaluation
 {
   double value;
   dealii::Tensor<1, dim> gradient;
+  /// -K grad u.
+  dealii::Tensor<1, dim> flux;
 };
 
 /// A rank's rows of G u = b, in compressed row storage. Row `first_row + i` is that of
@@ -58,9 +60,9 @@ struct LinearSystem
  * solver.write_output();
  * @endcode
  *
- * All members but report_to(), stop_when(), used_settings(), knots() and probes() are collective,
- * and throw InputError or RunError on all ranks at once. A solver prints nothing unless asked, and
- * shares no state with others. Only `dim = 2` is instantiated.
+ * All members but report_to(), stop_when(), keep_operators(), used_settings(), knots() and probes()
+ * are collective, and throw InputError or RunError on all ranks at once. A solver prints nothing
+ * unless asked, and shares no state with others. Only `dim = 2` is instantiated.
  */
 template <int dim>
 class Solver
@@ -91,6 +93,18 @@ public:
 
   /// Check Summary::meets_tolerance: falling short of it throws nothing.
   const Summary &solve();
+
+  /// From now on solve() keeps the skeleton, G, its preconditioner and the squares' factors, at up
+  /// to
+  /// twice the memory. It does so in any case if Settings::loads is not empty.
+  void keep_operators();
+
+  /**
+   * Solves with another f, g or q, from `load` and `functions`; the rest is as constructed. It uses
+   * what the last solve() kept, if the knots and cells meet the tolerance for this load too. From
+   * then on the results, and the files, are this load's.
+   */
+  const Summary &solve(const Settings::Load &load, const Functions<dim> &functions = {});
 
   /// As solve(), and then solves again with each of the `others`. A solver that fails is reported
   /// in its entry, and throws nothing. This one's entry is the first.

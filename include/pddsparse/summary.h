@@ -62,6 +62,15 @@ struct Summary
     double total = 0;
   };
 
+  /// The integral of -n . K grad u over the walls of one id: what leaves the domain there.
+  struct BoundaryFlux
+  {
+    int id = 0;
+    double outflow = 0;
+    /// Empty if the run made no estimate. The tolerance does not apply to it.
+    std::optional<double> error_bar;
+  };
+
   std::string solver;
   std::string rows;
   std::string backend;
@@ -85,6 +94,9 @@ struct Summary
   bool meets_tolerance = true;
   std::vector<std::string> warnings;
   std::string stack = {};
+  std::vector<BoundaryFlux> boundary_fluxes = {};
+  /// Whether a further load was solved on the first one's skeleton and factors.
+  bool reuses_operators = false;
 };
 /// One solver's line of `comparison.csv`.
 struct Comparison

@@ -78,8 +78,17 @@ Status run(const int argc, const char *const *argv, std::ostream &out, std::ostr
     solver.write_output();
     return report(result, errors);
   };
-  return request.rivals.empty() ? write_and_report(solver.solve())
-                                : write_and_report(solver.compare(request.rivals));
+  Status status = request.rivals.empty() ? write_and_report(solver.solve())
+                                         : write_and_report(solver.compare(request.rivals));
+  for (const PDDSparse::Settings::Load &load : request.settings.loads)
+  {
+    PDDSparse::Summary summary = solver.solve(load);
+    for (std::string &warning : summary.warnings)
+      warning.insert(0, "load case " + load.name + ": ");
+    const Status of_load = write_and_report(summary);
+    status = status == done ? of_load : status;
+  }
+  return status;
 }
 } // namespace
 

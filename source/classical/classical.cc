@@ -196,6 +196,8 @@ Outcome run_classical(const Context &context)
     Outcome outcome(context, std::move(answer.solution));
     outcome.settings.linear_solver.residual_reduction = control.reduction;
     outcome.summary.phases = {answer.phase};
+    outcome.summary.boundary_fluxes =
+        boundary_fluxes(outcome.solution, reference_outflows({&outcome.solution, &reference}));
     outcome.summary.interface_unknowns = static_cast<std::uint64_t>(answer.n_unknowns);
     outcome.summary.budget = {0, 0, 0, 0, error, 0, error};
     outcome.probe_bars = probe_bounds(context, *partition, bound);

@@ -80,7 +80,7 @@ std::vector<Arc> Arc::monotone_parts() const
   if (is_straight())
     return {*this};
   constexpr int n_samples = 16;
-  Vector turns = {0, 1};
+  Vector turns;
   for (int axis = 0; axis < 2; ++axis)
     for (int i = 0; i < n_samples; ++i)
     {
@@ -92,11 +92,21 @@ std::vector<Arc> Arc::monotone_parts() const
         continue;
       for (int step = 0; step < 50; ++step)
         ((velocity((low + high) / 2)[axis] > 0) == rises ? low : high) = (low + high) / 2;
-      if (low > 1e-6 && low < 1 - 1e-6)
-        turns.push_back(low);
+      turns.push_back(low);
     }
   std::sort(turns.begin(), turns.end());
+  return cut_at(turns);
+}
 
+std::vector<Arc> Arc::cut_at(const std::vector<double> &parameters) const
+{
+  Vector turns = {0};
+  for (const double t : parameters)
+    if (t > turns.back() + 1e-6 && t < 1 - 1e-6)
+      turns.push_back(t);
+  turns.push_back(1);
+  if (turns.size() == 2)
+    return {*this};
   std::vector<Arc> parts;
   for (std::size_t k = 0; k + 1 < turns.size(); ++k)
   {
@@ -104,7 +114,7 @@ std::vector<Arc> Arc::monotone_parts() const
     for (const double node : arc_nodes(static_cast<int>(powers.size()) - 1))
       points.push_back(at(turns[k] + node * (turns[k + 1] - turns[k])));
     points.back() = at(turns[k + 1]);
-    parts.emplace_back(points, id());
+    parts.emplace_back(points, id()).is_flux = is_flux;
   }
   return parts;
 }

@@ -4,6 +4,7 @@
 #include <pddsparse/geometry/domain.h>
 
 #include <map>
+#include <set>
 
 namespace PDDSparse::internal
 {
@@ -32,7 +33,10 @@ Domain::Domain(const std::vector<Arc> &arcs, const Box &box, const bool is_recta
         boundary.push_back(std::move(part));
   std::vector<Index::Entry> entries;
   for (const Arc &arc : boundary)
+  {
     entries.emplace_back(arc.box(), &arc);
+    n_flux_arcs += arc.is_flux ? 1 : 0;
+  }
   index->tree = decltype(index->tree)(entries);
   link();
 }
@@ -41,6 +45,7 @@ Domain::~Domain() = default;
 
 void Domain::link()
 {
+  loops_of_arcs.resize(boundary.size());
   std::multimap<Point, const Arc *> by_start;
   for (const Arc &arc : boundary)
     by_start.emplace(arc.start(), &arc);
@@ -60,12 +65,62 @@ void Domain::link()
                         M_PI - std::atan2(cross(arc->velocity(1), next->velocity(0)),
                                           dot(arc->velocity(1), next->velocity(0)))});
       loop = loop.including(arc->end());
+      loops_of_arcs[arc - boundary.data()] = loop_boxes.size();
       if (!closes)
         by_start.erase(entry);
       arc = closes ? nullptr : next;
     }
     loop_boxes.push_back(loop);
   }
+}
+
+std::vector<std::size_t> Domain::parts_of_arcs() const
+{
+  std::vector<double> areas(loop_boxes.size(), 0.);
+  for (std::size_t i = 0; i < boundary.size(); ++i)
+    for (const double t : {0., 0.5})
+    {
+      const Point origin = loop_boxes[loops_of_arcs[i]].lower;
+      areas[loops_of_arcs[i]] +=
+          cross(moved(boundary[i].at(t), -1, origin), moved(boundary[i].at(t + 0.5), -1, origin));
+    }
+  // A hole belongs to the smallest outline whose box holds it.
+  std::vector<std::size_t> outlines(loop_boxes.size());
+  for (std::size_t loop = 0; loop < outlines.size(); ++loop)
+  {
+    outlines[loop] = loop;
+    for (std::size_t other = 0; other < outlines.size() && areas[loop] < 0; ++other)
+      if (areas[other] > -areas[loop] &&
+          distance(loop_boxes[other], loop_boxes[loop].centre()) == 0 &&
+          (outlines[loop] == loop || areas[other] < areas[outlines[loop]]))
+        outlines[loop] = other;
+  }
+  std::vector<std::size_t> parts = loops_of_arcs;
+  for (std::size_t &part : parts)
+    part = outlines[part];
+  return parts;
+}
+
+std::vector<int> Domain::ids() const
+{
+  std::set<int> all;
+  for (const Arc &arc : boundary)
+    all.insert(arc.id());
+  return {all.begin(), all.end()};
+}
+
+bool Domain::is_near_flux_wall(const Box &cell) const
+{
+  const std::vector<const Arc *> arcs =
+      has_flux_walls() ? arcs_near(cell) : std::vector<const Arc *>();
+  return std::any_of(arcs.begin(), arcs.end(), [](const Arc *arc) { return arc->is_flux; });
+}
+
+double Domain::distance_to_fixed_wall(const Point &point) const
+{
+  return n_flux_arcs == boundary.size()
+             ? HUGE_VAL
+             : distance(point, closest_boundary_point(point, true).point);
 }
 
 std::vector<const Arc *> Domain::arcs_near(const Box &cell) const
@@ -93,7 +148,7 @@ bool Domain::contains(const Point &point) const
   return is_inside;
 }
 
-BoundaryPoint Domain::closest_boundary_point(const Point &point) const
+BoundaryPoint Domain::closest_boundary_point(const Point &point, const bool only_fixed) const
 {
   // The arc with the nearest box bounds the search.
   const Arc *closest = nullptr;
@@ -101,17 +156,20 @@ BoundaryPoint Domain::closest_boundary_point(const Point &point) const
   double least = HUGE_VAL;
   const auto consider = [&](const Arc &arc)
   {
-    if (&arc == closest || distance(arc.box(), point) > least)
+    if (&arc == closest || (only_fixed && arc.is_flux) || distance(arc.box(), point) > least)
       return;
     const double t = arc.closest_parameter(point);
     if (const double gap = distance(arc.at(t), point); gap < least || closest == nullptr)
       std::tie(closest, parameter, least) = std::tuple(&arc, t, gap);
   };
   Index::Entry nearest;
-  index->tree.query(spatial::nearest(point, 1), &nearest);
+  index->tree.query(spatial::nearest(point, 1) &&
+                        spatial::satisfies([&](const Index::Entry &entry)
+                                           { return !(only_fixed && entry.second->is_flux); }),
+                    &nearest);
   consider(*nearest.second);
   index->visit(Box{point, point}.grown(least), consider);
-  return {closest->at(parameter), closest->normal(parameter), closest->id()};
+  return {closest->at(parameter), closest->normal(parameter), closest->id(), closest->is_flux};
 }
 
 double Domain::clearance(const Point &point) const

@@ -86,8 +86,8 @@ bool KnotSystem::is_at_rounding(const Matrix &right_hand_sides, const Matrix &so
 
 double KnotSystem::condition_estimate() const
 {
-  if (matrix->n_rows() == 0)
-    return 1;
+  if (matrix->n_rows() == 0 || condition)
+    return condition.value_or(1);
   const auto norm = [&](const Matrix &vector) { return column_norms(*team, vector)[0]; };
 
   // The smallest singular vector is smooth and positive, so one inverse iteration finds it.
@@ -101,6 +101,7 @@ double KnotSystem::condition_estimate() const
     large(i, 0) = std::cos(std::sqrt(static_cast<double>(first + i)));
   for (int i = 0; i < 8; ++i)
     large = matrix->apply(matrix->apply(large), true);
-  return norm(matrix->apply(large)) / norm(large) * norm(smooth) / norm(matrix->apply(smooth));
+  condition = norm(matrix->apply(large)) / norm(large) * norm(smooth) / norm(matrix->apply(smooth));
+  return *condition;
 }
 } // namespace PDDSparse::internal

@@ -122,6 +122,13 @@ void print_closing(const Context &context, const Outcome &outcome)
   log.line("Integral of u: ", std::setprecision(12), summary.integral);
 
   constexpr std::size_t most_shown = 10;
+  if (summary.boundary_fluxes.size() > most_shown)
+    log.line("The outflow through ", summary.boundary_fluxes.size(),
+             " boundary ids is in fluxes.csv");
+  else
+    for (const Summary::BoundaryFlux &flux : summary.boundary_fluxes)
+      log.line("Outflow through id ", flux.id, ": ", std::setprecision(9), flux.outflow,
+               flux.error_bar ? text(" +- ", std::setprecision(2), *flux.error_bar) : "");
   const Vector &values = outcome.probe_values;
   for (std::size_t i = 0; i < std::min(values.size(), most_shown); ++i)
     log.line("u", point_text(context.probes[i]), " = ", std::setprecision(12),

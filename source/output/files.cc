@@ -47,14 +47,25 @@ void write_knots(const Team &team, const fs::path &path, const Problem &problem,
 
 std::string probe_table(const Problem &problem, const Outcome &outcome)
 {
-  std::string lines = "x,y,u,error_bar\n";
-  for (std::size_t i = 0; i < outcome.probe_values.size(); ++i)
+  std::string lines = "x,y,u,error_bar,du_dx,du_dy,flux_x,flux_y\n";
+  for (std::size_t i = 0; i < outcome.probe_samples.size(); ++i)
   {
     // As the user typed it, even if rounding put it just outside.
     const Settings::Coordinates &probe = outcome.settings.output.probes[i];
+    const Sample &sample = outcome.probe_samples[i];
     append_line(lines, {probe[0], probe[1], outcome.probe_values[i] + problem.offset(),
-                        outcome.probe_bars[i]});
+                        outcome.probe_bars[i], sample.gradient[0], sample.gradient[1],
+                        sample.flux[0], sample.flux[1]});
   }
+  return lines;
+}
+
+std::string flux_table(const Summary &summary)
+{
+  std::string lines = "id,outflow,error_bar\n";
+  for (const Summary::BoundaryFlux &flux : summary.boundary_fluxes)
+    lines += text(flux.id, ",", exact_text(flux.outflow), ",",
+                  flux.error_bar ? exact_text(*flux.error_bar) : "", "\n");
   return lines;
 }
 
@@ -158,6 +169,7 @@ void write_files(const Problem &problem, const Outcome &outcome)
 
   write_file(team, directory / "parameters.prm", parameters.str());
   write_file(team, directory / "probes.csv", probe_table(problem, outcome));
+  write_file(team, directory / "fluxes.csv", flux_table(outcome.summary));
   if (outcome.skeleton)
   {
     write_knots(team, directory / "knots.csv", problem, outcome);

@@ -76,7 +76,14 @@ std::string summary_json(const Summary &summary)
                {"meets_tolerance", summary.meets_tolerance},
                {"warnings", summary.warnings},
                {"budget", json_of(summary.budget)},
+               {"reuses_operators", summary.reuses_operators},
+               {"boundary_fluxes", Json::array()},
                {"phases", Json::array()}};
+  for (const Summary::BoundaryFlux &flux : summary.boundary_fluxes)
+  {
+    json["boundary_fluxes"].push_back({{"id", flux.id}, {"outflow", flux.outflow}});
+    set_if_known(json["boundary_fluxes"].back(), "error_bar", flux.error_bar);
+  }
   for (const Summary::Phase &phase : summary.phases)
     json["phases"].push_back(json_of(phase));
   return json.dump(2) + "\n";

@@ -36,7 +36,18 @@ private:
     std::vector<std::string> names = {"u", "subdomain"};
     if (problem.has_exact_solution())
       names.emplace_back("error");
+    names.insert(names.end(), {"gradient", "gradient", "flux", "flux"});
     return names;
+  }
+
+  using Range = std::tuple<unsigned, unsigned, std::string,
+                           dealii::DataComponentInterpretation::DataComponentInterpretation>;
+
+  std::vector<Range> get_nonscalar_data_ranges() const override
+  {
+    const auto end = static_cast<unsigned>(get_dataset_names().size());
+    const auto vector = dealii::DataComponentInterpretation::component_is_part_of_vector;
+    return {{end - 4, end - 3, "gradient", vector}, {end - 2, end - 1, "flux", vector}};
   }
 
   void add_square(const Solution &solution, const int index)
@@ -46,7 +57,7 @@ private:
     const std::vector<PointSet> tiles = solution.subdomains()[index].tiles();
     for (const PointSet &tile : tiles)
     {
-      const Vector values = solution.values(index, tile);
+      const std::vector<Sample> samples = solution.samples(index, tile);
       const auto n = static_cast<std::size_t>(std::lround(std::sqrt(tile.size())));
       const std::size_t n_fields = get_dataset_names().size();
       VtuPatch &patch = patches.emplace_back();
@@ -58,12 +69,17 @@ private:
       for (std::size_t k = 0; k < tile.size(); ++k)
       {
         const Point point = grid.point(square, tile[k]);
-        patch.data(0, k) = static_cast<float>(values[k] + problem.offset());
+        patch.data(0, k) = static_cast<float>(samples[k].value + problem.offset());
         patch.data(1, k) = static_cast<float>(square[0] + square[1] * grid.n_squares[0]);
         if (problem.has_exact_solution())
-          patch.data(2, k) = static_cast<float>(values[k] - problem.exact_solution_or_nan(point));
-        patch.data(n_fields, k) = static_cast<float>(point[0]);
-        patch.data(n_fields + 1, k) = static_cast<float>(point[1]);
+          patch.data(2, k) =
+              static_cast<float>(samples[k].value - problem.exact_solution_or_nan(point));
+        for (int axis = 0; axis < 2; ++axis)
+        {
+          patch.data(n_fields - 4 + axis, k) = static_cast<float>(samples[k].gradient[axis]);
+          patch.data(n_fields - 2 + axis, k) = static_cast<float>(samples[k].flux[axis]);
+          patch.data(n_fields + axis, k) = static_cast<float>(point[axis]);
+        }
       }
     }
   }

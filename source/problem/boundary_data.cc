@@ -33,19 +33,25 @@ void Problem::inspect_boundary(const double tolerance)
   double highest = -HUGE_VAL;
   for (const Arc &arc : shape->arcs())
   {
+    if (arc.is_flux)
+      continue;
     std::vector<double> values = samples_on(arc);
     values.insert(values.end(), {given_boundary_value(arc.start(), arc.id()),
                                  given_boundary_value(arc.end(), arc.id())});
     lowest = std::min(lowest, *std::min_element(values.begin(), values.end()));
     highest = std::max(highest, *std::max_element(values.begin(), values.end()));
   }
+  if (totals.fixed_length == 0)
+    lowest = highest = totals.transfer > 0 ? totals.flux / totals.transfer : 0;
   amplitude = (highest - lowest) / 2;
   middle = lowest + amplitude;
   least_jump = 0.01 * tolerance + 1e-9 * amplitude + 1e-13 * std::abs(middle);
   for (const Arc &arc : shape->arcs())
-    find_jumps_on(arc);
+    if (!arc.is_flux)
+      find_jumps_on(arc);
   for (const Domain::Corner &corner : shape->corners())
-    find_jump_at(corner);
+    if (!corner.before->is_flux && !corner.after->is_flux)
+      find_jump_at(corner);
 }
 
 void Problem::find_jumps_on(const Arc &arc)

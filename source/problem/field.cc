@@ -231,6 +231,17 @@ bool is_free_name(const std::string &name)
 }
 } // namespace
 
+double checked(const char *key, const Component &component, const Point &point, const OnWall &wall)
+{
+  // Squares of values must not overflow.
+  constexpr double largest = 1e120;
+  const double value = component.value(point, wall);
+  if (!(std::abs(value) <= largest))
+    throw InputError(text("Problem/", key, ": the value at ", point_text(point),
+                          std::isfinite(value) ? " is past the limit of 1e120" : " is not finite"));
+  return value;
+}
+
 Constants parse_constants(const std::string &definitions)
 {
   const std::string key = "Problem/Constants";

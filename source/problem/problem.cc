@@ -17,17 +17,6 @@ bool is_constant(const Field &field)
                      [](const Component &component) { return component.is_constant; });
 }
 
-double checked(const char *key, const Component &component, const Point &point,
-               const OnWall &wall = {})
-{
-  // Squares of values must not overflow.
-  constexpr double largest = 1e120;
-  const double value = component.value(point, wall);
-  if (!(std::abs(value) <= largest))
-    throw InputError(text("Problem/", key, ": the value at ", point_text(point),
-                          std::isfinite(value) ? " is past the limit of 1e120" : " is not finite"));
-  return value;
-}
 } // namespace
 
 double SymmetricTensor::largest_eigenvalue() const
@@ -38,7 +27,7 @@ double SymmetricTensor::largest_eigenvalue() const
 Problem::Problem(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
                  const double tolerance, GivenFields given)
   : shape(&domain), box(domain.bounding_box()), fields(std::move(given)), grids(scope.gridded_data),
-    sign(settings.form == Settings::Form::divergence ? 1 : -1)
+    walls(settings, scope, fields), sign(settings.form == Settings::Form::divergence ? 1 : -1)
 {
   Box extent = domain.loops().front();
   for (const Box &loop : domain.loops())
@@ -66,6 +55,7 @@ Problem::Problem(const Settings::Problem &settings, const Scope &scope, const Do
   complete(fields.boundary_values, "Boundary values", settings.boundary_values, 1);
   if (has_exact_solution() || !trimmed(settings.exact_solution).empty())
     complete(fields.exact_solution, "Exact solution", settings.exact_solution, 1);
+  inspect_flux_walls();
   inspect_boundary(tolerance);
 }
 
@@ -131,7 +121,7 @@ double Problem::given_boundary_value(const Point &point, const int id) const
 
 double Problem::boundary_value(const Point &point) const
 {
-  const BoundaryPoint closest = shape->closest_boundary_point(point);
+  const BoundaryPoint closest = shape->closest_boundary_point(point, true);
   return boundary_value(closest.point, closest.id);
 }
 

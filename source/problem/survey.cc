@@ -22,7 +22,7 @@ double mean_magnitude(const Matrix &matrix)
 }
 } // namespace
 
-Survey::Survey(const Problem &problem, const Team &team)
+Survey::Survey(const Problem &problem, const Team &team, const Survey *same_operator)
 {
   const Box box = problem.domain().bounding_box();
   for (int axis = 0; axis < 2; ++axis)
@@ -37,7 +37,8 @@ Survey::Survey(const Problem &problem, const Team &team)
 
   // Outside the domain the data are continued from its boundary.
   std::vector<Point> points;
-  if (!problem.has_constant_operator() || !problem.has_constant_source())
+  if ((!problem.has_constant_operator() && same_operator == nullptr) ||
+      !problem.has_constant_source())
     points.resize(std::size_t{n_points} * n_points);
   team.on_threads(
       points.size() / n_points,
@@ -48,15 +49,19 @@ Survey::Survey(const Problem &problem, const Team &team)
       });
 
   // A constant is sampled once.
-  const auto add = [&](const bool is_constant, const std::function<double(const Point &)> &inside)
+  const auto add = [&](const char *key, const bool is_constant,
+                       const std::function<double(const Point &)> &inside)
   {
     const auto function = [inside, &domain = problem.domain()](const Point &point)
     { return inside(domain.pulled_inside(point)); };
     Matrix values(1, 1);
     if (is_constant)
       team.collectively([&] { values(0, 0) = function(centre); });
+    else if (same_operator != nullptr && data.size() < same_operator->end_of_reaction)
+      values = data.emplace_back(same_operator->data[data.size()]).values;
     else
       values = data.emplace_back(Samples{function, sample(inside, points, team), 1}).values;
+    by_key.emplace_back(key, values.values());
     return values;
   };
   auto set_influence =
@@ -66,35 +71,52 @@ Survey::Survey(const Problem &problem, const Team &team)
       data[first].influence = influence;
   };
 
-  const Matrix xx = add(problem.has_constant_diffusion(),
+  const Matrix xx = add("Diffusion", problem.has_constant_diffusion(),
                         [&problem](const Point &p) { return problem.diffusion(p).xx; });
-  const Matrix yy = add(problem.has_constant_diffusion(),
+  const Matrix yy = add("Diffusion", problem.has_constant_diffusion(),
                         [&problem](const Point &p) { return problem.diffusion(p).yy; });
-  add(problem.has_constant_diffusion(),
+  add("Diffusion", problem.has_constant_diffusion(),
       [&problem](const Point &p) { return problem.diffusion(p).xy; });
   const std::size_t end_of_diffusion = data.size();
   central = problem.diffusion_near(team, {lattice[0][n_points / 2], lattice[1][n_points / 2]});
-  const Matrix drift_x =
-      add(problem.has_constant_drift(), [&problem](const Point &p) { return problem.drift(p)[0]; });
-  const Matrix drift_y =
-      add(problem.has_constant_drift(), [&problem](const Point &p) { return problem.drift(p)[1]; });
+  const Matrix drift_x = add("Drift", problem.has_constant_drift(),
+                             [&problem](const Point &p) { return problem.drift(p)[0]; });
+  const Matrix drift_y = add("Drift", problem.has_constant_drift(),
+                             [&problem](const Point &p) { return problem.drift(p)[1]; });
   const std::size_t end_of_drift = data.size();
-  const Matrix reaction = add(problem.has_constant_reaction(),
+  const Matrix reaction = add("Reaction", problem.has_constant_reaction(),
                               [&problem](const Point &p) { return problem.reaction(p); });
-  const std::size_t end_of_reaction = data.size();
-  const Matrix source =
-      add(problem.has_constant_source(), [&problem](const Point &p) { return problem.source(p); });
-  by_key = {{"Diffusion", xx.values()},      {"Diffusion", yy.values()},
-            {"Drift", drift_x.values()},     {"Drift", drift_y.values()},
-            {"Reaction", reaction.values()}, {"Source", source.values()}};
+  end_of_reaction = data.size();
+  const Matrix source = add("Source", problem.has_constant_source(),
+                            [&problem](const Point &p) { return problem.source(p); });
+
   if (problem.has_exact_solution())
     team.collectively([&] { problem.exact_solution(problem.domain().pulled_inside(off_centre)); });
 
-  const double rate = 10 * (mean_magnitude(xx) / std::pow(box.width(0), 2) +
-                            mean_magnitude(yy) / std::pow(box.width(1), 2)) +
-                      mean_magnitude(drift_x) / box.width(0) +
-                      mean_magnitude(drift_y) / box.width(1) + mean_magnitude(reaction);
-  size = problem.boundary_amplitude() + mean_magnitude(source) / rate;
+  double rate = 10 * (mean_magnitude(xx) / std::pow(box.width(0), 2) +
+                      mean_magnitude(yy) / std::pow(box.width(1), 2));
+  double heating = mean_magnitude(source);
+  if (problem.domain().has_flux_walls())
+  {
+    // Heat must reach a wall, and then get out through it.
+    const double area = box.width(0) * box.width(1);
+    const Problem::WallTotals &totals = problem.wall_totals();
+    const double escape =
+        totals.transfer / area + rate * totals.fixed_length / (2 * box.diameter());
+    rate = rate * escape / (rate + escape);
+    team.collectively(
+        [&]
+        {
+          for (const Arc &arc : problem.domain().arcs())
+            if (arc.is_flux)
+              integrate_along(arc, [&](const Point &point, const OnWall &wall, const double length)
+                              { heating += length * std::abs(problem.flux(point, wall)) / area; });
+        });
+    problem.check_uniqueness(team);
+  }
+  rate = rate + mean_magnitude(drift_x) / box.width(0) + mean_magnitude(drift_y) / box.width(1) +
+         mean_magnitude(reaction);
+  size = problem.boundary_amplitude() + heating / rate;
   size = size > 1e-120 ? size : 1;
 
   const double diffusion = std::sqrt(mean_magnitude(xx) * mean_magnitude(yy));
@@ -104,7 +126,10 @@ Survey::Survey(const Problem &problem, const Team &team)
   set_influence(end_of_reaction, size / diffusion);
   set_influence(data.size(), 1 / diffusion);
 
-  for (std::size_t i = 0; i < data.size(); ++i)
+  if (same_operator != nullptr)
+    std::tie(jumps_of_diffusion, jump_lines) =
+        std::tie(same_operator->jumps_of_diffusion, same_operator->jump_lines);
+  for (std::size_t i = same_operator != nullptr ? end_of_reaction : 0; i < data.size(); ++i)
   {
     const Matrix largest(Vector{largest_magnitude(data[i].values.values())});
     const std::vector<Jump> jumps = jumps_in(

@@ -66,7 +66,7 @@ void append_tree(const std::vector<Lump> &lumps, const int n_bins, const double 
 Defect::Defect(const Skeleton &skeleton, const Solution &solution, const Vector &knot_values,
                const double relaxation)
   : skeleton(skeleton), subdomains(solution.subdomains()), relaxation(relaxation),
-    gaps(values_at_knots(skeleton, solution)), residuals(subdomains.size())
+    gaps(values_at_knots(skeleton, solution, Places::starts)), residuals(subdomains.size())
 {
   // Paths from a knot all but on a wall end at once, and so give g.
   const Domain &domain = skeleton.partition().domain();
@@ -75,10 +75,11 @@ Defect::Defect(const Skeleton &skeleton, const Solution &solution, const Vector 
                              [&](const std::size_t knot)
                              {
                                if (const Point point = skeleton.position(static_cast<int>(knot));
-                                   domain.clearance(point) < shell)
+                                   domain.distance_to_fixed_wall(point) < shell)
                                  gaps[knot] = subdomains.problem().boundary_value(point);
                              });
-  add(-1, knot_values, gaps);
+  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    gaps[knot] -= skeleton.start_row(knot).times(knot_values);
   subdomains.team().on_threads(residuals.size(), [&](const std::size_t square)
                                { residuals[square] = solution.residual(square); });
 }

@@ -41,7 +41,7 @@ double MonteCarloRows::own_steps() const
   return steps;
 }
 
-Equations MonteCarloRows::equations(const Equations &given) const
+Equations MonteCarloRows::equations(const Equations &given, const bool with_rows) const
 {
   Equations result = given;
   for (std::size_t knot = 0; knot < result.rows.size(); ++knot)
@@ -53,11 +53,13 @@ Equations MonteCarloRows::equations(const Equations &given) const
         const Patch &patch = skeleton->patches()[i];
         if (n_paths(patch.first_knot) == 0)
           return;
-        const PatchStencils stencils = skeleton->stencils(patch);
+        const PatchStencils stencils = with_rows ? skeleton->stencils(patch) : PatchStencils();
         for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
         {
           const auto n = static_cast<double>(n_paths(knot));
-          result.rows[knot] = stencils.row(knot, tallies[knot].weights, -1 / n);
+          if (with_rows)
+            result.rows[knot] =
+                stencils.row(skeleton->start_row(knot), tallies[knot].weights, -1 / n);
           result.right_hand_side[knot] = tables->value_unit() * tallies[knot].totals.value / n +
                                          (pass.defect ? pass.defect->at_knot(knot) : 0);
         }
@@ -65,7 +67,8 @@ Equations MonteCarloRows::equations(const Equations &given) const
   return result;
 }
 
-std::vector<RowStatistics> MonteCarloRows::statistics(const Vector &correction) const
+std::vector<RowStatistics> MonteCarloRows::statistics(const Vector &correction,
+                                                      const bool gave_rows) const
 {
   std::vector<RowStatistics> result(skeleton->n_owned());
   skeleton->partition().team().on_threads(
@@ -78,13 +81,13 @@ std::vector<RowStatistics> MonteCarloRows::statistics(const Vector &correction) 
         const std::vector<Point> corrections =
             PatchEdge(*skeleton, patch, tables->has_wall(patch)).values_at_ends(correction);
         for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
-          result[knot] = statistics(knot, corrections);
+          result[knot] = statistics(knot, corrections, gave_rows);
       });
   return result;
 }
 
-RowStatistics MonteCarloRows::statistics(const int knot,
-                                         const std::vector<Point> &corrections) const
+RowStatistics MonteCarloRows::statistics(const int knot, const std::vector<Point> &corrections,
+                                         const bool gave_rows) const
 {
   const trajectory::Totals &totals = tallies[knot].totals;
   const double unit = tables->value_unit();
@@ -95,8 +98,8 @@ RowStatistics MonteCarloRows::statistics(const int knot,
   const auto variance = [&](const double sum_of_squares, const double sum)
   { return std::max(0., covariance(sum_of_squares, sum, sum)); };
 
-  double sum = totals.value;
-  double sum_of_squares = totals.value_squared;
+  double sum = gave_rows ? totals.value : 0;
+  double sum_of_squares = gave_rows ? totals.value_squared : 0;
   for (std::size_t i = 0; i < corrections.size(); ++i)
   {
     // The correction is a + bt on this interval.
@@ -104,14 +107,16 @@ RowStatistics MonteCarloRows::statistics(const int knot,
     const double b = (corrections[i][1] - corrections[i][0]) / (2 * unit);
     const auto [y, yt, yy, yyt, yytt, ys, yst] = tallies[knot].spreads[i];
     sum += a * y + b * yt;
-    sum_of_squares += 2 * (a * ys + b * yst) + a * a * yy + 2 * a * b * yyt + b * b * yytt;
+    sum_of_squares +=
+        (gave_rows ? 2 : 0) * (a * ys + b * yst) + a * a * yy + 2 * a * b * yyt + b * b * yytt;
   }
 
   RowStatistics row;
   row.n_paths = n;
   row.steps_per_path = static_cast<double>(totals.n_steps) / n;
   row.time_step = pass.time_steps[knot];
-  row.variance = variance(sum_of_squares, sum);
+  row.variance = variance(sum_of_squares, sum) +
+                 (gave_rows ? 0 : variance(totals.value_squared, totals.value));
   row.plain_variance = row.variance;
   row.bias = bias_per_difference(pass.method) * unit * totals.difference / n;
   row.bias_variance = std::pow(bias_per_difference(pass.method), 2) *

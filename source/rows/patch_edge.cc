@@ -126,6 +126,32 @@ void PatchEdge::describe(const Problem &problem, const Mesh &mesh, const Vector 
   }
 }
 
+void PatchEdge::describe_openings(const Patch &patch, trajectory::PatchTables &tables) const
+{
+  tables.layout.openings_offset = static_cast<int>(tables.cells.size());
+  int last_side = -1;
+  for (const Stretch &stretch : stretches)
+  {
+    const int axis = axis_of_side(stretch.side);
+    const float from = stretch.piece.begin;
+    const float to =
+        from + static_cast<float>(stretch.piece.n_intervals) / stretch.piece.intervals_per_side;
+    // Openings overlap their ends a little, so that no path slips past a wall's foot.
+    constexpr float overlap = 2e-6F;
+    if (std::exchange(last_side, stretch.side) == stretch.side && from <= tables.cells.back())
+    {
+      tables.cells.back() = to + overlap;
+      continue;
+    }
+    tables.cells.insert(
+        tables.cells.end(),
+        {static_cast<float>(axis),
+         static_cast<float>(is_upper_side(stretch.side) ? patch.n_squares[1 - axis] : 0),
+         from - overlap, to + overlap});
+    ++tables.layout.n_openings;
+  }
+}
+
 void PatchEdge::add_weights(const std::vector<trajectory::IntervalTally> &tallies,
                             Vector &weights) const
 {

@@ -199,6 +199,8 @@ trajectory::PatchTables MonteCarloRows::patch_tables(const Patch &patch,
   }
   else
     edge.describe(*problem, *mesh, pass.knot_values, tables->value_unit(), result);
+  if (tables->has_flux_wall(patch))
+    edge.describe_openings(patch, result);
   return result;
 }
 
@@ -209,7 +211,8 @@ trajectory::Batch MonteCarloRows::empty_batch(const Patch &patch,
   const double usual = diffusive_steps(skeleton->grid(), tables->extremes(patch),
                                        *std::min_element(first, first + patch.n_knots));
   trajectory::Batch batch{&patch_tables, pass.method, {}};
-  batch.method.step_limit = static_cast<std::uint32_t>(std::clamp(2000 * usual, 1e6, 1e9));
+  batch.method.step_limit = static_cast<std::uint32_t>(
+      std::clamp(2000 * usual, tables->has_flux_wall(patch) ? 1e8 : 1e6, 1e9));
   return batch;
 }
 
@@ -217,7 +220,7 @@ trajectory::Job MonteCarloRows::job(const Patch &patch, const int knot,
                                     const std::uint64_t first_path,
                                     const std::uint32_t n_paths) const
 {
-  const Point position = skeleton->grid_position(knot);
+  const Point position = skeleton->start(knot);
   double time_step = pass.time_steps[knot] / tables->time_unit();
   double least_time_step = pass.wall_step_shares[knot] * time_step;
   // Spheres need only a few more jumps for a much thinner shell.
@@ -229,7 +232,8 @@ trajectory::Job MonteCarloRows::job(const Patch &patch, const int knot,
           static_cast<float>(position[0] - patch.lower[0]),
           static_cast<float>(position[1] - patch.lower[1]),
           static_cast<float>(time_step),
-          pass.defect ? 0 : pass.knot_values[knot] / tables->value_unit(),
+          pass.defect ? 0
+                      : skeleton->start_row(knot).times(pass.knot_values) / tables->value_unit(),
           static_cast<float>(least_time_step)};
 }
 
@@ -238,8 +242,8 @@ void MonteCarloRows::record(const int knot, const PatchEdge &edge, const traject
   const trajectory::Totals &totals = tally.totals;
   if (totals.n_lost > 0)
     throw RunError("a path from the knot at " + point_text(skeleton->position(knot)) +
-                   " reached the step limit without leaving its patch; Problem/Drift may hold it "
-                   "there. Use more Subdomains, or Rows = deterministic");
+                   " reached the step limit without leaving its patch; Problem/Drift or flux walls "
+                   "may hold it there. Use more Subdomains, or Rows = deterministic");
 
   RowTally &row = tallies[knot];
   using trajectory::Totals;

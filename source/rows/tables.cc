@@ -125,8 +125,16 @@ Tables::Tables(const Problem &problem, const Skeleton &skeleton, const Additiona
 bool Tables::has_wall(const Patch &patch) const
 {
   const Domain &domain = problem->domain();
-  return !domain.is_rectangle() && (domain.is_near_boundary(patch.box(partition->grid())) ||
-                                    patch.n_knots > std::max(1, knots_per_side - 2));
+  return !domain.is_rectangle() &&
+         (domain.is_near_boundary(patch.box(partition->grid())) ||
+          patch.n_knots > std::max(1, knots_per_side - 2) || has_flux_wall(patch));
+}
+
+bool Tables::has_flux_wall(const Patch &patch) const
+{
+  const Grid &grid = partition->grid();
+  return problem->domain().is_near_flux_wall(
+      patch.box(grid).grown(0.1 * WallTable::length_unit(grid)));
 }
 
 Tables::Terms Tables::terms_at(const Point &point, Extremes &extremes) const
@@ -253,7 +261,9 @@ trajectory::PatchTables Tables::pack(const Patch &patch) const
                     [&](const int square, const int i, const int j)
                     { quarters[i + 2 * j] = &walls[square]; });
     tables.layout.wall_offset = static_cast<int>(tables.cells.size());
-    WallTable::append(quarters, patch.n_squares, tables.cells);
+    tables.layout.floats_per_wall_node = WallTable::floats_per_node(problem->domain());
+    WallTable::append(problem->domain(), quarters, patch.n_squares, tables.cells);
+
     // Four deviations, for the fastest direction.
     const Point most = extremes(patch).most_diffusion;
     const double diffusion = problem->has_isotropic_diffusion() ? most[0] : most[0] + most[1];

@@ -16,7 +16,7 @@ double step_for_edges(const Skeleton &skeleton, const Patch &patch, const int kn
   double limit = HUGE_VAL;
   for (int axis = 0; axis < 2; ++axis)
   {
-    const double from_lower = skeleton.grid_position(knot)[axis] - patch.lower[axis];
+    const double from_lower = skeleton.start(knot)[axis] - patch.lower[axis];
     const double distance =
         skeleton.grid().side(axis) * std::min(from_lower, patch.n_squares[axis] - from_lower);
     limit =
@@ -96,8 +96,8 @@ Vector wall_step_shares(const Skeleton &skeleton, const Tables &tables, const Ve
     for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
     {
       const double for_wall =
-          std::pow(std::min(deviation,
-                            domain.clearance(skeleton.position(knot)) / (4 * least_deviations)),
+          std::pow(std::min(deviation, domain.distance_to_fixed_wall(skeleton.position(knot)) /
+                                           (4 * least_deviations)),
                    2) /
           diffusion;
       const double step = std::max(

@@ -23,8 +23,10 @@ double weight_near_jumps(const Problem &problem, const Box &cell)
   return reach > 1 ? 1 : 0.2 * reach;
 }
 
-BlindSpots::BlindSpots(const Context &context, const double target, const int degree)
-  : context(context), target(target), points(gauss_rule(degree + 2).points), basis(points),
+BlindSpots::BlindSpots(const Context &context, const double target, const int degree,
+                       const bool only_load)
+  : context(context), target(target), n_skipped(only_load ? context.survey.n_of_operator() : 0),
+    points(gauss_rule(degree + 2).points), basis(points),
     to_modes(legendre_values(points, degree + 1))
 {
 }
@@ -40,7 +42,7 @@ bool BlindSpots::hides_data(const Box &cell) const
 {
   const std::vector<Survey::Samples> &data = context.survey.varying_data();
   return n_lattice_points(cell) >= 1 &&
-         std::any_of(data.begin(), data.end(),
+         std::any_of(data.begin() + n_skipped, data.end(),
                      [&](const Survey::Samples &samples) { return hides(cell, samples); });
 }
 
@@ -94,7 +96,18 @@ bool BlindSpots::hides_boundary_values(const ArcPiece &piece) const
   const auto values_at = [&](Vector fractions)
   {
     for (double &fraction : fractions)
-      fraction = context.problem.boundary_value(piece.at(fraction), piece.arc->id());
+    {
+      const Point point = piece.at(fraction);
+      const OnWall wall = {piece.arc->id(), piece.arc->normal(piece.parameter(fraction))};
+      // Of a flux wall, roughly what it does to u.
+      fraction =
+          !piece.arc->is_flux
+              ? context.problem.boundary_value(point, wall.id)
+              : (context.problem.flux(point, wall) +
+                 0.77 * context.survey.solution_size() * context.problem.transfer(point, wall)) *
+                    context.problem.domain().bounding_box().diameter() /
+                    context.survey.central_diffusion().smallest_eigenvalue();
+    }
     return fractions;
   };
   Vector lattice(static_cast<std::size_t>(n_samples));

@@ -110,6 +110,7 @@ private:
   /// steps' bias, and others are noise. Returns whether there is more to try.
   bool strengthen()
   {
+    passes.drop_kept_system();
     // A correction shows the error that the pass before it left, so a change takes two passes to
     // tell.
     if (std::exchange(is_trying, !is_trying))

@@ -29,6 +29,8 @@ Outcome run_deterministic(const Context &context)
   Outcome outcome(context, std::move(solve.solution));
   outcome.record_skeleton(chosen.skeleton);
   outcome.summary.phases = {solve.phase};
+  outcome.summary.boundary_fluxes = boundary_fluxes(outcome.solution, error.outflows);
+  outcome.operators = chosen.operators;
   outcome.knot_values = solve.knot_values;
   outcome.records = {
       {solve.phase.name, solve.knot_values, std::vector<RowStatistics>(skeleton.n_owned())}};

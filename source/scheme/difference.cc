@@ -124,8 +124,11 @@ ErrorMap subdomain_error(const Context &context, const Solution &solution,
   return map;
 }
 
-ErrorMap edge_defect(const Context &context, const Solution &solution)
+ErrorMap edge_defect(const Context &context, const Solution &solution,
+                     std::vector<std::optional<Factorisation>> *kept)
 {
+  if (kept != nullptr)
+    kept->resize(2 * solution.partition().n_owned());
   const Partition &partition = solution.partition();
   const Subdomains &subdomains = solution.subdomains();
   ErrorMap map = empty_map(context, partition);
@@ -143,8 +146,12 @@ ErrorMap edge_defect(const Context &context, const Solution &solution)
                             PointSet points;
                             for (const TraceNode *node : joined.unknowns())
                               points.add({node->at[0] - square[0], node->at[1] - square[1]});
-                            note(context, partition, index,
-                                 Factorisation(joined.matrix()).solve(residual), points, map);
+                            std::optional<Factorisation> for_once;
+                            std::optional<Factorisation> &factors =
+                                kept != nullptr ? (*kept)[2 * index + axis] : for_once;
+                            if (!factors)
+                              factors.emplace(joined.matrix());
+                            note(context, partition, index, factors->solve(residual), points, map);
                           }
                         });
   return map;

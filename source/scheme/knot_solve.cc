@@ -29,18 +29,22 @@ Vector iteration_error(const Context &context, const KnotSystem &system,
 
 PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
                                const std::shared_ptr<const Subdomains> &subdomains,
-                               const KrylovControl &control, const Solution *guess)
+                               const KrylovControl &control, const Solution *guess, KeptRows *kept)
 {
   Summary::Phase phase;
   phase.name = "deterministic";
   Stopwatch stopwatch;
-  Equations equations = deterministic_rows(skeleton, *subdomains);
+  KeptRows for_once(false);
+  KeptRows &own = kept != nullptr ? *kept : for_once;
+  Equations equations{{}, own.right_hand_side(skeleton, *subdomains)};
   phase.seconds.rows = stopwatch.lap();
 
-  const auto system =
-      std::make_shared<const KnotSystem>(skeleton, equations.rows, context.settings);
+  if (!own.system)
+    own.system = std::make_shared<const KnotSystem>(skeleton, own.rows, context.settings);
+  const std::shared_ptr<const KnotSystem> system = own.system;
   if (!context.settings.output.write_system)
-    equations.rows = {};
+    own.rows = std::vector<SparseRow>();
+  equations.rows = own.rows;
   const Matrix start(guess != nullptr ? values_at_knots(skeleton, *guess)
                                       : Vector(skeleton.n_owned(), 0.));
   Matrix residual(equations.right_hand_side);
@@ -57,13 +61,15 @@ PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
   return {std::move(solution), std::move(knot_values), std::move(equations), system, phase};
 }
 Solution solve_again(const Skeleton &skeleton, const std::shared_ptr<const Subdomains> &subdomains,
-                     const PatchwiseSolve &before, const KrylovControl &control)
+                     const PatchwiseSolve &before, const KrylovControl &control, KeptRows *kept)
 {
-  Equations equations = deterministic_rows(skeleton, *subdomains);
-  for (std::size_t knot = 0; knot < equations.rows.size(); ++knot)
-    equations.right_hand_side[knot] -= equations.rows[knot].times(before.knot_values);
+  KeptRows for_once(false);
+  KeptRows &own = kept != nullptr ? *kept : for_once;
+  Vector residual = own.right_hand_side(skeleton, *subdomains);
+  for (std::size_t knot = 0; knot < residual.size(); ++knot)
+    residual[knot] -= own.rows[knot].times(before.knot_values);
   Vector knot_values = skeleton.halo().with_ghosts(
-      before.system->solve(Matrix(equations.right_hand_side), control).solution.values());
+      before.system->solve(Matrix(residual), control).solution.values());
   add(1, before.knot_values, knot_values);
   return solve_squares(skeleton, subdomains, knot_values);
 }

@@ -8,7 +8,9 @@ namespace PDDSparse::internal
 {
 Outcome::Outcome(const Context &context, Solution solution)
   : solution(std::move(solution)), settings(context.settings),
-    probe_values(this->solution.values(context.probes))
+    probe_values(this->solution.values(context.probes)),
+    probe_samples(this->solution.samples_at_own(context.team.rank() == 0 ? context.probes
+                                                                         : std::vector<Point>()))
 {
   const Mesh &mesh = this->solution.mesh();
   Settings::Decomposition &decomposition = settings.decomposition;

@@ -60,6 +60,15 @@ Passes::Passes(const Context &context, Start start, const double tolerance)
     chosen.solve.reset();
     wall_accuracy = 0.005;
   }
+  if (const Operators *kept = chosen.operators.get();
+      kept != nullptr && kept->tables && context.is_on_defect())
+  {
+    // The tables' unit only keeps floats in range.
+    if (std::abs(std::log10(kept->tables->value_unit() / context.survey.solution_size())) < 6)
+      coefficient_tables = kept->tables;
+    options.table_cells = kept->tables->cells_per_side();
+    kept_system = context.settings.output.write_system ? nullptr : kept->sampled_system;
+  }
   options.table_cells = options.table_cells ? *options.table_cells : default_table_cells(chosen);
   chosen.solve.reset();
   // The next pass's variance is about the knots of a side times this pass's squared error.
@@ -73,17 +82,24 @@ Passes::Passes(const Context &context, Start start, const double tolerance)
 
 void Passes::prepare_rows()
 {
-  make_tables();
+  if (!coefficient_tables)
+    make_tables();
 
   // Paths are biased, and steps dear, where they meet the boundary.
   const Stopwatch stopwatch;
   const auto is_solved = [&](const Patch &patch)
   {
+    // A patch that holds all the domain has no knots to estimate, and its paths may be very long.
+    if (tables().has_flux_wall(patch) && skeleton().stencils(patch).columns.empty())
+      return true;
     return context.settings.method.rows == Settings::Rows::hybrid &&
            (tables().has_wall(patch) ||
             context.problem.domain().is_near_boundary(patch.box(skeleton().grid())));
   };
-  given_rows = deterministic_rows(skeleton(), *chosen.subdomains, is_solved);
+  KeptRows for_once(false);
+  KeptRows &own = chosen.operators ? chosen.operators->given_rows : for_once;
+  given_rows.right_hand_side = own.right_hand_side(skeleton(), *chosen.subdomains, is_solved);
+  given_rows.rows = own.rows;
   unrecorded.rows += stopwatch.seconds();
   options.warm_up_time_step =
       options.warm_up_time_step.value_or(default_time_step(skeleton(), tables()));
@@ -103,10 +119,11 @@ void Passes::prepare_rows()
 void Passes::make_tables()
 {
   const Stopwatch stopwatch;
-  coefficient_tables.emplace(context.problem, skeleton(),
-                             Tables::AdditionalData{static_cast<int>(*options.table_cells),
-                                                    context.survey.solution_size(), wall_accuracy,
-                                                    !context.is_on_defect()});
+  coefficient_tables.reset();
+  coefficient_tables = std::make_shared<Tables>(
+      context.problem, skeleton(),
+      Tables::AdditionalData{static_cast<int>(*options.table_cells), context.survey.solution_size(),
+                             wall_accuracy, !context.is_on_defect()});
   table_sources.reset();
   unrecorded.rows += stopwatch.seconds();
 }
@@ -137,7 +154,8 @@ void Passes::warm_up()
 {
   begin_warm_up();
   sample("warm-up", warm_up_counts());
-  if (context.settings.monte_carlo.stop_after != Settings::StopAfter::warm_up)
+  // What is kept for further loads must stay on its ranks.
+  if (context.settings.monte_carlo.stop_after != Settings::StopAfter::warm_up && !chosen.operators)
     rebalance();
   guess.reset();
   solve();
@@ -155,6 +173,7 @@ void Passes::rebalance()
   // The old rows still refer to the old skeleton.
   const Discretisation before = std::exchange(chosen, std::move(*balanced));
   const MonteCarloRows sampled = std::move(*rows);
+  coefficient_tables.reset();
   unrecorded.subdomains += chosen.seconds_to_factorise;
   prepare_rows();
   begin_warm_up();
@@ -264,10 +283,12 @@ void Passes::solve_system(Summary::Phase &phase)
 {
   Stopwatch stopwatch;
   knot_system.reset();
-  last_equations = rows->equations(given_rows);
+  last_equations = rows->equations(given_rows, !kept_system);
   unrecorded.rows += stopwatch.lap();
 
-  knot_system.emplace(skeleton(), last_equations.rows, context.settings);
+  knot_system = kept_system ? kept_system
+                            : std::make_shared<const KnotSystem>(skeleton(), last_equations.rows,
+                                                                 context.settings);
   const KrylovResult result =
       knot_system->solve(Matrix(last_equations.right_hand_side), krylov_control(context));
   const Vector correction = skeleton().halo().with_ghosts(result.solution.values());
@@ -279,7 +300,7 @@ void Passes::solve_system(Summary::Phase &phase)
   PhaseRecord &record = records.back();
   record.knot_values = control_values;
   add(1, correction, record.knot_values);
-  record.rows = rows->statistics(correction);
+  record.rows = rows->statistics(correction, !kept_system);
   phase.nonzeros = static_cast<std::uint64_t>(system().n_nonzeros());
   phase.iterations = result.n_iterations;
   // Passes on the defect are many and short, and G hardly changes between them.
@@ -389,6 +410,14 @@ Outcome Passes::outcome() const
   result.records = records;
   result.count_rows(statistics());
   result.system = last_equations;
+  result.summary.boundary_fluxes =
+      boundary_fluxes(*solution, chosen.error ? chosen.error->outflows : ReferenceOutflows());
+  result.operators = chosen.operators;
+  if (context.keeps_operators && context.is_on_defect())
+  {
+    chosen.operators->tables = coefficient_tables;
+    chosen.operators->sampled_system = knot_system;
+  }
   return result;
 }
 } // namespace PDDSparse::internal

@@ -202,7 +202,8 @@ Outcome run_scheme(const Context &context, Start start, const double tolerance)
   settings.monte_carlo.integrator = Settings::Integrator::gobet_menozzi;
   settings.method.tolerance = tolerance;
   return run_propagated({settings, context.problem, context.survey, context.team, context.backend,
-                         context.probes, context.log, context.clock, false, context.checkpoint});
+                         context.probes, context.log, context.clock, false, context.checkpoint,
+                         context.keeps_operators, context.earlier_operators, context.load_number});
 }
 
 Outcome solve_to(const Context &context, const double tolerance)

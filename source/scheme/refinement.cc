@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/scheme/estimate.h>
 #include <pddsparse/scheme/mesh_plan.h>
 #include <pddsparse/scheme/refinement.h>
 #include <pddsparse/settings/keys.h>
@@ -72,6 +73,7 @@ private:
 
   void build()
   {
+    current.operators.reset();
     if (context.is_on_defect() && plan->raise_degree(degree_for_defect()))
     {
       current.subdomains.reset();
@@ -93,6 +95,11 @@ private:
     current.skeleton = make_skeleton(
         partition, current.subdomains->mesh(),
         {knots_per_side, given.interpolation, given.stencil_extension.value_or(usual)});
+    if (!context.keeps_operators)
+      return;
+    current.operators = std::make_shared<Operators>();
+    current.operators->skeleton = current.skeleton;
+    current.operators->subdomains = current.subdomains;
   }
 
   /// Returns the best solution that it computed.
@@ -102,45 +109,16 @@ private:
     if (!finer_subdomains)
       finer_subdomains = std::make_shared<const Subdomains>(
           context.problem, plan->reference(), partition, Subdomains::AdditionalData());
-    KrylovControl control = krylov_control(context);
-    control = {std::min(control.reduction, 1e-11), std::max(control.most_iterations, 2000)};
-    const Skeleton &skeleton = *current.skeleton;
     const int more_knots = knots_per_side + std::max(3, knots_per_side / 6);
-
     const auto finer_skeleton = make_skeleton(
         partition, finer_subdomains->mesh(),
         {more_knots, Settings::Interpolation::polynomial, polynomial_extension(more_knots)});
-    // Only the first digits of the differences matter.
-    current.solve = solve_patchwise(context, skeleton, current.subdomains, control);
-    control.reduction = 1e-4;
-    const Solution higher_degree = solve_again(skeleton, finer_subdomains, *current.solve, control);
-    Solution reference =
-        solve_patchwise(context, *finer_skeleton, finer_subdomains, control, &higher_degree)
-            .solution;
-
-    // If each refinement at least halves its error, twice the differences bound what is left.
-    ErrorMap of_interpolation = difference(context, higher_degree, reference);
-    of_interpolation.include(edge_defect(context, higher_degree));
-    DiscretisationError error;
-    error.bound = subdomain_error(context, current.solve->solution, higher_degree);
-    error.of_subdomains = error.bound.largest(context.team);
-    error.of_interpolation = 2 * of_interpolation.largest(context.team);
-    error.bound.add(2, of_interpolation);
-    error.bound.add(rounding_error(context));
-
-    // Paths on the source do not share the cells' error; a patch solve and the defect do.
-    error.reference_at_knots = values_at_knots(skeleton, reference);
-    const Vector at_higher_degree = values_at_knots(skeleton, higher_degree);
-    const double share_of_cells =
-        context.settings.method.rows == Settings::Rows::monte_carlo && !context.is_on_defect() ? 0
-                                                                                               : 2;
-    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
-      error.at_knots.push_back(
-          rounding_error(context) +
-          2 * std::abs(at_higher_degree[knot] - error.reference_at_knots[knot]) +
-          share_of_cells * std::abs(current.solve->knot_values[knot] - at_higher_degree[knot]));
-    current.error = std::move(error);
-    return reference;
+    if (current.operators)
+    {
+      current.operators->finer_subdomains = finer_subdomains;
+      current.operators->finer_skeleton = finer_skeleton;
+    }
+    return estimate_error(context, current, finer_subdomains, *finer_skeleton);
   }
 
   /// Refines each part that is large, and not dwarfed by the other: poor knots spoil the squares'
@@ -245,6 +223,7 @@ std::shared_ptr<const Skeleton> make_skeleton(const std::shared_ptr<const Partit
 
 Discretisation discretise(const Context &context, const double target)
 {
-  return Refinement(context, target).run();
+  std::optional<Discretisation> reused = reuse_operators(context, target);
+  return reused ? std::move(*reused) : Refinement(context, target).run();
 }
 } // namespace PDDSparse::internal

@@ -26,11 +26,12 @@ Outcome run_stages(const Context &context, const double tolerance, const Stage &
     const auto first = next;
     while (next + 1 != tolerances.end() && error <= 0.6 * next[1])
       ++next;
-    Outcome outcome = stage({std::move(chosen),
-                             std::move(guess),
-                             static_cast<std::uint32_t>(phases.size()),
-                             {first, next}},
-                            *next);
+    Outcome outcome =
+        stage({std::move(chosen),
+               std::move(guess),
+               (context.load_number << 16U) + static_cast<std::uint32_t>(phases.size()),
+               {first, next}},
+              *next);
     outcome.summary.phases.insert(outcome.summary.phases.begin(), phases.begin(), phases.end());
     if (next + 1 == tolerances.end())
       return outcome;

@@ -2,7 +2,7 @@
 
 #include <pddsparse/base/words.h>
 #include <pddsparse/scheme/blind_spots.h>
-#include <pddsparse/scheme/tensor_features.h>
+#include <pddsparse/scheme/features.h>
 
 namespace PDDSparse::internal
 {
@@ -95,14 +95,15 @@ void grade_towards(const Point &point, TensorMesh &mesh)
 }
 } // namespace
 
-void reveal_features(const Context &context, const double target, TensorMesh &mesh)
+void reveal_features(const BlindSpots &blind_spots, TensorMesh &mesh)
 {
+  const Context &context = blind_spots.context;
   for (int axis = 0; axis < 2; ++axis)
     for (const double coordinate : context.survey.straight_jumps(axis))
       mesh.add_line(axis, coordinate, 1e-7);
   for (const BoundaryJump &jump : context.problem.boundary_jumps())
     grade_towards(jump.point, mesh);
-  const BlindSpots blind_spots(context, target, mesh.degree());
+
   context.problem.fetch_band(context.team, 1, mesh.grid().n_squares[1]);
   Words halvings;
   context.team.collectively(

@@ -2,8 +2,8 @@
 
 #include <pddsparse/exceptions.h>
 #include <pddsparse/scheme/blind_spots.h>
+#include <pddsparse/scheme/features.h>
 #include <pddsparse/scheme/mesh_plan.h>
-#include <pddsparse/scheme/tensor_features.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
@@ -197,7 +197,7 @@ private:
   TensorMesh revealed(const TensorMesh &mesh) const
   {
     TensorMesh result = mesh;
-    reveal_features(context, target, result);
+    reveal_features({context, target, mesh.degree()}, result);
     return is_too_large(result) ? mesh : result;
   }
 

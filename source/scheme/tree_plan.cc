@@ -2,6 +2,7 @@
 
 #include <pddsparse/base/words.h>
 #include <pddsparse/scheme/blind_spots.h>
+#include <pddsparse/scheme/features.h>
 #include <pddsparse/scheme/mesh_plan.h>
 #include <pddsparse/subdomain/cut_subdomain.h>
 
@@ -23,7 +24,8 @@ public:
   {
     CellTree higher = current.with_degree(current.degree() + 2);
     if (!may_split())
-      reveal_features(higher);
+      reveal_features({context, target, higher.degree()}, higher);
+    deepen_at_flux_corners(higher);
     return std::make_shared<CellTree>(higher);
   }
 
@@ -58,12 +60,13 @@ public:
       for (const auto &[cell, indicator] : of_square)
         if (indicator > worst * marking_share(reduction))
         {
-          is_worst_stuck = is_worst_stuck || (indicator == worst && !can_split(current, cell));
+          is_worst_stuck =
+              is_worst_stuck || (indicator == worst && !can_split(domain, current, cell));
           for (const TreeCell &chosen : cells_to_split(cell, reduction * indicator / worst))
             pack(marked, chosen);
         }
     CellTree finer = current;
-    const bool has_marked = split_on_all_ranks(marked, finer);
+    const bool has_marked = split_on_all_ranks(context.team, marked, finer);
     if (context.team.any(is_worst_stuck) || !has_marked || is_too_large(finer))
       return false;
     current = finer;
@@ -90,26 +93,11 @@ public:
 
 private:
   bool may_split() const { return !given.subdomain_cells && !given.refined_cells; }
-  /// Returns whether any rank had cells.
-  bool split_on_all_ranks(const Words &own_cells, CellTree &tree) const
-  {
-    const Words cells = context.team.concatenated(own_cells);
-    for (WordReader reader(cells); !reader.is_at_end();)
-      tree.split(reader.take<TreeCell>());
-    return !cells.empty();
-  }
 
   static bool is_too_large(const CellTree &tree)
   {
     return 3. * static_cast<double>(tree.all_split().size()) * CutElement::size_at(tree.degree()) >
            1.5e6;
-  }
-
-  /// Cells stay well above the width within which the boundary snaps to their lines.
-  bool can_split(const CellTree &tree, const TreeCell &cell) const
-  {
-    const Box box = tree.box(cell);
-    return cell.level < 29 && std::min(box.width(0), box.width(1)) > 300 * domain.tolerance();
   }
 
   CellTree first(const Grid &grid) const
@@ -118,87 +106,64 @@ private:
     for (const Vector &cell : given.refined_cells.value_or(std::vector<Vector>()))
       tree.split(tree.cell_at({cell[0], cell[1]}, static_cast<int>(cell[2]) - 1));
     if (may_split())
-      reveal_features(tree);
+      reveal_features({context, target, tree.degree()}, tree);
     return tree;
   }
 
-  /// The cell itself. If it holds one corner, whose singularity r^(pi/angle) is then the likely
+  /// The cells of a level that touch a point, if they can be split.
+  std::vector<TreeCell> cells_round(const Point &tip, const int level) const
+  {
+    std::vector<TreeCell> cells;
+    const double reach = 0.2 * current.box({level, {0, 0}}).diameter();
+    for (const Point &direction : {Point{1, 1}, Point{-1, 1}, Point{1, -1}, Point{-1, -1}})
+      if (const TreeCell near = current.cell_at(moved(tip, reach, direction), level);
+          can_split(domain, current, near) && domain.overlaps(current.box(near)))
+        cells.push_back(near);
+    return cells;
+  }
+
+  /// At a strong singularity two more degrees do not halve the error, and on a flux wall no misfit
+  /// of g would show it.
+  void deepen_at_flux_corners(CellTree &tree) const
+  {
+    for (const Domain::Corner &corner : domain.corners())
+    {
+      if (!(corner.before->is_flux || corner.after->is_flux) || corner.exponent() > 0.85)
+        continue;
+      int level = 0;
+      for (const Point tip = corner.after->start(); current.is_split(
+               current.cell_at(domain.pulled_inside(moved(
+                                   tip, -10 * domain.tolerance(),
+                                   moved(corner.after->normal(0), 1, corner.before->normal(1)))),
+                               level));)
+        ++level;
+      for (const int deeper : {level, level + 1})
+        for (const TreeCell &cell : cells_round(corner.after->start(), deeper))
+          tree.split(cell);
+    }
+  }
+
+  /// The cell itself. If it holds one corner, whose singularity is then the likely
   /// cause, also as many levels round that corner as `reduction` will need.
   std::vector<TreeCell> cells_to_split(const TreeCell &cell, const double reduction) const
   {
-    if (!can_split(current, cell))
+    if (!can_split(domain, current, cell))
       return {};
     std::vector<TreeCell> cells = {cell};
     const Box box = current.box(cell);
     std::vector<const Domain::Corner *> corners;
     for (const Domain::Corner &corner : domain.corners())
-      if (std::abs(corner.angle - M_PI) > 0.1 &&
+      if ((std::abs(corner.angle - M_PI) > 0.1 || corner.exponent() < 0.85) &&
           distance(box, corner.after->start()) <= domain.tolerance())
         corners.push_back(&corner);
-    if (corners.size() != 1 || (corners[0]->angle < M_PI && cell.level < 2))
+    if (corners.size() != 1 || (corners[0]->exponent() >= 1 && cell.level < 2))
       return cells;
     const int n_levels = std::min(
-        8, static_cast<int>(std::log2(reduction) * std::max(0.5, corners[0]->angle / M_PI)));
-    const Point tip = corners[0]->after->start();
+        8, static_cast<int>(std::log2(reduction) * std::max(0.5, 1 / corners[0]->exponent())));
     for (int level = cell.level + 1; level < cell.level + n_levels; ++level)
-      for (const Point &direction : {Point{1, 1}, Point{-1, 1}, Point{1, -1}, Point{-1, -1}})
-        if (const TreeCell near = current.cell_at(
-                moved(tip, std::ldexp(0.2 * box.diameter(), cell.level - level), direction), level);
-            can_split(current, near) && domain.overlaps(current.box(near)))
-          cells.push_back(near);
+      for (const TreeCell &near : cells_round(corners[0]->after->start(), level))
+        cells.push_back(near);
     return cells;
-  }
-
-  /// A polynomial can meet g on a small hole and miss the logarithm round it, at any degree.
-  bool is_coarse_for_feature(const Box &box) const
-  {
-    const auto is_near = [&](const Point &point, const double size)
-    { return box.diameter() > size && distance(box, point) < 0.3 * box.diameter(); };
-    const std::vector<BoundaryJump> &jumps = context.problem.boundary_jumps();
-    return std::any_of(domain.loops().begin(), domain.loops().end(),
-                       [&](const Box &loop) { return is_near(loop.centre(), loop.diameter()); }) ||
-           std::any_of(
-               jumps.begin(), jumps.end(),
-               [&](const BoundaryJump &jump)
-               { return is_near(jump.point, jump_radius * domain.bounding_box().diameter() / 4); });
-  }
-
-  void reveal_features(CellTree &tree) const
-  {
-    context.problem.fetch_band(context.team, 1, tree.grid().n_squares[1]);
-    const BlindSpots blind_spots(context, target, tree.degree());
-    Words marked;
-    const std::function<void(const TreeCell &, bool)> inspect =
-        [&](const TreeCell &cell, const bool is_suspect)
-    {
-      const Box box = tree.box(cell);
-      if (!can_split(tree, cell) || !domain.overlaps(box))
-        return;
-      const std::vector<ArcPiece> walls = domain.pieces_in(box);
-      const bool hides =
-          ((is_suspect || blind_spots.n_lattice_points(box) >= BlindSpots::least_lattice_points) &&
-           blind_spots.hides_data(box)) ||
-          std::any_of(walls.begin(), walls.end(),
-                      [&](const ArcPiece &wall)
-                      { return blind_spots.hides_boundary_values(wall); });
-      if (hides || is_coarse_for_feature(box))
-      {
-        tree.split(cell);
-        pack(marked, cell);
-      }
-      for (int k = 0; k < 4 && tree.is_split(cell); ++k)
-        inspect(cell.child(k), hides);
-    };
-    context.team.collectively(
-        [&]
-        {
-          const auto [first, end] = context.team.share_of(tree.grid().n_squares[1]);
-          for (int row = first; row < end; ++row)
-            for (int column = 0; column < tree.grid().n_squares[0]; ++column)
-              for (const TreeCell &root : tree.roots({column, row}))
-                inspect(root, false);
-        });
-    split_on_all_ranks(marked, tree);
   }
 
   const Domain &domain;

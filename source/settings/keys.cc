@@ -4,7 +4,9 @@
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/settings/values.h>
 
+#include <algorithm>
 #include <climits>
+#include <set>
 
 namespace PDDSparse::internal
 {
@@ -45,11 +47,30 @@ void add_keys(const Section &section, Settings::Problem &problem)
       "Boundary values", problem.boundary_values, words(),
       "g. It is evaluated on the boundary only, and may use id: on a rectangle 0 left, 1 right, 2 "
       "bottom, 3 top; on a polygon the number of the side, from 0; on a mesh the physical tag.");
+  section.add("Flux boundary", problem.flux_boundary, words(),
+              "Where this is not 0, the wall obeys n . K grad u + alpha u = q in place of u = g. "
+              "In generator form K = A/2. It may use id and the outward normal nx, ny, and so may "
+              "the next two.");
+  section.add("Flux", problem.flux, words(), "q. Positive values heat the domain.");
+  section.add("Transfer coefficient", problem.transfer_coefficient, words(),
+              "alpha, which must not be negative.");
   section.add("Exact solution", problem.exact_solution, words(),
               "If given, errors are reported. It never steers the computation.");
   section.add("Fields", problem.fields, named_files(),
               "Gridded data, as k: conductivity.csv, q: sources.h5. Each name is then a variable "
               "in the expressions.");
+}
+
+void add_keys(const Section &section, Settings::Load &load)
+{
+  const Kind<std::optional<std::string>> or_as_before = {
+      or_auto(words()).parse, or_auto(words()).print,
+      "auto, for that of Problem, or an expression"};
+  section.add("Source", load.source, or_as_before, "This load's f.");
+  section.add("Boundary values", load.boundary_values, or_as_before, "This load's g.");
+  section.add("Flux", load.flux, or_as_before, "This load's q.");
+  section.add("Exact solution", load.exact_solution, words(),
+              "If given, this load's errors are reported.");
 }
 
 void add_keys(const Section &section, Settings::Domain &domain)
@@ -94,10 +115,11 @@ void add_keys(const Section &section, Settings::Decomposition &decomposition)
   section.add("Subdomain cells", decomposition.subdomain_cells,
               or_auto(integer(1, limits::cells_per_side)), "Equal cells along a side of a square.");
   section.add("Extra cell lines", decomposition.extra_cell_lines, or_auto(lines()),
-              "On a rectangle: lines that cut those cells further, towards layers, peaks and "
+              "On a rectangle without flux walls: lines that cut those cells further, towards "
+              "layers, peaks and "
               "corners. auto adds none if Subdomain cells is a number.");
   section.add("Refined cells", decomposition.refined_cells, or_auto(refinements()),
-              "On other shapes: points, and how often the cell round each is quartered. auto adds "
+              "On other domains: points, and how often the cell round each is quartered. auto adds "
               "none if Subdomain cells is a number.");
 }
 
@@ -146,12 +168,13 @@ void add_keys(const Section &section, Settings::MonteCarlo &monte_carlo)
   section.add("Table cells", monte_carlo.table_cells, or_auto(integer(1, limits::table_cells)),
               "Cells along a side of a square in the tables of coefficients and gradients that "
               "paths read.");
-  section.add("Integrator", monte_carlo.integrator,
-              or_auto(choice<Integrator>({{"gobet-menozzi", Integrator::gobet_menozzi},
-                                          {"euler", Integrator::euler},
-                                          {"walk on spheres", Integrator::spheres}})),
-              "The first two have weak orders 1 and 1/2. The third needs the defect scheme, "
-              "constant diffusion, and neither drift nor reaction.");
+  section.add(
+      "Integrator", monte_carlo.integrator,
+      or_auto(choice<Integrator>({{"gobet-menozzi", Integrator::gobet_menozzi},
+                                  {"euler", Integrator::euler},
+                                  {"walk on spheres", Integrator::spheres}})),
+      "The first two have weak orders 1 and 1/2. The third needs the defect scheme, "
+      "constant diffusion, and neither drift nor reaction; with flux walls it needs hybrid rows.");
   section.add("Seed", monte_carlo.seed, integer(0, UINT_MAX),
               "One seed gives one result, on any number of ranks and threads.");
   section.add("Stop after", monte_carlo.stop_after,
@@ -230,7 +253,42 @@ std::vector<Key> keys_of(Settings &settings)
   add_keys({keys, "Linear solver"}, settings.linear_solver);
   add_keys({keys, "Execution"}, settings.execution);
   add_keys({keys, "Output"}, settings.output);
+  for (Settings::Load &load : settings.loads)
+    add_keys({keys, "Load case " + load.name}, load);
   return keys;
+}
+
+void open_section(Settings &settings, const std::string &section)
+{
+  if ((folded(section) + " ").rfind("load case ", 0) != 0)
+    return;
+  const std::string name = trimmed(section.substr(section.find_first_of("eE") + 1));
+  if (std::none_of(settings.loads.begin(), settings.loads.end(),
+                   [&](const Settings::Load &load) { return folded(load.name) == folded(name); }))
+    settings.loads.push_back({name});
+  check_load_names(settings.loads);
+}
+
+void check_load_names(const std::vector<Settings::Load> &loads)
+{
+  if (loads.size() > limits::load_cases)
+    throw InputError(text("Load case: there are more than the limit of ", limits::load_cases));
+  std::set<std::string> names = {"checkpoint"};
+  for (const Settings::Load &load : loads)
+  {
+    const auto is_odd = [](const unsigned char letter)
+    {
+      return letter < 128 && std::isalnum(letter) == 0 && letter != ' ' && letter != '-' &&
+             letter != '_';
+    };
+    if (load.name.empty() || load.name.size() > 100 || load.name != trimmed(load.name) ||
+        std::any_of(load.name.begin(), load.name.end(), is_odd))
+      throw InputError(
+          "Load case '" + load.name.substr(0, 60) +
+          "': it needs a name for its folder, of up to 100 letters, digits, spaces, - and _");
+    if (!names.insert(folded(load.name)).second)
+      throw InputError("Load case '" + load.name + "': the name is taken");
+  }
 }
 
 const Key &find_key(const std::vector<Key> &keys, const std::string &section,
@@ -247,7 +305,7 @@ const Key &find_key(const std::vector<Key> &keys, const std::string &section,
                         (section.empty() ? " outside a subsection" : " in '" + section + "'");
   const std::string nearest = nearest_name(name, names);
   for (const Key &key : keys)
-    if (key.name == nearest)
+    if (key.name == nearest && message.back() != '?')
       message += "; did you mean '" + key.path() + "'?";
   throw InputError(message);
 }

@@ -35,6 +35,7 @@ void internal::print_reference(std::ostream &stream)
 {
   stream << "# Parameter reference\n\n`pddsparse --print-reference` writes this page.\n";
   Settings defaults;
+  defaults.loads = {{"NAME"}};
   std::string section;
   for (const Key &key : keys_of(defaults))
   {

@@ -67,13 +67,17 @@ void Settings::set(const std::string &key, const std::string &value)
 {
   const std::size_t slash = key.rfind('/');
   const std::string section = slash == std::string::npos ? "" : key.substr(0, slash);
-  internal::assign(internal::find_key(internal::keys_of(*this), section,
+  Settings updated = *this;
+  internal::open_section(updated, section);
+  internal::assign(internal::find_key(internal::keys_of(updated), section,
                                       internal::trimmed(key.substr(slash + 1))),
                    value);
+  *this = updated;
 }
 
 void Settings::check() const
 {
+  internal::check_load_names(loads);
   // Members that a program set meet the same ranges as a file's.
   Settings copy = *this;
   for (const internal::Key &key : internal::keys_of(copy))

@@ -130,6 +130,7 @@ private:
                        "' starts the line, where set, subsection, end or include is due");
     if (!section.empty())
       throw InputError("subsection '" + section + "' has no 'end' before '" + rest + "'");
+    open_section(settings, rest);
     std::vector<std::string> names;
     for (const Key &key : keys_of(settings))
     {
@@ -138,6 +139,7 @@ private:
       if (names.empty() || names.back() != key.section)
         names.push_back(key.section);
     }
+    names.emplace_back("Load case NAME");
     if (section.empty())
     {
       const std::string nearest = nearest_name(rest, names);

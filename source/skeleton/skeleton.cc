@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/polynomials.h>
 #include <pddsparse/skeleton/skeleton.h>
+
+#include <numeric>
 
 // The members of Skeleton that place and number the knots.
 namespace PDDSparse::internal
@@ -56,6 +59,7 @@ Skeleton::Skeleton(std::shared_ptr<const Partition> partition, const AdditionalD
   for (const Patch &patch : in_use)
     add_ghosts(patch, grading);
   join_edges_to_crossings();
+  find_starts();
   for (const Patch &patch : in_use)
     for (int side = 0; side < n_sides; ++side)
       for (const Run &run : runs(patch, side))
@@ -109,7 +113,7 @@ void Skeleton::add_edge(const Square &crossing, const int axis, const Grading &g
   const int fewest =
       std::min(intervals_per_side(), std::max(trajectory::n_moments - 1, intervals_per_side() / 2));
 
-  // Knots on the boundary come last, so that a patch's knots are consecutive.
+  // Knots with given values come last, so that a patch's knots are consecutive.
   const std::size_t first = knots.size();
   std::vector<std::tuple<std::size_t, bool, double>> on_boundary;
   std::vector<Panel> &panels = entry->second;
@@ -148,8 +152,52 @@ void Skeleton::add_edge(const Square &crossing, const int axis, const Grading &g
                                                 : note_end(ends[k + 1], true));
     }
   }
-  for (const auto &[panel, is_last, fraction] : on_boundary)
-    (is_last ? panels[panel].knots.back() : panels[panel].knots.front()) = add_knot(fraction, true);
+  const Domain &domain = squares->domain();
+  for (const bool is_given : {false, true})
+    for (const auto &[panel, is_last, fraction] : on_boundary)
+      if (is_given == (!domain.has_flux_walls() ||
+                       domain.distance_to_fixed_wall(grid().point(
+                           crossing, oriented(axis, fraction, 0.))) < 100 * domain.tolerance()))
+        (is_last ? panels[panel].knots.back() : panels[panel].knots.front()) =
+            add_knot(fraction, is_given);
+}
+
+void Skeleton::find_starts()
+{
+  if (!squares->domain().has_flux_walls())
+    return;
+  for (const auto &entry : edges)
+    for (std::size_t k = 0; k < entry.second.size(); ++k)
+      for (const bool is_last : {false, true})
+      {
+        std::vector<int> inward = entry.second[k].knots;
+        if (is_last)
+          std::reverse(inward.begin(), inward.end());
+        const int knot = inward.front();
+        const std::size_t next = is_last ? k + 1 : k - 1;
+        const bool is_shared =
+            next < entry.second.size() &&
+            (is_last ? entry.second[next].knots.front() : entry.second[next].knots.back()) == knot;
+        if (knot >= owned_count || is_shared || is_crossing(knot) || is_on_boundary(knot))
+          continue;
+        inward.resize(std::min<std::size_t>(inward.size(), trajectory::n_moments));
+        Vector nodes(inward.size());
+        std::iota(nodes.begin(), nodes.end(), 0);
+        starts[knot] = {moved(knots[knot].at, 0.25, moved(knots[inward[1]].at, -1, knots[knot].at)),
+                        {inward, LagrangeBasis(nodes).values({0.25}).values()}};
+      }
+}
+
+Point Skeleton::start(const int knot) const
+{
+  const auto entry = starts.find(knot);
+  return entry == starts.end() ? grid_position(knot) : entry->second.at;
+}
+
+SparseRow Skeleton::start_row(const int knot) const
+{
+  const auto entry = starts.find(knot);
+  return entry == starts.end() ? SparseRow{{knot}, {1}} : entry->second.row;
 }
 
 void Skeleton::add_ghosts(const Patch &patch, const Grading &grading)
@@ -197,6 +245,15 @@ std::vector<SparseRow> Skeleton::prolongation() const
         rows[knot].columns.push_back(index);
         rows[knot].values.push_back(weight);
       }
+
+  // Towards a flux wall the coarse functions stay level.
+  for (const auto &entry : starts)
+  {
+    const Patch &patch = patch_of(entry.first);
+    for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
+      if (rows[knot].values.size() == 1)
+        rows[knot].values[0] = 1;
+  }
   return rows;
 }
 } // namespace PDDSparse::internal

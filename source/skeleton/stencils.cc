@@ -25,9 +25,11 @@ SparseRow PatchStencils::interpolation(const Point &grid_position) const
   return row;
 }
 
-SparseRow PatchStencils::row(const int knot, const Vector &weights, const double factor) const
+SparseRow PatchStencils::row(const SparseRow &start, const Vector &weights,
+                             const double factor) const
 {
-  const auto n_entries = 1 + weights.size() - std::count(weights.begin(), weights.end(), 0.);
+  const auto n_entries =
+      start.columns.size() + weights.size() - std::count(weights.begin(), weights.end(), 0.);
   SparseRow result;
   result.columns.reserve(n_entries);
   result.values.reserve(n_entries);
@@ -38,9 +40,19 @@ SparseRow PatchStencils::row(const int knot, const Vector &weights, const double
       result.values.push_back(factor * weights[k]);
     }
   // A row that is in order need not be sorted later.
-  const auto place = std::lower_bound(result.columns.begin(), result.columns.end(), knot);
-  result.values.insert(result.values.begin() + (place - result.columns.begin()), 1);
-  result.columns.insert(place, knot);
+  for (std::size_t k = 0; k < start.columns.size(); ++k)
+  {
+    const auto place =
+        std::lower_bound(result.columns.begin(), result.columns.end(), start.columns[k]);
+    const auto value = result.values.begin() + (place - result.columns.begin());
+    if (place != result.columns.end() && *place == start.columns[k])
+      *value += start.values[k];
+    else
+    {
+      result.values.insert(value, start.values[k]);
+      result.columns.insert(place, start.columns[k]);
+    }
+  }
   return result;
 }
 

@@ -62,6 +62,19 @@ GivenFields fields_of(const Functions<2> &functions)
   for (const auto &[id, function] : functions.boundary_values_by_id)
     if (function)
       fields.boundary_values_by_id[id] = field_of(function, fields);
+  fields.flux_boundary = field_of(functions.flux_boundary, fields);
+  const auto wall_of = [&](const Functions<2>::FluxWall &wall)
+  {
+    return FluxWallFields{field_of(wall.flux, fields), field_of(wall.transfer_coefficient, fields)};
+  };
+  fields.flux_wall = wall_of(functions.flux_wall);
+  for (const auto &[id, wall] : functions.flux_walls_by_id)
+  {
+    if (fields.boundary_values_by_id.count(id) > 0)
+      throw InputError("Functions::flux_walls_by_id: the id " + std::to_string(id) +
+                       " also has boundary values");
+    fields.flux_walls_by_id[id] = wall_of(wall);
+  }
   return fields;
 }
 

@@ -57,8 +57,16 @@ Identity identity_of(const Settings &settings, const Problem &problem, const Sur
     {
       for (const double coordinate : arc.at(t))
         data["Domain"].add(coordinate);
-      data["Problem/Boundary values"].add(problem.boundary_value(arc.at(t), arc.id()) +
-                                          problem.offset());
+      if (!arc.is_flux)
+        data["Problem/Boundary values"].add(problem.boundary_value(arc.at(t), arc.id()) +
+                                            problem.offset());
+      else
+      {
+        const OnWall wall = {arc.id(), arc.normal(t)};
+        data["Problem/Transfer coefficient"].add(problem.transfer(arc.at(t), wall));
+        data["Problem/Flux"].add(problem.flux(arc.at(t), wall) +
+                                 problem.offset() * problem.transfer(arc.at(t), wall));
+      }
     }
   for (const auto &[key, values] : survey.values_by_key())
     for (const double value : values)

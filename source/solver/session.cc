@@ -58,10 +58,12 @@ Settings with_scheme_chosen(Settings settings, const Problem &problem)
   settings.method.scheme = settings.method.scheme.value_or(
       is_papers ? Settings::Scheme::three_phases : Settings::Scheme::defect);
   const bool allows_spheres =
-      settings.method.scheme == Settings::Scheme::defect && problem.is_brownian();
+      settings.method.scheme == Settings::Scheme::defect && problem.is_brownian() &&
+      (!problem.domain().has_flux_walls() || settings.method.rows != Settings::Rows::monte_carlo);
   if (integrator == Settings::Integrator::spheres && !allows_spheres)
-    throw InputError("Monte Carlo/Integrator: walk on spheres needs Scheme = defect, constant "
-                     "Diffusion, and neither Drift nor Reaction");
+    throw InputError(
+        "Monte Carlo/Integrator: walk on spheres needs Scheme = defect, constant "
+        "Diffusion, and neither Drift nor Reaction; with flux walls it needs Rows = hybrid");
   integrator = integrator.value_or(allows_spheres && !settings.monte_carlo.warm_up_time_step
                                        ? Settings::Integrator::spheres
                                        : Settings::Integrator::gobet_menozzi);
@@ -80,29 +82,42 @@ Outcome run(const Context &context)
 }
 } // namespace
 
-Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields fields,
+Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields given,
                  const DomainMaker &given_domain)
-  : settings(checked(settings)), team(communicator, settings.execution.threads)
+  : settings(checked(settings)),
+    shared_team(std::make_shared<const Team>(communicator, settings.execution.threads)),
+    team(*shared_team), fields(std::move(given))
 {
   const Stopwatch stopwatch;
   check_size();
-  const Scope scope = make_scope(settings.problem, team);
-  team.collectively([&] { domain = given_domain ? given_domain() : make_domain(settings, scope); });
+  scope = make_scope(settings.problem, team);
+  team.collectively(
+      [&]
+      {
+        domain = given_domain ? given_domain() : make_domain(settings, scope);
+        choose_backend();
+      });
+  set_up_problem(nullptr);
+  seconds_to_check = stopwatch.seconds();
+}
+
+void Session::set_up_problem(const Survey *same_operator)
+{
   fields.fetch(team, *domain, {});
   team.collectively(
       [&]
       {
+        if (std::unique_ptr<Domain> marked =
+                FluxWalls(settings.problem, scope, fields).mark(*domain))
+          domain = std::move(marked);
         check_cell_keys();
-        problem.emplace(settings.problem, scope, *domain, settings.method.tolerance,
-                        std::move(fields));
+        problem.emplace(settings.problem, scope, *domain, settings.method.tolerance, fields);
         for (const Settings::Coordinates &probe : settings.output.probes)
           probes.push_back(point_in_domain("Output/Probes", {probe[0], probe[1]}));
-        choose_backend();
       });
-  survey.emplace(*problem, team);
+  survey.emplace(*problem, team, same_operator);
   check_diffusion(settings);
   with_scheme_chosen(settings, *problem);
-  seconds_to_check = stopwatch.seconds();
 }
 
 Point Session::point_in_domain(const std::string &key, const Point &point, const double reach) const
@@ -135,7 +150,7 @@ void Session::check_cell_keys() const
       if (!domain->is_rectangle() || line < domain->bounding_box().lower[axis] ||
           line > domain->bounding_box().upper[axis])
         throw InputError("Decomposition/Extra cell lines: they must lie in the Box of a rectangle; "
-                         "other shapes take Refined cells");
+                         "other shapes, and flux walls, take Refined cells");
   for (const Vector &cell : given.refined_cells.value_or(std::vector<Vector>()))
     if (domain->is_rectangle() || distance(domain->bounding_box(), {cell[0], cell[1]}) > 0)
       throw InputError("Decomposition/Refined cells: they must lie in the box round a shape; a "
@@ -239,6 +254,9 @@ Outcome Session::solve(const Settings &variant, const Log &variant_log,
   const auto unwatch = [](const Team *watching) { watching->watch(nullptr); };
   const std::unique_ptr<const Team, decltype(unwatch)> guard(&team, unwatch);
   const Settings chosen = with_scheme_chosen(variant, *problem);
+  const bool is_own = &variant == &settings;
+  if (is_own && load_number == 0)
+    operators.reset();
   const Context context{chosen,
                         *problem,
                         *survey,
@@ -249,9 +267,15 @@ Outcome Session::solve(const Settings &variant, const Log &variant_log,
                         {},
                         !variant.method.scheme &&
                             variant.monte_carlo.integrator != Settings::Integrator::spheres,
-                        checkpoint};
+                        checkpoint,
+                        is_own && keeps_operators,
+                        is_own && load_number > 0 ? operators : nullptr,
+                        load_number};
   print_opening(context);
   Outcome outcome = run(context);
+  outcome.summary.reuses_operators = context.earlier_operators && outcome.operators;
+  if (context.keeps_operators)
+    operators = outcome.operators;
   complete(context, outcome);
   print_closing(context, outcome);
   return outcome;

@@ -20,6 +20,20 @@ struct Solver<dim>::Implementation
     : session(settings, communicator, internal::fields_of(functions),
               internal::domain_maker_of(functions, communicator))
   {
+    session.keeps_operators = !settings.loads.empty();
+    // A mistake in the last load should not wait for the others to be solved.
+    for (const Settings::Load &load : settings.loads)
+      const internal::Session checked(session, load, {});
+  }
+
+  /// That of the results.
+  const internal::Session &current() const { return further ? *further : session; }
+
+  void forget_results()
+  {
+    outcome.reset();
+    comparison.clear();
+    further.reset();
   }
 
   const internal::Outcome &solved() const
@@ -30,6 +44,9 @@ struct Solver<dim>::Implementation
   }
 
   internal::Session session;
+  std::optional<internal::Session> further;
+  /// Empty without checkpoints.
+  std::optional<bool> resumes;
   std::optional<internal::Outcome> outcome;
   std::vector<Comparison> comparison;
 };
@@ -61,7 +78,33 @@ void Solver<dim>::check_output_directory() const
 template <int dim>
 void Solver<dim>::use_checkpoints(const bool resume)
 {
-  implementation->session.use_checkpoints(resume);
+  internal::Session &session = implementation->session;
+  session.use_checkpoints(resume);
+  for (const Settings::Load &load : session.settings.loads)
+    if (std::error_code ignored; session.team.any(std::filesystem::exists(
+            std::filesystem::path(session.settings.output.directory) / load.name, ignored)))
+      internal::Session(session, load, {}).use_checkpoints(resume);
+  implementation->resumes = resume;
+}
+
+template <int dim>
+void Solver<dim>::keep_operators()
+{
+  implementation->session.keeps_operators = true;
+}
+
+template <int dim>
+const Summary &Solver<dim>::solve(const Settings::Load &load, const Functions<dim> &functions)
+{
+  if (functions.shape || functions.triangulation != nullptr)
+    throw InputError("Solver::solve: a load cannot change the domain");
+  implementation->forget_results();
+  internal::Session &further = implementation->further.emplace(implementation->session, load,
+                                                               internal::fields_of(functions));
+  if (implementation->resumes && !load.name.empty())
+    further.use_checkpoints(*implementation->resumes);
+  further.log.line("\nLoad case ", load.name);
+  return implementation->outcome.emplace(further.solve()).summary;
 }
 
 template <int dim>
@@ -73,15 +116,14 @@ void Solver<dim>::stop_when(const std::atomic<bool> &flag)
 template <int dim>
 const Summary &Solver<dim>::solve()
 {
-  implementation->outcome.reset();
-  implementation->comparison.clear();
+  implementation->forget_results();
   return implementation->outcome.emplace(implementation->session.solve()).summary;
 }
 
 template <int dim>
 const std::vector<Comparison> &Solver<dim>::compare(const std::vector<Settings::Solver> &others)
 {
-  implementation->outcome.reset();
+  implementation->forget_results();
   implementation->comparison =
       internal::compare(implementation->session, others, implementation->outcome);
   return implementation->comparison;
@@ -102,7 +144,7 @@ std::vector<PointValue<dim>> Solver<dim>::knots() const
   {
     const internal::Point point = outcome.skeleton->position(static_cast<int>(knot));
     result.push_back({{point[0], point[1]},
-                      outcome.knot_values[knot] + implementation->session.problem->offset(),
+                      outcome.knot_values[knot] + implementation->current().problem->offset(),
                       outcome.knot_bars[knot]});
   }
   return result;
@@ -112,7 +154,7 @@ template <int dim>
 std::vector<PointValue<dim>> Solver<dim>::probes() const
 {
   const internal::Outcome &outcome = implementation->solved();
-  const internal::Session &session = implementation->session;
+  const internal::Session &session = implementation->current();
   std::vector<PointValue<dim>> result;
   for (std::size_t i = 0; i < session.probes.size(); ++i)
     result.push_back({{session.probes[i][0], session.probes[i][1]},
@@ -124,7 +166,7 @@ std::vector<PointValue<dim>> Solver<dim>::probes() const
 template <int dim>
 std::vector<double> Solver<dim>::values(const std::vector<dealii::Point<dim>> &points) const
 {
-  const internal::Session &session = implementation->session;
+  const internal::Session &session = implementation->current();
   std::vector<internal::Point> inside(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
     inside[i] = session.point_in_domain("Solver::values", {points[i][0], points[i][1]});
@@ -138,7 +180,7 @@ template <int dim>
 std::vector<Evaluation<dim>> Solver<dim>::evaluate(const std::vector<dealii::Point<dim>> &points,
                                                    const double reach) const
 {
-  const internal::Session &session = implementation->session;
+  const internal::Session &session = implementation->current();
   const internal::Solution &solution = implementation->solved().solution;
   std::vector<internal::Point> inside(points.size());
   session.team.for_each(points.size(),
@@ -149,7 +191,8 @@ std::vector<Evaluation<dim>> Solver<dim>::evaluate(const std::vector<dealii::Poi
   std::vector<Evaluation<dim>> result;
   for (const internal::Sample &sample : solution.samples_at_own(inside))
     result.push_back({sample.value + session.problem->offset(),
-                      dealii::Point<dim>(sample.gradient[0], sample.gradient[1])});
+                      dealii::Point<dim>(sample.gradient[0], sample.gradient[1]),
+                      dealii::Point<dim>(sample.flux[0], sample.flux[1])});
   return result;
 }
 
@@ -179,7 +222,7 @@ LinearSystem Solver<dim>::system() const
 template <int dim>
 void Solver<dim>::write_output() const
 {
-  const internal::Session &session = implementation->session;
+  const internal::Session &session = implementation->current();
   // The others' results are kept even if this solver failed.
   if (implementation->outcome || implementation->comparison.empty())
     internal::write_files(*session.problem, implementation->solved());

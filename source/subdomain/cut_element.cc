@@ -38,7 +38,7 @@ struct Mean
   double area = 0;
 };
 
-/// The coefficients at quadrature points: K's xx, xy and yy, then beta, gamma and f.
+/// The coefficients at quadrature points: K's xx, xy and yy, then beta and gamma.
 struct Samples
 {
   Samples(const Problem &problem, const std::vector<Point> &points)
@@ -52,14 +52,12 @@ struct Samples
       for (int axis = 0; axis < 2; ++axis)
         drift[axis].push_back(beta[axis]);
       reaction.push_back(problem.reaction(point));
-      source.push_back(problem.source(point));
     }
   }
 
   std::array<Vector, 3> diffusion;
   std::array<Vector, 2> drift;
   Vector reaction;
-  Vector source;
 };
 
 void add_to_corner(const Matrix &part, Matrix &whole)
@@ -175,11 +173,13 @@ Vector CutElement::continued_values(const Vector &coefficients,
   return result;
 }
 
-std::vector<std::pair<SurfacePoint, int>> CutElement::wall_points(const bool to_check) const
+std::vector<WallPoint> CutElement::wall_points(const bool to_check) const
 {
-  std::vector<std::pair<SurfacePoint, int>> points;
+  std::vector<WallPoint> points;
   for (const ArcPiece &wall : shape.walls)
   {
+    if (to_check && wall.arc->is_flux)
+      continue;
     const double length = distance(wall.at(0), wall.at(1));
     const int n_points = shape.n_points(degree, length, !wall.arc->is_straight());
     const Quadrature &gauss = gauss_rule(to_check ? 2 * n_points + 1 : n_points);
@@ -189,39 +189,46 @@ std::vector<std::pair<SurfacePoint, int>> CutElement::wall_points(const bool to_
       points.push_back(
           {{wall.at(gauss.points[q]),
             moved({0, 0}, gauss.weights[q] * (wall.to - wall.from), {velocity[1], -velocity[0]})},
-           wall.arc->id()});
+           wall.arc->id(),
+           wall.arc->is_flux});
     }
     // An error is largest right at a corner.
     for (int end = 0; end < 2 && to_check; ++end)
-      points.push_back({{wall.at(end), {0, 0}}, wall.arc->id()});
+      points.push_back({{wall.at(end), {0, 0}}, wall.arc->id(), false});
   }
   return points;
 }
 
-std::pair<Matrix, Vector> CutElement::assemble(const Problem &problem,
-                                               const std::vector<SurfacePoint> &faces) const
+Vector CutElement::source_load(const Problem &problem) const
 {
-  // The columns are u, l, and one more that stands for the data g.
+  Vector load(size(), 0.);
+  if (problem.has_constant_source() && problem.source(shape.clamped(centre)) == 0)
+    return load;
+  Mean mean(shape, degree);
+  for (std::size_t q = 0; q < mean.points.size(); ++q)
+    mean.weights[q] *= measure * problem.source(mean.points[q]);
+  // The basis is rounded as it is in the matrix, which matters on a sliver.
+  return product(product(raw_basis(mean.points), to_raw), mean.weights, Transpose::first);
+}
+
+Matrix CutElement::matrix(const Problem &problem, const std::vector<SurfacePoint> &surface) const
+{
   const int n = size();
-  const int n_unknowns = n + static_cast<int>(faces.size());
-  std::vector<SurfacePoint> surface = faces;
-  Vector wall_data;
-  for (const auto &[at, id] : wall_points(false))
-  {
-    surface.push_back(at);
-    wall_data.push_back(problem.boundary_value(at.point, id));
-  }
+  const auto n_surface = static_cast<int>(surface.size());
   std::vector<Point> surface_points(surface.size());
   std::transform(surface.begin(), surface.end(), surface_points.begin(),
                  [](const SurfacePoint &at) { return at.point; });
   const Matrix on_surface = product(raw_basis(surface_points), to_raw);
-  Matrix jumps(on_surface.n_rows(), n_unknowns + 1);
-  for (int s = 0; s < jumps.n_rows(); ++s)
+  // The integrals of (l - u) times each basis function, with these weights.
+  const auto of_jumps = [&](const Vector &weights)
   {
-    for (int k = 0; k < n; ++k)
-      jumps(s, k) = -on_surface(s, k);
-    jumps(s, std::min(n + s, n_unknowns)) = n + s < n_unknowns ? 1 : wall_data[s - faces.size()];
-  }
+    const Matrix of_values = with_rows_scaled(on_surface, weights).transposed();
+    Matrix of_polynomial(n, n);
+    add_product(-1, of_values, on_surface, of_polynomial);
+    Vector entries = of_polynomial.values();
+    entries.insert(entries.end(), of_values.values().begin(), of_values.values().end());
+    return Matrix(n, n + n_surface, entries);
+  };
 
   const Mean mean(shape, degree);
   const Matrix basis = product(raw_basis(mean.points), to_raw);
@@ -234,7 +241,7 @@ std::pair<Matrix, Vector> CutElement::assemble(const Problem &problem,
     Vector weights;
     for (const SurfacePoint &at : surface)
       weights.push_back(at.flux_weight[axis] / measure);
-    gradient[axis] = product(with_rows_scaled(on_surface, weights), jumps, Transpose::first);
+    gradient[axis] = of_jumps(weights);
     add_to_corner(product(weighted, slopes, Transpose::first), gradient[axis]);
     // -K : grad grad v = -div(K grad v) + div K . grad v
     for (int other = 0;
@@ -258,7 +265,7 @@ std::pair<Matrix, Vector> CutElement::assemble(const Problem &problem,
   Matrix identity(n, n);
   for (int k = 0; k < n; ++k)
     identity(k, k) = 1;
-  Matrix whole(n_unknowns + 1, n_unknowns + 1);
+  Matrix whole(n + n_surface, n + n_surface);
   add_to_corner(times(samples.reaction, identity), whole);
   for (int axis = 0; axis < 2; ++axis)
   {
@@ -278,12 +285,15 @@ std::pair<Matrix, Vector> CutElement::assemble(const Problem &problem,
   for (const SurfacePoint &at : surface)
     penalties.push_back(4 * stiffness * distance(at.flux_weight, {0, 0}) +
                         std::abs(dot(drift, at.flux_weight)) / 2);
-  add_product(1, jumps, with_rows_scaled(jumps, penalties), whole, Transpose::first);
-
-  Vector load = product(weighted, samples.source, Transpose::first);
-  load.resize(n_unknowns, 0.);
-  for (int k = 0; k < n_unknowns; ++k)
-    load[k] = measure * load[k] - whole(k, n_unknowns);
-  return {whole.block(0, 0, n_unknowns, n_unknowns), load};
+  const Matrix penalised = of_jumps(penalties);
+  for (int j = 0; j < n + n_surface; ++j)
+    for (int i = 0; i < n; ++i)
+    {
+      whole(i, j) -= penalised(i, j);
+      whole(j, i) -= j < n ? 0 : penalised(i, j);
+    }
+  for (int s = 0; s < n_surface; ++s)
+    whole(n + s, n + s) += penalties[s];
+  return whole;
 }
 } // namespace PDDSparse::internal

@@ -25,54 +25,83 @@ std::vector<Point> sample_points(const Region &region, const int degree)
 
 CutSubdomain::CutSubdomain(const Problem &problem, const CellTree &tree, const Square &square,
                            const bool is_lean)
-  : problem(problem), layout(problem.domain(), tree, square)
+  : problem(&problem), shared(new Operator{{problem.domain(), tree, square}}),
+    layout(shared->layout)
 {
-  factors = factorise(load);
-  factors->condense(load);
-  const DenseBlock remainder = factors->take_remainder();
+  const DenseBlock remainder = shared->factors.emplace(factorise(shared->systems)).take_remainder();
   const auto n = static_cast<int>(layout.trace.size());
-  on_trace = Matrix(n, n);
+  shared->on_trace = Matrix(n, n);
   for (int j = 0; j < remainder.matrix.n_columns(); ++j)
     for (int i = 0; i < remainder.matrix.n_rows(); ++i)
-      on_trace(remainder.unknowns[i], remainder.unknowns[j]) = remainder.matrix(i, j);
+      shared->on_trace(remainder.unknowns[i], remainder.unknowns[j]) = remainder.matrix(i, j);
+  condense_load();
   if (is_lean)
-    factors.reset();
+    shared->factors.reset();
 }
 
-Elimination CutSubdomain::factorise(Vector &whole_load) const
+std::unique_ptr<const Subdomain> CutSubdomain::with_load_of(const Problem &other) const
+{
+  auto result = std::make_unique<CutSubdomain>(*this);
+  result->problem = &other;
+  result->condense_load();
+  return result;
+}
+
+Elimination CutSubdomain::factorise(std::vector<ElementSystem> &systems) const
 {
   const Grid &grid = layout.tree.grid();
   const Quadrature &gauss = gauss_rule(layout.tree.degree() + 1);
-  whole_load.assign(layout.n_unknowns, 0.);
   std::vector<DenseBlock> blocks;
   for (const CutSquare::Element &element : layout.elements)
   {
-    std::vector<int> unknowns = element.own_unknowns;
     std::vector<SurfacePoint> points;
     for (const auto &[face, sign] : element.faces)
       for (std::size_t q = 0; q < gauss.points.size(); ++q)
       {
         const double length = face.span.to - face.span.from;
-        unknowns.push_back(face.first_unknown + static_cast<int>(q));
         points.push_back(
             {grid.point({0, 0}, oriented(face.axis, face.span.from + gauss.points[q] * length,
                                          face.across)),
              oriented(face.axis, 0., sign * gauss.weights[q] * length * grid.side(face.axis))});
       }
-    auto [matrix, own_load] = element.element.assemble(problem, points);
-    add_at(1, own_load, unknowns, whole_load);
-    blocks.push_back({std::move(unknowns), std::move(matrix)});
+    blocks.push_back({element.unknowns(layout.tree.degree()), {}});
+    systems.emplace_back(*problem, element.element, points, blocks.back().matrix);
   }
   std::vector<bool> is_kept(layout.n_unknowns, false);
   std::fill_n(is_kept.begin(), layout.trace.size(), true);
   return {std::move(blocks), is_kept};
 }
 
+std::shared_ptr<const Elimination> CutSubdomain::factors() const
+{
+  if (shared->factors)
+    return {shared, &*shared->factors};
+  std::vector<ElementSystem> unused;
+  return std::make_shared<const Elimination>(factorise(unused));
+}
+
+void CutSubdomain::condense_load()
+{
+  load.assign(layout.n_unknowns, 0.);
+  for (std::size_t i = 0; i < layout.elements.size(); ++i)
+    add_at(1, shared->systems[i].load(*problem, layout.elements[i].element),
+           layout.elements[i].unknowns(layout.tree.degree()), load);
+  factors()->condense(load);
+}
+
+void CutSubdomain::add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const
+{
+  for (std::size_t i = 0; i < layout.elements.size(); ++i)
+    shared->systems[i].add_outflows(
+        *problem, gathered(coefficients, layout.elements[i].unknowns(layout.tree.degree())),
+        outflows);
+}
+
 Matrix CutSubdomain::trace_interpolation(const int axis, const Vector &fractions) const
 {
   const LagrangeBasis basis(gauss_rule(layout.tree.degree() + 1).points);
   const std::vector<CutSquare::Face> &faces = layout.own_faces[axis];
-  Matrix result(on_trace.n_rows(), static_cast<int>(fractions.size()));
+  Matrix result(shared->on_trace.n_rows(), static_cast<int>(fractions.size()));
   for (int i = 0; i < result.n_columns() && !faces.empty(); ++i)
   {
     // A face so short that it is stiff only against rounding passes the point to its neighbour.
@@ -97,10 +126,7 @@ Vector CutSubdomain::solve(const Vector &trace_values, const bool with_data) con
 {
   Vector values = with_data ? load : Vector(load.size(), 0.);
   std::copy(trace_values.begin(), trace_values.end(), values.begin());
-  if (Vector unused; factors)
-    factors->extend(values);
-  else
-    factorise(unused).extend(values);
+  factors()->extend(values);
   return values;
 }
 
@@ -173,10 +199,10 @@ std::pair<PointSet, Vector> CutSubdomain::wall_values() const
 {
   std::pair<PointSet, Vector> result;
   for (const CutSquare::Element &element : layout.elements)
-    for (const auto &[at, id] : element.element.wall_points(true))
+    for (const WallPoint &at : element.element.wall_points(true))
     {
       result.first.add(fractions_of(at.point));
-      result.second.push_back(problem.boundary_value(at.point, id));
+      result.second.push_back(problem->boundary_value(at.point, at.id));
     }
   return result;
 }
@@ -212,10 +238,10 @@ std::vector<std::pair<TreeCell, double>> CutSubdomain::roughness(const Vector &c
     Vector own = gathered(coefficients, element.own_unknowns);
     std::vector<Point> walls;
     Vector misfits;
-    for (const auto &[at, id] : element.element.wall_points(true))
+    for (const WallPoint &at : element.element.wall_points(true))
     {
       walls.push_back(at.point);
-      misfits.push_back(problem.boundary_value(at.point, id));
+      misfits.push_back(problem->boundary_value(at.point, at.id));
     }
     add(-1, element.element.values(own, walls), misfits);
     std::fill_n(own.begin(), CutElement::size_at(lower_degree), 0.);

@@ -27,18 +27,20 @@ Solution solve_squares(const Skeleton &skeleton,
           subdomains->size()};
 }
 
-Matrix trace_to_knots(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch)
+Matrix trace_to_knots(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch,
+                      const Places places)
 {
   const int axis = patch.n_squares[1] == 2 ? 0 : 1;
   const int square = skeleton.square_of(patch.first_knot);
   Vector fractions;
   for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot)
-    fractions.push_back(skeleton.grid_position(knot)[axis] -
-                        skeleton.partition().squares()[square][axis]);
+    fractions.push_back(
+        (places == Places::starts ? skeleton.start(knot) : skeleton.grid_position(knot))[axis] -
+        skeleton.partition().squares()[square][axis]);
   return subdomains[square].trace_interpolation(axis, fractions);
 }
 
-Vector values_at_knots(const Skeleton &skeleton, const Solution &solution)
+Vector values_at_knots(const Skeleton &skeleton, const Solution &solution, const Places places)
 {
   Vector values(skeleton.n_owned());
   skeleton.partition().team().for_each(
@@ -49,7 +51,7 @@ Vector values_at_knots(const Skeleton &skeleton, const Solution &solution)
         {
           const Patch &patch = skeleton.patches()[i];
           const Vector own =
-              product(trace_to_knots(skeleton, solution.subdomains(), patch),
+              product(trace_to_knots(skeleton, solution.subdomains(), patch, places),
                       solution.trace(skeleton.square_of(patch.first_knot)), Transpose::first);
           std::copy(own.begin(), own.end(), values.begin() + patch.first_knot);
           return;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/words.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/solution.h>
 
 namespace PDDSparse::internal
@@ -45,12 +47,54 @@ std::vector<Sample> Solution::local_samples(const std::vector<Point> &points) co
   std::vector<Sample> result(points.size());
   for (const auto &[square, own, indices] : locate(partition(), points))
   {
-    const Vector own_values = values(square, own);
-    const std::array<Vector, 2> slopes = (*squares)[square].gradients(coefficients(square), own);
+    const std::vector<Sample> found = samples(square, own);
     for (std::size_t k = 0; k < indices.size(); ++k)
-      result[indices[k]] = {own_values[k], {slopes[0][k], slopes[1][k]}};
+      result[indices[k]] = found[k];
   }
   return result;
+}
+
+std::vector<Sample> Solution::samples(const std::size_t square, const PointSet &points) const
+{
+  const Problem &problem = squares->problem();
+  const Vector own = values(square, points);
+  const std::array<Vector, 2> slopes = (*squares)[square].gradients(coefficients(square), points);
+  std::vector<Sample> result;
+  for (std::size_t k = 0; k < own.size(); ++k)
+  {
+    Sample &sample = result.emplace_back(Sample{own[k], {slopes[0][k], slopes[1][k]}, {NAN, NAN}});
+    // From within the square, since K may jump at its edge.
+    const Point point = mesh().grid().point(
+        partition().squares()[square], moved(points[k], 1e-12, moved({0.5, 0.5}, -1, points[k])));
+    try
+    {
+      sample.flux = moved({0, 0}, -1, problem.diffusion(point).times(sample.gradient));
+    }
+    catch (const InputError &)
+    {
+      // Rounding may put a point of a wall outside, which must not cost the user the results.
+    }
+  }
+  return result;
+}
+
+Vector Solution::outflows() const
+{
+  std::vector<std::map<int, double>> by_square(partition().n_owned());
+  const Domain &domain = partition().domain();
+  squares->team().for_each(
+      by_square.size(),
+      [&](const std::size_t i)
+      {
+        if (domain.is_near_boundary(Patch{partition().squares()[i], {1, 1}}.box(mesh().grid())))
+          (*squares)[i].add_outflows(coefficients(i), by_square[i]);
+      });
+  const std::vector<int> ids = domain.ids();
+  Vector sums(ids.size(), 0.);
+  for (const std::map<int, double> &own : by_square)
+    for (const auto &[id, outflow] : own)
+      sums[std::lower_bound(ids.begin(), ids.end(), id) - ids.begin()] += outflow;
+  return squares->team().sum(sums);
 }
 
 std::vector<Sample> Solution::samples_at_own(const std::vector<Point> &points) const

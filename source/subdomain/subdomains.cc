@@ -25,4 +25,19 @@ Subdomains::Subdomains(const Problem &problem, std::shared_ptr<const Mesh> mesh,
     total_dofs += static_cast<double>(locals[i]->n_dofs());
   total_dofs = team().sum(total_dofs);
 }
+
+Subdomains::Subdomains(const Problem &problem, const Subdomains &other)
+  : equation(&problem), cells(other.cells), squares(other.squares), locals(other.size()),
+    traces(other.traces), total_dofs(other.total_dofs)
+{
+  problem.fetch(team(), squares->covering_boxes());
+  team().for_each(locals.size(),
+                  [&](const std::size_t i)
+                  {
+                    locals[i] = other[i].with_load_of(problem);
+                    if (std::any_of(traces[i].begin(), traces[i].end(),
+                                    [](const TraceNode &node) { return node.known.has_value(); }))
+                      traces[i] = locals[i]->trace();
+                  });
+}
 } // namespace PDDSparse::internal

@@ -14,7 +14,7 @@ class TensorSubdomain : public Subdomain
 public:
   TensorSubdomain(const Problem &problem, const TensorMesh &mesh, const Square &square,
                   Dissection &dissection, const bool is_lean)
-    : problem(problem), mesh(mesh),
+    : problem(&problem), mesh(mesh),
       square(square), perimeter{{mesh.n_nodes(0, square[0]), mesh.n_nodes(1, square[1])}}
   {
     const Block block = block_of(mesh, square);
@@ -23,6 +23,15 @@ public:
     condensed.front->condense(load);
     if (is_lean)
       condensed.front.reset();
+  }
+
+  std::unique_ptr<const Subdomain> with_load_of(const Problem &other) const override
+  {
+    auto result = std::make_unique<TensorSubdomain>(*this);
+    result->problem = &other;
+    result->load = Dissection(other, mesh.element()).load(block_of(mesh, square));
+    front()->condense(result->load);
+    return result;
   }
 
   std::size_t n_dofs() const override { return load.values().size(); }
@@ -51,7 +60,7 @@ public:
         node.at = oriented<double>(axis, square[axis] + fractions[k], line);
         node.flux_weight[1 - axis] = (is_upper_side(side) ? 1 : -1) * weights[k];
         if (!grid.is_interior_line(1 - axis, line))
-          node.known = problem.boundary_value(grid.point({0, 0}, node.at), side);
+          node.known = problem->boundary_value(grid.point({0, 0}, node.at), side);
       }
     }
     return nodes;
@@ -69,15 +78,11 @@ public:
 
   Vector solve(const Vector &trace_values, const bool with_data) const override
   {
-    const std::shared_ptr<const Front> front =
-        condensed.front
-            ? condensed.front
-            : Dissection(problem, mesh.element()).factorise(block_of(mesh, square)).front;
     Matrix values = with_data ? load : Matrix(load.n_rows(), load.n_columns());
     auto value = trace_values.begin();
     for (const Node &node : perimeter.nodes())
       values(node[0], node[1]) = *value++;
-    front->extend(values);
+    front()->extend(values);
     return values.values();
   }
 
@@ -97,6 +102,30 @@ public:
         product(Matrix(load.n_rows(), load.n_columns(), coefficients), node_weights(1));
     return {std::inner_product(in_x.begin(), in_x.end(), node_weights(0).begin(), 0.),
             mesh.grid().side(0) * mesh.grid().side(1)};
+  }
+
+  void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const override
+  {
+    // The weak residual at a node is its share of the flux through the square's edge.
+    Vector residual = condensed_load();
+    add(-1,
+        product(schur_complement(),
+                perimeter.read(Matrix(load.n_rows(), load.n_columns(), coefficients))),
+        residual);
+    const std::vector<TraceNode> nodes = trace();
+    for (std::size_t k = 0; k < nodes.size(); ++k)
+    {
+      std::vector<int> sides;
+      for (int side = 0; side < n_sides; ++side)
+        if (nodes[k].at[1 - axis_of_side(side)] ==
+            (is_upper_side(side) ? mesh.grid().n_squares[1 - axis_of_side(side)] : 0))
+          sides.push_back(side);
+      // At a corner of the domain the gradient shares it between the two sides.
+      const double excess = sides.size() == 2 ? excess_through_upright(coefficients, nodes[k]) : 0;
+      for (const int side : sides)
+        outflows[side] += (residual[k] + (axis_of_side(side) == 1 ? excess : -excess)) /
+                          static_cast<double>(sides.size());
+    }
   }
 
   PointSet check_points() const override
@@ -125,6 +154,25 @@ public:
   }
 
 private:
+  /// The kept factors, or new ones.
+  std::shared_ptr<const Front> front() const
+  {
+    return condensed.front
+               ? condensed.front
+               : Dissection(*problem, mesh.element()).factorise(block_of(mesh, square)).front;
+  }
+
+  /// A corner node's outflow through its upright side, less that through its level one.
+  double excess_through_upright(const Vector &coefficients, const TraceNode &node) const
+  {
+    const Point at = {node.at[0] - square[0], node.at[1] - square[1]};
+    const std::array<Vector, 2> slopes = gradients(coefficients, {{at[0]}, {at[1]}});
+    const Point inflow =
+        problem->diffusion(mesh.grid().point(square, moved(at, 1e-9, moved({0.5, 0.5}, -1, at))))
+            .times({slopes[0][0], slopes[1][0]});
+    return inflow[1] * node.flux_weight[1] - inflow[0] * node.flux_weight[0];
+  }
+
   /// The derivative along `axis`, or the value if that is negative.
   Vector evaluate(const Vector &coefficients, const PointSet &points, const int axis) const
   {
@@ -155,7 +203,7 @@ private:
     return weights;
   }
 
-  const Problem &problem;
+  const Problem *problem;
   const TensorMesh &mesh;
   Square square;
   Perimeter perimeter;

@@ -208,9 +208,10 @@ private:
   std::array<std::uint32_t, n_lanes> since{};
 };
 
-template <Kind kind, bool brownian, bool walled>
+template <Kind kind, bool brownian, Walls walls>
 HWY_NOINLINE void walk(const PatchLayout patch, const float *table, const Rule rule, Queue queue)
 {
+  constexpr bool walled = walls != Walls::none;
   const Real zero = splat(0.F);
   const Bits no_bits = splat_bits(0);
   Walker w{zero,    zero,    zero,    zero,    zero, zero, zero,
@@ -220,7 +221,7 @@ HWY_NOINLINE void walk(const PatchLayout patch, const float *table, const Rule r
 
   for (std::uint32_t now = 1; queue.busy_lanes() != 0; ++now)
   {
-    const Overshoot overshoot = advance<kind, brownian, walled>(patch, table, rule, w);
+    const Overshoot overshoot = advance<kind, brownian, walls>(patch, table, rule, w);
     const std::uint32_t out_in_x = outside(overshoot.x);
     const std::uint32_t out_in_y = outside(overshoot.y);
     const std::uint32_t in_wall = walled ? outside(overshoot.wall) & queue.busy_lanes() : 0;
@@ -246,10 +247,10 @@ struct Walk
   Rule rule;
   Queue queue;
 
-  template <Kind kind, bool brownian, bool walled>
+  template <Kind kind, bool brownian, Walls walls>
   void run() const
   {
-    walk<kind, brownian, walled>(patch, table, rule, queue);
+    walk<kind, brownian, walls>(patch, table, rule, queue);
   }
 };
 

@@ -25,6 +25,8 @@ public:
   /// Outward, of unit length.
   Point normal(double t) const;
 
+  /// At ascending parameters. A cut all but at an end or at the one before it is left out.
+  std::vector<Arc> cut_at(const std::vector<double> &parameters) const;
   /// The same curve, cut wherever x or y turns back.
   std::vector<Arc> monotone_parts() const;
 
@@ -33,6 +35,9 @@ public:
   /// The nearer end, if the arc does not get that far.
   double parameter_at(int axis, double coordinate) const;
   double closest_parameter(const Point &point) const;
+
+  /// Whether the flux is given on it, and not the value.
+  bool is_flux = false;
 
 private:
   std::array<Point, 2> ends;

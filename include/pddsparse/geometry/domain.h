@@ -15,6 +15,7 @@ struct BoundaryPoint
   /// Outward, of unit length.
   Point normal;
   int id;
+  bool is_flux;
 };
 
 struct Interval
@@ -53,6 +54,9 @@ public:
     const Arc *before;
     const Arc *after;
     double angle;
+
+    /// u may go as r to this power, or be smooth if it is a whole number.
+    double exponent() const { return M_PI / angle / (before->is_flux == after->is_flux ? 1 : 2); }
   };
 
   /// The grid will cover `box`. Throws std::invalid_argument if the arcs do not close.
@@ -62,18 +66,27 @@ public:
   ~Domain();
 
   const Box &bounding_box() const { return box; }
-  /// Whether the domain is its box.
+  /// Whether the domain is its box, with values given all round.
   bool is_rectangle() const { return fills_box; }
+  bool has_flux_walls() const { return n_flux_arcs > 0; }
   double tolerance() const { return closeness; }
   const std::vector<Arc> &arcs() const { return boundary; }
+  /// Of the arcs, each once, in ascending order.
+  std::vector<int> ids() const;
   /// Wherever two arcs meet, smoothly or not.
   const std::vector<Corner> &corners() const { return joints; }
   /// The box of each outline, hole and island.
   const std::vector<Box> &loops() const { return loop_boxes; }
 
+  /// For each arc, the loop that is the outline of its connected part.
+  std::vector<std::size_t> parts_of_arcs() const;
+
   /// A point on the boundary may count as either inside or outside.
   bool contains(const Point &point) const;
-  BoundaryPoint closest_boundary_point(const Point &point) const;
+  /// A fixed wall is one with given values. If only these count, there must be one.
+  BoundaryPoint closest_boundary_point(const Point &point, bool only_fixed = false) const;
+  /// Infinite if there is none.
+  double distance_to_fixed_wall(const Point &point) const;
   /// To the boundary, and positive inside.
   double clearance(const Point &point) const;
   /// The point itself, or one just inside the boundary: data mean nothing outside.
@@ -91,6 +104,8 @@ public:
   /// Whether any arc may reach into the box.
   bool is_near_boundary(const Box &cell) const { return !arcs_near(cell).empty(); }
 
+  bool is_near_flux_wall(const Box &cell) const;
+
 private:
   struct Index;
 
@@ -105,6 +120,8 @@ private:
   double closeness;
   std::vector<Corner> joints;
   std::vector<Box> loop_boxes;
+  std::vector<std::size_t> loops_of_arcs;
+  std::size_t n_flux_arcs = 0;
   std::unique_ptr<Index> index;
 };
 

@@ -43,5 +43,6 @@ private:
   SparseMatrix::Pointer prolongation;
   /// For G and its transpose, which multigrid cannot apply. Made when first needed.
   mutable std::array<LinearMap, 2> preconditioners;
+  mutable std::optional<double> condition;
 };
 } // namespace PDDSparse::internal

@@ -26,6 +26,10 @@ struct Component
   bool is_constant = false;
 };
 
+/// Throws InputError, naming the key of `Problem`, unless the value is finite and not huge.
+double checked(const char *key, const Component &component, const Point &point,
+               const OnWall &wall = {});
+
 using Field = std::vector<Component>;
 using Constants = std::map<std::string, double>;
 using GriddedData = std::map<std::string, std::shared_ptr<const GriddedField>>;

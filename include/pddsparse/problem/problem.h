@@ -2,8 +2,8 @@
 #pragma once
 
 #include <pddsparse/geometry/domain.h>
-#include <pddsparse/problem/cell_field.h>
 #include <pddsparse/problem/field.h>
+#include <pddsparse/problem/flux_walls.h>
 #include <pddsparse/settings.h>
 
 namespace PDDSparse::internal
@@ -13,24 +13,9 @@ struct SymmetricTensor
   double xx, xy, yy;
 
   double along(const int axis) const { return axis == 0 ? xx : yy; }
+  Point times(const Point &vector) const { return {dot({xx, xy}, vector), dot({xy, yy}, vector)}; }
   double largest_eigenvalue() const;
   double smallest_eigenvalue() const { return (xx * yy - xy * xy) / largest_eigenvalue(); }
-};
-
-/// Data given as code. A field that is not empty takes the place of its expression.
-struct GivenFields
-{
-  Field diffusion, drift, reaction, source, boundary_values, exact_solution;
-  std::map<int, Field> boundary_values_by_id;
-  /// Those of the above that are on a user's mesh.
-  std::vector<std::shared_ptr<CellField>> on_meshes;
-
-  /// Collective.
-  void fetch(const Team &team, const Domain &domain, const std::vector<Box> &boxes) const
-  {
-    for (const std::shared_ptr<CellField> &field : on_meshes)
-      field->fetch(team, domain, boxes);
-  }
 };
 
 /// A point of the boundary at which g jumps.
@@ -47,7 +32,8 @@ struct BoundaryJump
  *   -div(K grad v) + beta . grad v + gamma v = f,   or, in generator form, with
  *   -K : grad grad v as the first term, K = A/2, beta = -d, gamma = -c and the sign of f changed.
  *
- * The offset is the middle of g's range, so that no solver spends digits on it. Each value is
+ * The offset is the middle of g's range, or the mean of q/alpha if there is no g, so that no solver
+ * spends digits on it. Each value is
  * checked where it is evaluated, and a bad one throws InputError.
  */
 class Problem
@@ -56,7 +42,8 @@ public:
   /// Over a length of the domain's width. A feature of g that falls between them goes unseen.
   static constexpr int n_boundary_samples = 4096;
 
-  /// Jumps of g that are far below `tolerance` do not count as jumps.
+  /// Jumps of g that are far below `tolerance` do not count as jumps. The domain's flux walls must
+  /// be marked.
   Problem(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
           double tolerance, GivenFields given = {});
 
@@ -83,8 +70,30 @@ public:
   double reaction(const Point &point) const;
   double source(const Point &point) const;
   double boundary_value(const Point &point, int id) const;
-  /// At the closest point of the boundary.
+  /// At the closest point of a wall that has values.
   double boundary_value(const Point &point) const;
+  /// q and alpha, on a flux wall.
+  double flux(const Point &point, const OnWall &wall) const
+  {
+    return walls.flux(point, wall) - middle * transfer(point, wall);
+  }
+  double transfer(const Point &point, const OnWall &wall) const
+  {
+    return walls.transfer(point, wall);
+  }
+
+  /// Integrals over the boundary.
+  struct WallTotals
+  {
+    double fixed_length = 0;
+    double transfer = 0;
+    /// For u, and not for v.
+    double flux = 0;
+  };
+  const WallTotals &wall_totals() const { return totals; }
+
+  /// Throws InputError if a connected part has nothing that holds u in place. Collective.
+  void check_uniqueness(const Team &team) const;
   const std::vector<BoundaryJump> &boundary_jumps() const { return jumps; }
 
   /// The d of the generator form. It differentiates K within `reach` of the point.
@@ -113,6 +122,7 @@ public:
   double exact_solution_or_nan(const Point &point) const;
 
 private:
+  void inspect_flux_walls();
   void inspect_boundary(double tolerance);
   void find_jumps_on(const Arc &arc);
   void find_jump_at(const Domain::Corner &corner);
@@ -123,6 +133,8 @@ private:
   Box box;
   GivenFields fields;
   GriddedData grids;
+  FluxWalls walls;
+  WallTotals totals;
   double sign;
   double middle = 0;
   double amplitude = 0;

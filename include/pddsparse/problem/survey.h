@@ -31,12 +31,15 @@ public:
     int axis;
   };
 
-  /// Collective. Throws InputError.
-  Survey(const Problem &problem, const Team &team);
+  /// Takes the operator's samples from `same_operator`, if there is one. Collective. Throws
+  /// InputError.
+  Survey(const Problem &problem, const Team &team, const Survey *same_operator = nullptr);
 
   /// The lattice's coordinates along an axis: the centres of equal intervals.
   const Vector &coordinates(const int axis) const { return lattice[axis]; }
   const std::vector<Samples> &varying_data() const { return data; }
+  /// These come first, and the source after them.
+  std::ptrdiff_t n_of_operator() const { return static_cast<std::ptrdiff_t>(end_of_reaction); }
   const std::vector<Jump> &diffusion_jumps() const { return jumps_of_diffusion; }
 
   /// The coordinates on an axis at which any data jump along a stretch of a straight line.
@@ -62,6 +65,7 @@ private:
   std::vector<Jump> jumps_of_diffusion;
   std::array<Vector, 2> jump_lines;
   std::vector<std::pair<std::string, Vector>> by_key;
+  std::size_t end_of_reaction = 0;
   SymmetricTensor central{};
   double size = 1;
 };

@@ -75,11 +75,12 @@ public:
   PathCounts counts() const;
   double own_steps() const;
 
-  /// `given` has G u = b for the knots without paths.
-  Equations equations(const Equations &given) const;
+  /// `given` has G u = b for the knots without paths. If G is known, only r is needed.
+  Equations equations(const Equations &given, bool with_rows = true) const;
 
   /// A row's variance is that of S + Y d(exit), so it needs the correction, with the ghosts.
-  std::vector<RowStatistics> statistics(const Vector &correction) const;
+  /// If G came from other paths, the two terms are independent.
+  std::vector<RowStatistics> statistics(const Vector &correction, bool gave_rows = true) const;
 
 private:
   /// The sums of Y and Y t, Y^2 t^k and Y S t^k on one interval.
@@ -100,7 +101,7 @@ private:
   trajectory::Job job(const Patch &patch, int knot, std::uint64_t first_path,
                       std::uint32_t n_paths) const;
   void record(int knot, const PatchEdge &edge, const trajectory::Tally &tally);
-  RowStatistics statistics(int knot, const std::vector<Point> &corrections) const;
+  RowStatistics statistics(int knot, const std::vector<Point> &corrections, bool gave_rows) const;
 
   const Problem *problem;
   const Mesh *mesh;

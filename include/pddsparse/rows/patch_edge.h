@@ -23,6 +23,9 @@ public:
   void describe(const Problem &problem, const Mesh &mesh, const Vector &knot_values,
                 double value_unit, trajectory::PatchTables &tables) const;
 
+  /// Appends the stretches of the patch's edge that are inside the domain.
+  void describe_openings(const Patch &patch, trajectory::PatchTables &tables) const;
+
   /// Adds the sums of Y H_j(exit) to the weights of the stencils' columns.
   void add_weights(const std::vector<trajectory::IntervalTally> &tallies, Vector &weights) const;
 

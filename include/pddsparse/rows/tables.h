@@ -48,6 +48,9 @@ public:
   /// Whether a patch's paths take short steps near a wall, or near an edge that knots crowd to.
   bool has_wall(const Patch &patch) const;
 
+  /// Whether such a wall reflects them, or may be within a step of the patch.
+  bool has_flux_wall(const Patch &patch) const;
+
   int cells_per_side() const { return n_cells; }
   double value_unit() const { return unit; }
   double time_unit() const { return time; }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/base/polynomials.h>
+#include <pddsparse/base/words.h>
 #include <pddsparse/scheme/context.h>
 
 namespace PDDSparse::internal
@@ -21,7 +22,10 @@ double weight_near_jumps(const Problem &problem, const Box &cell);
 class BlindSpots
 {
 public:
-  BlindSpots(const Context &context, double target, int degree);
+  /// With `only_load` it takes the operator's features as seen.
+  BlindSpots(const Context &context, double target, int degree, bool only_load = false);
+
+  const Context &context;
 
   /// Finer cells than this have as many quadrature points as the survey has there.
   static constexpr double least_lattice_points = 4;
@@ -31,14 +35,14 @@ public:
   /// interpolant's last modes would suggest.
   bool hides_data(const Box &cell) const;
 
-  /// The same for g, on a stretch of the boundary.
+  /// The same for g, or q and alpha, on a stretch of the boundary.
   bool hides_boundary_values(const ArcPiece &piece) const;
 
 private:
   bool hides(const Box &cell, const Survey::Samples &samples) const;
 
-  const Context &context;
   double target;
+  std::ptrdiff_t n_skipped;
   Vector points;
   LagrangeBasis basis;
   Factorisation to_modes;

@@ -10,6 +10,8 @@
 
 namespace PDDSparse::internal
 {
+struct Operators;
+
 /// What every part of a solve needs to know.
 struct Context
 {
@@ -25,6 +27,11 @@ struct Context
   bool is_scheme_open = false;
   /// May be null.
   Checkpoint *checkpoint = nullptr;
+  /// Whether further loads will follow this one.
+  bool keeps_operators = false;
+  /// For a further load: what the first one kept, if anything, and a number for its random streams.
+  std::shared_ptr<Operators> earlier_operators = nullptr;
+  std::uint32_t load_number = 0;
 
   bool is_on_defect() const
   {

@@ -40,6 +40,7 @@ ErrorMap subdomain_error(const Context &context, const Solution &solution,
 double rounding_error(const Context &context);
 
 /// How far a solve on two squares would move the edge between them: the error of interpolation
-/// between the knots, even of a feature that no knot sees. Collective.
-ErrorMap edge_defect(const Context &context, const Solution &solution);
+/// between the knots, even of a feature that no knot sees. `kept` may be null. Collective.
+ErrorMap edge_defect(const Context &context, const Solution &solution,
+                     std::vector<std::optional<Factorisation>> *kept);
 } // namespace PDDSparse::internal

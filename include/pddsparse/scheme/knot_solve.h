@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/linear_system/knot_system.h>
+#include <pddsparse/scheme/operators.h>
 #include <pddsparse/scheme/outcome.h>
 #include <pddsparse/subdomain/subdomains.h>
 
@@ -29,9 +30,10 @@ struct PatchwiseSolve
 /// Collective.
 PatchwiseSolve solve_patchwise(const Context &context, const Skeleton &skeleton,
                                const std::shared_ptr<const Subdomains> &subdomains,
-                               const KrylovControl &control, const Solution *guess = nullptr);
+                               const KrylovControl &control, const Solution *guess = nullptr,
+                               KeptRows *kept = nullptr);
 /// The same knots on better cells. G hardly changes, so one correction with the old G will do for
 /// an estimate. Collective.
 Solution solve_again(const Skeleton &skeleton, const std::shared_ptr<const Subdomains> &subdomains,
-                     const PatchwiseSolve &before, const KrylovControl &control);
+                     const PatchwiseSolve &before, const KrylovControl &control, KeptRows *kept);
 } // namespace PDDSparse::internal

@@ -3,6 +3,7 @@
 
 #include <pddsparse/rows/monte_carlo.h>
 #include <pddsparse/scheme/context.h>
+#include <pddsparse/scheme/outflows.h>
 #include <pddsparse/summary.h>
 
 namespace PDDSparse::internal
@@ -28,6 +29,8 @@ struct Outcome
   Summary summary;
   Vector probe_values;
   Vector probe_bars;
+  /// On rank 0 alone.
+  std::vector<Sample> probe_samples;
   /// Where the largest bar is.
   std::string worst_place;
 
@@ -37,6 +40,8 @@ struct Outcome
   std::vector<PhaseRecord> records;
   /// The last G v = b, if it is to be written.
   Equations system;
+  /// If they are to be kept.
+  std::shared_ptr<Operators> operators;
 
   Vector right_hand_side_for_u() const;
 

@@ -34,6 +34,9 @@ public:
   /// last phase has the same name and tallies, it grows instead.
   void run(const std::string &name, const PathCounts &n_paths);
 
+  /// From now on G comes from each pass's own paths, and not from the first load's.
+  void drop_kept_system() { kept_system.reset(); }
+
   /// Marks the last phase's tallies as no part of the answer.
   void rename_last_phase(const std::string &name);
 
@@ -83,7 +86,7 @@ private:
   std::optional<Solution> guess;
   /// With each auto resolved.
   Settings::MonteCarlo options;
-  std::optional<Tables> coefficient_tables;
+  std::shared_ptr<Tables> coefficient_tables;
   std::optional<Vector> table_sources;
   /// The rows that need no paths.
   Equations given_rows;
@@ -97,7 +100,8 @@ private:
   std::uint32_t next_pass = 0;
   bool has_new_tallies = true;
   Summary::Seconds unrecorded;
-  std::optional<KnotSystem> knot_system;
+  std::shared_ptr<const KnotSystem> kept_system;
+  std::shared_ptr<const KnotSystem> knot_system;
   Equations last_equations;
   Vector undone;
   std::optional<Solution> solution;

@@ -3,6 +3,7 @@
 
 #include <pddsparse/scheme/difference.h>
 #include <pddsparse/scheme/knot_solve.h>
+#include <pddsparse/scheme/outflows.h>
 
 namespace PDDSparse::internal
 {
@@ -13,6 +14,7 @@ struct DiscretisationError
   /// For each owned knot.
   Vector at_knots;
   Vector reference_at_knots;
+  ReferenceOutflows outflows;
   double of_interpolation = 0;
   double of_subdomains = 0;
   /// What to change, if the bound is above its target.
@@ -27,6 +29,8 @@ struct Discretisation
   /// Both empty if nothing was to be chosen, and nothing to be estimated.
   std::optional<PatchwiseSolve> solve;
   std::optional<DiscretisationError> error;
+  /// Null unless they are kept for further loads, or come from the first.
+  std::shared_ptr<Operators> operators;
 };
 
 /// With knots that crowd as the mesh's cells do. Collective.

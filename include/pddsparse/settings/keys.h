@@ -16,6 +16,7 @@ constexpr unsigned rbf_knots_per_side = 256;
 constexpr unsigned degree = 20;
 constexpr unsigned cells_per_side = 256;
 constexpr unsigned table_cells = 256;
+constexpr unsigned load_cases = 256;
 /// FE nodes along a square's side: its Schur complement is dense.
 constexpr unsigned nodes_per_side = 1500;
 /// Epetra's indices have 32 bits, and so have the local ones of either stack.
@@ -41,6 +42,12 @@ struct Key
 
 /// All keys, bound to `settings`, which must outlive them.
 std::vector<Key> keys_of(Settings &settings);
+
+/// If `section` is "Load case NAME", adds that load unless it is there. Throws InputError.
+void open_section(Settings &settings, const std::string &section);
+
+/// Throws InputError.
+void check_load_names(const std::vector<Settings::Load> &loads);
 
 /// Ignores letter case and extra spaces. Throws InputError, with the nearest key, if there is none.
 const Key &find_key(const std::vector<Key> &keys, const std::string &section,

@@ -57,8 +57,8 @@ struct PatchStencils
   /// Interpolates at a place on the patch's edge. The row's columns are places in `columns`.
   SparseRow interpolation(const Point &grid_position) const;
 
-  /// A row of G: 1 at `knot`, and `factor` times the weights at `columns`.
-  SparseRow row(int knot, const Vector &weights, double factor) const;
+  /// A row of G: `start`, plus `factor` times the weights at `columns`.
+  SparseRow row(const SparseRow &start, const Vector &weights, double factor) const;
 };
 
 /**
@@ -107,8 +107,16 @@ public:
   Point position(const int knot) const { return grid().point({0, 0}, grid_position(knot)); }
   /// Of the owned knots.
   std::vector<Point> positions() const;
+  /// Whether its value is given. A knot on a flux wall is an unknown like any other.
   bool is_on_boundary(const int knot) const { return knots[knot].is_on_boundary; }
   bool is_crossing(const int knot) const { return GridId::is_crossing(id(knot)); }
+  /// Where an owned knot's row is taken, as `grid_position`, and how u there follows from the
+  /// knots.
+  /// It is the knot itself, except on a flux wall. There it is a quarter of an interval inside,
+  /// since the knot may lie on its own patch's edge.
+  Point start(int knot) const;
+  SparseRow start_row(int knot) const;
+
   /// The owned square whose edge an owned knot lies on, as an index into the partition.
   int square_of(const int knot) const
   {
@@ -133,6 +141,12 @@ private:
     bool is_on_boundary;
   };
 
+  struct Start
+  {
+    Point at;
+    SparseRow row;
+  };
+
   /// Equally spaced knots on one edge, between two fractions of it.
   struct Panel
   {
@@ -152,6 +166,7 @@ private:
   void add_edge(const Square &crossing, int axis, const Grading &grading);
   void add_ghosts(const Patch &patch, const Grading &grading);
   void join_edges_to_crossings();
+  void find_starts();
   std::array<int, 2> strips_in_reach(const Patch &patch, int axis) const;
   std::vector<Run> runs(const Patch &patch, int side) const;
 
@@ -166,6 +181,8 @@ private:
   /// Of each owned crossing and edge.
   std::unordered_map<std::uint64_t, int> first_knots;
   std::vector<Patch> owned_patches;
+  /// Of the owned knots on flux walls.
+  std::map<int, Start> starts;
   std::map<int, CardinalFunctions> cardinals;
   std::optional<Halo> ghosts;
 };

@@ -15,6 +15,9 @@ public:
   Session(const Settings &settings, MPI_Comm communicator, GivenFields fields = {},
           const DomainMaker &given_domain = {});
 
+  /// The same operator with another load. `first` must outlive it. Collective. Throws InputError.
+  Session(const Session &first, const Settings::Load &load, const GivenFields &changes);
+
   /// From now on solve() saves checkpoints. Collective. Throws InputError.
   void use_checkpoints(bool resume);
 
@@ -30,16 +33,20 @@ public:
   Point point_in_domain(const std::string &key, const Point &point, double reach = 0) const;
 
   const Settings settings;
-  const Team team;
-  std::unique_ptr<Domain> domain;
+  const std::shared_ptr<const Team> shared_team;
+  const Team &team;
+  std::shared_ptr<const Domain> domain;
   std::optional<Problem> problem;
   std::vector<Point> probes;
   Log log;
   const std::atomic<bool> *stop_flag = nullptr;
-  std::unique_ptr<trajectory::Backend> backend;
+  std::shared_ptr<trajectory::Backend> backend;
+  /// Whether solve() keeps what further loads can use.
+  bool keeps_operators = false;
 
 private:
   void check_diffusion(const Settings &variant) const;
+  void set_up_problem(const Survey *same_operator);
   void check_size() const;
   void check_cell_keys() const;
   void choose_backend();
@@ -47,7 +54,12 @@ private:
 
   Checkpoint open_checkpoint(bool resume) const;
 
+  Scope scope;
+  GivenFields fields;
+  std::uint32_t load_number = 0;
   std::optional<Survey> survey;
+  /// Of the first load's last solve.
+  mutable std::shared_ptr<Operators> operators;
   bool has_checkpoints = false;
   /// Opened early so that it is checked, and used by the next solve.
   mutable std::optional<Checkpoint> next_checkpoint;

@@ -15,9 +15,18 @@ struct SurfacePoint
   Point flux_weight;
 };
 
+struct WallPoint : SurfacePoint
+{
+  int id;
+  bool is_flux;
+
+  double length() const { return distance(flux_weight, {0, 0}); }
+  OnWall wall() const { return {id, moved({0, 0}, 1 / length(), flux_weight)}; }
+};
+
 /**
  * A hybridised discontinuous Galerkin element on a region of any shape. Its unknowns are a
- * polynomial u of a total degree, and values l at the Gauss points of its faces; on walls l is g.
+ * polynomial u of a total degree, and values l at the Gauss points of its faces and walls.
  * With the weak gradient (Gu, w) = (grad u, w) + <l - u, w.n> for all polynomials w, the form is
  *
  *   (K Gu, Gv) + (beta . Gu + gamma u, v) + tau <l - u, m - v>.
@@ -34,9 +43,10 @@ public:
   int size() const { return to_raw.n_columns(); }
   static int size_at(const int degree) { return (degree + 1) * (degree + 2) / 2; }
 
-  /// The matrix and load on u and then l, with g already in the load.
-  std::pair<Matrix, Vector> assemble(const Problem &problem,
-                                     const std::vector<SurfacePoint> &faces) const;
+  /// On u, and then l at each point of the whole surface.
+  Matrix matrix(const Problem &problem, const std::vector<SurfacePoint> &surface) const;
+  /// On u.
+  Vector source_load(const Problem &problem) const;
 
   /// The basis is ordered by degree, and orthonormal in the mean over the region. Its first
   /// function is constant.
@@ -52,8 +62,8 @@ public:
     return measure * to_raw(0, 0) * coefficients[0];
   }
 
-  /// Points on the walls and the ids there, for quadrature. With `to_check`, others than those.
-  std::vector<std::pair<SurfacePoint, int>> wall_points(bool to_check) const;
+  /// For quadrature. With `to_check`, other points than those, on the walls that have g.
+  std::vector<WallPoint> wall_points(bool to_check) const;
 
 private:
   /// Products of Legendre polynomials, or their derivatives along an axis: a row for each point.

@@ -28,6 +28,16 @@ struct CutSquare
     std::vector<int> own_unknowns;
     /// Each with the sign of the outward normal.
     std::vector<std::pair<Face, int>> faces;
+
+    /// Its own, and then those of its faces.
+    std::vector<int> unknowns(const int degree) const
+    {
+      std::vector<int> all = own_unknowns;
+      for (const auto &entry : faces)
+        for (int q = 0; q <= degree; ++q)
+          all.push_back(entry.first.first_unknown + q);
+      return all;
+    }
   };
 
   CutSquare(const Domain &domain, const CellTree &tree, const Square &square);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/subdomain/cut_square.h>
+#include <pddsparse/subdomain/element_system.h>
 
 namespace PDDSparse::internal
 {
@@ -11,15 +12,17 @@ class CutSubdomain : public Subdomain
 public:
   CutSubdomain(const Problem &problem, const CellTree &tree, const Square &square, bool is_lean);
 
+  std::unique_ptr<const Subdomain> with_load_of(const Problem &other) const override;
+
   std::size_t n_dofs() const override
   {
     return layout.elements.size() * CutElement::size_at(layout.tree.degree());
   }
   std::vector<TraceNode> trace() const override { return layout.trace; }
-  const Matrix &schur_complement() const override { return on_trace; }
+  const Matrix &schur_complement() const override { return shared->on_trace; }
   Vector condensed_load() const override
   {
-    return {load.begin(), load.begin() + on_trace.n_rows()};
+    return {load.begin(), load.begin() + shared->on_trace.n_rows()};
   }
   Matrix trace_interpolation(int axis, const Vector &fractions) const override;
   Vector solve(const Vector &trace_values, bool with_data) const override;
@@ -27,6 +30,7 @@ public:
   std::array<Vector, 2> gradients(const Vector &coefficients,
                                   const PointSet &points) const override;
   std::array<double, 2> integrals(const Vector &coefficients) const override;
+  void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const override;
   PointSet check_points() const override;
   std::pair<PointSet, Vector> wall_values() const override;
   std::vector<PointSet> tiles() const override;
@@ -36,7 +40,19 @@ public:
                                                      int lower_degree) const;
 
 private:
-  Elimination factorise(Vector &whole_load) const;
+  /// What does not depend on the load.
+  struct Operator
+  {
+    CutSquare layout;
+    std::vector<ElementSystem> systems = {};
+    std::optional<Elimination> factors = {};
+    Matrix on_trace = {};
+  };
+
+  Elimination factorise(std::vector<ElementSystem> &systems) const;
+  /// The kept factors, or new ones.
+  std::shared_ptr<const Elimination> factors() const;
+  void condense_load();
   /// What `function` gives for each element's own coefficients and points, in the order of
   /// `points`.
   Vector by_element(const Vector &coefficients, const PointSet &points,
@@ -44,10 +60,9 @@ private:
                                                const std::vector<Point> &)> &function) const;
   Point fractions_of(const Point &point) const;
 
-  const Problem &problem;
-  CutSquare layout;
-  std::optional<Elimination> factors;
-  Matrix on_trace;
+  const Problem *problem;
+  std::shared_ptr<Operator> shared;
+  const CutSquare &layout;
   /// Condensed.
   Vector load;
 };

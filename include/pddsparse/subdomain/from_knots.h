@@ -17,9 +17,18 @@ Solution solve_squares(const Skeleton &skeleton,
                        const std::shared_ptr<const Subdomains> &subdomains,
                        const Vector &knot_values);
 
-/// A solution's values at the owned knots. Collective, but only to share errors.
-Vector values_at_knots(const Skeleton &skeleton, const Solution &solution);
+/// The knots, or the places at which their rows are taken.
+enum class Places
+{
+  knots,
+  starts
+};
+
+/// For the owned knots. Collective, but only to share errors.
+Vector values_at_knots(const Skeleton &skeleton, const Solution &solution,
+                       Places places = Places::knots);
 
 /// From the trace of the square that owns a patch's knots to these knots: a column for each.
-Matrix trace_to_knots(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch);
+Matrix trace_to_knots(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch,
+                      Places places);
 } // namespace PDDSparse::internal

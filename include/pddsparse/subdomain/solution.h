@@ -9,6 +9,8 @@ struct Sample
 {
   double value;
   Point gradient;
+  /// -K grad u.
+  Point flux;
 };
 
 /// A function on a rank's squares: what every solver returns.
@@ -43,6 +45,13 @@ public:
 
   /// Collective. Each rank passes its own points, which go to their squares' owners and back.
   std::vector<Sample> samples_at_own(const std::vector<Point> &points) const;
+
+  /// At points of one square. The flux is not a number where K is not defined.
+  std::vector<Sample> samples(std::size_t square, const PointSet &points) const;
+
+  /// The integral of -n . K grad u over the walls of each id, in the order of Domain::ids().
+  /// Collective.
+  Vector outflows() const;
 
   /// Of the function plus `offset`. Collective.
   double integral(double offset = 0) const;

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <pddsparse/base/dense.h>
+#include <pddsparse/problem/problem.h>
 #include <pddsparse/skeleton/grid.h>
 
+#include <map>
 #include <memory>
 #include <optional>
 
@@ -45,11 +47,14 @@ struct PointSet
   }
 };
 
-/// The Dirichlet problem on the part of the domain in one square, assembled and factorised.
+/// The problem on the part of the domain in one square, given its trace: assembled and factorised.
 class Subdomain
 {
 public:
   virtual ~Subdomain() = default;
+
+  /// Shares the factors, for a problem with the same operator and walls.
+  virtual std::unique_ptr<const Subdomain> with_load_of(const Problem &problem) const = 0;
 
   virtual std::size_t n_dofs() const = 0;
   virtual std::vector<TraceNode> trace() const = 0;
@@ -61,7 +66,7 @@ public:
   /// From the trace to points on the bottom edge (`axis` 0) or the left one: a column for each.
   virtual Matrix trace_interpolation(int axis, const Vector &fractions) const = 0;
 
-  /// The coefficients of the solution with this trace. Without data, f and g count as zero.
+  /// The coefficients of the solution with this trace. Without data, f, g and q count as zero.
   virtual Vector solve(const Vector &trace_values, bool with_data) const = 0;
 
   /// A point outside the domain gets a smooth continuation.
@@ -73,6 +78,9 @@ public:
 
   /// The integrals of the function and of 1.
   virtual std::array<double, 2> integrals(const Vector &coefficients) const = 0;
+
+  /// Adds the integral of -n . K grad u over its part of the boundary, by id.
+  virtual void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const = 0;
 
   /// Points of the domain that are dense enough to find the largest value of such a function.
   virtual PointSet check_points() const = 0;

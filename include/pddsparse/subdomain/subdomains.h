@@ -22,6 +22,9 @@ public:
   Subdomains(const Problem &problem, std::shared_ptr<const Mesh> mesh,
              std::shared_ptr<const Partition> partition, const AdditionalData &data);
 
+  /// Shares the factors of `other`, whose problem has the same operator and walls. Collective.
+  Subdomains(const Problem &problem, const Subdomains &other);
+
   const Problem &problem() const { return *equation; }
   const Mesh &mesh() const { return *cells; }
   const std::shared_ptr<const Mesh> &shared_mesh() const { return cells; }

@@ -73,7 +73,7 @@ struct Walk
 
   /// One flat loop, so that a GPU thread starts its next path while its neighbours go on
   /// stepping. After a lost path the rest are given up.
-  template <Kind kind, bool brownian, bool walled>
+  template <Kind kind, bool brownian, Walls walls>
   PDDSPARSE_PORTABLE void run() const
   {
     Walker w{};
@@ -101,7 +101,7 @@ struct Walk
              path->least_time_step,
              0};
       }
-      const Overshoot overshoot = advance<kind, brownian, walled>(patch, table, rule, w);
+      const Overshoot overshoot = advance<kind, brownian, walls>(patch, table, rule, w);
       ++n_steps;
       // Written so that a position that is not a number ends the path.
       const std::uint32_t flags = (overshoot.x < 0 ? 0U : left_in_x) |

@@ -53,7 +53,8 @@ PDDSPARSE_PORTABLE bool find_interval(const PatchLayout &patch, const Piece *pie
   const bool is_past_corner =
       place < 0 || place > static_cast<float>(patch.n_squares[side < 2 ? 1 : 0]);
   return patch.wall_offset < 0 ||
-         ((path.flags & hit_wall) == 0 && least_gap < (is_past_corner ? 0.25F : 1e-5F));
+         ((path.flags & hit_wall) == 0 &&
+          least_gap < (is_past_corner || patch.openings_offset >= 0 ? 0.25F : 1e-5F));
 }
 
 PDDSPARSE_PORTABLE Score score_path(const PatchLayout &patch, const Exits &exits, const Job &job,
@@ -72,8 +73,9 @@ PDDSPARSE_PORTABLE Score score_path(const PatchLayout &patch, const Exits &exits
   else
   {
     score.interval = patch.n_intervals - 1;
-    exit_value =
-        one_lane::look_up_wall(exits.table + patch.wall_offset, wall_value, path.x, path.y).value;
+    one_lane::Leaf leaf{};
+    one_lane::find_leaf(patch, exits.table, path.x, path.y, leaf);
+    exit_value = one_lane::sample_wall(leaf, wall_value).value;
   }
   score.value =
       static_cast<double>(path.integral) + path.control + score.weight * exit_value - job.value;

@@ -115,120 +115,28 @@ PDDSPARSE_STEP Real look_up(const Coefficient &coefficient, const Place &place)
   return fused(fused(d, place.s, c), place.t, fused(b, place.s, a));
 }
 
-/// One of the wall's functions at a point, and its gradient.
-struct WallSample
-{
-  Real value, slope_x, slope_y;
-};
-
-PDDSPARSE_STEP WallSample look_up_wall(const float *nodes, const WallNode function, const Real x,
-                                       const Real y)
-{
-  Cell cell;
-  Real node = splat(0.F);
-  Real centre_x;
-  Real centre_y;
-  Real has_children;
-  do
-  {
-    Real first_child;
-    cell_at(nodes, node, floats_per_wall_node, cell);
-    load_cell(cell, wall_links, centre_x, centre_y, first_child, has_children);
-    node =
-        fused(has_children, fused(splat(2.F), is_at_least(y, centre_y), is_at_least(x, centre_x)),
-              first_child);
-  } while (!is_all_zero(has_children));
-
-  Real a;
-  Real b;
-  Real c;
-  Real d;
-  load_cell(cell, function, a, b, c, d);
-  const Real slope_y = fused(d, x - centre_x, c);
-  return {fused(slope_y, y - centre_y, fused(b, x - centre_x, a)), fused(d, y - centre_y, b),
-          slope_y};
-}
-
-/// The integral of a line's source from its start to `along`.
-PDDSPARSE_STEP Real look_up_line(const PatchLayout &patch, const float *table, const int axis,
-                                 Real along)
-{
-  along = larger(smaller(along, splat(0.9999999F * static_cast<float>(patch.n_squares[axis]))),
-                 splat(0.F));
-  Real node = smaller(round_down(along * splat(static_cast<float>(patch.bins_per_side))),
-                      splat(static_cast<float>(patch.n_squares[axis] * patch.bins_per_side - 1)));
-  for (;;)
-  {
-    Cell cell;
-    Real centre;
-    Real first_child;
-    Real value;
-    Real slope;
-    cell_at(table + patch.line_offsets[axis], node, floats_per_line_node, cell);
-    load_cell(cell, 0, centre, first_child, value, slope);
-    if (is_all_zero(first_child))
-      return fused(slope, along - centre, value);
-    node = fused(is_at_least(first_child, splat(1.F)),
-                 first_child + is_at_least(along, centre) - node, node);
-  }
-}
-
 /// The Cholesky factor of the diffusion.
 struct Sigma
 {
   Real xx, yx, yy;
 };
 
-/**
- * What the line sources add while a path crosses a disk, in the coordinates that make sigma the
- * identity. The disk's Green's function ln(r/p)/pi is a sum of smaller disks with weight dp/(pi p),
- * and each of those takes the integral of the source over its chord. Sampling these, and not the
- * source itself, keeps the variance bounded however fast the source oscillates.
- *
- * A time step is the same with the step's own length as r: the heat kernel, integrated over the
- * step, is the mean of such Green's functions over that length.
- */
-PDDSPARSE_STEP Real collect_line_sources(const PatchLayout &patch, const float *table,
-                                         const Sigma &sigma, const Real radius, Walker &w)
-{
-  constexpr int n_strata = 4;
-  const Real jitter = draw_uniform(w);
-  Real sum = splat(0.F);
-  for (int axis = 0; axis < 2; ++axis)
-  {
-    if (patch.line_offsets[axis] < 0)
-      continue;
-    const Real variance =
-        axis == 0 ? fused(sigma.yx, sigma.yx, sigma.yy * sigma.yy) : sigma.xx * sigma.xx;
-    const Real gap = splat(1.F) - (axis == 0 ? w.y : w.x);
-    const Real foot = fused(gap / variance, sigma.xx * sigma.yx, axis == 0 ? w.x : w.y);
-    const Real stretch = sigma.xx * sigma.yy / root(variance);
-    const Real squared_distance = gap * gap / variance;
-
-    // p = r v^2, for v from where the disks reach the line up to 1.
-    const Real least =
-        smaller(root(root(squared_distance) / larger(radius, splat(1e-30F))), splat(1.F));
-    const Real stratum = (splat(1.F) - least) * splat(1.F / n_strata);
-    if (is_all_zero(stratum))
-      continue;
-    for (int k = 0; k < n_strata; ++k)
-    {
-      const Real v = fused(stratum, splat(static_cast<float>(k)) + jitter, least);
-      const Real p = radius * v * v;
-      const Real half_chord = stretch * root(larger(p * p - squared_distance, splat(0.F)));
-      sum = fused(stratum / v,
-                  look_up_line(patch, table, axis, foot + half_chord) -
-                      look_up_line(patch, table, axis, foot - half_chord),
-                  sum);
-    }
-  }
-  return sum * splat(0.63661977F) / (sigma.xx * sigma.yy);
-}
-
 /// How far each lane is past the shifted edges of the patch, and its shifted wall. Negative inside.
 struct Overshoot
 {
   Real x, y, wall;
+};
+
+#include <pddsparse/trajectory/walls-inl.h>
+
+#include <pddsparse/trajectory/line_sources-inl.h>
+
+enum class Walls
+{
+  none,
+  absorbing,
+  /// Some may absorb too.
+  reflecting
 };
 
 template <bool walled>
@@ -246,12 +154,10 @@ PDDSPARSE_STEP Overshoot overshoot_of(const PatchLayout &patch, const float *tab
                          splat(-1.F)};
   if (walled)
   {
-    const WallSample distance = look_up_wall(table + patch.wall_offset, wall_distance, w.x, w.y);
-    const Real across_first = fused(sigma.xx, distance.slope_x, sigma.yx * distance.slope_y);
-    const Real across_second = sigma.yy * distance.slope_y;
-    overshoot.wall =
-        shift * root(fused(across_first, across_first, across_second * across_second)) -
-        distance.value;
+    Leaf leaf;
+    find_leaf(patch, table, w.x, w.y, leaf);
+    const WallSample distance = sample_wall(leaf, wall_distance);
+    overshoot.wall = shift * spread_across(distance, sigma) - distance.value;
     w.clearance = rule.on_spheres ? distance.value
                                   : smaller(distance.value, splat(0.F) - larger(gap_x, gap_y));
   }
@@ -284,7 +190,8 @@ PDDSPARSE_STEP Overshoot jump(const PatchLayout &patch, const float *table, cons
   // An idle lane has no time step.
   radius = larger(radius, splat(0.F)) * is_at_least(w.time_step, splat(1e-37F));
 
-  w.integral = w.integral + collect_line_sources(patch, table, sigma, radius, w);
+  w.integral =
+      w.integral + collect_line_sources(patch, table, sigma, radius, w.x, w.y, draw_uniform(w));
   Real first;
   Real second;
   draw_on_circle(w, radius, first, second);
@@ -294,10 +201,11 @@ PDDSPARSE_STEP Overshoot jump(const PatchLayout &patch, const float *table, cons
 }
 
 /// `brownian` promises constant sigma, no drift and no reaction.
-template <Kind kind, bool brownian, bool walled>
+template <Kind kind, bool brownian, Walls walls>
 PDDSPARSE_STEP Overshoot step(const PatchLayout &patch, const float *table, const Rule &rule,
                               Walker &w)
 {
+  constexpr bool walled = walls != Walls::none;
   Place place;
   locate(patch, table, w, place);
 
@@ -314,11 +222,17 @@ PDDSPARSE_STEP Overshoot step(const PatchLayout &patch, const float *table, cons
   }
 
   // Steps shorten towards a wall, so that none jumps a well or cuts a corner.
-  const Real time_step =
-      walled ? smaller(w.time_step,
-                       larger(w.least_time_step,
-                              w.clearance * w.clearance * splat(patch.step_per_squared_distance)))
-             : w.time_step;
+  Real time_step = w.time_step;
+  [[maybe_unused]] Leaf leaf;
+  if constexpr (walls == Walls::absorbing)
+    time_step =
+        smaller(time_step, larger(w.least_time_step, w.clearance * w.clearance *
+                                                         splat(patch.step_per_squared_distance)));
+  if constexpr (walls == Walls::reflecting)
+  {
+    find_leaf(patch, table, w.x, w.y, leaf);
+    time_step = step_near_flux_walls(patch, table, leaf, w);
+  }
   const Real root_time_step = walled ? root(time_step) : w.root_time_step;
   const Coefficient *terms = patch.terms;
   const Real xx = brownian ? splat(terms[sigma_xx].constant) : look_up(terms[sigma_xx], place);
@@ -330,11 +244,14 @@ PDDSPARSE_STEP Overshoot step(const PatchLayout &patch, const float *table, cons
   const Real weighted_time = brownian ? time_step : weight * time_step;
 
   if (kind == Kind::line_sources)
-    w.integral =
-        fused(weight,
-              collect_line_sources(patch, table, {xx, yx, yy},
-                                   root_time_step * root(fused(first, first, second * second)), w),
-              w.integral);
+  {
+    const Real radius = root_time_step * root(fused(first, first, second * second));
+    const Real jitter = draw_uniform(w);
+    Real collected = collect_line_sources(patch, table, {xx, yx, yy}, radius, w.x, w.y, jitter);
+    if constexpr (walls == Walls::reflecting)
+      collected = collected + collect_by_image(patch, table, {xx, yx, yy}, radius, leaf, w, jitter);
+    w.integral = fused(weight, collected, w.integral);
+  }
   else
     w.integral = w.integral - look_up(terms[source], place) * weighted_time;
   if (kind == Kind::source_and_control)
@@ -347,38 +264,43 @@ PDDSPARSE_STEP Overshoot step(const PatchLayout &patch, const float *table, cons
     w.loss = w.loss - look_up(terms[reaction], place) * weighted_time;
   w.x = w.x + (brownian ? noise_x : fused(look_up(terms[drift_x], place), time_step, noise_x));
   w.y = w.y + (brownian ? noise_y : fused(look_up(terms[drift_y], place), time_step, noise_y));
-  return overshoot_of<walled>(patch, table, rule, {xx, yx, yy}, w);
+  if constexpr (walls == Walls::reflecting)
+    return overshoot_after_reflection(patch, table, rule, {xx, yx, yy}, w);
+  else
+    return overshoot_of<walled>(patch, table, rule, {xx, yx, yy}, w);
 }
 
-template <Kind kind, bool brownian, bool walled>
+template <Kind kind, bool brownian, Walls walls>
 PDDSPARSE_STEP Overshoot advance(const PatchLayout &patch, const float *table, const Rule &rule,
                                  Walker &w)
 {
   if constexpr (kind == Kind::line_sources_on_spheres)
-    return jump<walled>(patch, table, rule, w);
+    return jump<walls != Walls::none>(patch, table, rule, w);
   else
-    return step<kind, brownian, walled>(patch, table, rule, w);
+    return step<kind, brownian, walls>(patch, table, rule, w);
 }
 
 template <Kind kind, bool brownian, typename Walk>
 PDDSPARSE_STEP void specialise_on_wall(const PatchLayout &patch, const Walk &walk)
 {
   if (patch.wall_offset >= 0)
-    walk.template run<kind, brownian, true>();
+    walk.template run<kind, brownian, Walls::absorbing>();
   else
-    walk.template run<kind, brownian, false>();
+    walk.template run<kind, brownian, Walls::none>();
 }
 
 template <Kind kind, typename Walk>
 PDDSPARSE_STEP void specialise_on_operator(const PatchLayout &patch, const Walk &walk)
 {
-  if (is_brownian(patch))
+  if (patch.openings_offset >= 0)
+    walk.template run<kind, false, Walls::reflecting>();
+  else if (is_brownian(patch))
     specialise_on_wall<kind, true>(patch, walk);
   else
     specialise_on_wall<kind, false>(patch, walk);
 }
 
-/// Calls `walk.run<kind, brownian, walled>()` with the arguments that suit the patch.
+/// Calls `walk.run<kind, brownian, walls>()` with the arguments that suit the patch.
 template <typename Walk>
 PDDSPARSE_STEP void specialise(const PatchLayout &patch, const Walk &walk)
 {

@@ -53,7 +53,7 @@ struct Piece
   float intervals_per_side = 1;
 };
 
-/// A node of a quadtree over a patch that a wall cuts. It is three groups of four floats, and its
+/// A node of a quadtree over a patch that a wall cuts. It is groups of four floats, and its
 /// functions are a + b dx + c dy + d dx dy about its centre.
 enum WallNode
 {
@@ -63,8 +63,22 @@ enum WallNode
   wall_distance = 4,
   /// g at the closest point of the wall.
   wall_value = 8,
-  floats_per_wall_node = 12
+  end_of_fixed_node = 12,
+  /// The rest is there if the domain has flux walls. First the distance to the other walls.
+  wall_to_fixed = 12,
+  /// alpha and q over n.Kn, and the way back along the conormal for each unit of distance.
+  wall_transfer = 16,
+  wall_flux = 20,
+  wall_conormal_x = 24,
+  wall_conormal_y = 28,
+  /// No function: 1 if the closest wall is a flux wall, and the share of the time step that it
+  /// allows.
+  wall_kind = 32,
+  end_of_flux_node = 36
 };
+
+/// A stretch of a patch's edge that is inside the domain: its axis, its line, and its two ends.
+constexpr int floats_per_opening = 4;
 
 /// A node of a binary tree over a line inside a patch: its centre, its first child or 0, and the
 /// value and slope there of the line source's integral along the line.
@@ -87,6 +101,10 @@ struct PatchLayout
   int bins_per_side = 0;
   /// Near a wall or an edge, a step is at most this times the square of the distance.
   float step_per_squared_distance = 0;
+  int floats_per_wall_node = end_of_fixed_node;
+  /// Where the openings start in the table, if a wall reflects.
+  int openings_offset = -1;
+  int n_openings = 0;
 };
 
 struct PatchTables

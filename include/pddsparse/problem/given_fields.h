@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/problem/cell_field.h>
+#include <pddsparse/problem/field.h>
+
+namespace PDDSparse::internal
+{
+struct FluxWallFields
+{
+  /// q, or a vector whose outward part it is.
+  Field flux;
+  Field transfer;
+};
+
+/// Data given as code. A field that is not empty takes the place of its expression.
+struct GivenFields
+{
+  Field diffusion, drift, reaction, source, boundary_values, exact_solution;
+  std::map<int, Field> boundary_values_by_id;
+  Field flux_boundary;
+  FluxWallFields flux_wall;
+  std::map<int, FluxWallFields> flux_walls_by_id;
+
+  /// Those of the above that are on a user's mesh.
+  std::vector<std::shared_ptr<CellField>> on_meshes;
+
+  /// Collective.
+  void fetch(const Team &team, const Domain &domain, const std::vector<Box> &boxes) const
+  {
+    for (const std::shared_ptr<CellField> &field : on_meshes)
+      field->fetch(team, domain, boxes);
+  }
+};
+} // namespace PDDSparse::internal

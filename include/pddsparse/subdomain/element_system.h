@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/subdomain/cut_element.h>
+
+namespace PDDSparse::internal
+{
+/**
+ * A cut element's equations on u and the l of its faces. On a flux wall l is an unknown too, which
+ * is eliminated here. What the load needs of the operator is kept, for any f, g and q.
+ */
+class ElementSystem
+{
+public:
+  /// Also returns the matrix.
+  ElementSystem(const Problem &problem, const CutElement &element,
+                const std::vector<SurfacePoint> &faces, Matrix &matrix);
+
+  Vector load(const Problem &problem, const CutElement &element) const;
+
+  /// Adds -n . K grad u over the element's walls, by id. This is the method's own flux, which
+  /// balances the element's sources exactly.
+  void add_outflows(const Problem &problem, const Vector &unknowns,
+                    std::map<int, double> &outflows) const;
+
+private:
+  /// q times the length on the flux walls, and then g on the others.
+  Vector wall_data(const Problem &problem) const;
+
+  /// Flux walls first.
+  std::vector<WallPoint> walls;
+  std::vector<int> ids;
+  Matrix load_of_data;
+  Matrix inflow_of_unknowns;
+  Matrix inflow_of_data;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// The members of Problem that ask what holds u in place.
+#include <pddsparse/exceptions.h>
+#include <pddsparse/problem/problem.h>
+
+namespace PDDSparse::internal
+{
+void Problem::inspect_flux_walls()
+{
+  for (const Arc &arc : shape->arcs())
+    if (arc.is_flux)
+      integrate_along(arc,
+                      [&](const Point &point, const OnWall &wall, const double length)
+                      {
+                        totals.transfer += length * walls.transfer(point, wall);
+                        totals.flux += length * walls.flux(point, wall);
+                      });
+    else
+      totals.fixed_length += arc.chord();
+}
+
+void Problem::check_uniqueness(const Team &team) const
+{
+  if (!shape->has_flux_walls())
+    return;
+  const std::vector<std::size_t> parts = shape->parts_of_arcs();
+  std::map<std::size_t, bool> is_held;
+  for (std::size_t i = 0; i < parts.size(); ++i)
+  {
+    const Arc &arc = shape->arcs()[i];
+    bool &held = is_held[parts[i]];
+    held = held || !arc.is_flux;
+    if (!held)
+      integrate_along(arc, [&](const Point &point, const OnWall &wall, double)
+                      { held = held || walls.transfer(point, wall) > 0; });
+  }
+
+  for (const auto &entry : is_held)
+  {
+    if (entry.second)
+      continue;
+    // Each rank looks for a reaction in its own band.
+    constexpr int n = 256;
+    const std::pair<int, int> band = team.share_of(n);
+    const Box &outline = shape->loops()[entry.first];
+    bool has_reaction = false;
+    team.collectively(
+        [&]
+        {
+          for (int j = band.first; j < band.second && !has_reaction; ++j)
+            for (int i = 0; i < n; ++i)
+              if (const Point point = {box.at(0, (i + 0.5) / n), box.at(1, (j + 0.5) / n)};
+                  distance(outline, point) == 0 && shape->contains(point))
+                has_reaction = has_reaction || reaction(point) > 0;
+        });
+    if (!team.any(has_reaction))
+      throw InputError(
+          "Problem/Flux boundary: it covers every wall" +
+          (is_held.size() > 1 ? " of the part round " + point_text(outline.centre()) : "") +
+          ", with no Transfer coefficient and no Reaction, so the solution is not unique; give u "
+          "on some wall");
+  }
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/subdomain/element_system.h>
+
+#include <algorithm>
+
+namespace PDDSparse::internal
+{
+ElementSystem::ElementSystem(const Problem &problem, const CutElement &element,
+                             const std::vector<SurfacePoint> &faces, Matrix &matrix)
+  : walls(element.wall_points(false))
+{
+  const auto n_flux =
+      static_cast<int>(std::stable_partition(walls.begin(), walls.end(),
+                                             [](const WallPoint &at) { return at.is_flux; }) -
+                       walls.begin());
+  std::vector<SurfacePoint> surface = faces;
+  for (const WallPoint &at : walls)
+  {
+    surface.push_back(at);
+    if (std::find(ids.begin(), ids.end(), at.id) == ids.end())
+      ids.push_back(at.id);
+  }
+  // A wall point's row is its share of the inflow n . K grad u.
+  const Matrix whole = element.matrix(problem, surface);
+  const int n = element.size() + static_cast<int>(faces.size());
+  const auto n_walls = static_cast<int>(walls.size());
+  const auto n_ids = static_cast<int>(ids.size());
+
+  // The unknowns' rows, and those of the walls summed by id.
+  Matrix rows(n + n_ids, n + n_walls);
+  for (int s = 0; s < n_walls; ++s)
+    for (int j = 0, row = n + static_cast<int>(std::find(ids.begin(), ids.end(), walls[s].id) -
+                                               ids.begin());
+         j < n + n_walls; ++j)
+      rows(row, j) += whole(n + s, j);
+  for (int j = 0; j < n + n_walls; ++j)
+    std::copy_n(whole.column_data(j), n, rows.column_data(j));
+
+  if (n_flux > 0)
+  {
+    // On a flux wall, inflow + alpha l = q. Its columns then stand for q in place of l.
+    Matrix on_wall = whole.block(n, n, n_flux, n_flux);
+    Matrix known = whole.block(n, 0, n_flux, n + n_walls);
+    const Matrix of_wall = rows.block(0, n, n + n_ids, n_flux);
+    for (int s = 0; s < n_flux; ++s)
+    {
+      on_wall(s, s) += walls[s].length() * problem.transfer(walls[s].point, walls[s].wall());
+      known.set_column(n + s, Vector(n_flux, 0.));
+      known(s, n + s) = -1;
+      rows.set_column(n + s, Vector(n + n_ids, 0.));
+    }
+    add_product(-1, of_wall, Factorisation(on_wall).solve(known), rows);
+  }
+  matrix = rows.block(0, 0, n, n);
+  load_of_data = rows.block(0, n, n, n_walls);
+  inflow_of_unknowns = rows.block(n, 0, n_ids, n);
+  inflow_of_data = rows.block(n, n, n_ids, n_walls);
+}
+
+Vector ElementSystem::wall_data(const Problem &problem) const
+{
+  Vector data;
+  for (const WallPoint &at : walls)
+    data.push_back(at.is_flux ? at.length() * problem.flux(at.point, at.wall())
+                              : problem.boundary_value(at.point, at.id));
+  return data;
+}
+
+Vector ElementSystem::load(const Problem &problem, const CutElement &element) const
+{
+  Vector result = element.source_load(problem);
+  result.resize(load_of_data.n_rows(), 0.);
+  add(-1, product(load_of_data, wall_data(problem)), result);
+  return result;
+}
+
+void ElementSystem::add_outflows(const Problem &problem, const Vector &unknowns,
+                                 std::map<int, double> &outflows) const
+{
+  Vector inflows = product(inflow_of_unknowns, unknowns);
+  add(1, product(inflow_of_data, wall_data(problem)), inflows);
+  for (std::size_t k = 0; k < ids.size(); ++k)
+    outflows[ids[k]] -= inflows[k];
+}
+} // namespace PDDSparse::internal

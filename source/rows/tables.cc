@@ -105,21 +105,24 @@ Tables::Tables(const Problem &problem, const Skeleton &skeleton, const Additiona
           team.on_threads(coefficients.size(), [&](const std::size_t square) { tabulate(square); });
       });
 
-  if (problem.domain().is_rectangle())
-    return;
-  std::vector<bool> is_needed(coefficients.size(), false);
+  tabulate_walls(skeleton, data.accuracy);
+}
+
+void Tables::tabulate_walls(const Skeleton &skeleton, const double accuracy)
+{
+  // A path that is to be reflected may be in a square outside the domain.
+  std::vector<std::pair<const Square, WallTable> *> entries;
   for (const Patch &patch : skeleton.patches())
-    if (has_wall(patch))
-      for_each_square(*partition, patch,
-                      [&](const int square, int, int) { is_needed[square] = true; });
-  walls.resize(coefficients.size());
-  team.for_each(walls.size(),
-                [&](const std::size_t square)
-                {
-                  if (is_needed[square])
-                    walls[square] = WallTable(problem, grid, partition->squares()[square],
-                                              has_data ? unit : HUGE_VAL, data.accuracy);
-                });
+    for (const Square &square : has_wall(patch) ? patch.squares() : std::vector<Square>())
+      if (walls.count(square) == 0 && (partition->has(square) || has_flux_wall(patch)))
+        entries.push_back(&*walls.try_emplace(square).first);
+  partition->team().for_each(entries.size(),
+                             [&](const std::size_t i)
+                             {
+                               entries[i]->second =
+                                   WallTable(*problem, partition->grid(), entries[i]->first,
+                                             has_data ? unit : HUGE_VAL, accuracy);
+                             });
 }
 
 bool Tables::has_wall(const Patch &patch) const
@@ -237,6 +240,13 @@ trajectory::PatchTables Tables::pack(const Patch &patch) const
   const std::ptrdiff_t n = n_cells;
   const std::ptrdiff_t stride = tables.layout.floats_per_cell;
   tables.cells.resize(n * n * patch.n_squares[0] * patch.n_squares[1] * stride);
+  // Rounding may start a step just inside a square that the domain does not reach into.
+  if (has_flux_wall(patch))
+    for (auto cell = tables.cells.begin(); cell != tables.cells.end(); cell += stride)
+      std::copy_n(coefficients[partition->index_of({patch.lower[0] + patch.n_squares[0] - 1,
+                                                    patch.lower[1] + patch.n_squares[1] - 1})]
+                      .begin(),
+                  n_coefficient_floats, cell);
   for_each_square(
       *partition, patch,
       [&](const int square, const int i, const int j)
@@ -255,21 +265,24 @@ trajectory::PatchTables Tables::pack(const Patch &patch) const
           }
       });
   if (has_wall(patch))
-  {
-    std::array<const WallTable *, 4> quarters{};
-    for_each_square(*partition, patch,
-                    [&](const int square, const int i, const int j)
-                    { quarters[i + 2 * j] = &walls[square]; });
-    tables.layout.wall_offset = static_cast<int>(tables.cells.size());
-    tables.layout.floats_per_wall_node = WallTable::floats_per_node(problem->domain());
-    WallTable::append(problem->domain(), quarters, patch.n_squares, tables.cells);
-
-    // Four deviations, for the fastest direction.
-    const Point most = extremes(patch).most_diffusion;
-    const double diffusion = problem->has_isotropic_diffusion() ? most[0] : most[0] + most[1];
-    tables.layout.step_per_squared_distance = static_cast<float>(
-        std::pow(WallTable::length_unit(partition->grid()) / 4, 2) / (diffusion * time));
-  }
+    append_walls(patch, tables);
   return tables;
+}
+
+void Tables::append_walls(const Patch &patch, trajectory::PatchTables &tables) const
+{
+  std::array<const WallTable *, 4> quarters{};
+  for (const Square &square : patch.squares())
+    if (partition->has(square) || has_flux_wall(patch))
+      quarters[square[0] - patch.lower[0] + 2 * (square[1] - patch.lower[1])] = &walls.at(square);
+  tables.layout.wall_offset = static_cast<int>(tables.cells.size());
+  tables.layout.floats_per_wall_node = WallTable::floats_per_node(problem->domain());
+  WallTable::append(problem->domain(), quarters, patch.n_squares, tables.cells);
+
+  // Four deviations, for the fastest direction.
+  const Point most = extremes(patch).most_diffusion;
+  const double diffusion = problem->has_isotropic_diffusion() ? most[0] : most[0] + most[1];
+  tables.layout.step_per_squared_distance = static_cast<float>(
+      std::pow(WallTable::length_unit(partition->grid()) / 4, 2) / (diffusion * time));
 }
 } // namespace PDDSparse::internal

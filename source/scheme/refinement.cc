@@ -224,6 +224,8 @@ std::shared_ptr<const Skeleton> make_skeleton(const std::shared_ptr<const Partit
 Discretisation discretise(const Context &context, const double target)
 {
   std::optional<Discretisation> reused = reuse_operators(context, target);
-  return reused ? std::move(*reused) : Refinement(context, target).run();
+  // With some room, so that other loads are likely to fit.
+  return reused ? std::move(*reused)
+                : Refinement(context, context.keeps_operators ? target / 2 : target).run();
 }
 } // namespace PDDSparse::internal

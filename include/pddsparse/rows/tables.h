@@ -67,6 +67,8 @@ private:
 
   Terms terms_at(const Point &point, Extremes &extremes) const;
   void tabulate(std::size_t square);
+  void tabulate_walls(const Skeleton &skeleton, double accuracy);
+  void append_walls(const Patch &patch, trajectory::PatchTables &tables) const;
 
   const Problem *problem;
   const Partition *partition;
@@ -79,7 +81,7 @@ private:
   trajectory::PatchLayout layout;
   std::vector<std::vector<float>> coefficients;
   std::vector<std::vector<float>> gradients;
-  std::vector<WallTable> walls;
+  std::map<Square, WallTable> walls;
   std::vector<Extremes> square_extremes;
 };
 } // namespace PDDSparse::internal

@@ -54,6 +54,11 @@ PDDSPARSE_STEP Real spread_across(const WallSample &distance, const Sigma &sigma
   return root(fused(first, first, second * second));
 }
 
+PDDSPARSE_STEP Real within_patch(const PatchLayout &patch, const int axis, const Real coordinate)
+{
+  return larger(smaller(coordinate, splat(static_cast<float>(patch.n_squares[axis]))), splat(0.F));
+}
+
 struct WallKind
 {
   /// 1 or 0.
@@ -67,6 +72,21 @@ PDDSPARSE_STEP WallKind kind_of(const Leaf &leaf)
   Real unused;
   load_cell(leaf.cell, wall_kind, kind.is_flux, kind.step_share, unused, unused);
   return kind;
+}
+
+/// A wall may run along the patch's edge, where the table ends, and a small leaf must not be read
+/// far outside itself. So this finds the leaf of the nearest point of the patch, and returns the
+/// distance to the wall, continued along its gradient.
+PDDSPARSE_STEP WallSample find_leaf_past_edge(const PatchLayout &patch, const float *table,
+                                              const Real x, const Real y, Leaf &leaf)
+{
+  const Real near_x = within_patch(patch, 0, x);
+  const Real near_y = within_patch(patch, 1, y);
+  find_leaf(patch, table, near_x, near_y, leaf);
+  WallSample distance = sample_wall(leaf, wall_distance);
+  distance.value =
+      fused(distance.slope_x, x - near_x, fused(distance.slope_y, y - near_y, distance.value));
+  return distance;
 }
 
 /// To the nearest opening: at least the larger of the distances along the two axes.
@@ -101,25 +121,28 @@ PDDSPARSE_STEP Real step_near_flux_walls(const PatchLayout &patch, const float *
  * Mirrors a path that is a distance r past a flux wall, along the conormal at the point where that
  * meets the wall. The local time is 2r. With a = alpha/(n.Kn), the wall's condition gives
  * u(outside) = ((1 - ra) u(inside) + 2r q/(n.Kn))/(1 + ra) to third order, and so weak order one
- * (Leimkuhler, Sharma and Tretyakov). Leaves `leaf` at the new place.
+ * (Leimkuhler, Sharma and Tretyakov). Gives the leaf and the distance at the new place.
  */
-PDDSPARSE_STEP void reflect(const PatchLayout &patch, const float *table, Leaf &leaf, Walker &w)
+PDDSPARSE_STEP WallSample reflect(const PatchLayout &patch, const float *table, Leaf &leaf,
+                                  Walker &w)
 {
+  WallSample distance = find_leaf_past_edge(patch, table, w.x, w.y, leaf);
   // An idle lane has no time step. In a corner one reflection may lead to another.
   const Real is_busy = is_at_least(w.time_step, splat(1e-37F));
   for (int bounce = 0; bounce < 4; ++bounce)
   {
-    const Real depth = is_busy * kind_of(leaf).is_flux *
-                       larger(splat(0.F) - sample_wall(leaf, wall_distance).value, splat(0.F));
+    const Real depth =
+        is_busy * kind_of(leaf).is_flux * larger(splat(0.F) - distance.value, splat(0.F));
     if (is_all_zero(depth))
-      return;
+      break;
     Real inward_x = sample_wall(leaf, wall_conormal_x).value;
     Real inward_y = sample_wall(leaf, wall_conormal_y).value;
     Real transfer = sample_wall(leaf, wall_transfer).value;
     Real flux = sample_wall(leaf, wall_flux).value;
 
     // The data at the foot are the better ones, unless that is on another wall.
-    find_leaf(patch, table, fused(depth, inward_x, w.x), fused(depth, inward_y, w.y), leaf);
+    find_leaf_past_edge(patch, table, fused(depth, inward_x, w.x), fused(depth, inward_y, w.y),
+                        leaf);
     const Real turn_x = sample_wall(leaf, wall_conormal_x).value - inward_x;
     const Real turn_y = sample_wall(leaf, wall_conormal_y).value - inward_y;
     const Real is_same = kind_of(leaf).is_flux *
@@ -137,8 +160,9 @@ PDDSPARSE_STEP void reflect(const PatchLayout &patch, const float *table, Leaf &
     w.loss = fused(weighted_time, transfer, w.loss);
     w.x = fused(depth + depth, inward_x, w.x);
     w.y = fused(depth + depth, inward_y, w.y);
-    find_leaf(patch, table, w.x, w.y, leaf);
+    distance = find_leaf_past_edge(patch, table, w.x, w.y, leaf);
   }
+  return distance;
 }
 
 /// Russian roulette, which ends paths that nothing absorbs: one of little weight dies, or goes on
@@ -158,11 +182,9 @@ PDDSPARSE_STEP Overshoot overshoot_after_reflection(const PatchLayout &patch, co
                                                     const Rule &rule, const Sigma &sigma, Walker &w)
 {
   Leaf leaf;
-  find_leaf(patch, table, w.x, w.y, leaf);
-  reflect(patch, table, leaf, w);
+  const WallSample distance = reflect(patch, table, leaf, w);
 
   const Real shift = splat(rule.shift) * root(w.least_time_step);
-  const WallSample distance = sample_wall(leaf, wall_distance);
   const Real at_wall = fused(splat(-1e3F), kind_of(leaf).is_flux,
                              shift * spread_across(distance, sigma) - distance.value);
   Overshoot overshoot = {splat(-1.F), splat(-1.F), fused(splat(1e4F), play_roulette(w), at_wall)};
@@ -183,7 +205,7 @@ PDDSPARSE_STEP Overshoot overshoot_after_reflection(const PatchLayout &patch, co
     own = larger(own, smaller(fused(shift, spread, gap), within));
   }
   // What the table's errors leave outside the patch must not read past its cells.
-  w.x = larger(smaller(w.x, splat(static_cast<float>(patch.n_squares[0]))), splat(0.F));
-  w.y = larger(smaller(w.y, splat(static_cast<float>(patch.n_squares[1]))), splat(0.F));
+  w.x = within_patch(patch, 0, w.x);
+  w.y = within_patch(patch, 1, w.y);
   return overshoot;
 }

@@ -69,6 +69,28 @@ def before_and_after() -> None:
     print_table(["three phases, defect", "at its tolerance", "at a tenth of it"], rows)
 
 
+def further_loads() -> None:
+    rows = []
+    for example, kind, tolerance in (("paper-auto", "deterministic", 1e-8),
+                                     ("divergence", "deterministic", 1e-10),
+                                     ("bracket", "deterministic", 1e-5),
+                                     ("heat-sink", "deterministic", 1e-3),
+                                     ("paper-auto", "monte carlo", 1e-5),
+                                     ("divergence", "monte carlo", 1e-4),
+                                     ("bracket", "monte carlo", 1e-2)):
+        # A load with the first one's data is as hard as the first, and nothing of it is kept.
+        keys = {"Method/Rows": kind, "Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS,
+                "Load case again/Exact solution": ""}
+        result = run(example, keys)
+        first, again = result.summary, result.loads["again"]
+        assert again["reuses_operators"] and again["meets_tolerance"]
+        rows.append([example, kind, f"{tolerance:g}", f"{first['seconds']:.2f}",
+                     f"{again['seconds']:.2f}", f"{again['seconds'] / first['seconds']:.2f}"])
+    print_table(["example", "rows", "tolerance", "first load (s)", "a further one (s)", "ratio"],
+                rows)
+
+
 if __name__ == "__main__":
     error_against_time(kernels())
     before_and_after()
+    further_loads()

@@ -18,7 +18,7 @@ class Run:
     summary: dict[str, Any]
     knots: Table
     comparison: Table
-    piece: str
+    loads: dict[str, dict[str, Any]]
 
 
 def run(example: str, keys: dict[str, object], flags: Sequence[str] = (),
@@ -43,7 +43,9 @@ def run(example: str, keys: dict[str, object], flags: Sequence[str] = (),
             return list(csv.DictReader(contents(file).splitlines()))
 
         return Run(json.loads(contents("summary.json")), table("knots.csv"),
-                   table("comparison.csv"), contents("solution.0.vtu"))
+                   table("comparison.csv"),
+                   {file.parent.name: json.loads(file.read_text())
+                    for file in folder.glob("*/summary.json")})
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -24,8 +24,8 @@ function(pddsparse_test name)
 endfunction()
 
 set(parallel_suites base skeleton subdomain rows linear_system classical solver
-  gridded_data checkpoint sharing coupling)
-foreach(suite closed_forms backends gpu settings problem geometry accuracy shapes fuzz ${parallel_suites})
+  gridded_data checkpoint sharing coupling loads)
+foreach(suite closed_forms backends gpu settings problem geometry accuracy shapes walls reflection fuzz ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite} --log_level=test_suite)
 endforeach()
 set_tests_properties(unit/gpu PROPERTIES SKIP_REGULAR_EXPRESSION "there is no GPU")

@@ -327,9 +327,13 @@ void Passes::rename_last_phase(const std::string &name)
 
 PathCounts Passes::warm_up_counts() const
 {
+  // It is G that needs most of the paths.
+  const unsigned count = kept_system && !context.settings.monte_carlo.warm_up_paths
+                             ? *options.warm_up_paths / 2
+                             : *options.warm_up_paths;
   PathCounts n_paths(skeleton().n_owned());
   for (int knot = 0; knot < skeleton().n_owned(); ++knot)
-    n_paths[knot] = first_time_steps[knot] == 0 ? 0 : *options.warm_up_paths;
+    n_paths[knot] = first_time_steps[knot] == 0 ? 0 : count;
   return n_paths;
 }
 

@@ -60,6 +60,29 @@ PatchTables trial_patch(const bool has_wall, const bool has_line_source)
   return tables;
 }
 
+PatchTables reflecting_trial_patch(const bool has_line_source)
+{
+  PatchTables tables = trial_patch(true, has_line_source);
+  PatchLayout &layout = tables.layout;
+  const std::vector<float> nodes(tables.cells.begin() + layout.wall_offset, tables.cells.end());
+  tables.cells.resize(layout.wall_offset);
+  for (auto node = nodes.begin(); node != nodes.end(); node += end_of_fixed_node)
+  {
+    tables.cells.insert(tables.cells.end(), node, node + end_of_fixed_node);
+    // The wall absorbs in the lower half. Its transfer is strong enough for roulette.
+    const float is_flux = node[1] > 0.5F ? 1 : 0;
+    tables.cells.insert(tables.cells.end(),
+                        {0.2F,  0,    0, 0, 6,       1,       0, 0, 1,       0,    2, 0,
+                         -0.7F, 0.1F, 0, 0, -0.725F, -0.075F, 0, 0, is_flux, 0.5F, 0, 0});
+  }
+  layout.floats_per_wall_node = end_of_flux_node;
+  layout.openings_offset = static_cast<int>(tables.cells.size());
+  layout.n_openings = 4;
+  tables.cells.insert(tables.cells.end(),
+                      {1, 0, -1, 2, 1, 2, -1, 0.5F, 0, 0, -1, 3, 0, 1, -1, 1.34F});
+  return tables;
+}
+
 double distance(const Tally &a, const Tally &b)
 {
   if (a.intervals.size() != b.intervals.size() || a.totals.n_paths != b.totals.n_paths ||
@@ -87,11 +110,13 @@ double distance(const Tally &a, const Tally &b)
 
 bool agrees_with_scalar_kernel(const Backend &backend)
 {
-  for (int variant = 0; variant < 6; ++variant)
+  for (int variant = 0; variant < 8; ++variant)
   {
-    const PatchTables tables = trial_patch(variant % 2 == 1, variant >= 2);
+    const PatchTables tables = variant < 6 ? trial_patch(variant % 2 == 1, variant >= 2)
+                                           : reflecting_trial_patch(variant == 7);
     Batch batch{&tables, {}, {{1, 0, 100, 1, 0.5F, 0.004F, 0.1, 0.0005F}}};
-    batch.method.integrator = variant >= 4 ? Integrator::spheres : Integrator::gobet_menozzi;
+    batch.method.integrator =
+        variant == 4 || variant == 5 ? Integrator::spheres : Integrator::gobet_menozzi;
     batch.method.partner = variant < 2 ? Partner::other_integrator : Partner::none;
     if (!(distance(make_scalar_backend()->run({batch}).at(0), backend.run({batch}).at(0)) < 1e-4))
       return false;

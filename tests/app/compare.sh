@@ -14,9 +14,9 @@ status=$?
 {
   echo "status $status"
   grep '^pddsparse:' "$scratch/stderr"
-  if [ -e "$scratch/out/probes.csv" ]; then
-    tr ',' ' ' < "$scratch/out/probes.csv"
-  fi
+  for probes in "$scratch"/out/probes.csv "$scratch"/out/*/probes.csv; do
+    [ ! -e "$probes" ] || cut -d, -f1-4 "$probes" | tr ',' ' '
+  done
 } > "$scratch/result"
 
 if [ "${UPDATE:-0}" = 1 ]; then

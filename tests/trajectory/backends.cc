@@ -17,12 +17,14 @@ void check_against_scalar_kernel(const Backend &backend)
 {
   std::mt19937 random(1);
   const auto below = [&](const unsigned n) { return static_cast<unsigned>(random() % n); };
-  std::vector<PatchTables> patches(96);
+  std::vector<PatchTables> patches(144);
   std::vector<Batch> batches;
   for (PatchTables &tables : patches)
   {
     const bool has_line_source = below(2) == 0;
-    tables = trial_patch(below(2) == 0, has_line_source);
+    const bool reflects = below(3) == 0;
+    tables = reflects ? reflecting_trial_patch(has_line_source)
+                      : trial_patch(below(2) == 0, has_line_source);
     const bool is_brownian = below(2) == 0;
     for (int term = 0; term < gradient_x; ++term)
       if (below(2) == 0 || (is_brownian && term != source))
@@ -31,7 +33,7 @@ void check_against_scalar_kernel(const Backend &backend)
     if (below(2) == 0)
       tables.layout.terms[gradient_x].offset = -1;
     Batch batch{&tables,
-                {static_cast<Integrator>(below(has_line_source ? 3 : 2)),
+                {static_cast<Integrator>(below(has_line_source && !reflects ? 3 : 2)),
                  static_cast<Partner>(below(3)), below(100), below(100)},
                 {}};
     for (unsigned n_jobs = 1 + below(4); n_jobs > 0; --n_jobs)

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "../support.h"
+
+#include <pddsparse/solver.h>
+
+using namespace PDDSparse;
+
+namespace
+{
+const Settings::Load wave = {"wave", "2*sin(x)*cos(y)", "sin(x)*cos(y)", std::nullopt,
+                             "sin(x)*cos(y)"};
+
+void check(const Summary &summary, const double tolerance, const bool reuses_operators)
+{
+  BOOST_TEST(summary.meets_tolerance);
+  BOOST_TEST(summary.phases.back().error->max <= tolerance);
+  BOOST_TEST(summary.reuses_operators == reuses_operators);
+}
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(loads)
+
+BOOST_AUTO_TEST_CASE(further_loads_keep_the_operators_and_meet_the_tolerance)
+{
+  for (const bool has_flux_walls : {false, true})
+    for (const auto &[rows, tolerance] :
+         {std::pair("monte carlo", 1e-3), {"hybrid", 1e-4}, {"deterministic", 1e-8}})
+    {
+      Settings settings = tests::solved_by("exp(2*x)*sin(2*y)",
+                                           {{"Method/Rows", rows}, {"Output/Probes", "0.3, 0.4"}});
+      settings.method.tolerance = tolerance;
+      Settings::Load load = wave;
+      if (has_flux_walls)
+      {
+        settings = tests::settings_of(
+            {{"Problem/Flux boundary", "id == 1"}, {"Problem/Flux", "2*exp(2)*sin(2*y)"}},
+            settings);
+        load.flux = "cos(1)*cos(y)";
+      }
+      Solver<2> solver(settings);
+      solver.keep_operators();
+      const double first = solver.solve().integral;
+      check(solver.solve(load), tolerance, true);
+      BOOST_TEST(std::abs(solver.probes()[0].value - std::sin(0.3) * std::cos(0.4)) <= tolerance);
+      BOOST_TEST(std::abs(solver.values({{0.9, 0.1}})[0] - std::sin(0.9) * std::cos(0.1)) <=
+                 tolerance);
+      BOOST_TEST(std::abs(solver.solve({}).integral - first) <= tolerance);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_load_that_the_cells_would_miss_gets_its_own)
+{
+  Solver<2> solver(
+      tests::solved_by("x*y", {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}}));
+  solver.keep_operators();
+  solver.solve();
+  const std::string peak = "exp(-2e4*((x - 0.36)^2 + (y - 0.61)^2))";
+  check(
+      solver.solve({"peak", "8e4*(1 - 2e4*((x - 0.36)^2 + (y - 0.61)^2))*" + peak, "0", {}, peak}),
+      1e-4, false);
+  BOOST_TEST(std::abs(solver.values({{0.36, 0.61}})[0] - 1) <= 1e-4);
+
+  Functions<2> functions;
+  functions.boundary_values = functions.exact_solution =
+      make_function<2>([](const dealii::Point<2> &p) { return 5 + p[0]; });
+  check(solver.solve({}, functions), 1e-4, true);
+  functions.reaction = functions.boundary_values;
+  tests::check_throws([&] { solver.solve({}, functions); }, "may change only");
+}
+
+BOOST_AUTO_TEST_CASE(each_load_case_has_its_own_files)
+{
+  const tests::Folder folder;
+  const Settings settings = tests::settings_of({{"Load case Hot day/Boundary values", "7"},
+                                                {"load case HOT DAY/Source", "0"},
+                                                {"Problem/Source", "1"},
+                                                {"Output/Directory", folder.path.string()}});
+  BOOST_TEST_REQUIRE(settings.loads.size() == 1U);
+  Solver<2> solver(settings);
+  solver.solve();
+  solver.write_output();
+  BOOST_TEST(solver.solve(settings.loads[0]).integral == 7, boost::test_tools::tolerance(1e-9));
+  solver.write_output();
+
+  Settings stored;
+  stored.read(folder.path / "parameters.prm");
+  BOOST_TEST((stored.loads.at(0).name == "Hot day" && stored.loads[0].boundary_values == "7" &&
+              !stored.loads[0].flux));
+  stored = {};
+  stored.read(folder.path / "Hot day/parameters.prm");
+  BOOST_TEST((stored.loads.empty() && stored.problem.boundary_values == "7"));
+
+  tests::check_throws(
+      [&] {
+        const Solver<2> refused(tests::settings_of({{"Load case b/Source", "z"}}));
+      },
+      "Load case b: Problem/Source");
+  tests::check_throws(
+      [&] {
+        tests::settings_of({{"Load case ../Source", "1"}});
+      },
+      "name for its folder");
+  tests::check_throws(
+      [&] {
+        tests::settings_of({{"Load case b/Diffusion", "1"}});
+      },
+      "no key 'Diffusion'");
+}
+
+BOOST_AUTO_TEST_SUITE_END()

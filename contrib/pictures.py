@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Optional
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from runs import ROOT
@@ -36,7 +37,15 @@ def main() -> None:
     for name in ("perforated-plate", "bracket"):
         save(figures.solution(examples[name]), name)
 
-    sheet = Figure(figsize=(13, 10), layout="constrained")
+    sink = examples["heat-sink"].mesh
+    assert sink is not None
+    figure, panels = figures.panels(2)
+    figures.paint(panels[0], sink, sink.fields["u"], "temperature (°C)")
+    flux = np.linalg.norm(sink.fields["flux"], axis=1) / 1000
+    figures.paint(panels[1], sink, np.minimum(flux, 150), "flux (kW/m²), up to 150")
+    save(figure, "heat-sink")
+
+    sheet = Figure(figsize=(13, 12), layout="constrained")
     for k, (name, results) in enumerate(examples.items()):
         assert results.mesh is not None
         axes = sheet.add_subplot(math.ceil(len(examples) / 4), 4, k + 1, xticks=[], yticks=[])

@@ -25,9 +25,10 @@ endfunction()
 
 set(parallel_suites base skeleton subdomain rows linear_system classical solver
   gridded_data checkpoint sharing coupling loads)
-foreach(suite closed_forms backends gpu settings problem geometry accuracy shapes walls reflection fuzz ${parallel_suites})
-  pddsparse_test(unit/${suite} unit_tests --run_test=${suite} --log_level=test_suite)
+foreach(suite closed_forms backends settings problem geometry accuracy shapes walls reflection fuzz ${parallel_suites})
+  pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()
+pddsparse_test(unit/gpu unit_tests --run_test=gpu --log_level=test_suite)
 set_tests_properties(unit/gpu PROPERTIES SKIP_REGULAR_EXPRESSION "there is no GPU")
 foreach(suite ${parallel_suites})
   pddsparse_test(unit/${suite}.mpirun=3

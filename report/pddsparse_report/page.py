@@ -69,6 +69,7 @@ def overview(summary: dict[str, Any]) -> str:
 def page(results: Results, title: str) -> str:
     summary, tables = results.summary, results.tables
     counts = ["name", "paths", "steps", "iterations", "variance_reduction"]
+    phases = [[phase[name] for name in counts] for phase in summary["phases"]]
     rivals = [[name.replace("_", " "), *column] for name, column in tables["comparison"].items()]
     keys = [line for line in results.parameters.splitlines() if line.strip()[:1] not in "#"]
     sections = {
@@ -78,8 +79,7 @@ def page(results: Results, title: str) -> str:
                    "bars.</p>" + table(list(summary["budget"]), [summary["budget"].values()])),
         "Variance reduction": picture(figures.variance, results),
         "Paths and time steps": picture(figures.effort, results),
-        "Time": (picture(figures.times, results)
-                 + table(counts, ([phase[name] for name in counts] for phase in summary["phases"]))),
+        "Time": picture(figures.times, results) + table(counts, phases),
         "Comparison": (picture(figures.comparison, results) + table(rivals[0], rivals[1:])
                        if rivals else ""),
         "Parameters": "<pre>" + escape("\n".join(keys)) + "</pre>" if keys else "",

@@ -4,6 +4,7 @@ set -u
 program=$1
 mpirun=$2
 reference=$(realpath "$(dirname "$0")/../../docs/parameters.md")
+stored=$(realpath "$(dirname "$0")/../checkpoint/format_1")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch" || exit 1
@@ -33,6 +34,10 @@ expect 2 "--bogus" "$program" defaults.prm --bogus
 expect 2 "Section/Key=value" "$program" defaults.prm --set Tolerance
 expect 2 "absent.prm: cannot read" "$mpirun" -np 2 "$program" absent.prm
 expect 2 "cannot write in 'defaults.prm/out'" "$mpirun" -np 2 "$program" defaults.prm --output defaults.prm/out
+# Every release must go on from this checkpoint, whose warm-up is complete.
+cp -r "$stored" old
+expect 0 "paths, 0 steps and" "$program" old/case.prm --output old --resume
+
 # A signal saves and stops, and the run goes on from there on other ranks.
 slow=(defaults.prm --set Problem/Source=1 --set "Monte Carlo/Warm-up paths=200000" --output slow
   --set "Execution/Checkpoint interval=0.1" --set "Monte Carlo/Stop after=warm-up")

@@ -3,6 +3,7 @@
 #include "../support.h"
 
 #include <pddsparse/rows/time_steps.h>
+#include <pddsparse/subdomain/cell_tree.h>
 #include <pddsparse/subdomain/from_knots.h>
 
 using namespace PDDSparse;

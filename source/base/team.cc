@@ -119,15 +119,18 @@ Team::exchange(const std::map<int, std::vector<std::uint64_t>> &lists) const
   constexpr int tag = 1;
   std::vector<int> is_addressed(rank_count, 0);
   for (const auto &entry : lists)
-    is_addressed[entry.first] = 1;
+    is_addressed[entry.first] = entry.first != this_rank ? 1 : 0;
   int n_senders = 0;
   MPI_Reduce_scatter_block(is_addressed.data(), &n_senders, 1, MPI_INT, MPI_SUM, ranks);
 
   std::vector<MPI_Request> requests;
-  for (const auto &[receiver, list] : lists)
-    MPI_Isend(list.data(), static_cast<int>(list.size()), MPI_UINT64_T, receiver, tag, ranks,
-              &requests.emplace_back());
   std::map<int, std::vector<std::uint64_t>> received;
+  for (const auto &[receiver, list] : lists)
+    if (receiver == this_rank)
+      received[receiver] = list;
+    else
+      MPI_Isend(list.data(), static_cast<int>(list.size()), MPI_UINT64_T, receiver, tag, ranks,
+                &requests.emplace_back());
   for (int i = 0; i < n_senders; ++i)
   {
     MPI_Status status;

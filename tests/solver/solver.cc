@@ -161,10 +161,11 @@ BOOST_AUTO_TEST_CASE(the_written_system_holds_for_the_written_knots)
         MPI_COMM_WORLD, folder.path);
     std::vector<double> residual = numbers(folder.path / "b.mtx", 2);
     const std::vector<double> entries = numbers(folder.path / "G.mtx", 2);
-    BOOST_TEST_REQUIRE(4 * residual.size() == knots.size());
+    // The columns are x, y, u, error_bar and error.
+    BOOST_TEST_REQUIRE(5 * residual.size() == knots.size());
     for (std::size_t k = 0; k < entries.size(); k += 3)
       residual[std::lround(entries[k]) - 1] -=
-          entries[k + 2] * knots[4 * std::lround(entries[k + 1]) - 2];
+          entries[k + 2] * knots[5 * std::lround(entries[k + 1]) - 3];
     BOOST_TEST(internal::largest_magnitude(residual) < 1e-9);
 
     const nlohmann::json summary = nlohmann::json::parse(contents(folder.path / "summary.json"));

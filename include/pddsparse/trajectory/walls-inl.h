@@ -120,8 +120,8 @@ PDDSPARSE_STEP Real step_near_flux_walls(const PatchLayout &patch, const float *
 /**
  * Mirrors a path that is a distance r past a flux wall, along the conormal at the point where that
  * meets the wall. The local time is 2r. With a = alpha/(n.Kn), the wall's condition gives
- * u(outside) = ((1 - ra) u(inside) + 2r q/(n.Kn))/(1 + ra) to third order, and so weak order one
- * (Leimkuhler, Sharma and Tretyakov). Gives the leaf and the distance at the new place.
+ * u(outside) = ((1 - ra) u(inside) + 2r q/(n.Kn))/(1 + ra) to third order, and so weak order one.
+ * Gives the leaf and the distance at the new place.
  */
 PDDSPARSE_STEP WallSample reflect(const PatchLayout &patch, const float *table, Leaf &leaf,
                                   Walker &w)

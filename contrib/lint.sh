@@ -12,5 +12,20 @@ files 'contrib/*.py' 'report/*.py' |
   MYPYPATH=report xargs /usr/bin/python3 -m mypy --strict --ignore-missing-imports
 /usr/bin/python3 contrib/check_includes.py
 doxygen docs/Doxyfile
-files '*.cc' | xargs -P "$(nproc)" -n 1 clang-tidy -p build --quiet 2> >(grep -v 'warnings\? generated' >&2)
+
+# One check of clang-tidy 14 can crash on a bit-field in a library's template. Such a file gets all
+# the other checks.
+tidy() {
+  local report status=0
+  report=$(clang-tidy -p build --quiet "$1" 2>&1) || status=$?
+  if [ "$status" -gt 128 ]; then
+    echo "$1: clang-tidy crashed, and runs again without bugprone-narrowing-conversions"
+    status=0
+    report=$(clang-tidy -p build --quiet --checks=-bugprone-narrowing-conversions "$1" 2>&1) || status=$?
+  fi
+  [ "$status" = 0 ] || { echo "$report"; return 1; }
+}
+export -f tidy
+# shellcheck disable=SC2016  # the inner shell expands it
+files '*.cc' | xargs -P "$(nproc)" -n 1 bash -c 'tidy "$0"'
 echo "The linters found nothing."

@@ -57,6 +57,8 @@ public:
   const hid_t id;
 };
 
+constexpr hsize_t most_values = 100000000;
+
 class Dataset
 {
 public:
@@ -67,7 +69,8 @@ public:
     const Handle space(H5Dget_space(handle.id), failure());
     shape.resize(std::max(0, H5Sget_simple_extent_ndims(space.id)));
     H5Sget_simple_extent_dims(space.id, shape.data(), nullptr);
-    if (shape.empty() || shape.size() > 2 || *std::max_element(shape.begin(), shape.end()) > 1e8)
+    if (shape.empty() || shape.size() > 2 ||
+        *std::max_element(shape.begin(), shape.end()) > most_values)
       throw std::invalid_argument("the dataset '" + name +
                                   "' must have one or two dimensions, of up to 1e8");
   }
@@ -76,7 +79,7 @@ public:
   {
     const hsize_t size =
         std::accumulate(count.begin(), count.end(), hsize_t{1}, std::multiplies<>());
-    if (size > 1e8)
+    if (size > most_values)
       throw std::invalid_argument(
           "a list of points is past the limit of 1e8; give x and y as axes");
     Vector values(size);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/exceptions.h>
-#include <pddsparse/scheme/blind_spots.h>
 #include <pddsparse/solver/session.h>
 
 #include <boost/test/unit_test.hpp>
@@ -81,7 +81,7 @@ struct Setting : internal::Session
           if (const internal::Point point = solution.mesh().grid().point(
                   solution.partition().squares()[square], {fractions[i], fractions[j]});
               domain->contains(point) && internal::distance_to_jumps(*problem, point) >= 1)
-            errors.push_back(values(i, j) - problem->exact_solution(point));
+            errors.push_back(values(i, j) - problem->load().exact_solution(point));
     }
     return team.max(internal::largest_magnitude(errors));
   }
@@ -92,8 +92,8 @@ struct Setting : internal::Session
     internal::Outcome outcome = solve();
     double error = largest_error(outcome.solution);
     for (std::size_t i = 0; i < probes.size(); ++i)
-      error =
-          std::max(error, std::abs(outcome.probe_values[i] - problem->exact_solution(probes[i])));
+      error = std::max(
+          error, std::abs(outcome.probe_values[i] - problem->load().exact_solution(probes[i])));
     BOOST_TEST(outcome.summary.meets_tolerance, name << " falls short");
     BOOST_TEST(error <= settings.method.tolerance, name << " is off by " << error);
     return outcome;

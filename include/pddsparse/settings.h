@@ -51,12 +51,15 @@ struct Settings
   {
     monte_carlo,
     hybrid,
-    deterministic
+    deterministic,
+    /// The key's `auto`.
+    automatic
   };
   enum class Scheme
   {
     three_phases,
-    defect
+    defect,
+    one_pass
   };
   enum class ErrorControl
   {
@@ -142,7 +145,7 @@ struct Settings
   struct Method
   {
     Solver solver = Solver::pddsparse;
-    Rows rows = Rows::monte_carlo;
+    Rows rows = Rows::automatic;
     double tolerance = 0.01;
     ErrorControl error_control = ErrorControl::propagated;
     std::optional<Scheme> scheme;
@@ -157,6 +160,7 @@ struct Settings
     std::optional<Integrator> integrator;
     unsigned seed = 1;
     StopAfter stop_after = StopAfter::production;
+    std::optional<unsigned> paths = {};
   } monte_carlo;
 
   struct LinearSolver
@@ -165,6 +169,7 @@ struct Settings
     std::optional<double> residual_reduction;
     std::optional<unsigned> maximum_iterations;
     std::optional<Stack> stack = {};
+    std::optional<bool> estimate_condition = {};
   } linear_solver;
 
   struct Execution

@@ -97,6 +97,10 @@ struct Summary
   std::vector<BoundaryFlux> boundary_fluxes = {};
   /// Whether a further load was solved on the first one's skeleton and factors.
   bool reuses_operators = false;
+  /// As the key spells it, or "none" for a classical solver.
+  std::string scheme = {};
+  /// Factorisations of a patch's matrix in the whole run, for whatever purpose.
+  std::uint64_t patch_solves = 0;
 };
 /// One solver's line of `comparison.csv`.
 struct Comparison

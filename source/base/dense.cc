@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/dense.h>
 #include <pddsparse/exceptions.h>
 
@@ -17,6 +18,8 @@ extern "C"
               const int *);
   void dgemv_(const char *, const int *, const int *, const double *, const double *, const int *,
               const double *, const int *, const double *, double *, const int *);
+  void daxpy_(const int *, const double *, const double *, const int *, double *, const int *);
+  double ddot_(const int *, const double *, const int *, const double *, const int *);
   void dgetrf_(const int *, const int *, double *, const int *, int *, int *);
   void dgetrs_(const char *, const int *, const int *, const double *, const int *, const int *,
                double *, const int *, int *);
@@ -86,6 +89,9 @@ void add_product(const double factor, const Matrix &a, const Matrix &b, Matrix &
   const int b_stride = b.n_rows();
   const int k = transpose == Transpose::first ? a.n_rows() : a.n_columns();
   const double one = 1;
+  PDDSPARSE_ASSERT(m == (transpose == Transpose::first ? a.n_columns() : a.n_rows()) &&
+                   k == (transpose == Transpose::second ? b.n_columns() : b.n_rows()) &&
+                   n == (transpose == Transpose::second ? b.n_rows() : b.n_columns()));
   if (m > 0 && n > 0 && k > 0)
     dgemm_(transpose == Transpose::first ? "T" : "N", transpose == Transpose::second ? "T" : "N",
            &m, &n, &k, &factor, a.column_data(0), &a_stride, b.column_data(0), &b_stride, &one,
@@ -106,6 +112,7 @@ Vector product(const Matrix &a, const Vector &x, const Transpose transpose)
   const int n = a.n_columns();
   const int stride = 1;
   const double one = 1;
+  PDDSPARSE_ASSERT(static_cast<int>(x.size()) >= (transpose == Transpose::first ? m : n));
   Vector result(transpose == Transpose::first ? n : m, 0.);
   if (m > 0 && n > 0)
     dgemv_(transpose == Transpose::first ? "T" : "N", &m, &n, &one, a.column_data(0), &m, x.data(),
@@ -117,6 +124,33 @@ void add(const double factor, const Vector &b, Vector &a)
 {
   for (std::size_t i = 0; i < a.size(); ++i)
     a[i] += factor * b[i];
+}
+
+void add_by_blas(const double factor, const Vector &b, Vector &a)
+{
+  PDDSPARSE_ASSERT(a.size() == b.size());
+  const auto n = static_cast<int>(a.size());
+  const int stride = 1;
+  daxpy_(&n, &factor, b.data(), &stride, a.data(), &stride);
+}
+
+void multiply(const Matrix &a, const double *x, double *y)
+{
+  const int m = a.n_rows();
+  const int n = a.n_columns();
+  const int stride = 1;
+  const double one = 1;
+  std::fill_n(y, m, 0.);
+  if (m > 0 && n > 0)
+    dgemv_("N", &m, &n, &one, a.column_data(0), &m, x, &stride, &one, y, &stride);
+}
+
+double dot(const Vector &a, const Vector &b)
+{
+  PDDSPARSE_ASSERT(a.size() == b.size());
+  const auto n = static_cast<int>(a.size());
+  const int stride = 1;
+  return ddot_(&n, a.data(), &stride, b.data(), &stride);
 }
 
 void add_at(const double factor, const Vector &b, const std::vector<int> &indices, Vector &a)

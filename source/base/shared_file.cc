@@ -49,10 +49,23 @@ bool synchronise(const int file)
 {
   return fsync(file) == 0 || errno == EINVAL;
 }
+
+std::filesystem::path partial_name(const std::filesystem::path &path)
+{
+  return path.string() + ".partial";
+}
+
+void give_name(const std::filesystem::path &partial, const std::filesystem::path &path,
+               const Durability durability)
+{
+  std::filesystem::rename(partial, path);
+  if (durability == Durability::on_disk)
+    with_file(path.parent_path(), O_RDONLY, synchronise);
+}
 } // namespace
 
 SharedFile::SharedFile(const Team &team, std::filesystem::path path, const std::string &header)
-  : team(&team), path(std::move(path)), partial(this->path.string() + ".partial")
+  : team(&team), path(std::move(path)), partial(partial_name(this->path))
 {
   attempt(
       [&]
@@ -104,17 +117,40 @@ void SharedFile::finish(const Durability durability)
   attempt(
       [&]
       {
-        if (team->rank() != 0)
-          return;
-        std::filesystem::rename(partial, path);
-        if (is_durable)
-          with_file(path.parent_path(), O_RDONLY, synchronise);
+        if (team->rank() == 0)
+          give_name(partial, path, durability);
       });
+}
+
+void replace_file(const std::filesystem::path &path, const std::string &contents,
+                  const Durability durability)
+{
+  const std::filesystem::path partial = partial_name(path);
+  try
+  {
+    with_file(partial, O_WRONLY | O_CREAT | O_TRUNC,
+              [&](const int file) {
+                return write_at(file, 0, contents) &&
+                       (durability == Durability::cached || synchronise(file));
+              });
+    give_name(partial, path, durability);
+  }
+  catch (const std::exception &)
+  {
+    std::error_code ignored;
+    std::filesystem::remove(partial, ignored);
+    throw;
+  }
 }
 
 void write_file(const Team &team, const std::filesystem::path &path, const std::string &contents)
 {
-  SharedFile(team, path, contents).finish();
+  team.collectively(
+      [&]
+      {
+        if (team.rank() == 0)
+          replace_file(path, contents, Durability::cached);
+      });
 }
 
 void check_directory(const Team &team, const std::filesystem::path &directory)

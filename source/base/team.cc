@@ -192,6 +192,14 @@ void Team::on_threads(const std::size_t n, const std::function<void(std::size_t)
   arena->threads.execute(run);
 }
 
+void Team::on_threads_in_ranges(const std::size_t n,
+                                const std::function<void(std::size_t, std::size_t)> &work) const
+{
+  const auto n_ranges = std::min<std::size_t>(n, thread_count == 1 ? 1 : 4 * thread_count);
+  on_threads(n_ranges,
+             [&](const std::size_t i) { work(i * n / n_ranges, (i + 1) * n / n_ranges); });
+}
+
 double Team::seconds_on_threads() const
 {
   return arena->seconds;

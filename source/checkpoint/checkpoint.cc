@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/dense.h>
 #include <pddsparse/base/shared_file.h>
 #include <pddsparse/checkpoint/checkpoint.h>
@@ -8,6 +9,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <set>
 
 namespace PDDSparse::internal
 {
@@ -28,6 +30,7 @@ Checkpoint::Checkpoint(const Team &team, Identity identity, const AdditionalData
   : team(&team), options(data)
 {
   manifest.identity = std::move(identity);
+  manifest.keeps_mesh = options.keeps_mesh;
   const std::string folder = options.folder.string();
   try
   {
@@ -36,16 +39,20 @@ Checkpoint::Checkpoint(const Team &team, Identity identity, const AdditionalData
     if (stored && options.resumes)
     {
       check_same(stored->identity);
+      if (stored->keeps_mesh && !options.keeps_mesh)
+        throw InputError("Monte Carlo/Stop after: it calls for a statistical scheme, so --resume "
+                         "cannot go on from the checkpoint of one pass in " +
+                         folder);
       for (std::size_t i = 0; i < stored->segments.size(); ++i)
-        read_segment(team, segment_path(i), stored->segments[i], [](const Words &) {});
+        read_segment(team, segment_path(*stored, i), stored->segments[i], [](const Words &) {});
       manifest = *stored;
       manifest.state = "running";
       n_inherited = manifest.segments.size();
     }
-    else if (stored && stored->state == "running" && !stored->segments.empty())
+    else if (stored && stored->state == "running" && stored->holds_work())
       throw InputError(folder +
                        " holds the checkpoint of an unfinished run, which --resume goes on from");
-    else if (stored && stored->state == "failed" && !stored->segments.empty())
+    else if (stored && stored->state == "failed" && stored->holds_work())
       all_warnings.push_back("the checkpoint of a failed run in " + folder + " was replaced");
   }
   catch (const InputError &error)
@@ -67,7 +74,7 @@ std::optional<Manifest> Checkpoint::read_manifest() const
       {
         std::error_code ignored;
         is_there = team->rank() == 0 &&
-                   (fs::exists(path, ignored) || fs::exists(segment_path(0), ignored));
+                   (fs::exists(path, ignored) || fs::exists(segment_path({}, 0), ignored));
         if (!is_there)
           return;
         const std::ifstream stream(path, std::ios::binary);
@@ -118,9 +125,23 @@ void Checkpoint::check_same(const Identity &stored) const
       refuse(key, "its data have changed");
 }
 
-fs::path Checkpoint::segment_path(const std::size_t number) const
+fs::path Checkpoint::segment_path(const Manifest &listing, const std::size_t index) const
 {
-  return options.folder / text("tallies.", number, ".bin");
+  return options.folder / (listing.keeps_mesh ? text("trace.", listing.trace_number, ".bin")
+                                              : text("tallies.", index, ".bin"));
+}
+
+void Checkpoint::remove_unlisted_files() const
+{
+  std::set<fs::path> unlisted;
+  for (const fs::directory_entry &entry : fs::directory_iterator(options.folder))
+    if (const fs::path kind = entry.path().stem().stem();
+        (kind == "tallies" || kind == "trace") && entry.path().extension() == ".bin")
+      unlisted.insert(entry.path());
+  for (std::size_t i = 0; i < manifest.segments.size(); ++i)
+    unlisted.erase(segment_path(manifest, i));
+  for (const fs::path &path : unlisted)
+    fs::remove(path);
 }
 
 bool Checkpoint::try_to(const std::function<void()> &write)
@@ -148,8 +169,12 @@ bool Checkpoint::try_to(const std::function<void()> &write)
 
 void Checkpoint::replace_manifest(const Manifest &next)
 {
-  SharedFile(*team, options.folder / manifest_name, manifest_text(next))
-      .finish(Durability::on_disk);
+  team->collectively(
+      [&]
+      {
+        if (team->rank() == 0)
+          replace_file(options.folder / manifest_name, manifest_text(next), Durability::on_disk);
+      });
   manifest = next;
 }
 
@@ -157,7 +182,7 @@ void Checkpoint::begin(const Log &run_log)
 {
   log = run_log;
   if (options.resumes)
-    log.line(n_inherited > 0 ? "Resuming from " : "Starting afresh: nothing is saved in ",
+    log.line(manifest.holds_work() ? "Resuming from " : "Starting afresh: nothing is saved in ",
              options.folder.string());
   try_to(
       [&]
@@ -172,9 +197,8 @@ void Checkpoint::begin(const Log &run_log)
         team->collectively(
             [&]
             {
-              for (std::size_t number = n_inherited;
-                   team->rank() == 0 && fs::remove(segment_path(number));)
-                ++number;
+              if (team->rank() == 0)
+                remove_unlisted_files();
             });
       });
 }
@@ -193,7 +217,7 @@ void Checkpoint::restore(const PassIdentity &pass, const double closeness,
     if (const Segment &segment = manifest.segments[i];
         segment.pass.label == pass.label &&
         are_close(segment.pass.projections, pass.projections, closeness))
-      read_segment(*team, segment_path(i), segment,
+      read_segment(*team, segment_path(manifest, i), segment,
                    [&](const Words &chunk) { deliver_chunk(partition, chunk, sink); });
 }
 
@@ -208,15 +232,44 @@ bool Checkpoint::save(const PassIdentity &pass, const Records &records,
         Manifest next = manifest;
         next.steps_per_second = steps_per_second;
         next.segments.push_back(
-            write_segment(*team, segment_path(manifest.segments.size()), pass, records));
+            write_segment(*team, segment_path(manifest, manifest.segments.size()), pass, records));
         replace_manifest(next);
+      });
+}
+
+bool Checkpoint::restore_trace(const Partition &partition, const RecordSink &sink)
+{
+  for (const Segment &segment : manifest.segments)
+    read_segment(*team, segment_path(manifest, 0), segment,
+                 [&](const Words &chunk) { deliver_chunk(partition, chunk, sink); });
+  return !manifest.segments.empty();
+}
+
+bool Checkpoint::save_mesh(const std::map<std::string, std::string> &mesh,
+                           const std::optional<Records> &trace)
+{
+  PDDSPARSE_ASSERT(manifest.keeps_mesh);
+  return try_to(
+      [&]
+      {
+        const fs::path before = segment_path(manifest, 0);
+        Manifest next = manifest;
+        next.mesh = mesh;
+        next.tolerances = {next.tolerances.back()};
+        ++next.trace_number;
+        next.segments.clear();
+        if (trace)
+          next.segments.push_back(write_segment(*team, segment_path(next, 0), {}, *trace));
+        replace_manifest(next);
+        if (std::error_code ignored; team->rank() == 0)
+          fs::remove(before, ignored);
       });
 }
 
 std::string Checkpoint::prospect() const
 {
-  return manifest.segments.empty()
-             ? "no paths are saved, so --resume would start afresh"
+  return !manifest.holds_work()
+             ? "nothing is saved, so --resume would start afresh"
              : "--resume goes on from the checkpoint in " + options.folder.string();
 }
 } // namespace PDDSparse::internal

@@ -15,18 +15,20 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Manifest, state, identity, tolerances, steps_
 
 namespace
 {
-constexpr int format = 1;
+
 /// The checksum is of the bytes from here on, so that it does not depend on how JSON is printed.
 const char *const start_of_run = "\"run\": ";
 } // namespace
 
 std::string manifest_text(const Manifest &manifest)
 {
+  nlohmann::json json = manifest;
+  if (manifest.keeps_mesh)
+    json.update({{"mesh", manifest.mesh}, {"trace_number", manifest.trace_number}});
   const std::string run =
-      start_of_run +
-      nlohmann::json(manifest).dump(1, ' ', false, nlohmann::json::error_handler_t::replace) +
-      "}\n";
-  return text("{\"format\": ", format, ", \"checksum\": ", checksum(run), ", ", run);
+      start_of_run + json.dump(1, ' ', false, nlohmann::json::error_handler_t::replace) + "}\n";
+  return text("{\"format\": ", manifest.keeps_mesh ? 2 : 1, ", \"checksum\": ", checksum(run), ", ",
+              run);
 }
 
 Manifest parse_manifest(const std::string &contents)
@@ -34,13 +36,20 @@ Manifest parse_manifest(const std::string &contents)
   try
   {
     const nlohmann::json json = nlohmann::json::parse(contents);
-    if (json.at("format") != format)
+    if (json.at("format") != 1 && json.at("format") != 2)
       throw std::invalid_argument(
-          text("it has format ", json.at("format").dump(), ", and this release reads ", format));
+          text("it has format ", json.at("format").dump(), ", and this release reads 1 and 2"));
     if (json.at("checksum") !=
         checksum(contents.substr(std::min(contents.size(), contents.find(start_of_run)))))
       throw std::invalid_argument("it is damaged: its checksum is wrong");
-    return json.at("run").get<Manifest>();
+    auto manifest = json.at("run").get<Manifest>();
+    manifest.keeps_mesh = json.at("format") == 2;
+    if (manifest.keeps_mesh)
+    {
+      json.at("run").at("mesh").get_to(manifest.mesh);
+      json.at("run").at("trace_number").get_to(manifest.trace_number);
+    }
+    return manifest;
   }
   catch (const nlohmann::json::exception &)
   {

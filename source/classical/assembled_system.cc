@@ -4,19 +4,19 @@
 
 namespace PDDSparse::internal
 {
-AssembledSystem::AssembledSystem(const Interface &interface,
+AssembledSystem::AssembledSystem(const Discretisation &discretisation,
                                  const std::vector<std::vector<std::uint64_t>> &ids,
                                  std::vector<Matrix> matrices, const double most_direct)
-  : unknowns(interface.subdomains().partition(), ids)
+  : unknowns(discretisation.subdomains().partition(), ids)
 {
   std::vector<DenseBlock> blocks;
   for (std::size_t part = 0; part < ids.size(); ++part)
     blocks.push_back({unknowns.indices(part), std::move(matrices[part])});
-  if (interface.team().any(unknowns.n_owned() > 0))
+  if (discretisation.team().any(unknowns.n_owned() > 0))
     inverse =
-        sum_of_blocks(interface.stack(), interface.team(), blocks,
+        sum_of_blocks(discretisation.stack(), discretisation.team(), blocks,
                       unknowns.halo().global_numbers([](int) { return true; }), unknowns.n_owned())
-            ->multigrid(interface.is_symmetric(), most_direct);
+            ->multigrid(discretisation.is_symmetric(), most_direct);
 }
 
 Pieces AssembledSystem::solve(const Pieces &loads) const

@@ -3,6 +3,7 @@
 #include <pddsparse/base/shared_cache.h>
 #include <pddsparse/classical/assembled_system.h>
 #include <pddsparse/classical/preconditioners.h>
+#include <pddsparse/classical/shares.h>
 
 namespace PDDSparse::internal
 {
@@ -22,34 +23,35 @@ struct ConstrainedSquare
 /// The nodes of each vertex, and of each stretch of an edge, by the id of its first node.
 using Groups = std::map<std::uint64_t, std::vector<int>>;
 
-Groups groups_of(const Interface &interface, const std::size_t square)
+Groups groups_of(const Discretisation &discretisation, const std::size_t square)
 {
   std::map<std::pair<std::uint64_t, int>, std::vector<int>> by_stretch;
-  for (int k = 0; k < static_cast<int>(interface.nodes(square).size()); ++k)
+  for (int k = 0; k < static_cast<int>(discretisation.nodes(square).size()); ++k)
   {
-    const TraceNode &node = interface.node(square, k);
+    const TraceNode &node = discretisation.node(square, k);
     by_stretch[{node.id - GridId::ordinal(node.id), node.stretch}].push_back(k);
   }
   Groups groups;
   for (const auto &entry : by_stretch)
-    groups[interface.node(square, entry.second.front()).id] = entry.second;
+    groups[discretisation.node(square, entry.second.front()).id] = entry.second;
   return groups;
 }
 
-ConstrainedSquare constrain(const Interface &interface, const std::size_t square,
+ConstrainedSquare constrain(const Discretisation &discretisation, const std::size_t square,
                             const Groups &groups)
 {
-  const Problem &problem = interface.subdomains().problem();
-  Matrix local = interface.local_matrix(square);
+  const Problem &problem = discretisation.subdomains().problem();
+  Matrix local = discretisation.local_matrix(square);
   const int n = local.n_rows();
   const auto n_coarse = static_cast<int>(groups.size());
 
   // Drift in its skew-symmetric form keeps each square's matrix positive. The terms that this
   // moves cancel between neighbours.
-  for (int k = 0; k < n && !interface.is_symmetric(); ++k)
+  for (int k = 0; k < n && !discretisation.is_symmetric(); ++k)
   {
-    const TraceNode &node = interface.node(square, k);
-    local(k, k) -= dot(problem.drift(interface.subdomains().mesh().grid().point({0, 0}, node.at)),
+    const TraceNode &node = discretisation.node(square, k);
+    local(k, k) -= dot(problem.equation().drift(
+                           discretisation.subdomains().mesh().grid().point({0, 0}, node.at)),
                        node.flux_weight) /
                    2;
   }
@@ -62,7 +64,7 @@ ConstrainedSquare constrain(const Interface &interface, const std::size_t square
   for (const auto &entry : groups)
   {
     const auto weight = [&](const int k) {
-      return distance(interface.node(square, k).flux_weight, {0, 0});
+      return distance(discretisation.node(square, k).flux_weight, {0, 0});
     };
     double length = 0;
     double stiffness = 0;
@@ -94,57 +96,59 @@ ConstrainedSquare constrain(const Interface &interface, const std::size_t square
 class Bddc
 {
 public:
-  explicit Bddc(const Interface &interface) : interface(interface), squares(interface.n_squares())
+  explicit Bddc(const Discretisation &discretisation)
+    : discretisation(discretisation), shares(discretisation), squares(discretisation.n_squares())
   {
     std::vector<std::vector<std::uint64_t>> ids(squares.size());
     std::vector<Matrix> matrices(squares.size());
     SharedCache<std::pair<const Matrix *, std::vector<int>>,
                 std::shared_ptr<const ConstrainedSquare>>
         shared;
-    interface.team().for_each(squares.size(),
-                              [&](const std::size_t square)
-                              {
-                                const Groups groups = groups_of(interface, square);
-                                for (const auto &entry : groups)
-                                  ids[square].push_back(entry.first);
-                                squares[square] =
-                                    shared.get({&interface.subdomains()[square].schur_complement(),
-                                                interface.nodes(square)},
-                                               [&] {
-                                                 return std::make_shared<const ConstrainedSquare>(
-                                                     constrain(interface, square, groups));
-                                               });
-                                matrices[square] = squares[square]->coarse_matrix;
-                              });
-    coarse.emplace(interface, ids, std::move(matrices));
+    discretisation.team().for_each(squares.size(),
+                                   [&](const std::size_t square)
+                                   {
+                                     const Groups groups = groups_of(discretisation, square);
+                                     for (const auto &entry : groups)
+                                       ids[square].push_back(entry.first);
+                                     squares[square] = shared.get(
+                                         {&discretisation.subdomains()[square].schur_complement(),
+                                          discretisation.nodes(square)},
+                                         [&] {
+                                           return std::make_shared<const ConstrainedSquare>(
+                                               constrain(discretisation, square, groups));
+                                         });
+                                     matrices[square] = squares[square]->coarse_matrix;
+                                   });
+    coarse.emplace(discretisation, ids, std::move(matrices));
   }
 
   Vector apply(const Vector &residual) const
   {
-    const Pieces loads = interface.shared_out(interface.unknowns().distributed(residual));
-    const Pieces coarse_values = coarse->solve(interface.for_each(
+    const Pieces loads = shares.of(discretisation.unknowns().distributed(residual));
+    const Pieces coarse_values = coarse->solve(discretisation.for_each(
         loads, [&](const std::size_t square, const Vector &load)
         { return product(squares[square]->adjoint_basis, load, Transpose::first); }));
-    return interface.unknowns().summed(interface.shared_out(
-        interface.for_each(loads,
-                           [&](const std::size_t square, const Vector &load)
-                           {
-                             Vector values = product(squares[square]->inverse, load);
-                             add(1, product(squares[square]->basis, coarse_values[square]), values);
-                             return values;
-                           })));
+    return discretisation.unknowns().summed(shares.of(discretisation.for_each(
+        loads,
+        [&](const std::size_t square, const Vector &load)
+        {
+          Vector values = product(squares[square]->inverse, load);
+          add(1, product(squares[square]->basis, coarse_values[square]), values);
+          return values;
+        })));
   }
 
 private:
-  const Interface &interface;
+  const Discretisation &discretisation;
+  Shares shares;
   std::vector<std::shared_ptr<const ConstrainedSquare>> squares;
   std::optional<AssembledSystem> coarse;
 };
 } // namespace
 
-Preconditioner make_bddc(const Interface &interface)
+Preconditioner make_bddc(const Discretisation &discretisation)
 {
-  return [bddc = std::make_shared<const Bddc>(interface)](const Vector &residual)
+  return [bddc = std::make_shared<const Bddc>(discretisation)](const Vector &residual)
   { return bddc->apply(residual); };
 }
 } // namespace PDDSparse::internal

@@ -95,6 +95,19 @@ SparseMatrix::Pointer sum_of_blocks(const Stack &stack, const Team &team,
         row.values.push_back(block.matrix(i, j));
     }
 
+  return sum_of_rows(stack, team, std::move(rows), std::move(numbers), n_owned);
+}
+
+CompressedRows whole_matrix(const std::vector<SparseRow> &rows)
+{
+  std::vector<std::int64_t> numbers(rows.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return compress(rows, numbers, 0, static_cast<int>(rows.size()));
+}
+
+SparseMatrix::Pointer sum_of_rows(const Stack &stack, const Team &team, std::vector<SparseRow> rows,
+                                  std::vector<std::int64_t> numbers, const int n_owned)
+{
   const Words firsts = team.concatenated({team.sum_before(n_owned)});
   std::map<int, Words> for_owners;
   for (std::size_t i = n_owned; i < rows.size(); ++i)

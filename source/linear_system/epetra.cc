@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/exceptions.h>
-#include <pddsparse/linear_system/belos.h>
+#include <pddsparse/linear_system/stack.h>
 
-#include <BelosEpetraAdapter.hpp>
+#include <Amesos_Klu.h>
 #include <EpetraExt_MatrixMatrix.h>
 #include <Epetra_CrsMatrix.h>
+#include <Epetra_LinearProblem.h>
 #include <Epetra_MpiComm.h>
+#include <Epetra_MultiVector.h>
+#include <Epetra_SerialComm.h>
 #include <ml_MultiLevelPreconditioner.h>
 
 namespace PDDSparse::internal
@@ -99,33 +102,48 @@ private:
   std::shared_ptr<Epetra_CrsMatrix> matrix;
 };
 
-class Operator : public Epetra_Operator
+std::shared_ptr<Epetra_CrsMatrix> filled_matrix(const Epetra_Map &row_map,
+                                                const Epetra_Map &column_map, CompressedRows &rows)
+{
+  std::vector<int> lengths(rows.starts.size(), 0);
+  for (int i = 0; i < rows.n_rows(); ++i)
+    lengths[i] = static_cast<int>(rows.starts[i + 1] - rows.starts[i]);
+  auto result = std::make_shared<Epetra_CrsMatrix>(Copy, row_map, column_map, lengths.data(), true);
+  for (int i = 0; i < rows.n_rows(); ++i)
+    if (lengths[i] > 0)
+      check(result->InsertMyValues(i, lengths[i], &rows.values[rows.starts[i]],
+                                   &rows.columns[rows.starts[i]]),
+            "store a row");
+  return result;
+}
+
+class OwnFactors
 {
 public:
-  Operator(const Epetra_Map &map, const LinearMap &function) : map(map), function(function) {}
-
-  int Apply(const Epetra_MultiVector &x, Epetra_MultiVector &y) const override
+  explicit OwnFactors(CompressedRows &rows)
+    : map(rows.n_rows(), 0, Epetra_SerialComm()), matrix(filled_matrix(map, map, rows)),
+      klu(problem)
   {
-    copy(function(from_epetra(x)), y);
-    return 0;
+    check(matrix->FillComplete(), "complete a matrix");
+    problem.SetOperator(matrix.get());
+    check(-std::abs(klu.NumericFactorization()), "factorise a matrix");
   }
 
-  int SetUseTranspose(const bool transpose) override { return transpose ? -1 : 0; }
-  int ApplyInverse(const Epetra_MultiVector & /*x*/, Epetra_MultiVector & /*y*/) const override
+  Matrix solve(const Matrix &vectors)
   {
-    return -1;
+    Epetra_MultiVector given = to_epetra(map, vectors);
+    Epetra_MultiVector result(map, vectors.n_columns());
+    problem.SetRHS(&given);
+    problem.SetLHS(&result);
+    check(klu.Solve(), "solve with its factors");
+    return from_epetra(result);
   }
-  double NormInf() const override { return 0; }
-  const char *Label() const override { return "PDDSparse operator"; }
-  bool UseTranspose() const override { return false; }
-  bool HasNormInf() const override { return false; }
-  const Epetra_Comm &Comm() const override { return map.Comm(); }
-  const Epetra_Map &OperatorDomainMap() const override { return map; }
-  const Epetra_Map &OperatorRangeMap() const override { return map; }
 
 private:
-  const Epetra_Map &map;
-  const LinearMap &function;
+  Epetra_Map map;
+  std::shared_ptr<Epetra_CrsMatrix> matrix;
+  Epetra_LinearProblem problem;
+  Amesos_Klu klu;
 };
 
 class EpetraStack : public Stack
@@ -140,37 +158,17 @@ public:
     const Epetra_Map column_map(-1, static_cast<int>(numbers.size()), numbers.data(), 0,
                                 communicator);
 
-    std::vector<int> lengths(rows.starts.size(), 0);
-    for (int i = 0; i < rows.n_rows(); ++i)
-      lengths[i] = static_cast<int>(rows.starts[i + 1] - rows.starts[i]);
     std::shared_ptr<Epetra_CrsMatrix> result;
-    team.collectively(
-        [&]
-        {
-          result =
-              std::make_shared<Epetra_CrsMatrix>(Copy, row_map, column_map, lengths.data(), true);
-          for (int i = 0; i < rows.n_rows(); ++i)
-            if (lengths[i] > 0)
-              check(result->InsertMyValues(i, lengths[i], &rows.values[rows.starts[i]],
-                                           &rows.columns[rows.starts[i]]),
-                    "store a row");
-        });
+    team.collectively([&] { result = filled_matrix(row_map, column_map, rows); });
     rows = {};
     check(result->FillComplete(domain_map, row_map), "complete a matrix");
     return std::make_shared<EpetraMatrix>(result);
   }
 
-  KrylovResult iterate(const Team &team, const LinearMap &matrix, const LinearMap &preconditioner,
-                       const Matrix &right_hand_sides, const KrylovControl &control) const override
+  LinearMap own_inverse(CompressedRows rows) const override
   {
-    const Epetra_Map map(-1, right_hand_sides.n_rows(), 0, Epetra_MpiComm(team.communicator()));
-    const Operator inverse(map, preconditioner);
-    Epetra_MultiVector solution(map, right_hand_sides.n_columns());
-    KrylovResult result = run_belos<Epetra_MultiVector, Epetra_Operator>(
-        Operator(map, matrix), preconditioner ? &inverse : nullptr,
-        to_epetra(map, right_hand_sides), solution, control);
-    result.solution = from_epetra(solution);
-    return result;
+    const auto factors = std::make_shared<OwnFactors>(rows);
+    return [factors](const Matrix &vectors) { return factors->solve(vectors); };
   }
 };
 } // namespace

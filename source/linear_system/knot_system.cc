@@ -54,7 +54,7 @@ KrylovResult KnotSystem::iterate(const Matrix &right_hand_sides, const KrylovCon
   if (prolongation && !preconditioner)
     preconditioner = coarse_correction(transposed);
   return krylov_solve(
-      *stack, *team, [&](const Matrix &vectors) { return matrix->apply(vectors, transposed); },
+      *team, [&](const Matrix &vectors) { return matrix->apply(vectors, transposed); },
       preconditioner, right_hand_sides, control);
 }
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/linear_system/belos.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/linear_system/stack.h>
 
-#include <BelosTpetraAdapter.hpp>
+#include <Amesos2_KLU2.hpp>
 #include <MueLu_ParameterListInterpreter.hpp>
+#include <Teuchos_DefaultSerialComm.hpp>
 #include <TpetraExt_MatrixMatrix.hpp>
 #include <Xpetra_CrsMatrixWrap.hpp>
 #include <Xpetra_TpetraCrsMatrix.hpp>
@@ -18,7 +20,7 @@ using Map = Tpetra::Map<int, Number>;
 using Node = Map::node_type;
 using Vectors = Tpetra::MultiVector<double, int, Number, Node>;
 using CrsMatrix = Tpetra::CrsMatrix<double, int, Number, Node>;
-using BaseOperator = Tpetra::Operator<double, int, Number, Node>;
+
 using MapPointer = Teuchos::RCP<const Map>;
 
 const auto unknown_size = static_cast<Tpetra::global_size_t>(-1);
@@ -166,25 +168,14 @@ private:
   Teuchos::RCP<CrsMatrix> matrix;
 };
 
-class Operator : public BaseOperator
+Teuchos::RCP<CrsMatrix> filled_matrix(const MapPointer &row_map, const MapPointer &column_map,
+                                      CompressedRows &rows)
 {
-public:
-  Operator(const MapPointer &map, const LinearMap &function) : map(map), function(function) {}
-
-  MapPointer getDomainMap() const override { return map; }
-  MapPointer getRangeMap() const override { return map; }
-
-  /// Belos asks for neither a transpose nor factors.
-  void apply(const Vectors &x, Vectors &y, Teuchos::ETransp /*mode*/, double /*alpha*/,
-             double /*beta*/) const override
-  {
-    copy(function(from_tpetra(x)), y);
-  }
-
-private:
-  MapPointer map;
-  const LinearMap &function;
-};
+  const auto view = [](auto &values)
+  { return Teuchos::arcpFromArrayView(Teuchos::arrayViewFromVector(values)); };
+  return Teuchos::rcp(
+      new CrsMatrix(row_map, column_map, view(rows.starts), view(rows.columns), view(rows.values)));
+}
 
 class TpetraStack : public Stack
 {
@@ -195,25 +186,34 @@ public:
     const std::vector<Number> numbers(rows.column_numbers.begin(), rows.column_numbers.end());
     const MapPointer column_map = Teuchos::rcp(
         new Map(unknown_size, Teuchos::arrayViewFromVector(numbers), 0, row_map->getComm()));
-    const auto view = [](auto &values)
-    { return Teuchos::arcpFromArrayView(Teuchos::arrayViewFromVector(values)); };
-    const auto result = Teuchos::rcp(new CrsMatrix(row_map, column_map, view(rows.starts),
-                                                   view(rows.columns), view(rows.values)));
+    const Teuchos::RCP<CrsMatrix> result = filled_matrix(row_map, column_map, rows);
     result->fillComplete(contiguous_map(team, rows.n_owned_columns), row_map);
     return std::make_shared<TpetraMatrix>(result);
   }
 
-  KrylovResult iterate(const Team &team, const LinearMap &matrix, const LinearMap &preconditioner,
-                       const Matrix &right_hand_sides, const KrylovControl &control) const override
+  LinearMap own_inverse(CompressedRows rows) const override
   {
-    const MapPointer map = contiguous_map(team, right_hand_sides.n_rows());
-    const Operator inverse(map, preconditioner);
-    Vectors solution(map, right_hand_sides.n_columns());
-    KrylovResult result =
-        run_belos<Vectors, BaseOperator>(Operator(map, matrix), preconditioner ? &inverse : nullptr,
-                                         to_tpetra(map, right_hand_sides), solution, control);
-    result.solution = from_tpetra(solution);
-    return result;
+    const MapPointer map =
+        Teuchos::rcp(new Map(rows.n_rows(), 0, Teuchos::rcp(new Teuchos::SerialComm<int>())));
+    const Teuchos::RCP<CrsMatrix> matrix = filled_matrix(map, map, rows);
+    matrix->fillComplete(map, map);
+    const auto klu =
+        Teuchos::rcp(new Amesos2::KLU2<CrsMatrix, Vectors>(matrix, Teuchos::null, Teuchos::null));
+    try
+    {
+      klu->numericFactorization();
+    }
+    catch (const std::runtime_error &)
+    {
+      throw RunError("Trilinos could not factorise a matrix");
+    }
+    return [klu, map](const Matrix &vectors)
+    {
+      const Vectors given = to_tpetra(map, vectors);
+      Vectors result(map, vectors.n_columns());
+      klu->solve(&result, &given);
+      return from_tpetra(result);
+    };
   }
 };
 } // namespace

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/output/console.h>
-#include <pddsparse/scheme/sampling.h>
 #include <pddsparse/settings/keys.h>
 
 #include <iomanip>
@@ -85,22 +84,24 @@ void print_table(const Log &log, const std::vector<std::vector<std::string>> &ro
   log.line("");
 }
 
-void print_opening(const Context &context)
+void print_opening(const Context &context, const std::string &backend)
 {
   const Settings &settings = context.settings;
   const Box box = context.problem.domain().bounding_box();
   context.log.line("Solving a problem in ", value_text(settings, "Problem", "Form"), " form, with ",
-                   context.problem.has_constant_operator() ? "constant" : "varying",
+                   context.problem.equation().has_constant_operator() ? "constant" : "varying",
                    " coefficients, on a ", value_text(settings, "Domain", "Shape"), " from ",
                    point_text(box.lower), " to ", point_text(box.upper), ", to a tolerance of ",
                    settings.method.tolerance);
   std::string method = value_text(settings, "Method", "Solver");
+  const bool is_one_pass = settings.method.scheme == Settings::Scheme::one_pass;
+  const bool has_paths = settings.method.rows != Settings::Rows::deterministic;
   if (settings.method.solver == Settings::Solver::pddsparse)
-    method += ", " + value_text(settings, "Method", "Rows") + " rows";
-  if (settings.method.solver == Settings::Solver::pddsparse &&
-      settings.method.rows != Settings::Rows::deterministic)
-    method += ", " + value_text(settings, "Method", "Scheme") + ", " +
-              value_text(settings, "Monte Carlo", "Integrator") + ", " + context.backend.name();
+    method += (is_one_pass || has_paths ? ", " + value_text(settings, "Method", "Scheme") : "") +
+              ", " + value_text(settings, "Method", "Rows") + " rows" +
+              (has_paths && !is_one_pass ? ", " + value_text(settings, "Monte Carlo", "Integrator")
+                                         : "") +
+              (has_paths ? ", " + backend : "");
   context.log.line("by ", method, ", on ", context.team.n_ranks(), " x ", context.team.n_threads(),
                    " (ranks x threads)");
 }
@@ -111,7 +112,7 @@ void print_closing(const Context &context, const Outcome &outcome)
   const Log &log = context.log;
   print_phases(log, summary);
   log.line(count_text(static_cast<double>(summary.subdomains)), " squares, ",
-           outcome.skeleton ? count_text(static_cast<double>(summary.knots)) + " knots, " : "",
+           outcome.has_knots ? count_text(static_cast<double>(summary.knots)) + " knots, " : "",
            count_text(static_cast<double>(summary.dofs)), " DoFs; ", duration_text(summary.seconds),
            ", ", count_text(summary.peak_memory_mb), " MB on the largest rank");
   if (summary.monte_carlo_rows > 0 && summary.deterministic_rows > 0)
@@ -132,7 +133,7 @@ void print_closing(const Context &context, const Outcome &outcome)
   const Vector &values = outcome.probe_values;
   for (std::size_t i = 0; i < std::min(values.size(), most_shown); ++i)
     log.line("u", point_text(context.probes[i]), " = ", std::setprecision(12),
-             values[i] + context.problem.offset(), " +- ", std::setprecision(2),
+             values[i] + context.problem.load().offset(), " +- ", std::setprecision(2),
              outcome.probe_bars[i]);
   if (values.size() > most_shown)
     log.line("and ", values.size() - most_shown, " more probes");

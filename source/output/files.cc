@@ -2,6 +2,7 @@
 
 #include <pddsparse/base/shared_file.h>
 #include <pddsparse/output/files.h>
+#include <pddsparse/settings/keys.h>
 
 #include <charconv>
 #include <numeric>
@@ -30,15 +31,16 @@ void write_knots(const Team &team, const fs::path &path, const Problem &problem,
                  const Outcome &outcome)
 {
   SharedFile file(team, path,
-                  problem.has_exact_solution() ? "x,y,u,error_bar,error\n" : "x,y,u,error_bar\n");
+                  problem.load().has_exact_solution() ? "x,y,u,error_bar,error\n"
+                                                      : "x,y,u,error_bar\n");
   std::string lines;
-  for (int knot = 0; knot < outcome.skeleton->n_owned(); ++knot)
+  for (std::size_t knot = 0; knot < outcome.knot_positions.size(); ++knot)
   {
-    const Point point = outcome.skeleton->position(knot);
+    const Point point = outcome.knot_positions[knot];
     const double value = outcome.knot_values[knot];
-    Vector numbers = {point[0], point[1], value + problem.offset(), outcome.knot_bars[knot]};
-    if (problem.has_exact_solution())
-      numbers.push_back(value - problem.exact_solution_or_nan(point));
+    Vector numbers = {point[0], point[1], value + problem.load().offset(), outcome.knot_bars[knot]};
+    if (problem.load().has_exact_solution())
+      numbers.push_back(value - problem.load().exact_solution_or_nan(point));
     append_line(lines, numbers);
   }
   file.append(lines);
@@ -53,7 +55,7 @@ std::string probe_table(const Problem &problem, const Outcome &outcome)
     // As the user typed it, even if rounding put it just outside.
     const Settings::Coordinates &probe = outcome.settings.output.probes[i];
     const Sample &sample = outcome.probe_samples[i];
-    append_line(lines, {probe[0], probe[1], outcome.probe_values[i] + problem.offset(),
+    append_line(lines, {probe[0], probe[1], outcome.probe_values[i] + problem.load().offset(),
                         outcome.probe_bars[i], sample.gradient[0], sample.gradient[1],
                         sample.flux[0], sample.flux[1]});
   }
@@ -80,7 +82,7 @@ void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, 
     std::string lines;
     for (std::size_t knot = 0; knot < record.rows.size(); ++knot)
     {
-      const Point point = outcome.skeleton->position(static_cast<int>(knot));
+      const Point point = outcome.knot_positions[knot];
       const RowStatistics &row = record.rows[knot];
       lines += start;
       append_line(lines, {point[0], point[1], record.knot_values[knot] + offset, row.n_paths,
@@ -95,8 +97,7 @@ void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, 
 void write_system(const Team &team, const fs::path &directory, const Outcome &outcome)
 {
   const Vector right_hand_side = outcome.right_hand_side_for_u();
-  const std::vector<std::int64_t> numbers =
-      outcome.skeleton->halo().global_numbers([](int) { return true; });
+  const std::vector<std::int64_t> &numbers = outcome.knot_numbers;
   const std::vector<SparseRow> &rows = outcome.system.rows;
   std::string entries;
   std::string values;
@@ -137,11 +138,11 @@ void remove_stale_files(const fs::path &directory, const Outcome &outcome)
   const Settings::Output &output = outcome.settings.output;
   std::vector<fs::path> stale = {directory / "summary.json", directory / "solution.pvtu",
                                  directory / "comparison.csv", directory / "report.html"};
-  if (!outcome.skeleton)
+  if (!outcome.has_knots)
     stale.push_back(directory / "knots.csv");
-  if (!outcome.skeleton || !*output.write_rows)
+  if (!outcome.has_knots || !*output.write_rows)
     stale.push_back(directory / "rows.csv");
-  if (!outcome.skeleton || !output.write_system)
+  if (!outcome.has_knots || !output.write_system)
     stale.insert(stale.end(), {directory / "G.mtx", directory / "b.mtx"});
   for (const fs::directory_entry &entry : fs::directory_iterator(directory))
     if (is_solution_piece(entry.path().filename().string()))
@@ -164,17 +165,19 @@ void write_files(const Problem &problem, const Outcome &outcome)
           return;
         fs::create_directories(directory);
         remove_stale_files(directory, outcome);
-        outcome.settings.print(parameters);
+        const bool is_one_pass = outcome.settings.method.scheme == Settings::Scheme::one_pass;
+        (is_one_pass ? without_statistical_keys(outcome.settings) : outcome.settings)
+            .print(parameters);
       });
 
   write_file(team, directory / "parameters.prm", parameters.str());
   write_file(team, directory / "probes.csv", probe_table(problem, outcome));
   write_file(team, directory / "fluxes.csv", flux_table(outcome.summary));
-  if (outcome.skeleton)
+  if (outcome.has_knots)
   {
     write_knots(team, directory / "knots.csv", problem, outcome);
     if (*output.write_rows)
-      write_rows(team, directory / "rows.csv", outcome, problem.offset());
+      write_rows(team, directory / "rows.csv", outcome, problem.load().offset());
     if (output.write_system)
       write_system(team, directory, outcome);
   }

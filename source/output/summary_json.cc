@@ -59,6 +59,7 @@ std::string summary_json(const Summary &summary)
 {
   Json json = {{"format", 1},
                {"solver", summary.solver},
+               {"scheme", summary.scheme},
                {"rows", summary.rows},
                {"backend", summary.backend},
                {"stack", summary.stack},
@@ -68,6 +69,7 @@ std::string summary_json(const Summary &summary)
                {"knots", summary.knots},
                {"monte_carlo_rows", summary.monte_carlo_rows},
                {"deterministic_rows", summary.deterministic_rows},
+               {"patch_solves", summary.patch_solves},
                {"dofs", summary.dofs},
                {"interface_unknowns", summary.interface_unknowns},
                {"integral", summary.integral},

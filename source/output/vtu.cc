@@ -34,7 +34,7 @@ private:
   std::vector<std::string> get_dataset_names() const override
   {
     std::vector<std::string> names = {"u", "subdomain"};
-    if (problem.has_exact_solution())
+    if (problem.load().has_exact_solution())
       names.emplace_back("error");
     names.insert(names.end(), {"gradient", "gradient", "flux", "flux"});
     return names;
@@ -69,11 +69,11 @@ private:
       for (std::size_t k = 0; k < tile.size(); ++k)
       {
         const Point point = grid.point(square, tile[k]);
-        patch.data(0, k) = static_cast<float>(samples[k].value + problem.offset());
+        patch.data(0, k) = static_cast<float>(samples[k].value + problem.load().offset());
         patch.data(1, k) = static_cast<float>(square[0] + square[1] * grid.n_squares[0]);
-        if (problem.has_exact_solution())
+        if (problem.load().has_exact_solution())
           patch.data(2, k) =
-              static_cast<float>(samples[k].value - problem.exact_solution_or_nan(point));
+              static_cast<float>(samples[k].value - problem.load().exact_solution_or_nan(point));
         for (int axis = 0; axis < 2; ++axis)
         {
           patch.data(n_fields - 4 + axis, k) = static_cast<float>(samples[k].gradient[axis]);

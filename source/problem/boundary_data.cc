@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/problem/jumps.h>
-#include <pddsparse/problem/problem.h>
+#include <pddsparse/problem/load.h>
 
-// The members of Problem that deal with the range and the jumps of g.
+// The members of Load that deal with the range and the jumps of g.
 namespace PDDSparse::internal
 {
-double Problem::boundary_value(const Point &point, const int id) const
+double Load::boundary_value(const Point &point, const int id) const
 {
   for (const BoundaryJump &jump : jumps)
     if (std::abs(point[0] - jump.point[0]) <= 1e-8 * box.width(0) &&
@@ -15,7 +15,7 @@ double Problem::boundary_value(const Point &point, const int id) const
   return given_boundary_value(point, id) - middle;
 }
 
-std::vector<double> Problem::samples_on(const Arc &arc) const
+std::vector<double> Load::samples_on(const Arc &arc) const
 {
   const Box span = arc.box();
   std::vector<double> samples(
@@ -27,7 +27,7 @@ std::vector<double> Problem::samples_on(const Arc &arc) const
   return samples;
 }
 
-void Problem::inspect_boundary(const double tolerance)
+void Load::inspect_boundary(const double tolerance)
 {
   double lowest = HUGE_VAL;
   double highest = -HUGE_VAL;
@@ -41,8 +41,8 @@ void Problem::inspect_boundary(const double tolerance)
     lowest = std::min(lowest, *std::min_element(values.begin(), values.end()));
     highest = std::max(highest, *std::max_element(values.begin(), values.end()));
   }
-  if (totals.fixed_length == 0)
-    lowest = highest = totals.transfer > 0 ? totals.flux / totals.transfer : 0;
+  if (equation->fixed_length() == 0)
+    lowest = highest = level_of_flux_walls();
   amplitude = (highest - lowest) / 2;
   middle = lowest + amplitude;
   least_jump = 0.01 * tolerance + 1e-9 * amplitude + 1e-13 * std::abs(middle);
@@ -54,7 +54,7 @@ void Problem::inspect_boundary(const double tolerance)
       find_jump_at(corner);
 }
 
-void Problem::find_jumps_on(const Arc &arc)
+void Load::find_jumps_on(const Arc &arc)
 {
   const auto value_at = [&](const double t) { return given_boundary_value(arc.at(t), arc.id()); };
   for (const double t : find_jumps(value_at, samples_on(arc), least_jump))
@@ -62,8 +62,8 @@ void Problem::find_jumps_on(const Arc &arc)
     // Near a jump u is linear in the angle, in coordinates that make K isotropic.
     const Point inward = moved({0, 0}, -1, arc.normal(t));
     const Point forward = {inward[1], -inward[0]};
-    const SymmetricTensor k =
-        diffusion(shape->pulled_inside(moved(arc.at(t), jump_width * arc.chord(), inward)));
+    const SymmetricTensor k = equation->diffusion(
+        shape->pulled_inside(moved(arc.at(t), jump_width * arc.chord(), inward)));
     const auto metric = [&](const Point &a, const Point &b)
     { return k.yy * a[0] * b[0] - k.xy * (a[0] * b[1] + a[1] * b[0]) + k.xx * a[1] * b[1]; };
     const double share = std::acos(metric(forward, inward) /
@@ -75,7 +75,7 @@ void Problem::find_jumps_on(const Arc &arc)
   }
 }
 
-void Problem::find_jump_at(const Domain::Corner &corner)
+void Load::find_jump_at(const Domain::Corner &corner)
 {
   const auto before = [&](const double t)
   { return given_boundary_value(corner.before->at(1 - t), corner.before->id()); };

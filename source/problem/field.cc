@@ -300,4 +300,24 @@ Field parse_field(const std::string &key, const std::string &expressions, const 
     field.push_back(parse_component(key, expression, scope, variables));
   return field;
 }
+
+Field given_or_parsed(const Field &given, const std::string &name, const std::string &expressions,
+                      const Scope &scope, const std::vector<std::size_t> &sizes,
+                      const WallVariables wall_variables)
+{
+  Field field =
+      given.empty() ? parse_field("Problem/" + name, expressions, scope, wall_variables) : given;
+  if (std::find(sizes.begin(), sizes.end(), field.size()) == sizes.end())
+    throw InputError(text("Problem/", name, ": it needs ",
+                          sizes.size() > 1 ? text(sizes[0], " or ") : "", sizes.back(),
+                          sizes.back() == 1 ? " component" : " components, with ';' between them",
+                          ", and has ", field.size()));
+  return field;
+}
+
+bool is_constant(const Field &field)
+{
+  return std::all_of(field.begin(), field.end(),
+                     [](const Component &component) { return component.is_constant; });
+}
 } // namespace PDDSparse::internal

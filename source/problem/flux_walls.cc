@@ -14,62 +14,29 @@ OnWall wall_at(const Arc &arc, const double t)
   return {arc.id(), arc.normal(t)};
 }
 
-} // namespace
-
-FluxWalls::FluxWalls(const Settings::Problem &settings, const Scope &scope,
-                     const GivenFields &given)
-  : by_id(given.flux_walls_by_id)
+Field wall_field(const std::string &key, const Field &given, const std::string &expression,
+                 const Scope &scope)
 {
-  const auto field = [&](const Field &own, const std::string &key, const std::string &expression)
-  {
-    Field result =
-        own.empty() ? parse_field("Problem/" + key, expression, scope, WallVariables::id_and_normal)
-                    : own;
-    if (result.size() != 1 && !(key == "Flux" && own.size() == 2))
-      throw InputError("Problem/" + key + ": it needs 1 component");
-    if (key != "Flux boundary" && !(result[0].is_constant && result[0].value({}, {}) == 0))
-      key_in_use = key;
-    return result;
-  };
-  where = field(given.flux_boundary, "Flux boundary", settings.flux_boundary);
-  everywhere = {
-      field(given.flux_wall.flux, "Flux", settings.flux),
-      field(given.flux_wall.transfer, "Transfer coefficient", settings.transfer_coefficient)};
-  for (auto &entry : by_id)
-    entry.second = {field(entry.second.flux, "Flux", "0"),
-                    field(entry.second.transfer, "Transfer coefficient", "0")};
+  Field field = given.empty()
+                    ? parse_field("Problem/" + key, expression, scope, WallVariables::id_and_normal)
+                    : given;
+  if (field.size() != 1 && !(key == "Flux" && given.size() == 2))
+    throw InputError("Problem/" + key + ": it needs 1 component");
+  return field;
 }
 
-bool FluxWalls::holds_at(const Point &point, const OnWall &wall) const
+bool holds_at(const Component &is_flux, const Arc &arc, const double t)
 {
-  return by_id.count(wall.id) > 0 || checked("Flux boundary", where[0], point, wall) != 0;
+  return checked("Flux boundary", is_flux, arc.at(t), wall_at(arc, t)) != 0;
 }
 
-double FluxWalls::flux(const Point &point, const OnWall &wall) const
-{
-  const Field &field = (by_id.count(wall.id) > 0 ? by_id.at(wall.id) : everywhere).flux;
-  const double first = checked("Flux", field[0], point, wall);
-  return field.size() == 1 ? first
-                           : dot({first, checked("Flux", field[1], point, wall)}, wall.normal);
-}
-
-double FluxWalls::transfer(const Point &point, const OnWall &wall) const
-{
-  const double value =
-      checked("Transfer coefficient",
-              (by_id.count(wall.id) > 0 ? by_id.at(wall.id) : everywhere).transfer[0], point, wall);
-  if (value < 0)
-    throw InputError(text("Problem/Transfer coefficient: it is ", value, " at ", point_text(point),
-                          ", but must not be negative"));
-  return value;
-}
-
-std::vector<double> FluxWalls::changes_of_kind(const Arc &arc, const int n) const
+/// From `n` samples.
+std::vector<double> changes_of_kind(const Component &is_flux, const Arc &arc, const int n)
 {
   // A change right at an end, as x > 1e-9 makes it, is meant to be at that end.
   const auto position = [&](const int i)
   { return std::clamp(static_cast<double>(i) / n, 2 * jump_width, 1 - 2 * jump_width); };
-  const auto kind_at = [&](const double t) { return holds_at(arc.at(t), wall_at(arc, t)); };
+  const auto kind_at = [&](const double t) { return holds_at(is_flux, arc, t); };
   std::vector<double> changes;
   for (int i = 0; i < n; ++i)
     if (double low = position(i), high = position(i + 1); kind_at(low) != kind_at(high))
@@ -85,13 +52,13 @@ std::vector<double> FluxWalls::changes_of_kind(const Arc &arc, const int n) cons
   return changes;
 }
 
-std::vector<double> FluxWalls::jumps_of_data(const Arc &arc, const int n) const
+/// From `n` samples.
+std::vector<double> jumps_of_data(const std::vector<WallField> &data, const Arc &arc, const int n)
 {
   std::vector<double> jumps;
-  for (const auto datum : {&FluxWalls::flux, &FluxWalls::transfer})
+  for (const WallField &datum : data)
   {
-    const auto value_at = [&](const double t)
-    { return (this->*datum)(arc.at(t), wall_at(arc, t)); };
+    const auto value_at = [&](const double t) { return datum.value(arc.at(t), wall_at(arc, t)); };
     Vector samples(n);
     for (int i = 0; i < n; ++i)
       samples[i] = value_at((i + 0.5) / n);
@@ -103,26 +70,69 @@ std::vector<double> FluxWalls::jumps_of_data(const Arc &arc, const int n) const
   std::sort(jumps.begin(), jumps.end());
   return jumps;
 }
+} // namespace
 
-std::unique_ptr<Domain> FluxWalls::mark(const Domain &domain) const
+WallField::WallField(const Kind kind, const Settings::Problem &settings, const Scope &scope,
+                     const GivenFields &given)
+  : kind(kind)
 {
+  const auto member = kind == flux ? &FluxWallFields::flux : &FluxWallFields::transfer;
+  everywhere = wall_field(key(), given.flux_wall.*member,
+                          kind == flux ? settings.flux : settings.transfer_coefficient, scope);
+  for (const auto &[id, fields] : given.flux_walls_by_id)
+    by_id[id] = wall_field(key(), fields.*member, "0", scope);
+}
+
+double WallField::value(const Point &point, const OnWall &wall) const
+{
+  const Field &field = by_id.count(wall.id) > 0 ? by_id.at(wall.id) : everywhere;
+  const double first = checked(key(), field[0], point, wall);
+  if (kind == transfer && first < 0)
+    throw InputError(text("Problem/Transfer coefficient: it is ", first, " at ", point_text(point),
+                          ", but must not be negative"));
+  return field.size() == 1 ? first
+                           : dot({first, checked(key(), field[1], point, wall)}, wall.normal);
+}
+
+bool WallField::is_zero() const
+{
+  const auto vanishes = [](const Field &field)
+  { return field[0].is_constant && field[0].value({}, {}) == 0; };
+  return vanishes(everywhere) &&
+         std::all_of(by_id.begin(), by_id.end(),
+                     [&](const auto &entry) { return vanishes(entry.second); });
+}
+
+std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
+                                               const Settings::Problem &settings,
+                                               const Scope &scope, const GivenFields &given)
+{
+  const Field where =
+      wall_field("Flux boundary", given.flux_boundary, settings.flux_boundary, scope);
+  const Component is_flux = {[&](const Point &point, const OnWall &wall) {
+    return given.flux_walls_by_id.count(wall.id) > 0 ? 1 : where[0].value(point, wall);
+  }};
+  const std::vector<WallField> data = {{WallField::flux, settings, scope, given},
+                                       {WallField::transfer, settings, scope, given}};
+
   const auto n_samples = [&](const Arc &arc)
   { return 8 + static_cast<int>(4096 * arc.chord() / domain.bounding_box().diameter()); };
   std::vector<Arc> arcs;
   bool has_flux = false;
   for (const Arc &arc : domain.arcs())
-    for (Arc &part :
-         arc.cut_at(domain.has_flux_walls() ? Vector() : changes_of_kind(arc, n_samples(arc))))
+    for (Arc &part : arc.cut_at(
+             domain.has_flux_walls() ? Vector() : changes_of_kind(is_flux, arc, n_samples(arc))))
     {
-      part.is_flux =
-          domain.has_flux_walls() ? arc.is_flux : holds_at(part.at(0.5), wall_at(part, 0.5));
+      part.is_flux = domain.has_flux_walls() ? arc.is_flux : holds_at(is_flux, part, 0.5);
       has_flux = has_flux || part.is_flux;
-      for (Arc &piece : part.cut_at(part.is_flux ? jumps_of_data(part, n_samples(part)) : Vector()))
+      for (Arc &piece :
+           part.cut_at(part.is_flux ? jumps_of_data(data, part, n_samples(part)) : Vector()))
         arcs.push_back(std::move(piece));
     }
-  if (!has_flux && !key_in_use.empty())
-    throw InputError("Problem/" + key_in_use +
-                     ": it would do nothing, since Flux boundary is 0 on every wall");
+  for (const WallField &datum : {data[1], data[0]})
+    if (!has_flux && !datum.is_zero())
+      throw InputError(std::string("Problem/") + datum.key() +
+                       ": it would do nothing, since Flux boundary is 0 on every wall");
   if (!has_flux || (domain.has_flux_walls() && arcs.size() == domain.arcs().size()))
     return nullptr;
   return std::make_unique<Domain>(arcs, domain.bounding_box());

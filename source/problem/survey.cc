@@ -37,8 +37,8 @@ Survey::Survey(const Problem &problem, const Team &team, const Survey *same_oper
 
   // Outside the domain the data are continued from its boundary.
   std::vector<Point> points;
-  if ((!problem.has_constant_operator() && same_operator == nullptr) ||
-      !problem.has_constant_source())
+  if ((!problem.equation().has_constant_operator() && same_operator == nullptr) ||
+      !problem.load().has_constant_source())
     points.resize(std::size_t{n_points} * n_points);
   team.on_threads(
       points.size() / n_points,
@@ -71,55 +71,74 @@ Survey::Survey(const Problem &problem, const Team &team, const Survey *same_oper
       data[first].influence = influence;
   };
 
-  const Matrix xx = add("Diffusion", problem.has_constant_diffusion(),
-                        [&problem](const Point &p) { return problem.diffusion(p).xx; });
-  const Matrix yy = add("Diffusion", problem.has_constant_diffusion(),
-                        [&problem](const Point &p) { return problem.diffusion(p).yy; });
-  add("Diffusion", problem.has_constant_diffusion(),
-      [&problem](const Point &p) { return problem.diffusion(p).xy; });
+  const Matrix xx = add("Diffusion", problem.equation().has_constant_diffusion(),
+                        [&problem](const Point &p) { return problem.equation().diffusion(p).xx; });
+  const Matrix yy = add("Diffusion", problem.equation().has_constant_diffusion(),
+                        [&problem](const Point &p) { return problem.equation().diffusion(p).yy; });
+  add("Diffusion", problem.equation().has_constant_diffusion(),
+      [&problem](const Point &p) { return problem.equation().diffusion(p).xy; });
   const std::size_t end_of_diffusion = data.size();
   central = problem.diffusion_near(team, {lattice[0][n_points / 2], lattice[1][n_points / 2]});
-  const Matrix drift_x = add("Drift", problem.has_constant_drift(),
-                             [&problem](const Point &p) { return problem.drift(p)[0]; });
-  const Matrix drift_y = add("Drift", problem.has_constant_drift(),
-                             [&problem](const Point &p) { return problem.drift(p)[1]; });
+  const Matrix drift_x = add("Drift", problem.equation().has_constant_drift(),
+                             [&problem](const Point &p) { return problem.equation().drift(p)[0]; });
+  const Matrix drift_y = add("Drift", problem.equation().has_constant_drift(),
+                             [&problem](const Point &p) { return problem.equation().drift(p)[1]; });
   const std::size_t end_of_drift = data.size();
-  const Matrix reaction = add("Reaction", problem.has_constant_reaction(),
-                              [&problem](const Point &p) { return problem.reaction(p); });
+  const Matrix reaction =
+      add("Reaction", problem.equation().has_constant_reaction(),
+          [&problem](const Point &p) { return problem.equation().reaction(p); });
   end_of_reaction = data.size();
-  const Matrix source = add("Source", problem.has_constant_source(),
-                            [&problem](const Point &p) { return problem.source(p); });
+  const Matrix source = add("Source", problem.load().has_constant_source(),
+                            [&problem](const Point &p) { return problem.load().source(p); });
 
-  if (problem.has_exact_solution())
-    team.collectively([&] { problem.exact_solution(problem.domain().pulled_inside(off_centre)); });
+  if (problem.load().has_exact_solution())
+    team.collectively(
+        [&] { problem.load().exact_solution(problem.domain().pulled_inside(off_centre)); });
 
   double rate = 10 * (mean_magnitude(xx) / std::pow(box.width(0), 2) +
                       mean_magnitude(yy) / std::pow(box.width(1), 2));
   double heating = mean_magnitude(source);
+  double uncooled_heating = heating;
+  const double diffusion = std::sqrt(mean_magnitude(xx) * mean_magnitude(yy));
   if (problem.domain().has_flux_walls())
   {
     // Heat must reach a wall, and then get out through it.
     const double area = box.width(0) * box.width(1);
-    const Problem::WallTotals &totals = problem.wall_totals();
-    const double escape =
-        totals.transfer / area + rate * totals.fixed_length / (2 * box.diameter());
+
+    const double escape = problem.equation().total_transfer() / area +
+                          rate * problem.equation().fixed_length() / (2 * box.diameter());
     rate = rate * escape / (rate + escape);
     team.collectively(
         [&]
         {
           for (const Arc &arc : problem.domain().arcs())
             if (arc.is_flux)
-              integrate_along(arc, [&](const Point &point, const OnWall &wall, const double length)
-                              { heating += length * std::abs(problem.flux(point, wall)) / area; });
+              integrate_along(arc,
+                              [&](const Point &point, const OnWall &wall, const double length)
+                              {
+                                // A strongly cooled wall takes back nearly all of its own q, and
+                                // leaves u at q/alpha. The depth is fitted to give that on a
+                                // square.
+                                const double depth = box.diameter() / 7;
+                                const double heat =
+                                    length * std::abs(problem.load().flux(point, wall)) / area;
+                                heating += heat / (1 + problem.equation().transfer(point, wall) *
+                                                           depth / diffusion);
+                                uncooled_heating += heat;
+                              });
         });
-    problem.check_uniqueness(team);
+    problem.equation().check_uniqueness(team);
   }
   rate = rate + mean_magnitude(drift_x) / box.width(0) + mean_magnitude(drift_y) / box.width(1) +
          mean_magnitude(reaction);
-  size = problem.boundary_amplitude() + heating / rate;
-  size = size > 1e-120 ? size : 1;
+  const auto size_with = [&](const double heat)
+  {
+    const double value = problem.load().boundary_amplitude() + heat / rate;
+    return value > 1e-120 ? value : 1;
+  };
+  size = size_with(heating);
+  uncooled_size = size_with(uncooled_heating);
 
-  const double diffusion = std::sqrt(mean_magnitude(xx) * mean_magnitude(yy));
   const double length = std::min(box.width(0), box.width(1));
   set_influence(end_of_diffusion, 10 * size / (diffusion * length * length));
   set_influence(end_of_drift, 3 * size / (diffusion * length));
@@ -138,6 +157,18 @@ Survey::Survey(const Problem &problem, const Team &team, const Survey *same_oper
     if (i < end_of_diffusion)
       jumps_of_diffusion.insert(jumps_of_diffusion.end(), jumps.begin(), jumps.end());
   }
+}
+
+std::optional<Survey> Survey::without_cooling(const double tolerance) const
+{
+  // Past this the size alone rules the tolerance out, as rounding.
+  if (uncooled_size == size || uncooled_size > 1e10 * tolerance)
+    return std::nullopt;
+  Survey result = *this;
+  result.size = uncooled_size;
+  for (std::size_t i = 0; i < end_of_reaction; ++i)
+    result.data[i].influence *= uncooled_size / size;
+  return result;
 }
 
 Matrix Survey::sample(const std::function<double(const Point &)> &function,

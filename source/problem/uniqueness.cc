@@ -1,26 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// The members of Problem that ask what holds u in place.
 #include <pddsparse/exceptions.h>
-#include <pddsparse/problem/problem.h>
+#include <pddsparse/problem/equation.h>
 
 namespace PDDSparse::internal
 {
-void Problem::inspect_flux_walls()
-{
-  for (const Arc &arc : shape->arcs())
-    if (arc.is_flux)
-      integrate_along(arc,
-                      [&](const Point &point, const OnWall &wall, const double length)
-                      {
-                        totals.transfer += length * walls.transfer(point, wall);
-                        totals.flux += length * walls.flux(point, wall);
-                      });
-    else
-      totals.fixed_length += arc.chord();
-}
 
-void Problem::check_uniqueness(const Team &team) const
+void Equation::check_uniqueness(const Team &team) const
 {
   if (!shape->has_flux_walls())
     return;
@@ -33,7 +19,7 @@ void Problem::check_uniqueness(const Team &team) const
     held = held || !arc.is_flux;
     if (!held)
       integrate_along(arc, [&](const Point &point, const OnWall &wall, double)
-                      { held = held || walls.transfer(point, wall) > 0; });
+                      { held = held || transfer(point, wall) > 0; });
   }
 
   for (const auto &entry : is_held)
@@ -42,6 +28,7 @@ void Problem::check_uniqueness(const Team &team) const
       continue;
     // Each rank looks for a reaction in its own band.
     constexpr int n = 256;
+    const Box &box = shape->bounding_box();
     const std::pair<int, int> band = team.share_of(n);
     const Box &outline = shape->loops()[entry.first];
     bool has_reaction = false;

@@ -76,7 +76,7 @@ Defect::Defect(const Skeleton &skeleton, const Solution &solution, const Vector 
                              {
                                if (const Point point = skeleton.position(static_cast<int>(knot));
                                    domain.distance_to_fixed_wall(point) < shell)
-                                 gaps[knot] = subdomains.problem().boundary_value(point);
+                                 gaps[knot] = subdomains.problem().load().boundary_value(point);
                              });
   for (int knot = 0; knot < skeleton.n_owned(); ++knot)
     gaps[knot] -= skeleton.start_row(knot).times(knot_values);

@@ -121,7 +121,8 @@ Vector deterministic_load(const Skeleton &skeleton, const Subdomains &subdomains
           fill_load(subdomains, skeleton.patches()[i], *kept[i], right_hand_side);
         for (int knot = 0; i == kept.size() && knot < skeleton.n_owned(); ++knot)
           if (skeleton.is_on_boundary(knot))
-            right_hand_side[knot] = subdomains.problem().boundary_value(skeleton.position(knot));
+            right_hand_side[knot] =
+                subdomains.problem().load().boundary_value(skeleton.position(knot));
       });
   return right_hand_side;
 }
@@ -139,7 +140,8 @@ Equations deterministic_rows(const Skeleton &skeleton, const Subdomains &subdoma
   if (kept != nullptr)
     kept->resize(skeleton.patches().size());
 
-  const bool may_share = problem.has_constant_operator() && problem.domain().is_rectangle();
+  const bool may_share =
+      problem.equation().has_constant_operator() && problem.domain().is_rectangle();
   SharedCache<JoinedSquares::Signature, std::shared_ptr<const Responses>> shared;
   subdomains.team().for_each(skeleton.patches().size(),
                              [&](const std::size_t i)

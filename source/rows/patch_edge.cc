@@ -33,7 +33,7 @@ IntervalPolynomial project_boundary_values(const Problem &problem, const Mesh &m
   };
   for (const double cut : mesh.edge_cuts(oriented(axis, strip, 0), axis))
     split_at(strip + cut);
-  for (const BoundaryJump &jump : problem.boundary_jumps())
+  for (const BoundaryJump &jump : problem.load().boundary_jumps())
     split_at(grid.in_sides(axis, jump.point[axis]));
   std::sort(ends.begin(), ends.end());
 
@@ -46,7 +46,8 @@ IntervalPolynomial project_boundary_values(const Problem &problem, const Mesh &m
       points.push_back(ends[part] + width * gauss.points[q]);
       const Point point = point_on_side(
           grid.box, side, grid.coordinate(axis, (position + points.back()) / intervals_per_side));
-      weighted_values.push_back(width * gauss.weights[q] * problem.boundary_value(point, side));
+      weighted_values.push_back(width * gauss.weights[q] *
+                                problem.load().boundary_value(point, side));
     }
   Vector modes = product(legendre_values(points, n_moments - 1), weighted_values, Transpose::first);
   for (int k = 0; k < n_moments; ++k)

@@ -36,10 +36,11 @@ double mean_residual(const Problem &problem, const Box &cell, const Jet &jet,
     for (std::size_t i = 0; i < rule.points.size(); ++i)
     {
       const Point point = {cell.at(0, rule.points[i]), cell.at(1, rule.points[j])};
-      const SymmetricTensor k = problem.diffusion(point);
-      const Point drift = problem.path_drift(point, {0.01 * cell.width(0), 0.01 * cell.width(1)});
+      const SymmetricTensor k = problem.equation().diffusion(point);
+      const Point drift =
+          problem.equation().path_drift(point, {0.01 * cell.width(0), 0.01 * cell.width(1)});
       mean += rule.weights[i] * rule.weights[j] *
-              (problem.source(point) - problem.reaction(point) * jet.value +
+              (problem.load().source(point) - problem.equation().reaction(point) * jet.value +
                drift[0] * jet.gradient[0] + drift[1] * jet.gradient[1] + k.xx * jet.hessian.xx +
                2 * k.xy * jet.hessian.xy + k.yy * jet.hessian.yy);
     }
@@ -75,7 +76,7 @@ double gradient_roughness(const Solution &solution, const int cells_per_side)
 Vector false_sources(const Problem &problem, const Solution &solution, const int cells_per_side)
 {
   Vector sizes(solution.subdomains().size(), 0.);
-  if (problem.has_constant_operator() && problem.has_constant_source())
+  if (problem.equation().has_constant_operator() && problem.load().has_constant_source())
     return sizes;
   const Quadrature own_rule = gauss_rule(2);
   const Quadrature finer_rule = gauss_rule(3);

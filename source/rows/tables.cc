@@ -71,16 +71,16 @@ Tables::Tables(const Problem &problem, const Skeleton &skeleton, const Additiona
   const Grid &grid = partition->grid();
   const Team &team = partition->team();
   const bool has_constant_path_drift =
-      problem.has_constant_drift() &&
-      (problem.has_constant_diffusion() || !problem.is_divergence_form());
-  const std::array<bool, trajectory::gradient_x> is_constant = {problem.has_constant_diffusion(),
-                                                                problem.has_constant_diffusion(),
-                                                                problem.has_constant_diffusion(),
-                                                                has_constant_path_drift,
-                                                                has_constant_path_drift,
-                                                                problem.has_constant_reaction(),
-                                                                problem.has_constant_source() ||
-                                                                    !has_data};
+      problem.equation().has_constant_drift() &&
+      (problem.equation().has_constant_diffusion() || !problem.equation().is_divergence_form());
+  const std::array<bool, trajectory::gradient_x> is_constant = {
+      problem.equation().has_constant_diffusion(),
+      problem.equation().has_constant_diffusion(),
+      problem.equation().has_constant_diffusion(),
+      has_constant_path_drift,
+      has_constant_path_drift,
+      problem.equation().has_constant_reaction(),
+      problem.load().has_constant_source() || !has_data};
 
   const Point near_corner =
       grid.point({0, 0}, {0.5 + gauss_point / n_cells, 0.5 + gauss_point / n_cells});
@@ -89,7 +89,8 @@ Tables::Tables(const Problem &problem, const Skeleton &skeleton, const Additiona
       [&]
       {
         const Point point = problem.domain().pulled_inside(near_corner);
-        time = grid.side(0) * grid.side(1) / problem.diffusion(point).largest_eigenvalue();
+        time =
+            grid.side(0) * grid.side(1) / problem.equation().diffusion(point).largest_eigenvalue();
         Extremes extremes;
         const Terms terms = terms_at(point, extremes);
         layout.cells_per_side = n_cells;
@@ -143,10 +144,10 @@ bool Tables::has_flux_wall(const Patch &patch) const
 Tables::Terms Tables::terms_at(const Point &point, Extremes &extremes) const
 {
   const Point side = {partition->grid().side(0), partition->grid().side(1)};
-  const SymmetricTensor k = problem->diffusion(point);
+  const SymmetricTensor k = problem->equation().diffusion(point);
   const Point drift =
-      problem->path_drift(point, {0.01 * side[0] / n_cells, 0.01 * side[1] / n_cells});
-  const double reaction = problem->reaction(point);
+      problem->equation().path_drift(point, {0.01 * side[0] / n_cells, 0.01 * side[1] / n_cells});
+  const double reaction = problem->equation().reaction(point);
   extremes.include({{2 * k.xx, 2 * k.yy},
                     {2 * k.xx, 2 * k.yy},
                     {std::abs(drift[0]), std::abs(drift[1])},
@@ -160,7 +161,7 @@ Tables::Terms Tables::terms_at(const Point &point, Extremes &extremes) const
           drift[0] * time / side[0],
           drift[1] * time / side[1],
           -reaction * time,
-          has_data ? -problem->source(point) * time / unit : 0};
+          has_data ? -problem->load().source(point) * time / unit : 0};
 }
 
 void Tables::tabulate(const std::size_t square)
@@ -281,7 +282,8 @@ void Tables::append_walls(const Patch &patch, trajectory::PatchTables &tables) c
 
   // Four deviations, for the fastest direction.
   const Point most = extremes(patch).most_diffusion;
-  const double diffusion = problem->has_isotropic_diffusion() ? most[0] : most[0] + most[1];
+  const double diffusion =
+      problem->equation().has_isotropic_diffusion() ? most[0] : most[0] + most[1];
   tables.layout.step_per_squared_distance = static_cast<float>(
       std::pow(WallTable::length_unit(partition->grid()) / 4, 2) / (diffusion * time));
 }

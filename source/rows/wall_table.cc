@@ -36,20 +36,23 @@ struct Sampler
     values[slot(wall_distance)] = values[slot(wall_to_fixed)] = clearance / unit();
     if (!closest.is_flux)
     {
-      values[slot(wall_value)] = problem.boundary_value(closest.point, closest.id) / value_unit;
+      values[slot(wall_value)] =
+          problem.load().boundary_value(closest.point, closest.id) / value_unit;
       return values;
     }
     values[slot(wall_kind)] = 1;
     values[slot(wall_to_fixed)] = std::min(2., domain.distance_to_fixed_wall(point) / unit());
 
     const Point normal = normal_through(point, closest, clearance);
-    const Point conormal = problem.diffusion(closest.point).times(normal);
+    const Point conormal = problem.equation().diffusion(closest.point).times(normal);
     const double across = dot(normal, conormal);
     values[slot(wall_conormal_x)] = -conormal[0] / across * unit() / grid.side(0);
     values[slot(wall_conormal_y)] = -conormal[1] / across * unit() / grid.side(1);
     const OnWall wall = {closest.id, closest.normal};
-    values[slot(wall_transfer)] = problem.transfer(closest.point, wall) * unit() / across;
-    values[slot(wall_flux)] = problem.flux(closest.point, wall) * unit() / (across * value_unit);
+    values[slot(wall_transfer)] =
+        problem.equation().transfer(closest.point, wall) * unit() / across;
+    values[slot(wall_flux)] =
+        problem.load().flux(closest.point, wall) * unit() / (across * value_unit);
     return values;
   }
 

@@ -14,6 +14,19 @@ namespace
 {
 using namespace values;
 
+Kind<bool> yes_or_no()
+{
+  return choice<bool>({{"true", true}, {"false", false}});
+}
+
+bool is_statistical(const std::string &key)
+{
+  static const std::set<std::string> names = {
+      "Knots per side",    "Interpolation", "Stencil extension", "Error control", "Warm-up paths",
+      "Warm-up time step", "Paths per job", "Table cells",       "Integrator",    "Stop after"};
+  return names.count(key) > 0;
+}
+
 struct Section
 {
   std::vector<Key> &keys;
@@ -22,7 +35,9 @@ struct Section
   template <typename T>
   void add(const std::string &key, T &member, const Kind<T> &kind, const std::string &help) const
   {
-    keys.push_back({name, key, help + (kind.range.empty() ? "" : " Value: " + kind.range + "."),
+    keys.push_back({name, key,
+                    (is_statistical(key) ? "(statistical) " : "") + help +
+                        (kind.range.empty() ? "" : " Value: " + kind.range + "."),
                     [&member, kind](const std::string &value) { member = kind.parse(value); },
                     [&member, kind] { return kind.print(member); }});
   }
@@ -134,20 +149,26 @@ void add_keys(const Section &section, Settings::Method &method)
                               {"bddc", Solver::bddc},
                               {"global", Solver::global}}),
               "PDDSparse, or a classical solver on the same squares.");
-  section.add("Rows", method.rows,
-              choice<Rows>({{"monte carlo", Rows::monte_carlo},
-                            {"hybrid", Rows::hybrid},
-                            {"deterministic", Rows::deterministic}}),
-              "The rows of G and b come from paths, or without noise from a solve on each patch. "
-              "hybrid solves the patches that meet the boundary.");
-  using Scheme = Settings::Scheme;
   section.add(
-      "Scheme", method.scheme,
-      or_auto(choice<Scheme>({{"three phases", Scheme::three_phases}, {"defect", Scheme::defect}})),
-      "The paper's phases, or passes that each divide the error. auto takes the latter, except "
-      "under per row or with euler.");
+      "Rows", method.rows,
+      choice<Rows>({{"auto", Rows::automatic},
+                    {"monte carlo", Rows::monte_carlo},
+                    {"hybrid", Rows::hybrid},
+                    {"deterministic", Rows::deterministic}}),
+      "The rows of G come from paths, or without noise from a solve on each patch. hybrid solves "
+      "the patches that meet the boundary. In one pass, auto and hybrid also solve those that trap "
+      "their paths, and monte carlo never solves one. In the other schemes auto is monte carlo.");
+  using Scheme = Settings::Scheme;
+  section.add("Scheme", method.scheme,
+              or_auto(choice<Scheme>({{"one pass", Scheme::one_pass},
+                                      {"three phases", Scheme::three_phases},
+                                      {"defect", Scheme::defect}})),
+              "one pass walks a few paths once, for a preconditioner. The other two are "
+              "statistical: the paper's phases, and passes that each divide the error. auto is one "
+              "pass, unless a key marked (statistical) is set, or a checkpoint of such a scheme is "
+              "resumed. It is then defect, or three phases under per row or with euler.");
   section.add("Tolerance", method.tolerance, number(1e-100, 1e100),
-              "The absolute error at any one point, with 95% confidence.");
+              "The absolute error at any one point; in a statistical scheme, with 95% confidence.");
   section.add("Error control", method.error_control,
               choice<Control>({{"propagated", Control::propagated}, {"per row", Control::per_row}}),
               "propagated holds the error of the solution to the tolerance. per row, the paper's "
@@ -158,6 +179,9 @@ void add_keys(const Section &section, Settings::MonteCarlo &monte_carlo)
 {
   using Integrator = Settings::Integrator;
   using Stop = Settings::StopAfter;
+  section.add("Paths", monte_carlo.paths, or_auto(integer(2, limits::paths)),
+              "From each knot, in one pass. More save a few iterations, and do not change the "
+              "answer. auto is 32.");
   section.add("Warm-up paths", monte_carlo.warm_up_paths, or_auto(integer(16, 1000000000)),
               "Paths from each knot in the warm-up and the calibration.");
   section.add("Warm-up time step", monte_carlo.warm_up_time_step, or_auto(number(1e-200, 1e200)),
@@ -187,10 +211,11 @@ void add_keys(const Section &section, Settings::MonteCarlo &monte_carlo)
 void add_keys(const Section &section, Settings::LinearSolver &solver)
 {
   using Preconditioner = Settings::Preconditioner;
-  section.add("Preconditioner", solver.preconditioner,
-              choice<Preconditioner>(
-                  {{"multilevel", Preconditioner::multilevel}, {"none", Preconditioner::none}}),
-              "For G, and for Solver = schur.");
+  section.add(
+      "Preconditioner", solver.preconditioner,
+      choice<Preconditioner>(
+          {{"multilevel", Preconditioner::multilevel}, {"none", Preconditioner::none}}),
+      "For G, and for Solver = schur. In one pass, none iterates on the defect without G and W.");
   section.add("Residual reduction", solver.residual_reduction, or_auto(number(1e-16, 0.5)),
               "Where the iteration stops.");
   section.add("Maximum iterations", solver.maximum_iterations, or_auto(integer(1, 1000000)),
@@ -200,6 +225,9 @@ void add_keys(const Section &section, Settings::LinearSolver &solver)
                   {{"epetra", Settings::Stack::epetra}, {"tpetra", Settings::Stack::tpetra}})),
               "Epetra with ML, or Tpetra with MueLu and 64-bit indices. auto takes the former if "
               "the build has it and the knots allow.");
+  section.add("Estimate condition", solver.estimate_condition, or_auto(yes_or_no()),
+              "Report the condition number of G, which costs solves. auto does so in the "
+              "statistical schemes only.");
 }
 
 void add_keys(const Section &section, Settings::Execution &execution)
@@ -214,23 +242,23 @@ void add_keys(const Section &section, Settings::Execution &execution)
   section.add("Time limit", execution.time_limit, number(0, 1e9),
               "In seconds; 0 is none. A run that cannot meet the tolerance in time gives its best, "
               "with status 3.");
-  section.add(
-      "Checkpoint interval", execution.checkpoint_interval, number(0, 1e9),
-      "In seconds. Paths are saved this often, and at the end of each phase; 0 turns that off.");
+  section.add("Checkpoint interval", execution.checkpoint_interval, number(0, 1e9),
+              "In seconds. The work so far is saved this often, and at the end of each phase; 0 "
+              "turns that off.");
 }
 
 void add_keys(const Section &section, Settings::Output &output)
 {
   using Format = Settings::SolutionFormat;
-  const Kind<bool> yes_or_no = choice<bool>({{"true", true}, {"false", false}});
+
   section.add("Directory", output.directory, path(), "Where the results go.");
   section.add("Probes", output.probes, points(), "Points at which to report u, as 0.5,0.5; 0,1.");
   section.add("Solution format", output.solution_format,
               choice<Format>({{"vtu", Format::vtu}, {"none", Format::none}}),
               "vtu writes solution.pvtu.");
-  section.add("Write rows", output.write_rows, or_auto(yes_or_no),
+  section.add("Write rows", output.write_rows, or_auto(yes_or_no()),
               "Write rows.csv. auto does so up to 100,000 knots.");
-  section.add("Write system", output.write_system, yes_or_no,
+  section.add("Write system", output.write_system, yes_or_no(),
               "Write the last G and b, as G.mtx and b.mtx.");
 }
 } // namespace
@@ -256,6 +284,29 @@ std::vector<Key> keys_of(Settings &settings)
   for (Settings::Load &load : settings.loads)
     add_keys({keys, "Load case " + load.name}, load);
   return keys;
+}
+
+std::vector<std::string> statistical_keys_in_use(Settings settings)
+{
+  Settings defaults;
+  const std::vector<Key> default_keys = keys_of(defaults);
+  const std::vector<Key> keys = keys_of(settings);
+  std::vector<std::string> paths;
+  for (std::size_t i = 0; i < default_keys.size(); ++i)
+    if (is_statistical(keys[i].name) && keys[i].print() != default_keys[i].print())
+      paths.push_back(keys[i].path());
+  return paths;
+}
+
+Settings without_statistical_keys(Settings settings)
+{
+  Settings defaults;
+  const std::vector<Key> default_keys = keys_of(defaults);
+  const std::vector<Key> keys = keys_of(settings);
+  for (std::size_t i = 0; i < default_keys.size(); ++i)
+    if (is_statistical(keys[i].name))
+      keys[i].parse(default_keys[i].print());
+  return settings;
 }
 
 void open_section(Settings &settings, const std::string &section)

@@ -111,8 +111,7 @@ std::vector<Box> Partition::covering_boxes() const
 
 bool Partition::is_in_domain(const Square &square) const
 {
-  if (square[0] < 0 || square[1] < 0 || square[0] >= layout.n_squares[0] ||
-      square[1] >= layout.n_squares[1])
+  if (!layout.has(square))
     return false;
   return shape->is_rectangle() ||
          shape->overlaps({layout.point(square, {0, 0}), layout.point(square, {1, 1})});

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/traffic.h>
+#include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/output/comparison.h>
-#include <pddsparse/scheme/blind_spots.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/solver/compare.h>
 
@@ -52,10 +52,10 @@ std::vector<Point> lattice_of(const Problem &problem)
 std::optional<Vector> reference_values(const Session &session, const std::vector<Point> &points)
 {
   Vector values(points.size());
-  if (session.problem->has_exact_solution())
+  if (session.problem->load().has_exact_solution())
   {
     session.team.for_each(points.size(), [&](const std::size_t i)
-                          { values[i] = session.problem->exact_solution(points[i]); });
+                          { values[i] = session.problem->load().exact_solution(points[i]); });
     return values;
   }
   Settings finer = session.settings;
@@ -64,7 +64,7 @@ std::optional<Vector> reference_values(const Session &session, const std::vector
   finer.linear_solver = {{}, {}, {}, session.settings.linear_solver.stack};
   try
   {
-    const Outcome reference = session.solve(finer, {});
+    const Outcome reference = session.solve(finer);
     if (reference.summary.budget.total <= session.settings.method.tolerance / 2)
       return reference.solution.values(points);
   }
@@ -86,9 +86,8 @@ std::optional<Outcome> measure(const Session &session, const Settings &settings,
   std::optional<Outcome> outcome;
   try
   {
-    outcome = settings.method.solver == session.settings.method.solver
-                  ? session.solve()
-                  : session.solve(settings, {});
+    outcome = settings.method.solver == session.settings.method.solver ? session.solve()
+                                                                       : session.solve(settings);
   }
   catch (const InputError &error)
   {
@@ -148,7 +147,7 @@ std::vector<Comparison> compare(const Session &session, const std::vector<Settin
       add(-1, *reference, values[i]);
       entries[i].max_error = largest_magnitude(values[i]);
     }
-  print_comparison(session.log, entries, session.problem->has_exact_solution());
+  print_comparison(session.log, entries, session.problem->load().has_exact_solution());
   return entries;
 }
 } // namespace PDDSparse::internal

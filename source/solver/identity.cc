@@ -17,6 +17,9 @@ std::map<std::string, std::string> deciding_values(Settings settings)
   // Files may move; their contents are in the sums.
   const std::set<std::string> free = {"Exact solution", "Fields", "Mesh file", "Tolerance",
                                       "Stop after"};
+  // Checkpoints of format 1 leave out Rows = monte carlo, which was the default.
+  if (settings.method.rows == Settings::Rows::monte_carlo)
+    settings.method.rows = Settings::Rows::automatic;
   Settings defaults;
   const std::vector<Key> default_keys = keys_of(defaults);
   const auto compact = [](std::string value)
@@ -58,14 +61,15 @@ Identity identity_of(const Settings &settings, const Problem &problem, const Sur
       for (const double coordinate : arc.at(t))
         data["Domain"].add(coordinate);
       if (!arc.is_flux)
-        data["Problem/Boundary values"].add(problem.boundary_value(arc.at(t), arc.id()) +
-                                            problem.offset());
+        data["Problem/Boundary values"].add(problem.load().boundary_value(arc.at(t), arc.id()) +
+                                            problem.load().offset());
       else
       {
         const OnWall wall = {arc.id(), arc.normal(t)};
-        data["Problem/Transfer coefficient"].add(problem.transfer(arc.at(t), wall));
-        data["Problem/Flux"].add(problem.flux(arc.at(t), wall) +
-                                 problem.offset() * problem.transfer(arc.at(t), wall));
+        data["Problem/Transfer coefficient"].add(problem.equation().transfer(arc.at(t), wall));
+        data["Problem/Flux"].add(problem.load().flux(arc.at(t), wall) +
+                                 problem.load().offset() *
+                                     problem.equation().transfer(arc.at(t), wall));
       }
     }
   for (const auto &[key, values] : survey.values_by_key())

@@ -64,12 +64,13 @@ Session::Session(const Session &first, const Settings::Load &load, const GivenFi
   : settings(with_load(first.settings, load)), shared_team(first.shared_team), team(*shared_team),
     domain(first.domain), log(first.log), stop_flag(first.stop_flag), backend(first.backend),
     scope(first.scope), fields(with_load(first.fields, load, changes)),
-    load_number(1 + checksum(load.name) % 60000), backend_kind(first.backend_kind)
+    load_number(1 + checksum(load.name) % 60000), resumes_paths(first.resumes_paths),
+    backend_kind(first.backend_kind)
 {
   const Stopwatch stopwatch;
   try
   {
-    set_up_problem(&*first.survey);
+    set_up_problem(&first);
   }
   catch (const InputError &error)
   {

@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/classical/classical.h>
+#include <pddsparse/discretisation/grid_choice.h>
+#include <pddsparse/discretisation/tolerance_solve.h>
 #include <pddsparse/exceptions.h>
+#include <pddsparse/one_pass/one_pass.h>
 #include <pddsparse/output/console.h>
-#include <pddsparse/scheme/grid_choice.h>
-#include <pddsparse/scheme/passes.h>
-#include <pddsparse/scheme/schemes.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/solver/identity.h>
+#include <pddsparse/solver/scheme_choice.h>
 #include <pddsparse/solver/session.h>
+#include <pddsparse/statistical/passes.h>
+#include <pddsparse/statistical/schemes.h>
 
 #include <sys/resource.h>
 
@@ -49,37 +52,6 @@ std::unique_ptr<Domain> make_domain(const Settings &settings, const Scope &scope
                         [](const Point &) { return 0; }});
 }
 
-/// Throws InputError if the integrator does not suit the scheme or the problem.
-Settings with_scheme_chosen(Settings settings, const Problem &problem)
-{
-  std::optional<Settings::Integrator> &integrator = settings.monte_carlo.integrator;
-  const bool is_papers = settings.method.error_control == Settings::ErrorControl::per_row ||
-                         integrator == Settings::Integrator::euler;
-  settings.method.scheme = settings.method.scheme.value_or(
-      is_papers ? Settings::Scheme::three_phases : Settings::Scheme::defect);
-  const bool allows_spheres =
-      settings.method.scheme == Settings::Scheme::defect && problem.is_brownian() &&
-      (!problem.domain().has_flux_walls() || settings.method.rows != Settings::Rows::monte_carlo);
-  if (integrator == Settings::Integrator::spheres && !allows_spheres)
-    throw InputError(
-        "Monte Carlo/Integrator: walk on spheres needs Scheme = defect, constant "
-        "Diffusion, and neither Drift nor Reaction; with flux walls it needs Rows = hybrid");
-  integrator = integrator.value_or(allows_spheres && !settings.monte_carlo.warm_up_time_step
-                                       ? Settings::Integrator::spheres
-                                       : Settings::Integrator::gobet_menozzi);
-  return settings;
-}
-
-Outcome run(const Context &context)
-{
-  const Settings::Method &method = context.settings.method;
-  if (method.solver != Settings::Solver::pddsparse)
-    return run_classical(context);
-  if (method.rows == Settings::Rows::deterministic)
-    return run_deterministic(context);
-  return method.error_control == Settings::ErrorControl::per_row ? run_per_row(context)
-                                                                 : run_propagated(context);
-}
 } // namespace
 
 Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields given,
@@ -101,23 +73,26 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields gi
   seconds_to_check = stopwatch.seconds();
 }
 
-void Session::set_up_problem(const Survey *same_operator)
+void Session::set_up_problem(const Session *first)
 {
   fields.fetch(team, *domain, {});
   team.collectively(
       [&]
       {
         if (std::unique_ptr<Domain> marked =
-                FluxWalls(settings.problem, scope, fields).mark(*domain))
+                with_flux_walls_marked(*domain, settings.problem, scope, fields))
           domain = std::move(marked);
         check_cell_keys();
-        problem.emplace(settings.problem, scope, *domain, settings.method.tolerance, fields);
+        problem.emplace(settings.problem, scope, *domain, settings.method.tolerance, fields,
+                        first != nullptr && first->domain == domain
+                            ? first->problem->shared_equation()
+                            : nullptr);
         for (const Settings::Coordinates &probe : settings.output.probes)
           probes.push_back(point_in_domain("Output/Probes", {probe[0], probe[1]}));
       });
-  survey.emplace(*problem, team, same_operator);
+  survey.emplace(*problem, team, first != nullptr ? &*first->survey : nullptr);
   check_diffusion(settings);
-  with_scheme_chosen(settings, *problem);
+  with_scheme_chosen(settings, *problem, false);
 }
 
 Point Session::point_in_domain(const std::string &key, const Point &point, const double reach) const
@@ -162,12 +137,13 @@ void Session::check_diffusion(const Settings &variant) const
   if (survey->diffusion_jumps().empty())
     return;
   const std::string start = "Problem/Diffusion: it jumps at ";
-  if (variant.method.solver == Settings::Solver::pddsparse || !problem->is_divergence_form())
+  if (variant.method.solver == Settings::Solver::pddsparse ||
+      !problem->equation().is_divergence_form())
     throw InputError(start + point_text(survey->diffusion_jumps().front().point) +
                      ", and the method needs it to be continuous");
   for (int axis = 0; axis < 2; ++axis)
     if (const std::optional<Point> jump =
-            stray_jump(*survey, first_grid(variant, *problem, *survey), axis))
+            stray_jump(*survey, first_grid(variant, *problem, *survey, GridRule::for_speed), axis))
       throw InputError(start + point_text(*jump) +
                        ", which is on no line of the grid of Subdomains");
 }
@@ -199,31 +175,34 @@ void Session::choose_backend()
 
 Checkpoint Session::open_checkpoint(const bool resume) const
 {
-  const bool has_paths = settings.method.solver == Settings::Solver::pddsparse &&
-                         settings.method.rows != Settings::Rows::deterministic;
+  const bool keeps_mesh = takes_one_pass(settings) && !resumes_paths;
+  const bool has_work_to_save =
+      settings.method.solver == Settings::Solver::pddsparse &&
+      (keeps_mesh || settings.method.rows != Settings::Rows::deterministic);
   return {team,
           identity_of(settings, *problem, *survey),
           {std::filesystem::path(settings.output.directory) / "checkpoint",
-           has_paths ? settings.execution.checkpoint_interval : 0, settings.method.tolerance,
-           resume}};
+           has_work_to_save ? settings.execution.checkpoint_interval : 0, settings.method.tolerance,
+           resume, keeps_mesh}};
 }
 
 void Session::use_checkpoints(const bool resume)
 {
   next_checkpoint = open_checkpoint(resume);
   has_checkpoints = true;
+  resumes_paths = takes_one_pass(settings) && !next_checkpoint->keeps_mesh();
 }
 
 Outcome Session::solve() const
 {
   if (!has_checkpoints)
-    return solve(settings, log);
+    return solve(settings, log, nullptr, true);
   Checkpoint checkpoint =
       next_checkpoint ? *std::exchange(next_checkpoint, std::nullopt) : open_checkpoint(true);
   checkpoint.begin(log);
   try
   {
-    Outcome outcome = solve(settings, log, &checkpoint);
+    Outcome outcome = solve(settings, log, &checkpoint, true);
     checkpoint.end(false);
     std::vector<std::string> &warnings = outcome.summary.warnings;
     warnings.insert(warnings.begin(), checkpoint.warnings().begin(), checkpoint.warnings().end());
@@ -245,34 +224,55 @@ Outcome Session::solve() const
   }
 }
 
-Outcome Session::solve(const Settings &variant, const Log &variant_log,
-                       Checkpoint *checkpoint) const
+Outcome Session::solve(const Settings &variant) const
+{
+  return solve(variant, {}, nullptr, false);
+}
+
+Outcome Session::run(const Context &context, const Settings &variant) const
+{
+  const Settings &chosen = context.settings;
+  if (chosen.method.solver != Settings::Solver::pddsparse)
+    return solve_to_tolerance(context, [&](const Discretisation &discretisation)
+                              { return make_classical_solver(chosen, discretisation); });
+  if (chosen.method.scheme == Settings::Scheme::one_pass)
+    return solve_to_tolerance(context, [&](const Discretisation &discretisation)
+                              { return make_one_pass(chosen, discretisation, *backend); });
+  std::uint64_t n_patch_solves = 0;
+  const bool is_scheme_open =
+      !variant.method.scheme && variant.monte_carlo.integrator != Settings::Integrator::spheres;
+  return run_statistical({context, *backend, n_patch_solves, is_scheme_open, load_number});
+}
+
+Outcome Session::solve(const Settings &variant, const Log &variant_log, Checkpoint *checkpoint,
+                       const bool is_own) const
 {
   check_diffusion(variant);
   const SerialBlas serial_blas;
   team.watch(stop_flag);
   const auto unwatch = [](const Team *watching) { watching->watch(nullptr); };
   const std::unique_ptr<const Team, decltype(unwatch)> guard(&team, unwatch);
-  const Settings chosen = with_scheme_chosen(variant, *problem);
-  const bool is_own = &variant == &settings;
+  const Settings chosen = with_scheme_chosen(variant, *problem, resumes_paths);
+  const bool is_statistical = chosen.method.solver == Settings::Solver::pddsparse &&
+                              chosen.method.scheme != Settings::Scheme::one_pass;
+  const std::optional<Survey> uncooled =
+      is_statistical ? survey->without_cooling(chosen.method.tolerance) : std::nullopt;
   if (is_own && load_number == 0)
     operators.reset();
   const Context context{chosen,
                         *problem,
-                        *survey,
+                        uncooled ? *uncooled : *survey,
                         team,
-                        *backend,
                         probes,
                         variant_log,
                         {},
-                        !variant.method.scheme &&
-                            variant.monte_carlo.integrator != Settings::Integrator::spheres,
                         checkpoint,
                         is_own && keeps_operators,
-                        is_own && load_number > 0 ? operators : nullptr,
-                        load_number};
-  print_opening(context);
-  Outcome outcome = run(context);
+                        is_own && load_number > 0 ? operators : nullptr};
+  print_opening(context, backend->name());
+  Outcome outcome = run(context, variant);
+  const std::vector<std::string> unread = warnings_of_unread_keys(variant, chosen);
+  outcome.summary.warnings.insert(outcome.summary.warnings.begin(), unread.begin(), unread.end());
   outcome.summary.reuses_operators = context.earlier_operators && outcome.operators;
   if (context.keeps_operators)
     operators = outcome.operators;
@@ -286,18 +286,19 @@ void Session::complete(const Context &context, Outcome &outcome) const
   const Mesh &mesh = outcome.solution.mesh();
   Summary &summary = outcome.summary;
   summary.solver = value_text(context.settings, "Method", "Solver");
-  summary.rows = outcome.skeleton ? value_text(context.settings, "Method", "Rows") : "none";
+  summary.scheme = outcome.has_knots ? value_text(outcome.settings, "Method", "Scheme") : "none";
+  summary.rows = outcome.has_knots ? value_text(context.settings, "Method", "Rows") : "none";
   summary.backend = backend->name();
   summary.ranks = team.n_ranks();
   summary.threads = team.n_threads();
   summary.subdomains = static_cast<std::uint64_t>(outcome.solution.partition().n_squares());
   summary.dofs = static_cast<std::uint64_t>(outcome.solution.subdomains().n_dofs());
-  summary.integral = outcome.solution.integral(problem->offset());
+  summary.integral = outcome.solution.integral(problem->load().offset());
   summary.seconds = team.max(seconds_to_check + context.clock.seconds() -
                              (context.checkpoint != nullptr ? context.checkpoint->seconds() : 0));
   summary.stack = chosen_stack(settings) == Settings::Stack::epetra ? "epetra" : "tpetra";
   summary.peak_memory_mb = team.max(peak_memory_mb());
-  if (const std::vector<BoundaryJump> &jumps = problem->boundary_jumps(); !jumps.empty())
+  if (const std::vector<BoundaryJump> &jumps = problem->load().boundary_jumps(); !jumps.empty())
     summary.warnings.insert(summary.warnings.begin(),
                             text("Boundary values jump at ", point_text(jumps.front().point),
                                  jumps.size() > 1 ? " and elsewhere" : "",
@@ -325,6 +326,8 @@ void Session::complete(const Context &context, Outcome &outcome) const
   for (auto &field : used.problem.fields)
     field.second = std::filesystem::absolute(field.second).string();
   used.monte_carlo = with_defaults(used.monte_carlo);
+  if (used.method.scheme == Settings::Scheme::one_pass)
+    used.monte_carlo.paths = used.monte_carlo.paths.value_or(usual_paths);
   used.execution.backend = backend_kind;
   used.execution.threads = team.n_threads();
   used.output.write_rows = used.output.write_rows.value_or(summary.knots <= 100000);

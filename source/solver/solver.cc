@@ -142,10 +142,11 @@ std::vector<PointValue<dim>> Solver<dim>::knots() const
   std::vector<PointValue<dim>> result;
   for (std::size_t knot = 0; knot < outcome.knot_bars.size(); ++knot)
   {
-    const internal::Point point = outcome.skeleton->position(static_cast<int>(knot));
-    result.push_back({{point[0], point[1]},
-                      outcome.knot_values[knot] + implementation->current().problem->offset(),
-                      outcome.knot_bars[knot]});
+    const internal::Point point = outcome.knot_positions[knot];
+    result.push_back(
+        {{point[0], point[1]},
+         outcome.knot_values[knot] + implementation->current().problem->load().offset(),
+         outcome.knot_bars[knot]});
   }
   return result;
 }
@@ -158,7 +159,7 @@ std::vector<PointValue<dim>> Solver<dim>::probes() const
   std::vector<PointValue<dim>> result;
   for (std::size_t i = 0; i < session.probes.size(); ++i)
     result.push_back({{session.probes[i][0], session.probes[i][1]},
-                      outcome.probe_values[i] + session.problem->offset(),
+                      outcome.probe_values[i] + session.problem->load().offset(),
                       outcome.probe_bars[i]});
   return result;
 }
@@ -172,7 +173,7 @@ std::vector<double> Solver<dim>::values(const std::vector<dealii::Point<dim>> &p
     inside[i] = session.point_in_domain("Solver::values", {points[i][0], points[i][1]});
   std::vector<double> result = implementation->solved().solution.values(inside);
   for (double &value : result)
-    value += session.problem->offset();
+    value += session.problem->load().offset();
   return result;
 }
 
@@ -190,7 +191,7 @@ std::vector<Evaluation<dim>> Solver<dim>::evaluate(const std::vector<dealii::Poi
                         });
   std::vector<Evaluation<dim>> result;
   for (const internal::Sample &sample : solution.samples_at_own(inside))
-    result.push_back({sample.value + session.problem->offset(),
+    result.push_back({sample.value + session.problem->load().offset(),
                       dealii::Point<dim>(sample.gradient[0], sample.gradient[1]),
                       dealii::Point<dim>(sample.flux[0], sample.flux[1])});
   return result;
@@ -200,11 +201,10 @@ template <int dim>
 LinearSystem Solver<dim>::system() const
 {
   const internal::Outcome &outcome = implementation->solved();
-  if (!outcome.skeleton || !outcome.settings.output.write_system)
+  if (!outcome.has_knots || !outcome.settings.output.write_system)
     throw InputError(
         "Output/Write system: G and b are kept only if it is true, and Solver = pddsparse");
-  const std::vector<std::int64_t> numbers =
-      outcome.skeleton->halo().global_numbers([](int) { return true; });
+  const std::vector<std::int64_t> &numbers = outcome.knot_numbers;
   LinearSystem result;
   result.first_row = static_cast<std::int64_t>(
       implementation->session.team.sum_before(outcome.system.rows.size()));

@@ -35,7 +35,7 @@ Block block_of(const TensorMesh &mesh, const Square &lower, const std::array<int
 
 Condensed Dissection::factorise(const Block &block)
 {
-  if (problem->has_constant_operator())
+  if (problem->equation().has_constant_operator())
     return by_widths.get(block.widths, [&] { return factorise_anew(block); });
   return factorise_anew(block);
 }
@@ -44,7 +44,8 @@ Condensed Dissection::factorise_anew(const Block &block)
 {
   const int axis = block.widths[0].size() >= block.widths[1].size() ? 0 : 1;
   if (block.widths[axis].size() == 1)
-    return Front::of_cell(element->cell_matrix(*problem, {block.starts[0][0], block.starts[1][0]},
+    return Front::of_cell(element->cell_matrix(problem->equation(),
+                                               {block.starts[0][0], block.starts[1][0]},
                                                {block.widths[0][0], block.widths[1][0]}),
                           element->degree());
   return Front::of_pair(factorise(half_of(block, axis, false)),

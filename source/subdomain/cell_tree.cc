@@ -116,7 +116,7 @@ Vector CellTree::knot_grading(const Square &crossing, const int axis) const
   return static_cast<int>(cuts.size()) <= n_roots ? Vector() : cuts;
 }
 
-void CellTree::record(Settings::Decomposition &keys) const
+void CellTree::record_cells(Settings::Decomposition &keys) const
 {
   keys.subdomain_cells = n_roots;
   keys.extra_cell_lines = std::vector<Vector>(2);

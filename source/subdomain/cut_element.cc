@@ -41,17 +41,17 @@ struct Mean
 /// The coefficients at quadrature points: K's xx, xy and yy, then beta and gamma.
 struct Samples
 {
-  Samples(const Problem &problem, const std::vector<Point> &points)
+  Samples(const Equation &equation, const std::vector<Point> &points)
   {
     for (const Point &point : points)
     {
-      const SymmetricTensor k = problem.diffusion(point);
-      const Point beta = problem.drift(point);
+      const SymmetricTensor k = equation.diffusion(point);
+      const Point beta = equation.drift(point);
       for (int i = 0; i < 3; ++i)
         diffusion[i].push_back(i == 1 ? k.xy : k.along(i / 2));
       for (int axis = 0; axis < 2; ++axis)
         drift[axis].push_back(beta[axis]);
-      reaction.push_back(problem.reaction(point));
+      reaction.push_back(equation.reaction(point));
     }
   }
 
@@ -202,16 +202,16 @@ std::vector<WallPoint> CutElement::wall_points(const bool to_check) const
 Vector CutElement::source_load(const Problem &problem) const
 {
   Vector load(size(), 0.);
-  if (problem.has_constant_source() && problem.source(shape.clamped(centre)) == 0)
+  if (problem.load().has_constant_source() && problem.load().source(shape.clamped(centre)) == 0)
     return load;
   Mean mean(shape, degree);
   for (std::size_t q = 0; q < mean.points.size(); ++q)
-    mean.weights[q] *= measure * problem.source(mean.points[q]);
+    mean.weights[q] *= measure * problem.load().source(mean.points[q]);
   // The basis is rounded as it is in the matrix, which matters on a sliver.
   return product(product(raw_basis(mean.points), to_raw), mean.weights, Transpose::first);
 }
 
-Matrix CutElement::matrix(const Problem &problem, const std::vector<SurfacePoint> &surface) const
+Matrix CutElement::matrix(const Equation &equation, const std::vector<SurfacePoint> &surface) const
 {
   const int n = size();
   const auto n_surface = static_cast<int>(surface.size());
@@ -233,7 +233,7 @@ Matrix CutElement::matrix(const Problem &problem, const std::vector<SurfacePoint
   const Mean mean(shape, degree);
   const Matrix basis = product(raw_basis(mean.points), to_raw);
   const Matrix weighted = with_rows_scaled(basis, mean.weights);
-  Samples samples(problem, mean.points);
+  Samples samples(equation, mean.points);
   std::array<Matrix, 2> gradient;
   for (int axis = 0; axis < 2; ++axis)
   {
@@ -245,7 +245,7 @@ Matrix CutElement::matrix(const Problem &problem, const std::vector<SurfacePoint
     add_to_corner(product(weighted, slopes, Transpose::first), gradient[axis]);
     // -K : grad grad v = -div(K grad v) + div K . grad v
     for (int other = 0;
-         other < 2 && !problem.is_divergence_form() && !problem.has_constant_diffusion(); ++other)
+         other < 2 && !equation.is_divergence_form() && !equation.has_constant_diffusion(); ++other)
       add(1, product(slopes, product(weighted, samples.diffusion[axis + other], Transpose::first)),
           samples.drift[other]);
   }

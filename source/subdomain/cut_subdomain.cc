@@ -65,7 +65,7 @@ Elimination CutSubdomain::factorise(std::vector<ElementSystem> &systems) const
              oriented(face.axis, 0., sign * gauss.weights[q] * length * grid.side(face.axis))});
       }
     blocks.push_back({element.unknowns(layout.tree.degree()), {}});
-    systems.emplace_back(*problem, element.element, points, blocks.back().matrix);
+    systems.emplace_back(problem->equation(), element.element, points, blocks.back().matrix);
   }
   std::vector<bool> is_kept(layout.n_unknowns, false);
   std::fill_n(is_kept.begin(), layout.trace.size(), true);
@@ -202,7 +202,7 @@ std::pair<PointSet, Vector> CutSubdomain::wall_values() const
     for (const WallPoint &at : element.element.wall_points(true))
     {
       result.first.add(fractions_of(at.point));
-      result.second.push_back(problem->boundary_value(at.point, at.id));
+      result.second.push_back(problem->load().boundary_value(at.point, at.id));
     }
   return result;
 }
@@ -241,7 +241,7 @@ std::vector<std::pair<TreeCell, double>> CutSubdomain::roughness(const Vector &c
     for (const WallPoint &at : element.element.wall_points(true))
     {
       walls.push_back(at.point);
-      misfits.push_back(problem->boundary_value(at.point, at.id));
+      misfits.push_back(problem->load().boundary_value(at.point, at.id));
     }
     add(-1, element.element.values(own, walls), misfits);
     std::fill_n(own.begin(), CutElement::size_at(lower_degree), 0.);

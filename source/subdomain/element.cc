@@ -33,7 +33,8 @@ Point Element::quadrature_point(const Point &origin, const Point &widths, const 
   return {origin[0] + widths[0] * gauss.points[i], origin[1] + widths[1] * gauss.points[j]};
 }
 
-Matrix Element::cell_matrix(const Problem &problem, const Point &origin, const Point &widths) const
+Matrix Element::cell_matrix(const Equation &equation, const Point &origin,
+                            const Point &widths) const
 {
   const int n_points = differentiation.n_rows();
   Matrix xx(n_points, n_points);
@@ -46,16 +47,16 @@ Matrix Element::cell_matrix(const Problem &problem, const Point &origin, const P
     for (int i = 0; i < n_points; ++i)
     {
       const Point point = quadrature_point(origin, widths, i, j);
-      const SymmetricTensor diffusion = problem.diffusion(point);
-      const Point drift = problem.drift(point);
+      const SymmetricTensor diffusion = equation.diffusion(point);
+      const Point drift = equation.drift(point);
       xx(i, j) = diffusion.xx;
       xy(i, j) = diffusion.xy;
       yy(i, j) = diffusion.yy;
       drift_x(i, j) = drift[0];
       drift_y(i, j) = drift[1];
-      reaction(i, j) = problem.reaction(point);
+      reaction(i, j) = equation.reaction(point);
     }
-  if (!problem.is_divergence_form() && !problem.has_constant_diffusion())
+  if (!equation.is_divergence_form() && !equation.has_constant_diffusion())
   {
     // -K : grad grad v = -div(K grad v) + div K . grad v
     add_product(1 / widths[0], differentiation, xx, drift_x);
@@ -95,7 +96,8 @@ Matrix Element::cell_load(const Problem &problem, const Point &origin, const Poi
   Matrix source(n_points, n_points);
   for (int j = 0; j < n_points; ++j)
     for (int i = 0; i < n_points; ++i)
-      source(i, j) = widths[0] * widths[1] * problem.source(quadrature_point(origin, widths, i, j));
+      source(i, j) =
+          widths[0] * widths[1] * problem.load().source(quadrature_point(origin, widths, i, j));
   return product(product(weighted_values, source, Transpose::first), weighted_values);
 }
 } // namespace PDDSparse::internal

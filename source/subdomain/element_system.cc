@@ -6,7 +6,7 @@
 
 namespace PDDSparse::internal
 {
-ElementSystem::ElementSystem(const Problem &problem, const CutElement &element,
+ElementSystem::ElementSystem(const Equation &equation, const CutElement &element,
                              const std::vector<SurfacePoint> &faces, Matrix &matrix)
   : walls(element.wall_points(false))
 {
@@ -22,7 +22,7 @@ ElementSystem::ElementSystem(const Problem &problem, const CutElement &element,
       ids.push_back(at.id);
   }
   // A wall point's row is its share of the inflow n . K grad u.
-  const Matrix whole = element.matrix(problem, surface);
+  const Matrix whole = element.matrix(equation, surface);
   const int n = element.size() + static_cast<int>(faces.size());
   const auto n_walls = static_cast<int>(walls.size());
   const auto n_ids = static_cast<int>(ids.size());
@@ -45,7 +45,7 @@ ElementSystem::ElementSystem(const Problem &problem, const CutElement &element,
     const Matrix of_wall = rows.block(0, n, n + n_ids, n_flux);
     for (int s = 0; s < n_flux; ++s)
     {
-      on_wall(s, s) += walls[s].length() * problem.transfer(walls[s].point, walls[s].wall());
+      on_wall(s, s) += walls[s].length() * equation.transfer(walls[s].point, walls[s].wall());
       known.set_column(n + s, Vector(n_flux, 0.));
       known(s, n + s) = -1;
       rows.set_column(n + s, Vector(n + n_ids, 0.));
@@ -62,8 +62,8 @@ Vector ElementSystem::wall_data(const Problem &problem) const
 {
   Vector data;
   for (const WallPoint &at : walls)
-    data.push_back(at.is_flux ? at.length() * problem.flux(at.point, at.wall())
-                              : problem.boundary_value(at.point, at.id));
+    data.push_back(at.is_flux ? at.length() * problem.load().flux(at.point, at.wall())
+                              : problem.load().boundary_value(at.point, at.id));
   return data;
 }
 

@@ -58,7 +58,8 @@ Vector values_at_knots(const Skeleton &skeleton, const Solution &solution, const
         }
         for (int knot = 0; knot < skeleton.n_owned(); ++knot)
           if (skeleton.is_on_boundary(knot))
-            values[knot] = solution.subdomains().problem().boundary_value(skeleton.position(knot));
+            values[knot] =
+                solution.subdomains().problem().load().boundary_value(skeleton.position(knot));
       });
   return values;
 }

@@ -68,7 +68,7 @@ std::vector<Sample> Solution::samples(const std::size_t square, const PointSet &
         partition().squares()[square], moved(points[k], 1e-12, moved({0.5, 0.5}, -1, points[k])));
     try
     {
-      sample.flux = moved({0, 0}, -1, problem.diffusion(point).times(sample.gradient));
+      sample.flux = moved({0, 0}, -1, problem.equation().diffusion(point).times(sample.gradient));
     }
     catch (const InputError &)
     {

@@ -111,9 +111,16 @@ Matrix TensorMesh::interpolation(const int axis, const int strip, const Vector &
 
 double TensorMesh::bytes_per_square(const Problem &problem) const
 {
-  return problem.has_constant_operator()
+  return problem.equation().has_constant_operator()
              ? 0
              : (12 * std::pow(degree() + 1, 2) + 300) * n_dofs() / grid().size();
+}
+
+double TensorMesh::node_width(const int axis, const int line) const
+{
+  // The Lobatto weight of a cell's end.
+  const Vector &before = cuts(axis, line - 1);
+  return (1 - before[before.size() - 2] + cuts(axis, line)[1]) / (degree() * (degree() + 1));
 }
 
 Vector TensorMesh::edge_cuts(const Square &crossing, const int axis) const
@@ -122,7 +129,7 @@ Vector TensorMesh::edge_cuts(const Square &crossing, const int axis) const
   return {all.begin() + 1, all.end() - 1};
 }
 
-void TensorMesh::record(Settings::Decomposition &keys) const
+void TensorMesh::record_cells(Settings::Decomposition &keys) const
 {
   std::vector<Vector> lines(2);
   for (int axis = 0; axis < 2; ++axis)

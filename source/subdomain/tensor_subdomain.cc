@@ -60,7 +60,7 @@ public:
         node.at = oriented<double>(axis, square[axis] + fractions[k], line);
         node.flux_weight[1 - axis] = (is_upper_side(side) ? 1 : -1) * weights[k];
         if (!grid.is_interior_line(1 - axis, line))
-          node.known = problem->boundary_value(grid.point({0, 0}, node.at), side);
+          node.known = problem->load().boundary_value(grid.point({0, 0}, node.at), side);
       }
     }
     return nodes;
@@ -168,7 +168,8 @@ private:
     const Point at = {node.at[0] - square[0], node.at[1] - square[1]};
     const std::array<Vector, 2> slopes = gradients(coefficients, {{at[0]}, {at[1]}});
     const Point inflow =
-        problem->diffusion(mesh.grid().point(square, moved(at, 1e-9, moved({0.5, 0.5}, -1, at))))
+        problem->equation()
+            .diffusion(mesh.grid().point(square, moved(at, 1e-9, moved({0.5, 0.5}, -1, at))))
             .times({slopes[0][0], slopes[1][0]});
     return inflow[1] * node.flux_weight[1] - inflow[0] * node.flux_weight[0];
   }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/trajectory/launch.h>
+#include <pddsparse/trajectory/one_lane_spheres.h>
 
 #include <cuda_runtime.h>
 
@@ -86,8 +87,25 @@ __global__ void totals_kernel(const LaunchView view, const std::size_t n_threads
     totals_thread(view, thread_index());
 }
 
-void start(void (*kernel)(LaunchView, std::size_t), const LaunchView &view,
-           const std::size_t n_threads)
+struct SphereLaunch
+{
+  SphereView view;
+  PathEnd *ends;
+  std::uint64_t *visits;
+};
+
+/// The usual 32 paths of a knot are one warp.
+template <int dim>
+__global__ void sphere_kernel(const SphereLaunch launch, const std::size_t n_threads)
+{
+  const auto add = [&](const std::size_t index, const std::uint32_t amount)
+  { atomicAdd(reinterpret_cast<unsigned long long *>(launch.visits + index), amount); };
+  if (thread_index() < n_threads)
+    launch.ends[thread_index()] = one_lane::walk_on_spheres<dim>(launch.view, thread_index(), add);
+}
+
+template <typename View>
+void start(void (*kernel)(View, std::size_t), const View &view, const std::size_t n_threads)
 {
   if (n_threads == 0)
     return;
@@ -122,6 +140,29 @@ void launch_on_device(const int device, Launch &launch)
   }
   check(cudaGetLastError(), "free memory");
 }
+
+void launch_spheres(const int device, const SphereCall &call, SphereTallies &tallies)
+{
+  check(cudaSetDevice(device), "select the GPU");
+  {
+    const DeviceArray<SpherePatch> patches(call.patches);
+    const DeviceArray<Facet> facets(call.facets);
+    const DeviceArray<Source> sources(call.sources);
+    const DeviceArray<float> cells(call.cells);
+    const DeviceArray<SphereJob> jobs(call.jobs);
+    const DeviceArray<PathEnd> ends(tallies.ends.size());
+    const DeviceArray<std::uint64_t> visits(tallies.visits);
+    const SphereLaunch launch = {{call.seed, call.n_paths, call.step_limit, patches.data(),
+                                  facets.data(), sources.data(), cells.data(), jobs.data()},
+                                 ends.data(),
+                                 visits.data()};
+    start(call.dim == 2 ? sphere_kernel<2> : sphere_kernel<3>, launch, tallies.ends.size());
+    ends.download(tallies.ends);
+    visits.download(tallies.visits);
+    check(cudaStreamSynchronize(cudaStreamPerThread), "run the paths");
+  }
+  check(cudaGetLastError(), "free memory");
+}
 } // namespace
 
 int n_gpus()
@@ -134,8 +175,8 @@ std::unique_ptr<Backend> make_cuda_backend(const int device)
 {
   cudaDeviceProp properties{};
   check(cudaGetDeviceProperties(&properties, device), "query the GPU");
-  auto backend =
-      make_launch_backend(std::string("cuda (") + properties.name + ")", launch_on_device, device);
+  auto backend = make_launch_backend(std::string("cuda (") + properties.name + ")",
+                                     launch_on_device, launch_spheres, device);
   if (!agrees_with_scalar_kernel(*backend))
     throw std::runtime_error(backend->name() + " disagrees with the scalar kernel on a trial job");
   return backend;

@@ -21,7 +21,10 @@ void for_each_path(const Batch &batch, const Action &action)
 class HostBackend : public Backend
 {
 public:
-  HostBackend(std::string name, const WalkFunction walk) : label(std::move(name)), walk(walk) {}
+  HostBackend(std::string name, const WalkFunction walk, const SphereFunction on_spheres)
+    : label(std::move(name)), walk(walk), on_spheres(on_spheres)
+  {
+  }
 
   std::string name() const override { return label; }
 
@@ -46,6 +49,13 @@ public:
         }
       }
     }
+    return tallies;
+  }
+
+  SphereTallies walk_on_spheres(const SphereCall &call) const override
+  {
+    SphereTallies tallies(call);
+    on_spheres(call, tallies);
     return tallies;
   }
 
@@ -79,11 +89,13 @@ private:
 
   std::string label;
   WalkFunction walk;
+  SphereFunction on_spheres;
 };
 } // namespace
 
-std::unique_ptr<Backend> make_host_backend(std::string name, const WalkFunction walk)
+std::unique_ptr<Backend> make_host_backend(std::string name, const WalkFunction walk,
+                                           const SphereFunction on_spheres)
 {
-  return std::make_unique<HostBackend>(std::move(name), walk);
+  return std::make_unique<HostBackend>(std::move(name), walk, on_spheres);
 }
 } // namespace PDDSparse::internal::trajectory

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/trajectory/host_backend.h>
 #include <pddsparse/trajectory/launch.h>
 
 #include <utility>
@@ -58,8 +59,9 @@ std::vector<Tally> unpack(const Launch &launch)
 class LaunchBackend : public Backend
 {
 public:
-  LaunchBackend(std::string name, const Launcher launcher, const int device)
-    : label(std::move(name)), launcher(launcher), device(device)
+  LaunchBackend(std::string name, const Launcher launcher, const SphereLauncher on_spheres,
+                const int device)
+    : label(std::move(name)), launcher(launcher), on_spheres(on_spheres), device(device)
   {
   }
 
@@ -74,9 +76,17 @@ public:
     return unpack(launch);
   }
 
+  SphereTallies walk_on_spheres(const SphereCall &call) const override
+  {
+    SphereTallies tallies(call);
+    on_spheres(device, call, tallies);
+    return tallies;
+  }
+
 private:
   std::string label;
   Launcher launcher;
+  SphereLauncher on_spheres;
   int device;
 };
 
@@ -99,13 +109,17 @@ void launch_on_host(int /*device*/, Launch &launch)
 } // namespace
 
 std::unique_ptr<Backend> make_launch_backend(std::string name, const Launcher launcher,
-                                             const int device)
+                                             const SphereLauncher on_spheres, const int device)
 {
-  return std::make_unique<LaunchBackend>(std::move(name), launcher, device);
+  return std::make_unique<LaunchBackend>(std::move(name), launcher, on_spheres, device);
 }
 
 std::unique_ptr<Backend> make_emulated_cuda_backend()
 {
-  return make_launch_backend("cuda (on the host)", launch_on_host, 0);
+  return make_launch_backend(
+      "cuda (on the host)", launch_on_host,
+      [](int, const SphereCall &call, SphereTallies &tallies)
+      { walk_on_spheres_one_by_one(call, tallies); },
+      0);
 }
 } // namespace PDDSparse::internal::trajectory

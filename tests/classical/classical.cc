@@ -11,7 +11,7 @@ using namespace PDDSparse::internal;
 
 namespace
 {
-Interface interface_of(const tests::Setting &setting, const int n_squares)
+Discretisation discretisation_of(const tests::Setting &setting, const int n_squares)
 {
   const auto partition = setting.partition(n_squares, n_squares);
   return {std::make_shared<const Subdomains>(*setting.problem,
@@ -61,14 +61,20 @@ BOOST_AUTO_TEST_CASE(iterations_do_not_grow_with_the_grid)
   const tests::Setting poisson(tests::example("square"));
   for (const int n_squares : {5, 10, 20})
   {
-    const Interface interface = interface_of(poisson, n_squares);
-    const KrylovResult bddc = solve_interface(interface, make_bddc(interface), {1e-8, 100});
+    const Discretisation discretisation = discretisation_of(poisson, n_squares);
+    const KrylovResult bddc =
+        solve_interface(discretisation, make_bddc(discretisation), {1e-8, 100});
     BOOST_TEST((bddc.n_iterations <= 11 && bddc.condition < 2.5),
                bddc.n_iterations << " iterations, condition " << bddc.condition);
-    BOOST_TEST(solve_interface(interface, make_schwarz(interface), {1e-8, 100}).n_iterations <= 25);
-    BOOST_TEST(solve_interface(interface, make_global(interface), {1e-8, 100}).n_iterations == 1);
-    BOOST_TEST(solve_interface(interface, make_global(interface, 0), {1e-8, 100}).n_iterations <=
-               40);
+    BOOST_TEST(
+        solve_interface(discretisation, make_schwarz(discretisation), {1e-8, 100}).n_iterations <=
+        25);
+    BOOST_TEST(
+        solve_interface(discretisation, make_global(discretisation), {1e-8, 100}).n_iterations ==
+        1);
+    BOOST_TEST(
+        solve_interface(discretisation, make_global(discretisation, 0), {1e-8, 100}).n_iterations <=
+        40);
   }
 }
 
@@ -78,11 +84,12 @@ BOOST_AUTO_TEST_CASE(bddc_is_robust_on_a_checkerboard)
       tests::settings_of({{"Problem/Diffusion", "if(sin(8*pi*x)*sin(8*pi*y) > 0, 1e6, 1)"},
                           {"Problem/Source", "1"},
                           {"Method/Solver", "bddc"}}));
-  const Interface interface = interface_of(board, 8);
-  KrylovResult result = solve_interface(interface, make_bddc(interface), {1e-10, 100});
+  const Discretisation discretisation = discretisation_of(board, 8);
+  KrylovResult result = solve_interface(discretisation, make_bddc(discretisation), {1e-10, 100});
   BOOST_TEST((result.n_iterations <= 11 && result.condition < 2.5),
              result.n_iterations << " iterations, condition " << result.condition);
-  const Matrix direct = solve_interface(interface, make_global(interface), {1e-10, 100}).solution;
+  const Matrix direct =
+      solve_interface(discretisation, make_global(discretisation), {1e-10, 100}).solution;
   result.solution.add(-1, direct);
   BOOST_TEST(board.team.max(largest_magnitude(result.solution.values())) <
              1e-6 * board.team.max(largest_magnitude(direct.values())));

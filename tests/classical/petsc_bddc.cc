@@ -26,12 +26,12 @@ void check(const PetscErrorCode status)
 }
 
 /// PCBDDC on the same local Schur complements, with vertices and edge averages.
-int petsc_iterations(const Interface &interface, const double reduction)
+int petsc_iterations(const Discretisation &discretisation, const double reduction)
 {
   const std::vector<std::int64_t> numbers =
-      interface.unknowns().halo().global_numbers([](int) { return true; });
+      discretisation.unknowns().halo().global_numbers([](int) { return true; });
   std::vector<PetscInt> global;
-  for (const int unknown : interface.unknowns().indices(0))
+  for (const int unknown : discretisation.unknowns().indices(0))
     global.push_back(static_cast<PetscInt>(numbers[unknown]));
   const auto n = static_cast<PetscInt>(global.size());
   std::vector<PetscInt> local(n);
@@ -39,7 +39,7 @@ int petsc_iterations(const Interface &interface, const double reduction)
 
   ISLocalToGlobalMapping mapping = nullptr;
   Mat matrix = nullptr;
-  const PetscInt n_owned = interface.unknowns().n_owned();
+  const PetscInt n_owned = discretisation.unknowns().n_owned();
   check(ISLocalToGlobalMappingCreate(MPI_COMM_WORLD, 1, n, global.data(), PETSC_COPY_VALUES,
                                      &mapping));
   check(MatCreateIS(MPI_COMM_WORLD, 1, n_owned, n_owned, PETSC_DETERMINE, PETSC_DETERMINE, mapping,
@@ -48,11 +48,11 @@ int petsc_iterations(const Interface &interface, const double reduction)
   check(MatCreateSeqAIJ(MPI_COMM_SELF, n, n, n, nullptr, &own));
   check(MatISSetLocalMat(matrix, own));
   check(MatSetValues(own, n, local.data(), n, local.data(),
-                     interface.local_matrix(0).transposed().column_data(0), ADD_VALUES));
+                     discretisation.local_matrix(0).transposed().column_data(0), ADD_VALUES));
   check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 
-  Vector load = interface.right_hand_side();
+  Vector load = discretisation.right_hand_side();
   Vec right_hand_side = nullptr;
   Vec solution = nullptr;
   check(VecCreateMPIWithArray(MPI_COMM_WORLD, 1, n_owned, PETSC_DETERMINE, load.data(),
@@ -63,7 +63,7 @@ int petsc_iterations(const Interface &interface, const double reduction)
   PC preconditioner = nullptr;
   check(KSPCreate(MPI_COMM_WORLD, &solver));
   check(KSPSetOperators(solver, matrix, matrix));
-  check(KSPSetType(solver, interface.is_symmetric() ? KSPCG : KSPGMRES));
+  check(KSPSetType(solver, discretisation.is_symmetric() ? KSPCG : KSPGMRES));
   check(KSPSetNormType(solver, KSP_NORM_UNPRECONDITIONED));
   check(KSPSetTolerances(solver, reduction, 0, PETSC_DEFAULT, 100));
   check(KSPGetPC(solver, &preconditioner));
@@ -95,13 +95,14 @@ BOOST_AUTO_TEST_CASE(our_iterations_are_within_two_of_petscs)
     const tests::Setting setting(settings);
     const auto partition = setting.partition(3, 3);
     BOOST_TEST_REQUIRE(partition->n_owned() == 1U);
-    const Interface interface(
+    const Discretisation discretisation(
         std::make_shared<const Subdomains>(*setting.problem,
                                            std::make_shared<TensorMesh>(partition->grid(), 4, 8),
                                            partition, Subdomains::AdditionalData()),
         stack_of(setting.settings));
-    const int ours = solve_interface(interface, make_bddc(interface), {1e-8, 100}).n_iterations;
-    const int theirs = petsc_iterations(interface, 1e-8);
+    const int ours =
+        solve_interface(discretisation, make_bddc(discretisation), {1e-8, 100}).n_iterations;
+    const int theirs = petsc_iterations(discretisation, 1e-8);
     BOOST_TEST(std::abs(ours - theirs) <= 2, ours << " iterations against PETSc's " << theirs);
   }
 }

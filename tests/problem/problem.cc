@@ -101,7 +101,7 @@ BOOST_AUTO_TEST_CASE(paths_get_the_divergence_of_k_as_drift)
 {
   const tests::Setting setting(tests::settings_of(
       {{"Problem/Diffusion", "2 + x^2; x*y/4; 1 + y"}, {"Problem/Drift", "1; x"}}));
-  const Point drift = setting.problem->path_drift({0.4, 0.8}, {1e-4, 1e-4});
+  const Point drift = setting.problem->equation().path_drift({0.4, 0.8}, {1e-4, 1e-4});
   BOOST_TEST(drift[0] == 0.8 + 0.1 - 1, boost::test_tools::tolerance(1e-9));
   BOOST_TEST(drift[1] == 0.2 + 1 - 0.4, boost::test_tools::tolerance(1e-9));
 }

@@ -34,7 +34,7 @@ struct ClosedPatch : tests::Setting
           Subdomains::AdditionalData()))
   {
     for (const Point &point : skeleton.positions())
-      exact.push_back(problem->exact_solution(point));
+      exact.push_back(problem->load().exact_solution(point));
     tables.set_gradient(solve_squares(skeleton, subdomains, exact));
   }
 

@@ -34,19 +34,20 @@ BOOST_AUTO_TEST_CASE(a_cells_matrix_is_that_of_fe_values)
   for (const unsigned q : values.quadrature_point_indices())
   {
     const Point point = {values.quadrature_point(q)[0], values.quadrature_point(q)[1]};
-    const SymmetricTensor k = setting.problem->diffusion(point);
-    const Point drift = setting.problem->drift(point);
+    const SymmetricTensor k = setting.problem->equation().diffusion(point);
+    const Point drift = setting.problem->equation().drift(point);
     for (const unsigned i : values.dof_indices())
       for (const unsigned j : values.dof_indices())
       {
         const auto test = values.shape_grad(i, q);
         const auto trial = values.shape_grad(j, q);
         expected(static_cast<int>(places[i]), static_cast<int>(places[j])) +=
-            values.JxW(q) * (test[0] * (k.xx * trial[0] + k.xy * trial[1]) +
-                             test[1] * (k.xy * trial[0] + k.yy * trial[1]) +
-                             values.shape_value(i, q) *
-                                 (drift[0] * trial[0] + drift[1] * trial[1] +
-                                  setting.problem->reaction(point) * values.shape_value(j, q)));
+            values.JxW(q) *
+            (test[0] * (k.xx * trial[0] + k.xy * trial[1]) +
+             test[1] * (k.xy * trial[0] + k.yy * trial[1]) +
+             values.shape_value(i, q) *
+                 (drift[0] * trial[0] + drift[1] * trial[1] +
+                  setting.problem->equation().reaction(point) * values.shape_value(j, q)));
       }
   }
   expected.add(-1, matrix);

@@ -24,7 +24,7 @@ Solution solve_each(const tests::Setting &setting, const int degree, const int n
   {
     Vector values;
     for (const TraceNode &node : subdomains->trace(square))
-      values.push_back(setting.problem->exact_solution(mesh->grid().point({0, 0}, node.at)));
+      values.push_back(setting.problem->load().exact_solution(mesh->grid().point({0, 0}, node.at)));
     return values;
   };
   return {subdomains, exact_trace, subdomains->size()};

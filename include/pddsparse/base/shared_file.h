@@ -41,6 +41,10 @@ private:
   bool has_written = false;
 };
 
+/// The same for a file that this rank writes alone. It does not communicate.
+void replace_file(const std::filesystem::path &path, const std::string &contents,
+                  Durability durability);
+
 /// From rank 0's `contents`.
 void write_file(const Team &team, const std::filesystem::path &path, const std::string &contents);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pddsparse/base/dense.h>
+#include <pddsparse/base/team.h>
 
 namespace PDDSparse::internal
 {
@@ -18,6 +19,66 @@ struct SparseRow
       sum += values[k] * x[columns[k]];
     return sum;
   }
+};
+
+/// Rows in one piece of memory, for products.
+class PackedRows
+{
+public:
+  PackedRows() = default;
+  explicit PackedRows(const std::vector<SparseRow> &rows);
+
+  /// Adds to the last row, which `end_row` completes.
+  void add(const int column, const double value)
+  {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+  void end_row() { starts.push_back(columns.size()); }
+
+  std::size_t n_rows() const { return starts.size() - 1; }
+  std::size_t n_entries() const { return columns.size(); }
+
+  /// Calls `action(column, value)`.
+  template <typename Action>
+  void for_each_in(const std::size_t row, const Action &action) const
+  {
+    for (std::size_t k = starts[row]; k < starts[row + 1]; ++k)
+      action(columns[k], values[k]);
+  }
+
+  /// On the team's threads. It does not communicate.
+  Vector times(const Team &team, const Vector &x) const;
+
+private:
+  std::vector<std::size_t> starts = {0};
+  std::vector<int> columns;
+  Vector values;
+};
+
+/// Sums entries by column, for one row after another.
+class RowSums
+{
+public:
+  explicit RowSums(const std::size_t n_columns) : places(n_columns, -1) {}
+
+  void add(const int column, const double value)
+  {
+    if (places[column] < 0)
+    {
+      places[column] = static_cast<int>(row.columns.size());
+      row.columns.push_back(column);
+      row.values.push_back(0);
+    }
+    row.values[places[column]] += value;
+  }
+
+  const SparseRow &sums() const { return row; }
+  void clear();
+
+private:
+  std::vector<int> places;
+  SparseRow row;
 };
 
 /// A rank's own rows of a linear system.

@@ -65,6 +65,10 @@ public:
   /// Runs `work(0)` to `work(n - 1)` on this rank's threads. Calls may nest.
   void on_threads(std::size_t n, const std::function<void(std::size_t)> &work) const;
 
+  /// The same for work that is small for each index: `work` gets the first and the end of a range.
+  void on_threads_in_ranges(std::size_t n,
+                            const std::function<void(std::size_t, std::size_t)> &work) const;
+
   /// `on_threads` inside `collectively`. It throws RunError once a stop is asked for.
   void for_each(std::size_t n, const std::function<void(std::size_t)> &work) const;
 

@@ -10,9 +10,10 @@
 namespace PDDSparse::internal
 {
 /**
- * The tallies of a run's passes, on disk. Every decision of a scheme follows from its tallies, so a
- * run resumes by starting again and reading them in place of running paths. A save adds a file, and
- * then replaces the manifest that lists the files. All but the getters are collective.
+ * A run's work so far, on disk. For one pass that is its latest mesh and trace. For a statistical
+ * scheme it is the tallies of its passes: every decision follows from those, so the run resumes by
+ * starting again and reading them in place of running paths. A save adds a file, and then replaces
+ * the manifest that lists the files. All but the getters are collective.
  */
 class Checkpoint
 {
@@ -24,6 +25,8 @@ public:
     double interval;
     double tolerance;
     bool resumes;
+    /// Whether the run would keep a mesh. One that resumes tallies goes on with those.
+    bool keeps_mesh = false;
   };
 
   /// Only reads. Throws InputError if the folder holds a checkpoint that cannot be resumed, or that
@@ -39,6 +42,15 @@ public:
 
   /// A failure is a warning, since the run can do without. Returns whether all is saved.
   bool save(const PassIdentity &pass, const Records &records, double steps_per_second);
+
+  bool keeps_mesh() const { return manifest.keeps_mesh; }
+  /// The keys of the saved mesh; empty if there is none.
+  const std::map<std::string, std::string> &mesh() const { return manifest.mesh; }
+  /// Gives `sink` the trace on that mesh. Returns whether there is one.
+  bool restore_trace(const Partition &partition, const RecordSink &sink);
+  /// Replaces both. It fails as save() does.
+  bool save_mesh(const std::map<std::string, std::string> &mesh,
+                 const std::optional<Records> &trace);
 
   bool is_writing() const { return options.interval > 0; }
   /// By this rank's clock.
@@ -59,7 +71,8 @@ private:
   void check_same(const Identity &stored) const;
   bool try_to(const std::function<void()> &write);
   void replace_manifest(const Manifest &next);
-  std::filesystem::path segment_path(std::size_t number) const;
+  std::filesystem::path segment_path(const Manifest &listing, std::size_t index) const;
+  void remove_unlisted_files() const;
 
   const Team *team;
   AdditionalData options;

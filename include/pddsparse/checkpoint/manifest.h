@@ -43,6 +43,16 @@ struct Manifest
   std::vector<double> tolerances;
   double steps_per_second = 0;
   std::vector<Segment> segments;
+
+  /// Format 2 keeps the keys of a mesh, and the trace on it as its one segment, if there is one
+  /// yet. Format 1 keeps the tallies of a statistical scheme.
+  bool keeps_mesh = false;
+  std::map<std::string, std::string> mesh;
+  /// Of the trace's file. Each has a new number, so that a save never touches the one that is
+  /// listed.
+  std::uint64_t trace_number = 0;
+
+  bool holds_work() const { return !segments.empty() || !mesh.empty(); }
 };
 
 std::string manifest_text(const Manifest &manifest);

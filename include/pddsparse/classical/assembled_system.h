@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/classical/interface.h>
+#include <pddsparse/discretisation/discretisation.h>
 #include <pddsparse/linear_system/assembly.h>
 
 namespace PDDSparse::internal
@@ -11,8 +11,9 @@ namespace PDDSparse::internal
 class AssembledSystem
 {
 public:
-  AssembledSystem(const Interface &interface, const std::vector<std::vector<std::uint64_t>> &ids,
-                  std::vector<Matrix> matrices, double most_direct = 30000);
+  AssembledSystem(const Discretisation &discretisation,
+                  const std::vector<std::vector<std::uint64_t>> &ids, std::vector<Matrix> matrices,
+                  double most_direct = 30000);
 
   /// Sums the loads, and gives each part its values.
   Pieces solve(const Pieces &loads) const;

@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/classical/interface.h>
-#include <pddsparse/scheme/outcome.h>
+#include <pddsparse/classical/preconditioners.h>
+#include <pddsparse/discretisation/trace_solver.h>
 
 namespace PDDSparse::internal
 {
 /// Solves S u = r by CG, or by GMRES if there is drift. With a preconditioner the residual is
-/// measured against S's diagonal, so that a stiff square cannot hide the rest. Collective.
-KrylovResult solve_interface(const Interface &interface, const Preconditioner &preconditioner,
-                             KrylovControl control);
+/// measured against S's diagonal, so that a stiff square cannot hide the rest. The reduction counts
+/// from the residual without a guess. Collective.
+KrylovResult solve_interface(const Discretisation &discretisation,
+                             const Preconditioner &preconditioner, const Vector &right_hand_side,
+                             KrylovControl control, const std::optional<Vector> &guess = {});
 
-/// Schur complement, BDDC or a global solve, on cells that are refined to the tolerance.
-/// Collective.
-Outcome run_classical(const Context &context);
+/// The Schur complement method, BDDC or the global solve, as the settings say. Collective.
+std::unique_ptr<TraceSolver> make_classical_solver(const Settings &settings,
+                                                   const Discretisation &discretisation);
 } // namespace PDDSparse::internal

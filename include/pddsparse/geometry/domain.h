@@ -78,6 +78,10 @@ public:
   /// The box of each outline, hole and island.
   const std::vector<Box> &loops() const { return loop_boxes; }
 
+  const Box &loop_of(const Arc &arc) const
+  {
+    return loop_boxes[loops_of_arcs[&arc - boundary.data()]];
+  }
   /// For each arc, the loop that is the outline of its connected part.
   std::vector<std::size_t> parts_of_arcs() const;
 

@@ -18,4 +18,10 @@ SparseMatrix::Pointer matrix_of_rows(const Stack &stack, const Team &team,
 SparseMatrix::Pointer sum_of_blocks(const Stack &stack, const Team &team,
                                     const std::vector<DenseBlock> &blocks,
                                     std::vector<std::int64_t> numbers, int n_owned);
+/// The same, from a rank's share of the row of each local unknown.
+SparseMatrix::Pointer sum_of_rows(const Stack &stack, const Team &team, std::vector<SparseRow> rows,
+                                  std::vector<std::int64_t> numbers, int n_owned);
+
+/// Of a square matrix that one rank holds. Entries in the same place are summed.
+CompressedRows whole_matrix(const std::vector<SparseRow> &rows);
 } // namespace PDDSparse::internal

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/linear_system/krylov.h>
+#include <pddsparse/linear_system/stack.h>
 #include <pddsparse/skeleton/skeleton.h>
 
 namespace PDDSparse::internal

@@ -1,18 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/base/dense.h>
-#include <pddsparse/base/team.h>
+#include <pddsparse/linear_system/krylov.h>
 #include <pddsparse/settings.h>
 
 #include <functional>
 #include <memory>
 
-// All that the rest of the code knows of Trilinos. Vectors are the columns of a Matrix with this
+// The matrices and multigrid of Trilinos. Vectors are the columns of a Matrix with this
 // rank's rows, and every call is collective.
 namespace PDDSparse::internal
 {
-using LinearMap = std::function<Matrix(const Matrix &)>;
 
 /// A matrix spread by rows. Rows and columns are numbered rank after rank.
 class SparseMatrix
@@ -48,23 +46,6 @@ struct CompressedRows
   int n_rows() const { return static_cast<int>(starts.size()) - 1; }
 };
 
-struct KrylovControl
-{
-  double reduction = 1e-10;
-  int most_iterations = 1000;
-  /// CG in place of GMRES.
-  bool is_symmetric = false;
-};
-
-struct KrylovResult
-{
-  Matrix solution;
-  int n_iterations = 0;
-  bool has_converged = true;
-  /// Of the preconditioned matrix, from CG's coefficients; zero with GMRES.
-  double condition = 0;
-};
-
 class Stack
 {
 public:
@@ -72,10 +53,9 @@ public:
 
   virtual SparseMatrix::Pointer matrix(const Team &team, CompressedRows rows) const = 0;
 
-  /// Belos, on columns of unit norm. `preconditioner` may be empty.
-  virtual KrylovResult iterate(const Team &team, const LinearMap &matrix,
-                               const LinearMap &preconditioner, const Matrix &right_hand_sides,
-                               const KrylovControl &control) const = 0;
+  /// A sparse factorisation of a whole square matrix that this rank holds. Neither it nor its
+  /// solves communicate. Throws RunError if the matrix is singular.
+  virtual LinearMap own_inverse(CompressedRows rows) const = 0;
 };
 
 /// Epetra and ML, with 32-bit indices. Only in a build with Epetra.

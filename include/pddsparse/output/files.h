@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/scheme/outcome.h>
+#include <pddsparse/discretisation/outcome.h>
 
 #include <filesystem>
 

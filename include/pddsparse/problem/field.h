@@ -31,6 +31,9 @@ double checked(const char *key, const Component &component, const Point &point,
                const OnWall &wall = {});
 
 using Field = std::vector<Component>;
+
+bool is_constant(const Field &field);
+
 using Constants = std::map<std::string, double>;
 using GriddedData = std::map<std::string, std::shared_ptr<const GriddedField>>;
 
@@ -58,4 +61,10 @@ enum class WallVariables
 /// Expressions, separated by ';'. Throws InputError, naming `key`.
 Field parse_field(const std::string &key, const std::string &expressions, const Scope &scope,
                   WallVariables wall_variables = WallVariables::none);
+
+/// `given`, or the expressions of the key `Problem/name` if that is empty. Throws InputError unless
+/// it has one of these numbers of components.
+Field given_or_parsed(const Field &given, const std::string &name, const std::string &expressions,
+                      const Scope &scope, const std::vector<std::size_t> &sizes = {1},
+                      WallVariables wall_variables = WallVariables::none);
 } // namespace PDDSparse::internal

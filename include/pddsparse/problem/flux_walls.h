@@ -6,31 +6,35 @@
 
 namespace PDDSparse::internal
 {
-/// The data of n . K grad u + alpha u = q, and where it holds. Bad values throw InputError.
-class FluxWalls
+/// q or alpha of n . K grad u + alpha u = q. Bad values throw InputError.
+class WallField
 {
 public:
-  FluxWalls(const Settings::Problem &settings, const Scope &scope, const GivenFields &given);
+  enum Kind
+  {
+    flux,
+    transfer
+  };
 
-  bool holds_at(const Point &point, const OnWall &wall) const;
-  double flux(const Point &point, const OnWall &wall) const;
-  double transfer(const Point &point, const OnWall &wall) const;
+  WallField(Kind kind, const Settings::Problem &settings, const Scope &scope,
+            const GivenFields &given);
 
-  /// The domain with its flux walls marked, and its arcs cut wherever the kind of wall changes or q
-  /// or alpha jumps. Null if it is so already.
-  std::unique_ptr<Domain> mark(const Domain &domain) const;
+  double value(const Point &point, const OnWall &wall) const;
+  const char *key() const { return kind == flux ? "Flux" : "Transfer coefficient"; }
+  /// Whether it is the constant 0 on all walls.
+  bool is_zero() const;
 
 private:
-  /// Both from `n` samples.
-  std::vector<double> changes_of_kind(const Arc &arc, int n) const;
-  std::vector<double> jumps_of_data(const Arc &arc, int n) const;
-
-  Field where;
-  FluxWallFields everywhere;
-  std::map<int, FluxWallFields> by_id;
-  /// Of a key that is set, and would do nothing without a flux wall.
-  std::string key_in_use;
+  Kind kind;
+  Field everywhere;
+  std::map<int, Field> by_id;
 };
+
+/// The domain with its flux walls marked, and its arcs cut wherever the kind of wall changes or q
+/// or alpha jumps. Null if it is so already. Throws InputError.
+std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
+                                               const Settings::Problem &settings,
+                                               const Scope &scope, const GivenFields &given);
 
 /// Calls `action` with Gauss points of an arc, their walls, and the lengths that they stand for.
 void integrate_along(const Arc &arc,

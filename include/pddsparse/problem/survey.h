@@ -5,6 +5,8 @@
 #include <pddsparse/base/team.h>
 #include <pddsparse/problem/problem.h>
 
+#include <optional>
+
 namespace PDDSparse::internal
 {
 /// The data on a fixed lattice over the whole domain. Making it checks the data before any work
@@ -52,6 +54,10 @@ public:
 
   /// A rough size of v, above zero.
   double solution_size() const { return size; }
+  /// The same survey with a size that takes no account of what cooled walls take back, if that is
+  /// another and can serve. The statistical schemes choose their knots by it, and their checkpoints
+  /// need the same knots.
+  std::optional<Survey> without_cooling(double tolerance) const;
 
 private:
   static Matrix sample(const std::function<double(const Point &)> &function,
@@ -68,5 +74,6 @@ private:
   std::size_t end_of_reaction = 0;
   SymmetricTensor central{};
   double size = 1;
+  double uncooled_size = 1;
 };
 } // namespace PDDSparse::internal

@@ -16,6 +16,7 @@ constexpr unsigned rbf_knots_per_side = 256;
 constexpr unsigned degree = 20;
 constexpr unsigned cells_per_side = 256;
 constexpr unsigned table_cells = 256;
+constexpr unsigned paths = 16384;
 constexpr unsigned load_cases = 256;
 /// FE nodes along a square's side: its Schur complement is dense.
 constexpr unsigned nodes_per_side = 1500;
@@ -42,6 +43,11 @@ struct Key
 
 /// All keys, bound to `settings`, which must outlive them.
 std::vector<Key> keys_of(Settings &settings);
+
+/// Of the keys that only the statistical schemes read, those that are not at their defaults.
+std::vector<std::string> statistical_keys_in_use(Settings settings);
+/// With those at their defaults.
+Settings without_statistical_keys(Settings settings);
 
 /// If `section` is "Load case NAME", adds that load unless it is there. Throws InputError.
 void open_section(Settings &settings, const std::string &section);

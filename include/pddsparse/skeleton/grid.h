@@ -37,6 +37,11 @@ struct Grid
     return {coordinate(0, square[0] + fractions[0]), coordinate(1, square[1] + fractions[1])};
   }
 
+  bool has(const Square &square) const
+  {
+    return square[0] >= 0 && square[1] >= 0 && square[0] < n_squares[0] && square[1] < n_squares[1];
+  }
+
   bool is_interior_line(const int axis, const int line) const
   {
     return line > 0 && line < n_squares[axis];

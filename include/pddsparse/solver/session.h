@@ -2,8 +2,8 @@
 #pragma once
 
 #include <pddsparse/checkpoint/checkpoint.h>
+#include <pddsparse/discretisation/outcome.h>
 #include <pddsparse/geometry/shapes.h>
-#include <pddsparse/scheme/outcome.h>
 
 namespace PDDSparse::internal
 {
@@ -24,9 +24,8 @@ public:
   /// Collective.
   Outcome solve() const;
 
-  /// The same problem by another method or to another tolerance. Collective.
-  Outcome solve(const Settings &variant, const Log &variant_log,
-                Checkpoint *checkpoint = nullptr) const;
+  /// The same problem by another method or to another tolerance, in silence. Collective.
+  Outcome solve(const Settings &variant) const;
 
   /// Throws InputError, naming `key`, unless the point is in the domain or within `reach` or
   /// rounding of it.
@@ -46,7 +45,11 @@ public:
 
 private:
   void check_diffusion(const Settings &variant) const;
-  void set_up_problem(const Survey *same_operator);
+  /// `first` is null, or has the same operator.
+  void set_up_problem(const Session *first);
+  Outcome solve(const Settings &variant, const Log &variant_log, Checkpoint *checkpoint,
+                bool is_own) const;
+  Outcome run(const Context &context, const Settings &variant) const;
   void check_size() const;
   void check_cell_keys() const;
   void choose_backend();
@@ -59,8 +62,10 @@ private:
   std::uint32_t load_number = 0;
   std::optional<Survey> survey;
   /// Of the first load's last solve.
-  mutable std::shared_ptr<Operators> operators;
+  mutable std::shared_ptr<KeptOperators> operators;
   bool has_checkpoints = false;
+  /// Whether Scheme = auto is a statistical one only because the checkpoint holds its paths.
+  bool resumes_paths = false;
   /// Opened early so that it is checked, and used by the next solve.
   mutable std::optional<Checkpoint> next_checkpoint;
   Settings::Backend backend_kind = Settings::Backend::simd;

@@ -65,9 +65,10 @@ public:
   int most_nodes_per_side() const override { return (n_roots + 2) * polynomial_degree; }
   Builder builder(const Problem &problem) const override;
   double bytes_per_square(const Problem &problem) const override;
+  bool is_continuous() const override { return false; }
   Vector edge_cuts(const Square &crossing, int axis) const override;
   Vector knot_grading(const Square &crossing, int axis) const override;
-  void record(Settings::Decomposition &keys) const override;
+  void record_cells(Settings::Decomposition &keys) const override;
 
 private:
   void add_faces(const TreeCell &after, int axis, std::vector<TreeCell> &faces) const;

@@ -44,7 +44,7 @@ public:
   static int size_at(const int degree) { return (degree + 1) * (degree + 2) / 2; }
 
   /// On u, and then l at each point of the whole surface.
-  Matrix matrix(const Problem &problem, const std::vector<SurfacePoint> &surface) const;
+  Matrix matrix(const Equation &equation, const std::vector<SurfacePoint> &surface) const;
   /// On u.
   Vector source_load(const Problem &problem) const;
 

@@ -19,7 +19,7 @@ public:
   const LagrangeBasis &basis() const { return lagrange; }
   const Quadrature &quadrature() const { return gauss; }
 
-  Matrix cell_matrix(const Problem &problem, const Point &origin, const Point &widths) const;
+  Matrix cell_matrix(const Equation &equation, const Point &origin, const Point &widths) const;
 
   /// The integrals of f times each shape function; x runs down the rows.
   Matrix cell_load(const Problem &problem, const Point &origin, const Point &widths) const;

@@ -13,7 +13,7 @@ class ElementSystem
 {
 public:
   /// Also returns the matrix.
-  ElementSystem(const Problem &problem, const CutElement &element,
+  ElementSystem(const Equation &equation, const CutElement &element,
                 const std::vector<SurfacePoint> &faces, Matrix &matrix);
 
   Vector load(const Problem &problem, const CutElement &element) const;

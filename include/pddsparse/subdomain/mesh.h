@@ -26,6 +26,11 @@ public:
   /// What the factors of a square take, on average.
   virtual double bytes_per_square(const Problem &problem) const = 0;
 
+  /// Whether the functions are continuous. Their trace then has a node on each crossing.
+  virtual bool is_continuous() const = 0;
+  /// If they are: the width along `axis`, in sides, that a node on that inner grid line stands for.
+  virtual double node_width(int /*axis*/, int /*line*/) const { return 0; }
+
   /// The fractions of the edge along `axis` from a crossing at which cells end, without 0 and 1.
   virtual Vector edge_cuts(const Square &crossing, int axis) const = 0;
 
@@ -33,9 +38,17 @@ public:
   virtual Vector knot_grading(const Square &crossing, int axis) const = 0;
 
   /// Sets the keys that give this mesh again.
-  virtual void record(Settings::Decomposition &keys) const = 0;
+  void record(Settings::Decomposition &keys) const
+  {
+    keys.subdomains = {static_cast<unsigned>(layout.n_squares[0]),
+                       static_cast<unsigned>(layout.n_squares[1])};
+    keys.subdomain_degree = degree();
+    record_cells(keys);
+  }
 
 private:
+  virtual void record_cells(Settings::Decomposition &keys) const = 0;
+
   Grid layout;
 };
 } // namespace PDDSparse::internal

@@ -25,7 +25,10 @@ public:
   /// Shares the factors of `other`, whose problem has the same operator and walls. Collective.
   Subdomains(const Problem &problem, const Subdomains &other);
 
-  const Problem &problem() const { return *equation; }
+  /// These squares, whose factors it shares, and their neighbours. Collective.
+  std::shared_ptr<const Subdomains> with_neighbours() const;
+
+  const Problem &problem() const { return *posed; }
   const Mesh &mesh() const { return *cells; }
   const std::shared_ptr<const Mesh> &shared_mesh() const { return cells; }
   const Partition &partition() const { return *squares; }
@@ -39,11 +42,15 @@ public:
   double n_dofs() const { return total_dofs; }
 
 private:
-  const Problem *equation;
+  /// Builds squares until there are `n`.
+  void extend_to(std::size_t n);
+
+  const Problem *posed;
   std::shared_ptr<const Mesh> cells;
   std::shared_ptr<const Partition> squares;
-  std::vector<std::unique_ptr<const Subdomain>> locals;
+  std::vector<std::shared_ptr<const Subdomain>> locals;
   std::vector<std::vector<TraceNode>> traces;
+  double memory_budget;
   double total_dofs = 0;
 };
 } // namespace PDDSparse::internal

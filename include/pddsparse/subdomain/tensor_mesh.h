@@ -48,9 +48,11 @@ public:
 
   Builder builder(const Problem &problem) const override;
   double bytes_per_square(const Problem &problem) const override;
+  bool is_continuous() const override { return true; }
+  double node_width(int axis, int line) const override;
   Vector edge_cuts(const Square &crossing, int axis) const override;
   Vector knot_grading(const Square & /*crossing*/, int /*axis*/) const override { return {}; }
-  void record(Settings::Decomposition &keys) const override;
+  void record_cells(Settings::Decomposition &keys) const override;
 
   int equal_cells_per_side() const { return n_equal_cells; }
   /// Counts as equal cells the finest halving that all strips have.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/trajectory/types.h>
+#include <pddsparse/trajectory/spheres.h>
 
 #include <cstddef>
 #include <memory>
@@ -22,6 +22,9 @@ public:
 
   /// A tally for each job, in the order given. Scores are summed in the order of their paths.
   virtual std::vector<Tally> run(const std::vector<Batch> &batches) const = 0;
+
+  /// For the one-pass scheme.
+  virtual SphereTallies walk_on_spheres(const SphereCall &call) const = 0;
 };
 
 std::unique_ptr<Backend> make_scalar_backend();
@@ -38,6 +41,6 @@ std::unique_ptr<Backend> make_cuda_backend(int device);
 /// The CUDA back end with the host standing in for the device.
 std::unique_ptr<Backend> make_emulated_cuda_backend();
 
-/// Whether `backend` gives the scalar kernel's tallies for one small job that uses every term.
+/// Whether `backend` gives the scalar kernel's tallies for small jobs that use every term.
 bool agrees_with_scalar_kernel(const Backend &backend);
 } // namespace PDDSparse::internal::trajectory

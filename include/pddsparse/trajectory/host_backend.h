@@ -9,6 +9,14 @@ namespace PDDSparse::internal::trajectory
 using WalkFunction = void (*)(const PatchLayout &, const float *table, const Rule &, Path *paths,
                               std::size_t n_paths);
 
+/// Fills tallies that have their sizes, and no visits yet.
+using SphereFunction = void (*)(const SphereCall &, SphereTallies &);
+
+/// The scalar kernel and the SIMD one.
+void walk_on_spheres_one_by_one(const SphereCall &call, SphereTallies &tallies);
+void walk_on_spheres_in_lanes(const SphereCall &call, SphereTallies &tallies);
+
 /// A back end that starts, scores and tallies paths on the calling thread.
-std::unique_ptr<Backend> make_host_backend(std::string name, WalkFunction walk);
+std::unique_ptr<Backend> make_host_backend(std::string name, WalkFunction walk,
+                                           SphereFunction on_spheres);
 } // namespace PDDSparse::internal::trajectory

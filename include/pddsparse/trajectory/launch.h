@@ -131,6 +131,10 @@ PDDSPARSE_PORTABLE void totals_thread(const LaunchView &view, const std::size_t 
 /// Runs the three kinds of threads in turn, and fills the launch's results.
 using Launcher = void (*)(int device, Launch &);
 
+/// Runs a thread for each path of the one-pass scheme, and fills tallies that have their sizes.
+using SphereLauncher = void (*)(int device, const SphereCall &, SphereTallies &);
+
 /// A back end that packs its batches into one launch.
-std::unique_ptr<Backend> make_launch_backend(std::string name, Launcher launcher, int device);
+std::unique_ptr<Backend> make_launch_backend(std::string name, Launcher launcher,
+                                             SphereLauncher on_spheres, int device);
 } // namespace PDDSparse::internal::trajectory

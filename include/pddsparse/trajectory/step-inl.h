@@ -19,42 +19,6 @@ struct Walker
   Real least_time_step, clearance;
 };
 
-/// Blackman and Vigna's xoshiro128+. Its lowest bits are weak, and go unused.
-PDDSPARSE_STEP Bits next_bits(Walker &w)
-{
-  const Bits result = w.random0 + w.random3;
-  const Bits shifted = shift_left<9>(w.random1);
-  w.random2 = w.random2 ^ w.random0;
-  w.random3 = w.random3 ^ w.random1;
-  w.random1 = w.random1 ^ w.random2;
-  w.random0 = w.random0 ^ w.random3;
-  w.random2 = w.random2 ^ shifted;
-  w.random3 = shift_left<11>(w.random3) | shift_right<21>(w.random3);
-  return result;
-}
-
-/// -2 ln u for u in (0, 1], to 2e-7, from a Chebyshev interpolant on [sqrt(1/2), sqrt(2)].
-PDDSPARSE_STEP Real minus_two_log(const Real u)
-{
-  const Bits biased = as_bits(u) + splat_bits(0x3f800000U - 0x3f3504f3U);
-  const Real exponent = to_real(shift_right<23>(biased)) - splat(127.F);
-  const Real m = as_real((biased & splat_bits(0x007fffffU)) + splat_bits(0x3f3504f3U)) - splat(1.F);
-  Real p = fused(m, splat(0.197907015F), splat(-0.322524958F));
-  p = fused(m, p, splat(0.345564121F));
-  p = fused(m, p, splat(-0.398266958F));
-  p = fused(m, p, splat(0.499378139F));
-  p = fused(m, p, splat(-0.66669212F));
-  p = fused(m, p, splat(1.0000075F));
-  p = fused(m, p, splat(-1.99999994F));
-  return fused(m, p, exponent * splat(-1.38629436F));
-}
-
-/// In (0, 1].
-PDDSPARSE_STEP Real draw_uniform(Walker &w)
-{
-  return fused(to_real(shift_right<1>(next_bits(w))), splat(0x1p-31F), splat(0x1p-32F));
-}
-
 /// A point on a circle. The angle covers half of it, and one bit mirrors that.
 PDDSPARSE_STEP void draw_on_circle(Walker &w, const Real radius, Real &first, Real &second)
 {
@@ -62,16 +26,9 @@ PDDSPARSE_STEP void draw_on_circle(Walker &w, const Real radius, Real &first, Re
   const Real half_turns =
       as_real((shift_right<8>(bits) & splat_bits(0x007fffffU)) | splat_bits(0x3f800000U)) -
       splat(1.5F);
-  const Real square = half_turns * half_turns;
-  Real sine = fused(square, splat(0.0776559124F), splat(-0.598290411F));
-  sine = fused(square, sine, splat(2.55007739F));
-  sine = fused(square, sine, splat(-5.16771008F));
-  sine = fused(square, sine, splat(3.14159264F));
-  Real cosine = fused(square, splat(0.219682424F), splat(-1.33187297F));
-  cosine = fused(square, cosine, splat(4.05841079F));
-  cosine = fused(square, cosine, splat(-4.9347928F));
-  cosine = fused(square, cosine, splat(0.999999953F));
-
+  Real cosine;
+  Real sine;
+  turn_by(half_turns, cosine, sine);
   first = as_real(as_bits(radius * cosine) ^ (bits & splat_bits(0x80000000U)));
   second = radius * (sine * half_turns);
 }

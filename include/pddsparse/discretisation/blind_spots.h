@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/polynomials.h>
+#include <pddsparse/base/words.h>
+#include <pddsparse/discretisation/context.h>
+
+namespace PDDSparse::internal
+{
+/// No continuous function is close to u at a jump of g. The tolerance holds from this share of the
+/// domain's width on, and at all probes.
+constexpr double jump_radius = 1e-3;
+
+/// To the nearest jump of g, in units of `jump_radius`.
+double distance_to_jumps(const Problem &problem, const Point &point);
+
+/// A cell close to a jump matters only by what it spreads to where the tolerance holds.
+double weight_near_jumps(const Problem &problem, const Box &cell);
+
+/// Finds features that the survey saw and a cell's own points would miss. Two meshes that both
+/// miss one would agree, and be wrong.
+class BlindSpots
+{
+public:
+  /// With `only_load` it takes the operator's features as seen.
+  BlindSpots(const Context &context, double target, int degree, bool only_load = false);
+
+  const Context &context;
+
+  /// Finer cells than this have as many quadrature points as the survey has there.
+  static constexpr double least_lattice_points = 4;
+  double n_lattice_points(const Box &cell) const;
+
+  /// Whether the survey's values differ from the cell's own interpolant by far more than that
+  /// interpolant's last modes would suggest.
+  bool hides_data(const Box &cell) const;
+
+  /// The same for g, or q and alpha, on a stretch of the boundary.
+  bool hides_boundary_values(const ArcPiece &piece) const;
+
+private:
+  bool hides(const Box &cell, const Survey::Samples &samples) const;
+
+  double target;
+  std::ptrdiff_t n_skipped;
+  Vector points;
+  LagrangeBasis basis;
+  Factorisation to_modes;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/discretisation/shared_unknowns.h>
+#include <pddsparse/linear_system/stack.h>
+#include <pddsparse/subdomain/solution.h>
+
+namespace PDDSparse::internal
+{
+using Pieces = SharedUnknowns::Pieces;
+
+/**
+ * A mesh with its factorised squares. Eliminating their insides leaves S u = r for the trace u: the
+ * values at the nodes on the grid's lines. S is a sum over the squares, and depends on no load.
+ * Nothing here changes once it is made.
+ *
+ * A square owns the nodes of its lower left corner and of its bottom and left edges. A rank numbers
+ * its own square by square, and then by id. Calls that take or give a Vector are collective.
+ */
+class Discretisation
+{
+public:
+  /// Collective.
+  Discretisation(std::shared_ptr<const Subdomains> subdomains, const Stack &stack);
+
+  const Stack &stack() const { return *algebra; }
+  /// With the load that they were made with.
+  const Subdomains &subdomains() const { return *squares; }
+  const std::shared_ptr<const Subdomains> &shared_subdomains() const { return squares; }
+  const Equation &equation() const { return squares->problem().equation(); }
+  const Mesh &mesh() const { return squares->mesh(); }
+  const Partition &partition() const { return squares->partition(); }
+  const Team &team() const { return squares->team(); }
+  const SharedUnknowns &unknowns() const { return *shared; }
+  bool is_symmetric() const { return equation().is_self_adjoint(); }
+
+  std::size_t n_squares() const { return free_nodes.size(); }
+  /// Those of a square's trace nodes that are not on the boundary.
+  const std::vector<int> &nodes(const std::size_t square) const { return free_nodes[square]; }
+  const TraceNode &node(const std::size_t square, const std::size_t k) const
+  {
+    return squares->trace(square)[nodes(square)[k]];
+  }
+  /// A square owns the unknowns from its first to the next square's first.
+  int first_unknown(const std::size_t square) const { return first_unknowns[square]; }
+  const TraceNode &owned_node(const int unknown) const { return *owned_nodes[unknown]; }
+
+  Matrix local_matrix(const std::size_t square) const
+  {
+    return (*squares)[square].schur_complement().selection(nodes(square), nodes(square));
+  }
+  /// The sum of the sizes of the squares' diagonal entries.
+  const Vector &diagonal() const { return assembled_diagonal; }
+
+  /// S u.
+  Vector apply(const Vector &values) const;
+  /// `loaded` must share these squares' factors, here and below.
+  Vector right_hand_side(const Subdomains &loaded) const;
+  Solution solution(std::shared_ptr<const Subdomains> loaded, const Vector &values) const;
+  /// The trace of a solution on other cells of the same squares. It does not communicate.
+  Vector trace_of(const Solution &other) const;
+
+  /// Runs `work` on each square's piece, side by side.
+  Pieces for_each(Pieces pieces,
+                  const std::function<Vector(std::size_t square, const Vector &)> &work) const;
+
+private:
+  Vector whole_trace(const Subdomains &loaded, std::size_t square, const Vector &piece) const;
+
+  std::shared_ptr<const Subdomains> squares;
+  const Stack *algebra;
+  std::vector<std::vector<int>> free_nodes;
+  std::vector<int> first_unknowns = {0};
+  std::vector<const TraceNode *> owned_nodes;
+  /// Where each square's trace starts in a list of all.
+  std::vector<std::size_t> first_trace_nodes = {0};
+  std::optional<SharedUnknowns> shared;
+  Vector assembled_diagonal;
+};
+} // namespace PDDSparse::internal

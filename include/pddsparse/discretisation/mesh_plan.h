@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/discretisation/context.h>
+#include <pddsparse/discretisation/grid_choice.h>
+#include <pddsparse/subdomain/solution.h>
+
+namespace PDDSparse::internal
+{
+/// How many digits of the solution an error of `target` leaves.
+double n_digits(const Context &context, double target);
+
+/// The share of the largest indicator from which on cells are refined, to gain a factor
+/// `reduction`.
+double marking_share(double reduction);
+
+/// Chooses the degree and the cells that the user left open, for an error of `target`. Every call
+/// is collective.
+class MeshPlan
+{
+public:
+  static std::unique_ptr<MeshPlan> make(const Context &context, double target, GridRule rule);
+  virtual ~MeshPlan() = default;
+
+  virtual std::shared_ptr<const Mesh> mesh() const = 0;
+
+  /// A mesh whose solution is much better.
+  virtual std::shared_ptr<const Mesh> reference() const = 0;
+
+  /// Aims at an error `reduction` times smaller, judged by the solution on the reference mesh.
+  /// False if the user's settings or the limits on size rule that out.
+  virtual bool refine(const Solution &reference, double reduction) = 0;
+
+  /// The mesh of this plan's kind that Mesh::record() gave these keys.
+  virtual std::shared_ptr<const Mesh> mesh_of(const Settings::Decomposition &keys) const = 0;
+  /// From one of those.
+  virtual void go_on_from(const Mesh &mesh) = 0;
+
+  /// To at least `degree`, unless the user fixed it. Returns whether it changed.
+  bool raise_degree(int degree);
+
+  /// Whether smaller squares would be cheaper: a square's Schur complement is dense.
+  virtual bool is_crowded() const = 0;
+
+  /// Goes to twice as many squares each way, if the user and the limits allow.
+  bool double_grid();
+
+  /// What to tell a user for whom `refine` failed.
+  std::string remedy() const;
+
+  const Context &context;
+  const double target;
+
+protected:
+  MeshPlan(const Context &context, const double target, const GridRule rule)
+    : context(context), target(target), rule(rule), given(context.settings.decomposition)
+  {
+  }
+
+  virtual void set_degree(int degree) = 0;
+  virtual bool move_to(const Grid &doubled) = 0;
+  Grid first_grid() const;
+  int first_degree(int most) const;
+
+  const GridRule rule;
+  const Settings::Decomposition &given;
+};
+
+/// FE_Q between lines that run through the whole rectangle.
+std::unique_ptr<MeshPlan> make_tensor_plan(const Context &context, double target, GridRule rule);
+
+/// Cut elements on quadtrees, for any shape.
+std::unique_ptr<MeshPlan> make_tree_plan(const Context &context, double target, GridRule rule);
+} // namespace PDDSparse::internal

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/discretisation/mesh_plan.h>
+
+namespace PDDSparse::internal
+{
+/// A way to solve on a plan's present mesh, as the refinement loop sees it. Calls are collective.
+class Trial
+{
+public:
+  virtual ~Trial() = default;
+
+  /// Solves, and returns a bound on the largest error.
+  virtual double estimate(MeshPlan &plan) = 0;
+  /// Prepares a finer solve. If there is none to be had, returns what the user should change.
+  virtual std::string refine(MeshPlan &plan) = 0;
+};
+
+/// Solves and refines until the error is within the plan's target. If that cannot be, or takes more
+/// than `time_share` of the time limit, it returns what the user should change. Collective.
+std::string refine_to_target(MeshPlan &plan, Trial &trial, double time_share = 1);
+} // namespace PDDSparse::internal

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/discretisation/difference.h>
+#include <pddsparse/discretisation/trace_solver.h>
+
+namespace PDDSparse::internal
+{
+/// A discretisation with its solver.
+struct Level
+{
+  std::shared_ptr<const Discretisation> discretisation;
+  /// Null once no further solve can follow.
+  std::shared_ptr<TraceSolver> solver;
+};
+
+/// One load's solve on a level.
+struct LevelSolve
+{
+  /// `loaded` shares the level's factors. Collective.
+  LevelSolve(const Context &context, const Level &level,
+             const std::shared_ptr<const Subdomains> &loaded, const std::optional<Vector> &guess,
+             Effort effort);
+
+  Trace trace;
+  std::optional<Solution> solution;
+};
+
+/// One round of refinement: an answer, a much better solve, and what they say of the error.
+struct Round
+{
+  Level level;
+  std::optional<LevelSolve> answer;
+  std::optional<KnotReport> knots;
+  Level reference_level;
+  std::optional<LevelSolve> reference;
+
+  ErrorMap bound;
+  /// The largest bound, and the part of it that is the iterations' own.
+  double error = 0;
+  double of_iterations = 0;
+
+  /// Fills those three. Collective.
+  void judge(const Context &context);
+  /// The answer with its error bars. It takes the round's solution away. Collective.
+  Outcome outcome(const Context &context);
+};
+} // namespace PDDSparse::internal

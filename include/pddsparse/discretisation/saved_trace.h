@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/discretisation/discretisation.h>
+#include <pddsparse/discretisation/mesh_plan.h>
+
+namespace PDDSparse::internal
+{
+/// Keeps a run's checkpoint up to date with its latest mesh and trace, and gives back those of an
+/// earlier run. It does nothing if the context has no checkpoint. Every call is collective.
+class SavedTrace
+{
+public:
+  explicit SavedTrace(const Context &context) : context(context) {}
+
+  /// Moves a new plan on to the saved mesh, unless a tighter tolerance makes its own the better
+  /// start.
+  void restore(MeshPlan &plan);
+  /// The saved trace, if this is the first call since that mesh was restored.
+  std::optional<Vector> take_trace(const Discretisation &discretisation);
+
+  /// Both save only if that is due.
+  void note(std::shared_ptr<const Mesh> mesh);
+  void note(std::shared_ptr<const Discretisation> discretisation, const Vector &trace);
+  /// Saves what was last noted, unless that is done.
+  void save();
+
+private:
+  void save_if_due();
+
+  const Context &context;
+  bool is_restored = false;
+  bool is_saved = true;
+  std::shared_ptr<const Mesh> latest_mesh;
+  /// Null if there is no trace on that mesh yet.
+  std::shared_ptr<const Discretisation> latest;
+  Vector latest_trace;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/discretisation/discretisation.h>
+#include <pddsparse/discretisation/outcome.h>
+
+namespace PDDSparse::internal
+{
+/// How far an iteration goes.
+enum class Effort
+{
+  /// As the user's limits say, or far enough for the tolerance.
+  answer,
+  /// Far enough to judge an answer by, whatever the user's limits.
+  reference
+};
+
+/// A solution of a Discretisation's S u = r.
+struct Trace
+{
+  Vector values;
+  /// Its seconds are this rank's, and hold the solver's set-up only for its first solve.
+  Summary::Phase phase;
+  /// The Residual reduction that would stop the iteration at the same point.
+  double reduction = 0;
+  /// A bound on what the iteration left undone, or zero if the solver does not measure that.
+  double error = 0;
+  /// What to change, if the iteration fell short of its aim.
+  std::string remedy = {};
+};
+
+/// What a solver with knots has to say of this rank's: one for each owned unknown.
+struct KnotReport
+{
+  std::vector<RowStatistics> rows;
+  /// G with b = G u, and the global number of each local column, if they are to be written.
+  Equations system;
+  std::vector<std::int64_t> numbers;
+};
+
+/**
+ * One pass, the Schur complement method, BDDC and the global solve are each one of these: made once
+ * for a discretisation, which must outlive it, and then asked for the trace of any number of loads.
+ * Making one and every call are collective.
+ */
+class TraceSolver
+{
+public:
+  using Maker = std::function<std::unique_ptr<TraceSolver>(const Discretisation &)>;
+
+  virtual ~TraceSolver() = default;
+
+  /// Throws RunError if the iteration does not converge.
+  virtual Trace solve(const Context &context, const Vector &right_hand_side,
+                      const std::optional<Vector> &guess, Effort effort) = 0;
+
+  /// Nothing from a solver that has no knots.
+  virtual std::optional<KnotReport> report(const Context & /*context*/,
+                                           const Vector & /*trace*/) const
+  {
+    return {};
+  }
+
+  /// How many patches this rank has solved since it was last asked.
+  virtual std::uint64_t take_patch_solves() { return 0; }
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/base/sparse.h>
+#include <pddsparse/linear_system/stack.h>
+#include <pddsparse/skeleton/partition.h>
+
+namespace PDDSparse::internal::one_pass
+{
+/// From this rank's shares of a load on some nodes to the values there. Collective.
+using CoarseSolve = std::function<Vector(const Vector &)>;
+
+/**
+ * For a matrix that is a sum over the ranks, each of which has a share of the row of each of its
+ * `ids`. Up to `most_direct` rows every rank factorises all of it: a solve is then one reduction,
+ * and the same on any number of ranks. A larger one gets a cycle of the stack's multigrid.
+ * Collective.
+ */
+CoarseSolve make_coarse_solve(const Stack &stack, const Partition &partition,
+                              const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows,
+                              double most_direct = 5000);
+} // namespace PDDSparse::internal::one_pass

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/problem/flux_walls.h>
+
+namespace PDDSparse::internal
+{
+struct SymmetricTensor
+{
+  double xx, xy, yy;
+
+  double along(const int axis) const { return axis == 0 ? xx : yy; }
+  Point times(const Point &vector) const { return {dot({xx, xy}, vector), dot({xy, yy}, vector)}; }
+  double determinant() const { return xx * yy - xy * xy; }
+  double largest_eigenvalue() const;
+  double smallest_eigenvalue() const { return determinant() / largest_eigenvalue(); }
+};
+
+/**
+ * All that decides the matrices: the domain, the kinds of its walls, and the coefficients of
+ *
+ *   -div(K grad u) + beta . grad u + gamma u,   with n . K grad u + alpha u on flux walls.
+ *
+ * In generator form the first term is -K : grad grad u, with K = A/2, beta = -d and gamma = -c.
+ * Each value is checked where it is evaluated, and a bad one throws InputError.
+ */
+class Equation
+{
+public:
+  /// The domain's flux walls must be marked.
+  Equation(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
+           const GivenFields &given);
+
+  const Domain &domain() const { return *shape; }
+  bool is_divergence_form() const { return sign > 0; }
+
+  SymmetricTensor diffusion(const Point &point) const;
+  Point drift(const Point &point) const;
+  double reaction(const Point &point) const;
+  /// alpha, on a flux wall.
+  double transfer(const Point &point, const OnWall &wall) const
+  {
+    return transfer_field.value(point, wall);
+  }
+
+  /// The length of the walls with given values, and the integral of alpha over the others.
+  double fixed_length() const { return length_of_fixed_walls; }
+  double total_transfer() const { return integral_of_transfer; }
+
+  /// Throws InputError if a connected part has nothing that holds u in place. Collective.
+  void check_uniqueness(const Team &team) const;
+
+  /// The d of the generator form. It differentiates K within `reach` of the point.
+  Point path_drift(const Point &point, const Point &reach) const;
+
+  bool has_isotropic_diffusion() const { return diffusion_field.size() == 1; }
+  bool has_constant_diffusion() const { return is_constant(diffusion_field); }
+  bool has_constant_drift() const { return is_constant(drift_field); }
+  bool has_constant_reaction() const { return is_constant(reaction_field); }
+  bool has_constant_operator() const
+  {
+    return has_constant_diffusion() && has_constant_drift() && has_constant_reaction();
+  }
+  bool is_self_adjoint() const;
+  /// Constant diffusion, with neither drift nor reaction.
+  bool is_brownian() const;
+
+private:
+  const Domain *shape;
+  double sign;
+  Field diffusion_field;
+  Field drift_field;
+  Field reaction_field;
+  WallField transfer_field;
+  double length_of_fixed_walls = 0;
+  double integral_of_transfer = 0;
+};
+} // namespace PDDSparse::internal

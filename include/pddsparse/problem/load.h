@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/problem/equation.h>
+
+namespace PDDSparse::internal
+{
+/// A point of the boundary at which g jumps.
+struct BoundaryJump
+{
+  Point point;
+  /// The limit of u along the normal there, or along the diagonal at a corner.
+  double value;
+};
+
+/**
+ * The right-hand sides f, g and q of an Equation, for v = u - offset(). The offset is the middle of
+ * g's range, or the mean of q/alpha if there is no g, so that no solver spends digits on it. Each
+ * value is checked where it is evaluated, and a bad one throws InputError.
+ */
+class Load
+{
+public:
+  /// Over a length of the domain's width. A feature of g that falls between them goes unseen.
+  static constexpr int n_boundary_samples = 4096;
+
+  /// Jumps of g that are far below `tolerance` do not count as jumps.
+  Load(const Settings::Problem &settings, const Scope &scope, const Equation &equation,
+       double tolerance, const GivenFields &given);
+
+  double offset() const { return middle; }
+  /// Half of g's range.
+  double boundary_amplitude() const { return amplitude; }
+  const std::vector<BoundaryJump> &boundary_jumps() const { return jumps; }
+
+  /// With the sign of the divergence form.
+  double source(const Point &point) const;
+  bool has_constant_source() const;
+  double boundary_value(const Point &point, int id) const;
+  /// At the closest point of a wall that has values.
+  double boundary_value(const Point &point) const;
+  /// q, on a flux wall.
+  double flux(const Point &point, const OnWall &wall) const
+  {
+    return flux_field.value(point, wall) - middle * equation->transfer(point, wall);
+  }
+
+  bool has_exact_solution() const { return !exact_field.empty(); }
+  /// Of v.
+  double exact_solution(const Point &point) const;
+  /// For output: a formula that is singular at a corner must not cost the user the results.
+  double exact_solution_or_nan(const Point &point) const;
+
+private:
+  void inspect_boundary(double tolerance);
+  double level_of_flux_walls() const;
+  void find_jumps_on(const Arc &arc);
+  void find_jump_at(const Domain::Corner &corner);
+  double given_boundary_value(const Point &point, int id) const;
+  std::vector<double> samples_on(const Arc &arc) const;
+
+  const Equation *equation;
+  const Domain *shape;
+  Box box;
+  Field source_field;
+  Field boundary_field;
+  std::map<int, Field> boundary_fields_by_id;
+  WallField flux_field;
+  Field exact_field;
+  double middle = 0;
+  double amplitude = 0;
+  double least_jump = 0;
+  std::vector<BoundaryJump> jumps;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/rows/monte_carlo.h>
+#include <pddsparse/statistical/knot_refinement.h>
+
+namespace PDDSparse::internal
+{
+/// The same discretisation, shared out by the steps that the rows took, if that is worth
+/// factorising the squares again. Collective.
+std::optional<KnotDiscretisation> rebalanced(const StatisticalContext &context,
+                                             const KnotDiscretisation &chosen,
+                                             const MonteCarloRows &rows);
+} // namespace PDDSparse::internal

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/discretisation/difference.h>
+#include <pddsparse/discretisation/outflows.h>
+#include <pddsparse/statistical/knot_solve.h>
+
+namespace PDDSparse::internal
+{
+/// What interpolation and the subdomain solves cost in accuracy, whatever the kind of rows.
+struct DiscretisationError
+{
+  ErrorMap bound;
+  /// For each owned knot.
+  Vector at_knots;
+  Vector reference_at_knots;
+  ReferenceOutflows outflows;
+  double of_interpolation = 0;
+  double of_subdomains = 0;
+  /// What to change, if the bound is above its target.
+  std::string remedy;
+};
+
+struct KnotDiscretisation
+{
+  std::shared_ptr<const Skeleton> skeleton;
+  std::shared_ptr<const Subdomains> subdomains;
+  double seconds_to_factorise = 0;
+  /// Both empty if nothing was to be chosen, and nothing to be estimated.
+  std::optional<PatchwiseSolve> solve;
+  std::optional<DiscretisationError> error;
+  /// Null unless they are kept for further loads, or come from the first.
+  std::shared_ptr<Operators> operators;
+};
+
+/// With knots that crowd as the mesh's cells do. Collective.
+std::shared_ptr<const Skeleton> make_skeleton(const std::shared_ptr<const Partition> &partition,
+                                              const Mesh &mesh,
+                                              const Skeleton::AdditionalData &data);
+
+/**
+ * Chooses the squares, knots and cells that the user left open, so that their error is below
+ * `target`. Noise would drown that error in a Monte Carlo solution, so it is measured with
+ * deterministic rows: a solve is repeated with a higher degree, and then with more knots.
+ * Collective.
+ */
+KnotDiscretisation discretise(const StatisticalContext &context, double target);
+} // namespace PDDSparse::internal

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/trajectory/scalar_lane.h>
+#include <pddsparse/trajectory/sphere_frame.h>
+
+// The paths of the one-pass scheme one at a time: the scalar reference, and the work of a GPU
+// thread.
+namespace PDDSparse::internal::trajectory::one_lane
+{
+#define PDDSPARSE_STEP PDDSPARSE_PORTABLE
+#include <pddsparse/trajectory/sphere_step-inl.h>
+#undef PDDSPARSE_STEP
+
+/// Walks one of a call's paths, which are numbered job after job. It calls `add(index, amount)` for
+/// each addition to the call's visits.
+template <int dim, typename Add>
+PDDSPARSE_PORTABLE PathEnd walk_on_spheres(const SphereView &view, const std::size_t number,
+                                           const Add &add)
+{
+  const SphereJob &job = view.jobs[number / view.n_paths];
+  const auto path = static_cast<std::uint32_t>(number % view.n_paths);
+  const SphereFrame<dim> frame(view, job);
+  const PairStart pair = start_pair(view, job, path / 2);
+  SphereWalker<dim> w{{},
+                      0,
+                      given_up,
+                      0,
+                      1,
+                      0,
+                      path % 2 == 0 ? 1.F : -1.F,
+                      1 / static_cast<float>(n_pairs(view)),
+                      pair.first_turn,
+                      pair.random[0],
+                      pair.random[1],
+                      pair.random[2],
+                      pair.random[3]};
+  Sphere<dim> sphere{};
+  for (std::uint32_t step = 0;
+       step < view.step_limit && step_on_sphere(frame, frame, step == 0, w, sphere); ++step)
+    for (int source = 0; source < frame.patch.n_sources && sphere.weight > 0; ++source)
+      if (const Bits amount = visit(sphere, frame.source(source), frame.patch.n_reflecting > 0);
+          amount > 0)
+        add(job.first_visit + source, amount);
+
+  PathEnd end{
+      {}, w.loss, static_cast<std::int32_t>(w.facet), static_cast<std::uint32_t>(w.n_steps)};
+  for (int axis = 0; axis < dim; ++axis)
+    end.at[axis] = w.x[axis];
+  return end;
+}
+} // namespace PDDSparse::internal::trajectory::one_lane

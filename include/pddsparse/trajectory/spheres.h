@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/trajectory/types.h>
+
+#include <cmath>
+
+// What the kernel of the one-pass scheme sees, in two or three dimensions. Its paths jump from
+// sphere to sphere. Places are in sides of a square, from a corner of the patch's table.
+namespace PDDSparse::internal::trajectory
+{
+constexpr int most_axes = 3;
+
+/// A flat part of a patch's boundary: a segment in the plane, and a rectangle in space.
+struct Facet
+{
+  double centre[most_axes];
+  /// Inward, of unit length.
+  double normal[most_axes];
+  double tangents[most_axes - 1][most_axes];
+  /// Along the tangents. They are infinite for a whole side of the patch.
+  double half_widths[most_axes - 1];
+  /// These two are for a flux wall: how large a sphere that crosses it may be, and alpha / k.
+  float room;
+  float transfer;
+};
+
+/// A knot inside a patch, at which the paths of the patch tally its Green's function.
+struct Source
+{
+  double at[most_axes];
+  /// The radius within which that is smoothed, since a knot stands for more than a point.
+  float core;
+};
+
+/**
+ * The floats of one cell of a table. The operator is k (A : grad grad + (A grad log k + d) . grad -
+ * c), where A = L L' has determinant 1. Radii are measured in A's metric, in which its ellipses are
+ * round.
+ */
+enum SphereCell
+{
+  cell_log_conductivity,
+  cell_reaction,
+  /// How large a sphere may be before the coefficients change too much on it.
+  cell_reach,
+  /// Of d, in the metric.
+  cell_speed,
+  cell_drift = 4,
+  /// The lower triangle of L, row by row.
+  cell_shape = 8
+};
+
+PDDSPARSE_PORTABLE constexpr int floats_per_sphere_cell(const int dim)
+{
+  return 4 * (dim + 1);
+}
+
+struct SpherePatch
+{
+  /// First come the facets that end a path, and then the flux walls.
+  std::uint32_t first_facet = 0;
+  int n_absorbing = 0;
+  int n_reflecting = 0;
+  std::uint32_t first_source = 0;
+  int n_sources = 0;
+  /// Its table covers two squares each way from the origin, with x running fastest. With no cells
+  /// to a side it is one cell for all.
+  std::uint32_t first_cell_float = 0;
+  int cells_per_side = 0;
+  bool has_drift = false;
+  bool has_varying_conductivity = false;
+  /// The sources lie where a coordinate that is marked here is 1.
+  bool has_sources_across[most_axes] = {};
+  /// Paths come at least this close before they end, so that they see small holes.
+  float widest_shell = 1;
+};
+
+/// All paths of one knot. They depend on nothing but the job, its patch and the seed.
+struct SphereJob
+{
+  std::uint64_t knot;
+  std::uint32_t patch;
+  /// Where its tallies start.
+  std::uint32_t first_visit;
+  double start[most_axes];
+  /// Strong drift makes no sphere smaller than this.
+  float least_radius;
+};
+
+/// Many knots on many patches: a knot has only some 200 steps.
+struct SphereCall
+{
+  int dim = 2;
+  std::uint32_t seed = 1;
+  std::uint32_t n_paths = 32;
+  std::uint32_t step_limit = 1000;
+  std::vector<SpherePatch> patches;
+  std::vector<Facet> facets;
+  std::vector<Source> sources;
+  std::vector<float> cells;
+  std::vector<SphereJob> jobs;
+
+  std::size_t n_visits() const
+  {
+    return jobs.empty() ? 0 : jobs.back().first_visit + patches[jobs.back().patch].n_sources;
+  }
+};
+
+/// In place of a facet: reaction and cooled walls took all its weight, or it was given up.
+enum PathFate
+{
+  spent = -1,
+  given_up = -2
+};
+
+struct PathEnd
+{
+  /// From the knot.
+  float at[most_axes];
+  /// 1 less the weight, which keeps its digits when little is lost.
+  float loss;
+  /// Among the patch's, or a PathFate.
+  std::int32_t facet;
+  std::uint32_t n_steps;
+};
+
+/// Tallies are whole numbers of this many to the unit, so that their sums do not depend on the
+/// order.
+constexpr float visit_scale = 0x1p15F;
+
+struct SphereTallies
+{
+  SphereTallies() = default;
+  explicit SphereTallies(const SphereCall &call)
+    : ends(call.jobs.size() * call.n_paths), visits(call.n_visits(), 0)
+  {
+  }
+
+  /// Job after job, for each path.
+  std::vector<PathEnd> ends;
+  /// Job after job, for each source of its patch.
+  std::vector<std::uint64_t> visits;
+};
+
+/// The patch's Green's function for k = 1, from one source's tally.
+inline double green_of(const SphereCall &call, const Source &source, const std::uint64_t visits)
+{
+  return static_cast<double>(visits) / (visit_scale * static_cast<double>(call.n_paths) * M_PI *
+                                        (call.dim == 2 ? 8 : 4 * source.core));
+}
+} // namespace PDDSparse::internal::trajectory

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/blind_spots.h>
+
+namespace PDDSparse::internal
+{
+double distance_to_jumps(const Problem &problem, const Point &point)
+{
+  const Box &box = problem.domain().bounding_box();
+  double least = HUGE_VAL;
+  for (const BoundaryJump &jump : problem.load().boundary_jumps())
+    least = std::min(least, std::max(std::abs(point[0] - jump.point[0]) / box.width(0),
+                                     std::abs(point[1] - jump.point[1]) / box.width(1)));
+  return least / jump_radius;
+}
+
+double weight_near_jumps(const Problem &problem, const Box &cell)
+{
+  double reach = 0;
+  for (const Point &corner : {cell.lower, cell.upper, Point{cell.lower[0], cell.upper[1]},
+                              Point{cell.upper[0], cell.lower[1]}})
+    reach = std::max(reach, distance_to_jumps(problem, corner));
+  return reach > 1 ? 1 : 0.2 * reach;
+}
+
+BlindSpots::BlindSpots(const Context &context, const double target, const int degree,
+                       const bool only_load)
+  : context(context), target(target), n_skipped(only_load ? context.survey.n_of_operator() : 0),
+    points(gauss_rule(degree + 2).points), basis(points),
+    to_modes(legendre_values(points, degree + 1))
+{
+}
+
+double BlindSpots::n_lattice_points(const Box &cell) const
+{
+  const Box &whole = context.problem.domain().bounding_box();
+  return Survey::n_points *
+         std::max(cell.width(0) / whole.width(0), cell.width(1) / whole.width(1)) * (1 + 1e-9);
+}
+
+bool BlindSpots::hides_data(const Box &cell) const
+{
+  const std::vector<Survey::Samples> &data = context.survey.varying_data();
+  return n_lattice_points(cell) >= 1 &&
+         std::any_of(data.begin() + n_skipped, data.end(),
+                     [&](const Survey::Samples &samples) { return hides(cell, samples); });
+}
+
+bool BlindSpots::hides(const Box &cell, const Survey::Samples &samples) const
+{
+  std::array<std::vector<int>, 2> indices;
+  std::array<Vector, 2> fractions;
+  for (int axis = 0; axis < 2; ++axis)
+    for (int i = 0; i < Survey::n_points; ++i)
+      if (const double fraction =
+              (context.survey.coordinates(axis)[i] - cell.lower[axis]) / cell.width(axis);
+          fraction > 1e-6 && fraction < 1 - 1e-6)
+      {
+        indices[axis].push_back(i);
+        fractions[axis].push_back(fraction);
+      }
+  const auto n = static_cast<int>(points.size());
+  Matrix own(n, n);
+  for (int j = 0; j < n; ++j)
+    for (int i = 0; i < n; ++i)
+      own(i, j) = samples.function({cell.at(0, points[i]), cell.at(1, points[j])});
+
+  const Matrix modes = to_modes.solve(to_modes.solve(own).transposed());
+  double tail = 1e-12 * largest_magnitude(own.values());
+  for (int j = 0; j < n; ++j)
+    for (int i = 0; i < n; ++i)
+      tail += std::max(i, j) >= n - 2 ? std::abs(modes(i, j)) : 0;
+
+  Matrix mismatch = samples.values.selection(indices[0], indices[1]);
+  add_product(-1, product(basis.values(fractions[0]), own), basis.values(fractions[1]), mismatch,
+              Transpose::second);
+  const Domain &domain = context.problem.domain();
+  const double area_per_point = domain.bounding_box().width(0) * domain.bounding_box().width(1) /
+                                (Survey::n_points * Survey::n_points);
+  // The lattice may have met only the foot of a peak, so little is too little to matter.
+  const double least = std::max(4 * tail, 1e-5 * target / (samples.influence * area_per_point));
+  for (int j = 0; j < mismatch.n_columns(); ++j)
+    for (int i = 0; i < mismatch.n_rows(); ++i)
+      if (std::abs(mismatch(i, j)) > least &&
+          domain.contains({cell.at(0, fractions[0][i]), cell.at(1, fractions[1][j])}))
+        return true;
+  return false;
+}
+
+bool BlindSpots::hides_boundary_values(const ArcPiece &piece) const
+{
+  const double n_samples = n_lattice_points(Box{piece.at(0), piece.at(0)}.including(piece.at(1))) *
+                           Load::n_boundary_samples / Survey::n_points;
+  if (n_samples < 2)
+    return false;
+  const auto values_at = [&](Vector fractions)
+  {
+    for (double &fraction : fractions)
+    {
+      const Point point = piece.at(fraction);
+      const OnWall wall = {piece.arc->id(), piece.arc->normal(piece.parameter(fraction))};
+      // Of a flux wall, roughly what it does to u.
+      fraction = !piece.arc->is_flux ? context.problem.load().boundary_value(point, wall.id)
+                                     : (context.problem.load().flux(point, wall) +
+                                        0.77 * context.survey.solution_size() *
+                                            context.problem.equation().transfer(point, wall)) *
+                                           context.problem.domain().bounding_box().diameter() /
+                                           context.survey.central_diffusion().smallest_eigenvalue();
+    }
+    return fractions;
+  };
+  Vector lattice(static_cast<std::size_t>(n_samples));
+  for (std::size_t i = 0; i < lattice.size(); ++i)
+    lattice[i] = (static_cast<double>(i) + 0.5) / static_cast<double>(lattice.size());
+
+  const Vector own = values_at(points);
+  const Vector modes = to_modes.solve(own);
+  Vector mismatch = values_at(lattice);
+  add(-1, product(basis.values(lattice), own), mismatch);
+  const double tail = std::abs(modes.back()) + std::abs(modes[modes.size() - 2]) +
+                      1e-12 * (largest_magnitude(own) + std::abs(context.problem.load().offset()));
+  return largest_magnitude(mismatch) > std::max(4 * tail, 1e-4 * target);
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/blind_spots.h>
+#include <pddsparse/discretisation/difference.h>
+
+namespace PDDSparse::internal
+{
+ErrorMap ErrorMap::zero(const Context &context, const Partition &partition)
+{
+  ErrorMap map{Vector(partition.n_owned(), 0.), {}, Vector(context.probes.size(), 0.)};
+  for (std::size_t i = 0; i < partition.n_owned(); ++i)
+    map.places.push_back(partition.grid().point(partition.squares()[i], {0.5, 0.5}));
+  return map;
+}
+
+void ErrorMap::note(const Context &context, const Partition &partition, const std::size_t square,
+                    const Vector &errors, const PointSet &points)
+{
+  for (std::size_t k = 0; k < errors.size(); ++k)
+    if (!(std::abs(errors[k]) <= by_square[square]))
+      if (const Point point = partition.grid().point(partition.squares()[square], points[k]);
+          distance_to_jumps(context.problem, point) >= 1)
+      {
+        by_square[square] = std::isnan(errors[k]) ? HUGE_VAL : std::abs(errors[k]);
+        places[square] = point;
+      }
+}
+
+double ErrorMap::largest(const Team &team) const
+{
+  return team.max(std::max(largest_magnitude(by_square), largest_magnitude(at_probes)));
+}
+
+std::string ErrorMap::place_of_largest(const Context &context) const
+{
+  const auto square = std::max_element(by_square.begin(), by_square.end());
+  const auto probe = std::max_element(at_probes.begin(), at_probes.end());
+  if (probe != at_probes.end() && *probe > largest_magnitude(by_square))
+    return context.team.text_of_largest(*probe,
+                                        point_text(context.probes[probe - at_probes.begin()]));
+  return square == by_square.end() ? context.team.text_of_largest(-1, "")
+                                   : context.team.text_of_largest(
+                                         *square, point_text(places[square - by_square.begin()]));
+}
+
+void ErrorMap::include(const ErrorMap &other)
+{
+  for (std::size_t i = 0; i < by_square.size(); ++i)
+    if (other.by_square[i] > by_square[i])
+    {
+      by_square[i] = other.by_square[i];
+      places[i] = other.places[i];
+    }
+  for (std::size_t i = 0; i < at_probes.size(); ++i)
+    at_probes[i] = std::max(at_probes[i], other.at_probes[i]);
+}
+
+void ErrorMap::add(const double constant)
+{
+  for (Vector *errors : {&by_square, &at_probes})
+    for (double &error : *errors)
+      error += constant;
+}
+
+void ErrorMap::add(const double factor, const ErrorMap &other)
+{
+  for (std::size_t i = 0; i < by_square.size(); ++i)
+    places[i] = factor * other.by_square[i] > by_square[i] ? other.places[i] : places[i];
+  internal::add(factor, other.by_square, by_square);
+  internal::add(factor, other.at_probes, at_probes);
+}
+
+Vector probe_bounds(const Context &context, const Partition &partition, const ErrorMap &map)
+{
+  Vector bounds = map.at_probes;
+  for (std::size_t i = 0; i < bounds.size(); ++i)
+    if (const Square square = partition.square_at(context.probes[i]);
+        partition.owner(square) == context.team.rank())
+      bounds[i] = std::max(bounds[i], map.by_square[partition.index_of(square)]);
+  return context.team.max(bounds);
+}
+
+ErrorMap difference(const Context &context, const Solution &solution, const Solution &reference)
+{
+  const Partition &partition = reference.partition();
+  ErrorMap map = ErrorMap::zero(context, partition);
+  context.team.for_each(partition.n_owned(),
+                        [&](const std::size_t index)
+                        {
+                          const PointSet points = reference.subdomains()[index].check_points();
+                          Vector gaps = solution.values(index, points);
+                          add(-1, reference.values(index, points), gaps);
+                          map.note(context, partition, index, gaps, points);
+                        });
+
+  map.at_probes = solution.values(context.probes);
+  add(-1, reference.values(context.probes), map.at_probes);
+  for (double &gap : map.at_probes)
+    gap = std::abs(gap);
+  return map;
+}
+
+ErrorMap subdomain_error(const Context &context, const Solution &solution,
+                         const Solution &reference)
+{
+  ErrorMap map = difference(context, solution, reference);
+  ErrorMap on_walls = ErrorMap::zero(context, solution.partition());
+  context.team.for_each(solution.partition().n_owned(),
+                        [&](const std::size_t index)
+                        {
+                          auto [points, misfits] = solution.subdomains()[index].wall_values();
+                          if (misfits.empty())
+                            return;
+                          add(-1, solution.values(index, points), misfits);
+                          on_walls.note(context, solution.partition(), index, misfits, points);
+                        });
+  // The difference is an estimate, and gets a factor of two; the misfit is known.
+  map.add(1, ErrorMap(map));
+  map.include(on_walls);
+  return map;
+}
+
+double rounding_error(const Context &context)
+{
+  return (context.problem.domain().is_rectangle() ? 1e-14 : 1e-11) *
+             context.survey.solution_size() +
+         4e-16 * std::abs(context.problem.load().offset());
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/grid_choice.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// The fourth differences of the data along the lattice lines nearest to the grid's lines.
+double roughness(const Survey &survey, const int axis, const int n_squares)
+{
+  double largest = 0;
+  for (const Survey::Samples &samples : survey.varying_data())
+    for (int line = 1; line < n_squares; ++line)
+      for (int offset = -3; offset < 3; ++offset)
+      {
+        const int across =
+            std::clamp(line * Survey::n_points / n_squares + offset, 0, Survey::n_points - 1);
+        const auto value = [&](const int along)
+        { return axis == 0 ? samples.values(across, along) : samples.values(along, across); };
+        for (int k = 2; k < Survey::n_points - 2; ++k)
+          largest = std::max(largest, samples.influence *
+                                          std::abs(value(k - 2) - 4 * value(k - 1) + 6 * value(k) -
+                                                   4 * value(k + 1) + value(k + 2)));
+      }
+  return largest;
+}
+
+/// In sides, from the nearest interior line to a jump of g that no line ends on. Along a line that
+/// does end on a jump, u is smooth.
+double clearance(const Problem &problem, const Box &box, const int axis, const int n_squares)
+{
+  double least = 0.25;
+  for (const BoundaryJump &jump : problem.load().boundary_jumps())
+  {
+    const double sides = (jump.point[axis] - box.lower[axis]) / box.width(axis) * n_squares;
+    const double distance = std::abs(sides - std::clamp(std::round(sides), 1., n_squares - 1.));
+    least = distance > 1e-8 ? std::min(least, distance) : least;
+  }
+  return least;
+}
+} // namespace
+
+std::optional<Point> stray_jump(const Survey &survey, const Grid &grid, const int axis)
+{
+  for (const Survey::Jump &jump : survey.diffusion_jumps())
+    if (const double sides = grid.in_sides(axis, jump.point[axis]);
+        jump.axis == axis && std::abs(sides - std::round(sides)) > 1e-8)
+      return jump.point;
+  return std::nullopt;
+}
+
+Grid grid_of(const Settings::Decomposition &keys, const Box &box)
+{
+  return {
+      box,
+      {static_cast<int>(keys.subdomains.value()[0]), static_cast<int>(keys.subdomains.value()[1])}};
+}
+
+Grid first_grid(const Settings &settings, const Problem &problem, const Survey &survey,
+                const GridRule rule)
+{
+  Grid grid{problem.domain().bounding_box(), {}};
+  if (settings.decomposition.subdomains)
+    return grid_of(settings.decomposition, grid.box);
+
+  // Squares in the coordinates that make the diffusion isotropic, as far as that stays cheap.
+  const SymmetricTensor diffusion = survey.central_diffusion();
+  const double aspect =
+      grid.box.width(0) / grid.box.width(1) * std::sqrt(diffusion.yy / diffusion.xx);
+  const double negligible = 1e-3 * survey.solution_size() / (grid.box.width(0) * grid.box.width(1));
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    const auto usual = static_cast<int>(
+        std::lround(std::clamp(4 * std::sqrt(axis == 0 ? aspect : 1 / aspect), 2., 32.)));
+    const auto difficulty = [&](const int n)
+    {
+      return (roughness(survey, axis, n) + negligible) /
+             std::pow(clearance(problem, grid.box, axis, n), 3);
+    };
+    grid.n_squares[axis] = usual;
+    if (!survey.diffusion_jumps().empty())
+    {
+      for (int n = 256; n >= usual; --n)
+        grid.n_squares[axis] =
+            stray_jump(survey, {grid.box, {n, n}}, axis) ? grid.n_squares[axis] : n;
+      continue;
+    }
+    // On other shapes knots crowd wherever cells do.
+    if (rule == GridRule::for_even_knots && problem.domain().is_rectangle())
+      for (const int n : {usual + 1, std::max(2, usual - 1), usual + 2, usual + 3})
+        if (difficulty(n) < difficulty(grid.n_squares[axis]) / 8)
+          grid.n_squares[axis] = n;
+  }
+  return grid;
+}
+} // namespace PDDSparse::internal

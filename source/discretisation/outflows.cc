@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/outflows.h>
+
+namespace PDDSparse::internal
+{
+ReferenceOutflows reference_outflows(const std::vector<const Solution *> &solutions)
+{
+  ReferenceOutflows result{solutions.front()->outflows(), {}};
+  result.errors.assign(result.values.size(), 1e-10 * largest_magnitude(result.values));
+  for (auto better = solutions.begin() + 1; better != solutions.end(); ++better)
+  {
+    const Vector before = std::exchange(result.values, (*better)->outflows());
+    for (std::size_t k = 0; k < before.size(); ++k)
+      result.errors[k] += std::abs(result.values[k] - before[k]);
+  }
+  return result;
+}
+
+std::vector<Summary::BoundaryFlux> boundary_fluxes(const Solution &solution,
+                                                   const ReferenceOutflows &reference)
+{
+  const Vector outflows = solution.outflows();
+  std::vector<Summary::BoundaryFlux> result;
+  for (const int id : solution.partition().domain().ids())
+  {
+    const std::size_t k = result.size();
+    result.push_back({id, outflows[k], std::nullopt});
+    if (!reference.values.empty())
+      result[k].error_bar = std::abs(outflows[k] - reference.values[k]) + reference.errors[k];
+  }
+  return result;
+}
+} // namespace PDDSparse::internal

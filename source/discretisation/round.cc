@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/round.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Over the squares' check points, since there are no knots.
+std::optional<Summary::Error> error_in_squares(const Context &context, const Solution &solution)
+{
+  if (!context.problem.load().has_exact_solution())
+    return std::nullopt;
+  std::vector<Vector> errors(solution.partition().n_owned());
+  context.team.for_each(
+      errors.size(),
+      [&](const std::size_t square)
+      {
+        // A sample is enough, and spares the time that a long formula would add to the solver's.
+        const PointSet all = solution.subdomains()[square].check_points();
+        const auto stride =
+            1 + 2 * static_cast<std::size_t>(static_cast<double>(all.size()) *
+                                             solution.partition().n_squares() / 2e4);
+        const Vector values = solution.values(square, all);
+        for (std::size_t k = stride / 2; k < all.size(); k += stride)
+          if (const Point fractions = all[k];
+              std::min(fractions[0], fractions[1]) > 0 && std::max(fractions[0], fractions[1]) < 1)
+            errors[square].push_back(
+                values[k] - context.problem.load().exact_solution(solution.mesh().grid().point(
+                                solution.partition().squares()[square], fractions)));
+      });
+  Vector all;
+  for (const Vector &own : errors)
+    all.insert(all.end(), own.begin(), own.end());
+  return error_summary(context, all);
+}
+
+void add_knots(const Context &context, Round &round, Outcome &outcome)
+{
+  const Discretisation &discretisation = *round.level.discretisation;
+  outcome.has_knots = true;
+  outcome.knot_values = round.answer->trace.values;
+  for (std::size_t square = 0; square < discretisation.n_squares(); ++square)
+    for (int knot = discretisation.first_unknown(square);
+         knot < discretisation.first_unknown(square + 1); ++knot)
+    {
+      outcome.knot_positions.push_back(
+          discretisation.mesh().grid().point({0, 0}, discretisation.owned_node(knot).at));
+      // Two errors can cross at a point by chance, so a bar is the bound for its whole square.
+      outcome.knot_bars.push_back(round.bound.by_square[square]);
+    }
+  Summary::Phase &phase = outcome.summary.phases.back();
+  phase.error = error_at_knots(context, outcome.knot_positions, outcome.knot_values);
+  outcome.records = {{phase.name, outcome.knot_values, std::move(round.knots->rows)}};
+  outcome.system = std::move(round.knots->system);
+  outcome.knot_numbers = std::move(round.knots->numbers);
+}
+} // namespace
+
+LevelSolve::LevelSolve(const Context &context, const Level &level,
+                       const std::shared_ptr<const Subdomains> &loaded,
+                       const std::optional<Vector> &guess, const Effort effort)
+  : trace(
+        level.solver->solve(context, level.discretisation->right_hand_side(*loaded), guess, effort))
+{
+  const Stopwatch stopwatch;
+  solution = level.discretisation->solution(loaded, trace.values);
+  trace.phase.seconds.subdomains += stopwatch.seconds();
+}
+
+void Round::judge(const Context &context)
+{
+  // The bound is twice the difference, and so holds twice the reference's own error.
+  of_iterations = answer->trace.error + 2 * reference->trace.error;
+  bound = subdomain_error(context, *answer->solution, *reference->solution);
+  bound.add(rounding_error(context) + of_iterations);
+  error = bound.largest(context.team);
+
+  const Mesh &mesh = answer->solution->mesh();
+  context.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1],
+                   " squares, degree ", mesh.degree(), ", ",
+                   count_text(answer->solution->subdomains().n_dofs()), " DoFs, ",
+                   answer->trace.phase.iterations, " + ", reference->trace.phase.iterations,
+                   " iterations: error ", error);
+}
+
+Outcome Round::outcome(const Context &context)
+{
+  Outcome result(context, std::move(*answer->solution));
+  Summary &summary = result.summary;
+  Summary::Phase &phase = summary.phases.emplace_back(answer->trace.phase);
+  phase.seconds = slowest(context.team, phase.seconds);
+
+  Vector counts = {static_cast<double>(answer->trace.values.size()), 0};
+  if (knots)
+    for (const RowStatistics &row : knots->rows)
+      counts[1] += row.n_paths > 0 ? 1 : 0;
+  counts = context.team.sum(counts);
+  summary.interface_unknowns = static_cast<std::uint64_t>(counts[0]);
+  if (knots)
+  {
+    summary.knots = summary.interface_unknowns;
+    summary.monte_carlo_rows = static_cast<std::uint64_t>(counts[1]);
+    summary.deterministic_rows = summary.knots - summary.monte_carlo_rows;
+    add_knots(context, *this, result);
+  }
+  else
+    phase.error = error_in_squares(context, result.solution);
+
+  result.settings.linear_solver.residual_reduction = answer->trace.reduction;
+  summary.boundary_fluxes = boundary_fluxes(
+      result.solution, reference_outflows({&result.solution, &*reference->solution}));
+  summary.budget = {0, 0, 0, 0, error - of_iterations, of_iterations, error};
+  result.probe_bars = probe_bounds(context, result.solution.partition(), bound);
+  return result;
+}
+} // namespace PDDSparse::internal

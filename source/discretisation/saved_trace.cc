@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/features.h>
+#include <pddsparse/discretisation/saved_trace.h>
+#include <pddsparse/settings/keys.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+const std::array<const char *, 5> mesh_keys = {"Subdomains", "Subdomain degree", "Subdomain cells",
+                                               "Extra cell lines", "Refined cells"};
+} // namespace
+
+void SavedTrace::restore(MeshPlan &plan)
+{
+  if (context.checkpoint == nullptr || context.checkpoint->mesh().empty())
+    return;
+  Settings saved;
+  for (const char *key : mesh_keys)
+    saved.set(text("Decomposition/", key), context.checkpoint->mesh().at(key));
+  const std::shared_ptr<const Mesh> mesh = plan.mesh_of(saved.decomposition);
+  is_restored = context.checkpoint->tolerances().size() == 1 ||
+                (mesh->degree() >= plan.mesh()->degree() &&
+                 !hides_features({context, plan.target, mesh->degree()}, *mesh));
+  if (is_restored)
+    plan.go_on_from(*mesh);
+}
+
+std::optional<Vector> SavedTrace::take_trace(const Discretisation &discretisation)
+{
+  if (!std::exchange(is_restored, false))
+    return std::nullopt;
+  Vector trace(discretisation.unknowns().n_owned(), 0.);
+  const auto take = [&](const Record &record)
+  {
+    // It is only a guess, so a square whose nodes rounding has changed can do without.
+    const int square = discretisation.partition().index_of(
+        GridId::crossing(discretisation.mesh().grid(), record.id));
+    const int first = discretisation.first_unknown(square);
+    if (const auto values = WordReader(record.contents).take<Vector>();
+        static_cast<int>(values.size()) == discretisation.first_unknown(square + 1) - first)
+      std::copy(values.begin(), values.end(), trace.begin() + first);
+  };
+  return context.checkpoint->restore_trace(discretisation.partition(), take) ? std::optional(trace)
+                                                                             : std::nullopt;
+}
+
+void SavedTrace::note(std::shared_ptr<const Mesh> mesh)
+{
+  latest_mesh = std::move(mesh);
+  latest.reset();
+  save_if_due();
+}
+
+void SavedTrace::note(std::shared_ptr<const Discretisation> discretisation, const Vector &trace)
+{
+  latest_mesh = discretisation->subdomains().shared_mesh();
+  latest = std::move(discretisation);
+  latest_trace = trace;
+  save_if_due();
+}
+
+void SavedTrace::save_if_due()
+{
+  is_saved = context.checkpoint == nullptr || !context.checkpoint->is_writing();
+  if (!is_saved && context.team.any(context.checkpoint->seconds_until_due() <= 0))
+    save();
+}
+
+void SavedTrace::save()
+{
+  if (is_saved)
+    return;
+  Settings used;
+  latest_mesh->record(used.decomposition);
+  std::map<std::string, std::string> mesh;
+  for (const char *key : mesh_keys)
+    mesh[key] = value_text(used, "Decomposition", key);
+
+  const auto of_square = [&](const std::size_t square)
+  {
+    Record record{GridId::of_crossing(latest_mesh->grid(), latest->partition().squares()[square]),
+                  {}};
+    pack(record.contents, Vector(latest_trace.begin() + latest->first_unknown(square),
+                                 latest_trace.begin() + latest->first_unknown(square + 1)));
+    return record;
+  };
+  is_saved = context.checkpoint->save_mesh(
+      mesh, latest ? std::optional(Records{latest->n_squares(), of_square}) : std::nullopt);
+}
+} // namespace PDDSparse::internal

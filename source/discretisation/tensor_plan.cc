@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/blind_spots.h>
+#include <pddsparse/discretisation/features.h>
+#include <pddsparse/discretisation/mesh_plan.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/settings/keys.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+constexpr int most_degree = 16;
+
+/// What automatic refinement will not go past.
+bool is_too_large(const TensorMesh &mesh)
+{
+  return mesh.n_dofs() > std::max(3e6, 2000 * mesh.grid().size()) ||
+         mesh.most_nodes_per_side() > 700;
+}
+
+/// For each cell interval of the whole grid, axis after axis and strip after strip, the largest
+/// part of the reference's modes along that axis that `degree` leaves out.
+class Indicators
+{
+public:
+  Indicators(const Context &context, const Solution &reference, const int degree)
+    : mesh(static_cast<const TensorMesh &>(reference.mesh()))
+  {
+    for (int axis = 0; axis < 2; ++axis)
+      for (int strip = 0; strip < mesh.grid().n_squares[axis]; ++strip)
+      {
+        firsts[axis].push_back(values.size());
+        values.resize(values.size() + mesh.n_cells(axis, strip), 0.);
+      }
+    const Factorisation to_modes(legendre_values(mesh.element().basis().nodes(), mesh.degree()));
+    for (std::size_t i = 0; i < reference.partition().n_owned(); ++i)
+    {
+      const Square &square = reference.partition().squares()[i];
+      add_square(
+          context.problem, square,
+          {mesh.n_nodes(0, square[0]), mesh.n_nodes(1, square[1]), reference.coefficients(i)},
+          to_modes, degree);
+    }
+    values = context.team.max(values);
+  }
+
+  double largest() const { return largest_magnitude(values); }
+  double of(const int axis, const int strip, const int cell) const
+  {
+    return values[firsts[axis][strip] + cell];
+  }
+
+private:
+  void add_square(const Problem &problem, const Square &square, const Matrix &nodal_values,
+                  const Factorisation &to_modes, const int degree)
+  {
+    const int n = mesh.degree() + 1;
+    for (int row = 0; row < mesh.n_cells(1, square[1]); ++row)
+      for (int column = 0; column < mesh.n_cells(0, square[0]); ++column)
+      {
+        const Matrix modes = to_modes.solve(
+            to_modes.solve(nodal_values.block(column * (n - 1), row * (n - 1), n, n)).transposed());
+        Point tails = {0, 0};
+        for (int high = degree + 1; high < n; ++high)
+          for (int other = 0; other < n; ++other)
+            tails = {tails[0] + std::abs(modes(other, high)),
+                     tails[1] + std::abs(modes(high, other))};
+
+        const auto corner = [&](const int offset)
+        {
+          return mesh.grid().point(square, {mesh.cuts(0, square[0])[column + offset],
+                                            mesh.cuts(1, square[1])[row + offset]});
+        };
+        const double weight = weight_near_jumps(problem, {corner(0), corner(1)});
+        for (int axis = 0; axis < 2; ++axis)
+        {
+          double &value = values[firsts[axis][square[axis]] + (axis == 0 ? column : row)];
+          value = std::max(value, weight * tails[axis]);
+        }
+      }
+  }
+
+  const TensorMesh &mesh;
+  std::array<std::vector<std::size_t>, 2> firsts;
+  Vector values;
+};
+
+TensorMesh with_marked_cells_halved(const Context &context, TensorMesh mesh,
+                                    const Solution &reference, const double reduction)
+{
+  const Indicators indicators(context, reference, mesh.degree());
+  const double threshold = indicators.largest() * marking_share(reduction);
+  const TensorMesh before = mesh;
+  for (int axis = 0; axis < 2; ++axis)
+    for (int strip = 0; strip < mesh.grid().n_squares[axis]; ++strip)
+    {
+      const Vector &cuts = before.cuts(axis, strip);
+      for (int cell = 0; cell < before.n_cells(axis, strip); ++cell)
+        if (indicators.of(axis, strip, cell) > threshold)
+          mesh.add_cut(axis, strip, (cuts[cell] + cuts[cell + 1]) / 2, 1e-7);
+    }
+  return mesh;
+}
+
+class TensorPlan : public MeshPlan
+{
+public:
+  TensorPlan(const Context &context, const double target, const GridRule rule)
+    : MeshPlan(context, target, rule), current(first(first_grid()))
+  {
+  }
+
+  std::shared_ptr<const Mesh> mesh() const override
+  {
+    return std::make_shared<TensorMesh>(current);
+  }
+
+  std::shared_ptr<const Mesh> reference() const override
+  {
+    const TensorMesh higher = current.with_degree(current.degree() + 2);
+    return std::make_shared<TensorMesh>(may_add_lines() ? higher : revealed(higher));
+  }
+
+  bool refine(const Solution &reference, const double reduction) override
+  {
+    TensorMesh finer = current;
+    if (may_add_lines())
+    {
+      finer = with_marked_cells_halved(context, current, reference, reduction);
+      // An error that is spread out is smooth, and more degrees are then the cheaper way.
+      const int step = reduction < 16 ? 2 : 4;
+      const bool is_spread = finer.n_dofs() > 2.8 * current.n_dofs() && current.n_dofs() > 2000;
+      if (is_spread && !given.subdomain_degree && current.degree() + step <= most_degree &&
+          reduction < 300)
+        finer = current.with_degree(current.degree() + step);
+    }
+    else if (!given.subdomain_degree && current.degree() < most_degree)
+      finer = current.with_degree(std::min(most_degree, current.degree() + 2));
+    else if (!given.subdomain_cells)
+      finer = with_lines_of(given,
+                            {current.grid(), current.degree(), 2 * current.equal_cells_per_side()});
+    if (finer.n_dofs() == current.n_dofs() || is_too_large(finer))
+      return false;
+    if (may_add_lines())
+      finer.absorb_halvings();
+    current = finer;
+    return true;
+  }
+
+  bool is_crowded() const override
+  {
+    return may_add_lines() && current.most_nodes_per_side() > 350;
+  }
+
+  std::shared_ptr<const Mesh> mesh_of(const Settings::Decomposition &keys) const override
+  {
+    return std::make_shared<TensorMesh>(with_lines_of(
+        keys, {grid_of(keys, current.grid().box), static_cast<int>(*keys.subdomain_degree),
+               static_cast<int>(*keys.subdomain_cells)}));
+  }
+
+  void go_on_from(const Mesh &mesh) override { current = dynamic_cast<const TensorMesh &>(mesh); }
+
+  void set_degree(const int degree) override { current = current.with_degree(degree); }
+
+  bool move_to(const Grid &doubled) override
+  {
+    TensorMesh next = may_add_lines() ? TensorMesh(doubled, current.degree(),
+                                                   std::max(1, current.equal_cells_per_side() / 2))
+                                      : first(doubled);
+    for (int axis = 0; axis < 2 && may_add_lines(); ++axis)
+      for (int strip = 0; strip < current.grid().n_squares[axis]; ++strip)
+        for (const double cut : current.cuts(axis, strip))
+          next.add_cut(axis, 2 * strip + (cut < 0.5 ? 0 : 1), cut < 0.5 ? 2 * cut : 2 * cut - 1,
+                       1e-7);
+    if (next.n_dofs() > 3e6)
+      return false;
+    current = next;
+    return true;
+  }
+
+private:
+  bool may_add_lines() const { return !given.subdomain_cells && !given.extra_cell_lines; }
+
+  TensorMesh first(const Grid &grid) const
+  {
+    const TensorMesh mesh = with_lines_of(
+        given, {grid, first_degree(11), static_cast<int>(given.subdomain_cells.value_or(1))});
+    if (mesh.most_nodes_per_side() > static_cast<int>(limits::nodes_per_side))
+      throw InputError(text("Decomposition/Extra cell lines: they give a square ",
+                            mesh.most_nodes_per_side(), " nodes a side, past the limit of ",
+                            limits::nodes_per_side));
+    return may_add_lines() ? revealed(mesh) : mesh;
+  }
+
+  static TensorMesh with_lines_of(const Settings::Decomposition &keys, TensorMesh mesh)
+  {
+    for (int axis = 0; axis < 2 && keys.extra_cell_lines; ++axis)
+      for (const double line : (*keys.extra_cell_lines)[axis])
+        mesh.add_line(axis, line);
+    return mesh;
+  }
+
+  TensorMesh revealed(const TensorMesh &mesh) const
+  {
+    TensorMesh result = mesh;
+    reveal_features({context, target, mesh.degree()}, result);
+    return is_too_large(result) ? mesh : result;
+  }
+
+  TensorMesh current;
+};
+} // namespace
+
+std::unique_ptr<MeshPlan> make_tensor_plan(const Context &context, const double target,
+                                           const GridRule rule)
+{
+  return std::make_unique<TensorPlan>(context, target, rule);
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/features.h>
+#include <pddsparse/discretisation/refinement.h>
+#include <pddsparse/discretisation/round.h>
+#include <pddsparse/discretisation/saved_trace.h>
+#include <pddsparse/discretisation/tolerance_solve.h>
+#include <pddsparse/exceptions.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+struct KeptLevels : KeptOperators
+{
+  Level level;
+  Level reference_level;
+};
+
+class ToleranceSolve : Trial
+{
+public:
+  ToleranceSolve(const Context &context, const TraceSolver::Maker &make_solver)
+    : context(context), make_solver(make_solver), tolerance(context.settings.method.tolerance),
+      saved(context)
+  {
+  }
+
+  Outcome run()
+  try
+  {
+    const bool reuses_levels = try_kept_levels();
+    std::string remedy;
+    if (!reuses_levels)
+    {
+      const std::unique_ptr<MeshPlan> plan =
+          MeshPlan::make(context, context.with_room(tolerance), GridRule::for_speed);
+      saved.restore(*plan);
+      remedy = refine_to_target(*plan, *this);
+    }
+    saved.save();
+
+    Outcome outcome = round.outcome(context);
+    outcome.summary.patch_solves =
+        static_cast<std::uint64_t>(context.team.sum(static_cast<double>(n_patch_solves)));
+    if (context.keeps_operators || reuses_levels)
+      outcome.operators = kept_levels();
+    if (round.error > tolerance)
+    {
+      outcome.worst_place = round.bound.place_of_largest(context);
+      outcome.fall_short(remedy);
+    }
+    return outcome;
+  }
+  catch (const RunError &)
+  {
+    saved.save();
+    throw;
+  }
+
+private:
+  /// Whether the first load's meshes serve this one too.
+  bool try_kept_levels()
+  {
+    const auto kept = std::dynamic_pointer_cast<KeptLevels>(context.earlier_operators);
+    if (!kept)
+      return false;
+    const Mesh &finer = kept->reference_level.discretisation->mesh();
+    if (hides_features({context, tolerance, finer.degree(), true}, finer))
+      return false;
+    const auto reloaded = [&](const Level &level)
+    {
+      return std::pair(level, std::make_shared<const Subdomains>(
+                                  context.problem, level.discretisation->subdomains()));
+    };
+    solve_round([&] { return reloaded(kept->level); },
+                [&] { return reloaded(kept->reference_level); });
+    return round.error <= tolerance;
+  }
+
+  double estimate(MeshPlan &plan) override
+  {
+    round = {};
+    if (!partition || partition->grid().n_squares != plan.mesh()->grid().n_squares)
+      partition = std::make_shared<const Partition>(context.problem.domain(), plan.mesh()->grid(),
+                                                    context.team);
+    solve_round([&] { return build(plan.mesh()); }, [&] { return build(plan.reference()); });
+    return round.error;
+  }
+
+  std::string refine(MeshPlan &plan) override
+  {
+    if (std::string remedy = remedy_for_iterations(); !remedy.empty())
+      return remedy;
+    const bool is_refined = plan.refine(*round.reference->solution, 2 * round.error / plan.target);
+    const bool wants_squares =
+        is_refined ? plan.is_crowded() : context.settings.decomposition.subdomain_cells.has_value();
+    if (!(wants_squares && plan.double_grid()) && !is_refined)
+      return plan.remedy();
+    saved.note(plan.mesh());
+    return "";
+  }
+
+  /// A level, and its squares with this load.
+  using LoadedLevel = std::pair<Level, std::shared_ptr<const Subdomains>>;
+
+  LoadedLevel build(std::shared_ptr<const Mesh> mesh)
+  {
+    Subdomains::AdditionalData data;
+    data.with_neighbours = false;
+    const auto squares =
+        std::make_shared<const Subdomains>(context.problem, std::move(mesh), partition, data);
+    const auto discretisation =
+        std::make_shared<const Discretisation>(squares, stack_of(context.settings));
+    return {{discretisation, nullptr}, squares};
+  }
+
+  void solve_round(const std::function<LoadedLevel()> &of_answer,
+                   const std::function<LoadedLevel()> &of_reference)
+  {
+    const Stopwatch stopwatch;
+    std::shared_ptr<const Subdomains> loaded;
+    std::tie(round.level, loaded) = of_answer();
+    const double seconds_on_squares = stopwatch.seconds();
+    round.answer =
+        solve(round.level, loaded, saved.take_trace(*round.level.discretisation), Effort::answer);
+    round.answer->trace.phase.seconds.subdomains += seconds_on_squares;
+    saved.note(round.level.discretisation, round.answer->trace.values);
+    round.knots = round.level.solver->report(context, round.answer->trace.values);
+    if (!context.keeps_operators && !context.settings.linear_solver.residual_reduction)
+      round.level.solver.reset();
+
+    std::tie(round.reference_level, loaded) = of_reference();
+    round.reference = solve(round.reference_level, loaded,
+                            round.reference_level.discretisation->trace_of(*round.answer->solution),
+                            Effort::reference);
+    round.judge(context);
+  }
+
+  LevelSolve solve(Level &level, const std::shared_ptr<const Subdomains> &loaded,
+                   const std::optional<Vector> &guess, const Effort effort)
+  {
+    if (!level.solver)
+      level.solver = make_solver(*level.discretisation);
+    LevelSolve result(context, level, loaded, guess, effort);
+    n_patch_solves += level.solver->take_patch_solves();
+    return result;
+  }
+
+  /// What to change if it is the iterations that keep the error up, since no mesh would then help.
+  std::string remedy_for_iterations()
+  {
+    constexpr double most_share = 0.4;
+    const Trace &trace = round.answer->trace;
+    if (context.settings.linear_solver.residual_reduction)
+    {
+      const Vector right_hand_side =
+          round.level.discretisation->right_hand_side(round.answer->solution->subdomains());
+      Vector undone =
+          round.level.solver->solve(context, right_hand_side, trace.values, Effort::reference)
+              .values;
+      add(-1, trace.values, undone);
+      if (context.team.max(largest_magnitude(undone)) > most_share * tolerance)
+        return "lower Residual reduction, or set it to auto";
+    }
+    if (round.of_iterations > most_share * std::max(tolerance, round.error))
+      return trace.remedy.empty() ? round.reference->trace.remedy : trace.remedy;
+    return "";
+  }
+
+  std::shared_ptr<KeptLevels> kept_levels() const
+  {
+    auto kept = std::make_shared<KeptLevels>();
+    kept->level = round.level;
+    kept->reference_level = round.reference_level;
+    return kept;
+  }
+
+  const Context &context;
+  const TraceSolver::Maker &make_solver;
+  double tolerance;
+  SavedTrace saved;
+  std::shared_ptr<const Partition> partition;
+  Round round;
+  std::uint64_t n_patch_solves = 0;
+};
+} // namespace
+
+Outcome solve_to_tolerance(const Context &context, const TraceSolver::Maker &make_solver)
+{
+  return ToleranceSolve(context, make_solver).run();
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/words.h>
+#include <pddsparse/discretisation/blind_spots.h>
+#include <pddsparse/discretisation/features.h>
+#include <pddsparse/discretisation/mesh_plan.h>
+#include <pddsparse/subdomain/cut_subdomain.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+class TreePlan : public MeshPlan
+{
+public:
+  TreePlan(const Context &context, const double target, const GridRule rule)
+    : MeshPlan(context, target, rule), domain(context.problem.domain()),
+      current(first(first_grid()))
+  {
+  }
+
+  std::shared_ptr<const Mesh> mesh() const override { return std::make_shared<CellTree>(current); }
+
+  std::shared_ptr<const Mesh> reference() const override
+  {
+    CellTree higher = current.with_degree(current.degree() + 2);
+    if (!may_split())
+      reveal_features({context, target, higher.degree()}, higher);
+    deepen_at_flux_corners(higher);
+    return std::make_shared<CellTree>(higher);
+  }
+
+  bool refine(const Solution &reference, const double reduction) override
+  {
+    if (!may_split())
+    {
+      const bool may_raise = !given.subdomain_degree && current.degree() < 12;
+      current = may_raise ? current.with_degree(current.degree() + 2) : current;
+      return may_raise;
+    }
+    std::vector<std::vector<std::pair<TreeCell, double>>> indicators(
+        reference.partition().n_owned());
+    Vector largest(indicators.size(), 0.);
+    context.team.for_each(indicators.size(),
+                          [&](const std::size_t i)
+                          {
+                            indicators[i] =
+                                static_cast<const CutSubdomain &>(reference.subdomains()[i])
+                                    .roughness(reference.coefficients(i), current.degree());
+                            for (auto &[cell, indicator] : indicators[i])
+                            {
+                              indicator *= weight_near_jumps(context.problem, current.box(cell));
+                              largest[i] = std::max(largest[i], indicator);
+                            }
+                          });
+    const double worst = context.team.max(largest_magnitude(largest));
+
+    Words marked;
+    bool is_worst_stuck = false;
+    for (const auto &of_square : indicators)
+      for (const auto &[cell, indicator] : of_square)
+        if (indicator > worst * marking_share(reduction))
+        {
+          is_worst_stuck =
+              is_worst_stuck || (indicator == worst && !can_split(domain, current, cell));
+          for (const TreeCell &chosen : cells_to_split(cell, reduction * indicator / worst))
+            pack(marked, chosen);
+        }
+    CellTree finer = current;
+    const bool has_marked = split_on_all_ranks(context.team, marked, finer);
+    if (context.team.any(is_worst_stuck) || !has_marked || is_too_large(finer))
+      return false;
+    current = finer;
+    return true;
+  }
+
+  bool is_crowded() const override
+  {
+    return may_split() &&
+           static_cast<double>(current.all_split().size()) > 150 * current.grid().size();
+  }
+
+  std::shared_ptr<const Mesh> mesh_of(const Settings::Decomposition &keys) const override
+  {
+    const auto tree = std::make_shared<CellTree>(grid_of(keys, current.grid().box),
+                                                 static_cast<int>(*keys.subdomain_degree),
+                                                 static_cast<int>(*keys.subdomain_cells));
+    split_as_in(keys, *tree);
+    return tree;
+  }
+
+  void go_on_from(const Mesh &mesh) override { current = dynamic_cast<const CellTree &>(mesh); }
+
+  void set_degree(const int degree) override { current = current.with_degree(degree); }
+
+  bool move_to(const Grid &doubled) override
+  {
+    CellTree next = first(doubled);
+    for (const TreeCell &cell : current.all_split())
+      if (cell.level > 0 && may_split())
+        next.split({cell.level - 1, cell.index});
+    current = next;
+    return true;
+  }
+
+private:
+  bool may_split() const { return !given.subdomain_cells && !given.refined_cells; }
+
+  static bool is_too_large(const CellTree &tree)
+  {
+    return 3. * static_cast<double>(tree.all_split().size()) * CutElement::size_at(tree.degree()) >
+           1.5e6;
+  }
+
+  static void split_as_in(const Settings::Decomposition &keys, CellTree &tree)
+  {
+    for (const Vector &cell : keys.refined_cells.value_or(std::vector<Vector>()))
+      tree.split(tree.cell_at({cell[0], cell[1]}, static_cast<int>(cell[2]) - 1));
+  }
+
+  CellTree first(const Grid &grid) const
+  {
+    CellTree tree(grid, first_degree(9), static_cast<int>(given.subdomain_cells.value_or(1)));
+    split_as_in(given, tree);
+    if (may_split())
+      reveal_features({context, target, tree.degree()}, tree);
+    return tree;
+  }
+
+  /// The cells of a level that touch a point, if they can be split.
+  std::vector<TreeCell> cells_round(const Point &tip, const int level) const
+  {
+    std::vector<TreeCell> cells;
+    const double reach = 0.2 * current.box({level, {0, 0}}).diameter();
+    for (const Point &direction : {Point{1, 1}, Point{-1, 1}, Point{1, -1}, Point{-1, -1}})
+      if (const TreeCell near = current.cell_at(moved(tip, reach, direction), level);
+          can_split(domain, current, near) && domain.overlaps(current.box(near)))
+        cells.push_back(near);
+    return cells;
+  }
+
+  /// At a strong singularity two more degrees do not halve the error, and on a flux wall no misfit
+  /// of g would show it.
+  void deepen_at_flux_corners(CellTree &tree) const
+  {
+    for (const Domain::Corner &corner : domain.corners())
+    {
+      if (!(corner.before->is_flux || corner.after->is_flux) || corner.exponent() > 0.85)
+        continue;
+      int level = 0;
+      for (const Point tip = corner.after->start(); current.is_split(
+               current.cell_at(domain.pulled_inside(moved(
+                                   tip, -10 * domain.tolerance(),
+                                   moved(corner.after->normal(0), 1, corner.before->normal(1)))),
+                               level));)
+        ++level;
+      for (const int deeper : {level, level + 1})
+        for (const TreeCell &cell : cells_round(corner.after->start(), deeper))
+          tree.split(cell);
+    }
+  }
+
+  /// The cell itself. If it holds one corner, whose singularity is then the likely
+  /// cause, also as many levels round that corner as `reduction` will need.
+  std::vector<TreeCell> cells_to_split(const TreeCell &cell, const double reduction) const
+  {
+    if (!can_split(domain, current, cell))
+      return {};
+    std::vector<TreeCell> cells = {cell};
+    const Box box = current.box(cell);
+    std::vector<const Domain::Corner *> corners;
+    for (const Domain::Corner &corner : domain.corners())
+      if ((std::abs(corner.angle - M_PI) > 0.1 || corner.exponent() < 0.85) &&
+          distance(box, corner.after->start()) <= domain.tolerance())
+        corners.push_back(&corner);
+    if (corners.size() != 1 || (corners[0]->exponent() >= 1 && cell.level < 2))
+      return cells;
+    const int n_levels = std::min(
+        8, static_cast<int>(std::log2(reduction) * std::max(0.5, 1 / corners[0]->exponent())));
+    for (int level = cell.level + 1; level < cell.level + n_levels; ++level)
+      for (const TreeCell &near : cells_round(corners[0]->after->start(), level))
+        cells.push_back(near);
+    return cells;
+  }
+
+  const Domain &domain;
+  CellTree current;
+};
+} // namespace
+
+std::unique_ptr<MeshPlan> make_tree_plan(const Context &context, const double target,
+                                         const GridRule rule)
+{
+  return std::make_unique<TreePlan>(context, target, rule);
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/assert.h>
+#include <pddsparse/one_pass/g_cycle.h>
+#include <pddsparse/one_pass/knots.h>
+
+namespace PDDSparse::internal::one_pass
+{
+GCycle::GCycle(const Team &team, const Halo &halo, PackedRows g_rows, PackedRows p_rows,
+               const std::size_t n_coarse, Vector weights,
+               const CoarseSolveMaker &make_coarse_solve)
+  : team(&team), halo(&halo), g(std::move(g_rows)), prolongation(std::move(p_rows)),
+    n_coarse(n_coarse), measure(std::move(weights))
+{
+  PDDSPARSE_ASSERT(measure.size() == g.n_rows() && prolongation.n_rows() >= g.n_rows());
+  std::vector<SparseRow> coarse(n_coarse);
+  RowSums image(n_coarse);
+  for (std::size_t knot = 0; knot < g.n_rows(); ++knot)
+  {
+    g.for_each_in(knot,
+                  [&](const int column, const double value)
+                  {
+                    prolongation.for_each_in(column, [&](const int node, const double share)
+                                             { image.add(node, value * share); });
+                  });
+    const SparseRow &sums = image.sums();
+    prolongation.for_each_in(
+        knot,
+        [&](const int node, const double share)
+        {
+          SparseRow &row = coarse[node];
+          for (std::size_t k = 0; k < sums.columns.size(); ++k)
+          {
+            const auto place = static_cast<std::size_t>(
+                std::find(row.columns.begin(), row.columns.end(), sums.columns[k]) -
+                row.columns.begin());
+            if (place == row.columns.size())
+            {
+              row.columns.push_back(sums.columns[k]);
+              row.values.push_back(0);
+            }
+            row.values[place] += share * measure[knot] * sums.values[k];
+          }
+        });
+    prolongation.for_each_in(knot,
+                             [&](const int node, const double share) { image.add(node, -share); });
+    for (std::size_t k = 0; k < sums.columns.size(); ++k)
+      smoothed_prolongation.add(sums.columns[k], -sums.values[k]);
+    smoothed_prolongation.end_row();
+    image.clear();
+  }
+  coarse_solve = make_coarse_solve(std::move(coarse));
+}
+
+double GCycle::condition_estimate() const
+{
+  const KrylovResult of_ones = krylov_solve(
+      *team, [&](const Matrix &x) { return Matrix(apply(x.values())); },
+      [&](const Matrix &b) { return Matrix(solve(b.values())); }, Matrix(Vector(g.n_rows(), 1.)),
+      {1e-4, 100});
+  Vector row_sums(g.n_rows(), 0.);
+  for (std::size_t knot = 0; knot < g.n_rows(); ++knot)
+    g.for_each_in(knot, [&](int, const double value) { row_sums[knot] += std::abs(value); });
+  const Vector norms =
+      team->max(Vector{largest_magnitude(row_sums), largest_magnitude(of_ones.solution.values())});
+  return std::max(1., norms[0] * norms[1]);
+}
+
+Vector GCycle::solve(const Vector &b) const
+{
+  Vector x(b.size(), 0.), r = b;
+  for (int k = 0; k < TUNE("pre", 0); ++k)
+  {
+    add(TUNE("omega", 1.), r, x);
+    r = b;
+    add(-1, apply(x), r);
+  }
+  Vector load(n_coarse, 0.);
+  for (std::size_t knot = 0; knot < b.size(); ++knot)
+    prolongation.for_each_in(knot, [&](const int node, const double share)
+                             { load[node] += share * measure[knot] * r[knot]; });
+  add(1, smoothed_prolongation.times(*team, coarse_solve(load)), x);
+  add(1, r, x);
+  for (int k = 0; k < TUNE("post", 0); ++k)
+  {
+    r = b;
+    add(-1, apply(x), r);
+    add(TUNE("omega", 1.), r, x);
+  }
+  return x;
+}
+} // namespace PDDSparse::internal::one_pass

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/discretisation/difference.h>
+#include <pddsparse/exceptions.h>
+#include <pddsparse/one_pass/iteration.h>
+#include <pddsparse/one_pass/one_pass.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+using namespace one_pass;
+
+/// A path takes about 6 steps. One that needs more than this is trapped, and a solve is cheaper.
+constexpr std::uint32_t steps_before_solving = 1000;
+/// If the user allows no solve.
+constexpr std::uint32_t steps_before_failing = 20000;
+constexpr int usual_most_iterations = 2000;
+
+/// Ranks and stacks must agree to a thousandth of the tolerance. Seven digits of the solution are
+/// the least, so that a slow mode that the paths underrate shows itself.
+double error_goal(const Context &context)
+{
+  return std::max(std::min(2e-4 * context.settings.method.tolerance,
+                           TUNE("digits", 2e-7) * context.survey.solution_size()),
+                  rounding_error(context));
+}
+
+class OnePass : public TraceSolver
+{
+public:
+  OnePass(const Settings &settings, const Discretisation &discretisation,
+          const trajectory::Backend &backend)
+    : discretisation(discretisation), kind_of_rows(settings.method.rows),
+      n_paths(settings.monte_carlo.paths.value_or(usual_paths)), knots(discretisation)
+  {
+    const auto is_walked = [&](const Patch &patch)
+    {
+      return kind_of_rows != Settings::Rows::deterministic &&
+             !(kind_of_rows == Settings::Rows::hybrid &&
+               discretisation.equation().domain().is_near_boundary(patch.box(knots.grid())));
+    };
+    Rows rows(knots.n_owned());
+    if (kind_of_rows != Settings::Rows::deterministic)
+      walked = walk_rows(knots, is_walked,
+                         {backend, settings.monte_carlo.seed, n_paths,
+                          may_solve() ? steps_before_solving : steps_before_failing},
+                         rows);
+    std::vector<Patch> to_solve =
+        patches_that([&](const Patch &patch) { return !is_walked(patch); });
+    to_solve.insert(to_solve.end(), walked.trapped.begin(), walked.trapped.end());
+    complete(std::move(rows), to_solve);
+    has_paths = kind_of_rows != Settings::Rows::deterministic;
+  }
+
+  Trace solve(const Context &context, const Vector &right_hand_side,
+              const std::optional<Vector> &guess, const Effort effort) override
+  {
+    const Settings::LinearSolver &given = context.settings.linear_solver;
+    IterationGoal goal = {
+        error_goal(context), given.residual_reduction,
+        static_cast<int>(given.maximum_iterations.value_or(usual_most_iterations)),
+        may_solve() && has_paths};
+    if (effort == Effort::reference)
+      goal = {
+          goal.error, {}, std::max(goal.most_iterations, usual_most_iterations), goal.is_impatient};
+
+    Trace trace{guess.value_or(Vector(knots.n_owned(), 0.)), {}};
+    const double seconds_on_rows = std::exchange(seconds_to_set_up, 0);
+    stopwatch.lap();
+    IterationResult result =
+        iterate(context, discretisation, *preconditioner, right_hand_side, goal, trace.values);
+    if (goal.is_impatient && have_paths_failed(context, result) &&
+        result.n_iterations < goal.most_iterations)
+    {
+      context.log.line("  the paths' rows are too poor here, so all patches are solved");
+      const int n_lost = result.n_iterations;
+      complete(Rows(knots.n_owned()), patches_that([](const Patch &) { return true; }));
+      has_paths = goal.is_impatient = false;
+      result =
+          iterate(context, discretisation, *preconditioner, right_hand_side, goal, trace.values);
+      result.n_iterations += n_lost;
+    }
+    if (result.end == IterationResult::too_slow &&
+        (have_paths_failed(context, result) || result.n_iterations >= goal.most_iterations))
+      throw RunError(text("GMRES did not converge: the error is still about ", result.error,
+                          " after ", result.n_iterations, " iterations; ",
+                          result.n_iterations >= goal.most_iterations
+                              ? "raise Linear solver/Maximum iterations, or "
+                              : "",
+                          remedy_for_paths()));
+
+    trace.error = result.error;
+    trace.reduction = std::clamp(result.reduction, 1e-16, 0.5);
+    trace.remedy = result.end == IterationResult::out_of_time
+                       ? "the Time limit stopped the iteration; raise it"
+                       : (have_paths_failed(context, result)
+                              ? "the iteration stalls; " + remedy_for_paths()
+                              : "rounding errors are of that size; raise Tolerance");
+    trace.phase.name = "one pass";
+    trace.phase.iterations = result.n_iterations;
+    trace.phase.seconds = {seconds_on_rows + std::exchange(seconds_to_set_up, 0), stopwatch.lap(),
+                           0};
+    if (effort == Effort::answer)
+      count_work(context, trace.phase);
+    return trace;
+  }
+
+  std::optional<KnotReport> report(const Context &context, const Vector &trace) const override
+  {
+    KnotReport result;
+    for (const std::uint32_t n_steps : preconditioner->n_steps())
+      result.rows.push_back(
+          {n_steps > 0 ? n_paths + 0. : 0., static_cast<double>(n_steps) / n_paths});
+    if (!context.settings.output.write_system)
+      return result;
+    result.system = {std::vector<SparseRow>(trace.size()), preconditioner->g().apply(trace)};
+    for (std::size_t knot = 0; knot < trace.size(); ++knot)
+      preconditioner->g().matrix().for_each_in(knot,
+                                               [&](const int column, const double value)
+                                               {
+                                                 result.system.rows[knot].columns.push_back(column);
+                                                 result.system.rows[knot].values.push_back(value);
+                                               });
+    result.numbers = knots.halo().global_numbers([](int) { return true; });
+    return result;
+  }
+
+  std::uint64_t take_patch_solves() override { return std::exchange(n_patch_solves, 0); }
+
+private:
+  bool may_solve() const { return kind_of_rows != Settings::Rows::monte_carlo; }
+
+  std::string remedy_for_paths() const
+  {
+    return may_solve() ? "set Solver = global"
+                       : "set Rows = auto, which solves the patches where paths fail";
+  }
+
+  /// Whether the iteration ended far above rounding errors, and not for want of time.
+  static bool have_paths_failed(const Context &context, const IterationResult &result)
+  {
+    return (result.end == IterationResult::too_slow ||
+            result.end == IterationResult::at_rounding) &&
+           !(result.error <= std::max(1e-9 * context.survey.solution_size(),
+                                      1e-3 * context.settings.method.tolerance));
+  }
+
+  std::vector<Patch> patches_that(const std::function<bool(const Patch &)> &are_wanted) const
+  {
+    std::vector<Patch> patches;
+    for (std::size_t square = 0; square < discretisation.n_squares(); ++square)
+      for (const Patch &patch : knots.patches_of(square))
+        if (are_wanted(patch))
+          patches.push_back(patch);
+    return patches;
+  }
+
+  /// Solves the patches that have no rows yet, and makes the preconditioner.
+  void complete(Rows rows, const std::vector<Patch> &to_solve)
+  {
+    const Team &team = discretisation.team();
+    if (team.any(!to_solve.empty()))
+    {
+      if (!may_solve())
+        throw RunError(
+            text("the patch round ",
+                 team.text_of_largest(
+                     to_solve.empty() ? 0 : 1,
+                     to_solve.empty() ? "" : point_text(to_solve[0].box(knots.grid()).centre())),
+                 " traps its paths: they do not leave it in ", steps_before_failing,
+                 " steps; use more Subdomains, or ", remedy_for_paths()));
+      solve_rows(knots, to_solve, rows);
+      n_patch_solves += to_solve.size();
+    }
+    preconditioner.emplace(knots, std::move(rows));
+    seconds_to_set_up += stopwatch.lap();
+  }
+
+  /// Paths count for the first load only.
+  void count_work(const Context &context, Summary::Phase &phase)
+  {
+    const WalkReport own = std::exchange(walked, {});
+    const Vector sums = context.team.sum(Vector{
+        static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
+        static_cast<double>(own.n_redone_jobs), static_cast<double>(preconditioner->n_entries())});
+    const double most_steps = context.team.max(static_cast<double>(own.n_steps));
+    phase.paths = static_cast<std::uint64_t>(sums[0]);
+    phase.steps = static_cast<std::uint64_t>(sums[1]);
+    phase.redone_jobs = static_cast<std::uint64_t>(sums[2]);
+    phase.nonzeros = static_cast<std::uint64_t>(sums[3]);
+    phase.imbalance = phase.imbalance_of_ownership =
+        sums[1] > 0 ? most_steps * context.team.n_ranks() / sums[1] - 1 : 0;
+    if (context.settings.linear_solver.estimate_condition.value_or(false))
+      phase.condition = preconditioner->g().condition_estimate();
+  }
+
+  Stopwatch stopwatch;
+  const Discretisation &discretisation;
+  Settings::Rows kind_of_rows;
+  std::uint32_t n_paths;
+  Knots knots;
+  std::optional<one_pass::Preconditioner> preconditioner;
+  bool has_paths = false;
+  WalkReport walked;
+  std::uint64_t n_patch_solves = 0;
+  double seconds_to_set_up = 0;
+};
+} // namespace
+
+std::unique_ptr<TraceSolver> make_one_pass(const Settings &settings,
+                                           const Discretisation &discretisation,
+                                           const trajectory::Backend &backend)
+{
+  return std::make_unique<OnePass>(settings, discretisation, backend);
+}
+} // namespace PDDSparse::internal

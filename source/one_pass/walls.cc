@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/one_pass/walls.h>
+
+namespace PDDSparse::internal::one_pass
+{
+namespace
+{
+/// A curved piece is first cut into this many.
+constexpr int parts_of_a_curve = 16;
+// A chord may miss the boundary by this share of a side, of its own length, and of the distance to
+// the square's edges.
+constexpr double miss_per_side = 0.01;
+constexpr double miss_per_length = 0.1;
+constexpr double miss_per_clearance = 0.25;
+
+Point left_of(const Point &from, const Point &to)
+{
+  const double length = distance(from, to);
+  return {(from[1] - to[1]) / length, (to[0] - from[0]) / length};
+}
+
+double distance_to(const Point &from, const Point &to, const Point &point)
+{
+  const Point chord = moved(to, -1, from);
+  const double share = from == to ? 0 : dot(chord, moved(point, -1, from)) / dot(chord, chord);
+  return distance(point, moved(from, std::clamp(share, 0., 1.), chord));
+}
+
+std::vector<Wall> fine_walls(const Equation &equation, const Grid &grid, const Square &square)
+{
+  const auto in_sides = [&](const Point &point) {
+    return Point{grid.in_sides(0, point[0]), grid.in_sides(1, point[1])};
+  };
+  std::vector<Wall> walls;
+  for (const ArcPiece &piece : equation.domain().pieces_in(Patch{square, {1, 1}}.box(grid)))
+  {
+    const Box &loop = equation.domain().loop_of(*piece.arc);
+    const int n = piece.arc->is_straight() ? 1 : parts_of_a_curve;
+    for (int k = 0; k < n; ++k)
+    {
+      const Point from = piece.at(static_cast<double>(k) / n);
+      const Point to = piece.at((k + 1.) / n);
+      Wall wall = {in_sides(from),
+                   in_sides(to),
+                   piece.arc->is_flux,
+                   0,
+                   distance(in_sides(loop.lower), in_sides(loop.upper)),
+                   1};
+      if (wall.from == wall.to)
+        continue;
+      if (wall.is_flux)
+      {
+        const double t = piece.parameter((k + 0.5) / n);
+        const Point inside = equation.domain().pulled_inside(piece.arc->at(t));
+        const GridDiffusion diffusion(equation.diffusion(inside), grid);
+        const Point normal = left_of(wall.from, wall.to);
+        wall.spread = dot(normal, diffusion.shape.times(normal));
+        wall.transfer =
+            equation.transfer(piece.arc->at(t), {piece.arc->id(), piece.arc->normal(t)}) *
+            distance(from, to) /
+            (distance(wall.from, wall.to) * diffusion.k * grid.side(0) * grid.side(1));
+      }
+      walls.push_back(wall);
+    }
+  }
+  return walls;
+}
+
+bool continues(const Wall &first, const Wall &second)
+{
+  return distance(first.to, second.from) < 1e-11 && first.is_flux == second.is_flux &&
+         std::max(first.transfer, second.transfer) <= 2 * std::min(first.transfer, second.transfer);
+}
+
+/// Douglas and Peucker's method, with a tolerance that depends on the place.
+void add_chords(const Wall *first, const Wall *last, const Square &square,
+                std::vector<Wall> &chords)
+{
+  const double most = std::min(miss_per_side, miss_per_length * distance(first->from, last->to));
+  const Wall *farthest = nullptr;
+  double largest = 0;
+  bool is_close = true;
+  double transfer = 0;
+  for (const Wall *wall = first; wall <= last; ++wall)
+  {
+    transfer += distance(wall->from, wall->to) * wall->transfer;
+    const double miss = wall == last ? 0 : distance_to(first->from, last->to, wall->to);
+    const double clearance = 0.5 - std::max(std::abs(wall->to[0] - square[0] - 0.5),
+                                            std::abs(wall->to[1] - square[1] - 0.5));
+    is_close = is_close && miss <= std::min(most, miss_per_clearance * std::abs(clearance)) + 1e-11;
+    if (miss > largest)
+      std::tie(farthest, largest) = std::pair(wall, miss);
+  }
+  if (!is_close)
+  {
+    add_chords(first, farthest, square, chords);
+    add_chords(farthest + 1, last, square, chords);
+    return;
+  }
+  Wall chord = first[(last - first) / 2];
+  chord.from = first->from;
+  chord.to = last->to;
+  if (chord.from == chord.to)
+    return;
+  chord.transfer = transfer / distance(chord.from, chord.to);
+  chords.push_back(chord);
+}
+
+/// A sphere is folded back across a flux wall as if that were a whole line, and alone. So it must
+/// be smaller than the wall's hole, than the way to a flux wall that faces it, and than the depth
+/// at which cooling is felt.
+double room_at(const Wall &wall, const std::vector<Wall> &all)
+{
+  const Point middle = moved(wall.from, 0.5, moved(wall.to, -1, wall.from));
+  const Point normal = left_of(wall.from, wall.to);
+  double room = std::min(TUNE("loop", 0.3) * wall.size_of_loop,
+                         TUNE("cool", 1.) * wall.spread / wall.transfer);
+  for (const Wall &other : all)
+    if (other.is_flux && dot(left_of(other.from, other.to), normal) < -0.5 &&
+        dot(left_of(other.from, other.to), moved(middle, -1, other.from)) > 0)
+      room = std::min(room, TUNE("thick", 1.) * distance_to(other.from, other.to, middle));
+  return room / std::sqrt(wall.spread);
+}
+} // namespace
+
+std::vector<Wall> walls_in(const Equation &equation, const Grid &grid, const Square &square)
+{
+  const std::vector<Wall> fine = fine_walls(equation, grid, square);
+  std::vector<Wall> chords;
+  for (std::size_t first = 0, last = 0; first < fine.size(); first = ++last)
+  {
+    while (last + 1 < fine.size() && continues(fine[last], fine[last + 1]))
+      ++last;
+    add_chords(&fine[first], &fine[last], square, chords);
+  }
+  return chords;
+}
+
+trajectory::Facet facet_between(const Point &from, const Point &to)
+{
+  const Point normal = left_of(from, to);
+  return {{(from[0] + to[0]) / 2, (from[1] + to[1]) / 2},
+          {normal[0], normal[1]},
+          {{normal[1], -normal[0]}},
+          {distance(from, to) / 2},
+          0,
+          0};
+}
+
+void add_walls(const std::vector<Wall> &walls, const Point &origin, trajectory::SpherePatch &patch,
+               trajectory::SphereCall &call)
+{
+  for (const bool is_flux : {false, true})
+    for (const Wall &wall : walls)
+    {
+      if (wall.is_flux != is_flux)
+        continue;
+      trajectory::Facet &facet = call.facets.emplace_back(
+          facet_between(moved(wall.from, -1, origin), moved(wall.to, -1, origin)));
+      ++(is_flux ? patch.n_reflecting : patch.n_absorbing);
+      if (is_flux)
+      {
+        facet.room = static_cast<float>(std::min(1e6, room_at(wall, walls)));
+        facet.transfer = static_cast<float>(std::min(1e15, wall.transfer));
+      }
+      else
+        patch.widest_shell =
+            std::min(patch.widest_shell, static_cast<float>(0.1 * wall.size_of_loop));
+    }
+}
+} // namespace PDDSparse::internal::one_pass

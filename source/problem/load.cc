@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/text.h>
+#include <pddsparse/problem/load.h>
+
+#include <cmath>
+
+namespace PDDSparse::internal
+{
+Load::Load(const Settings::Problem &settings, const Scope &scope, const Equation &equation,
+           const double tolerance, const GivenFields &given)
+  : equation(&equation), shape(&equation.domain()), box(shape->bounding_box()),
+    source_field(given_or_parsed(given.source, "Source", settings.source, scope)),
+    boundary_field(given_or_parsed(given.boundary_values, "Boundary values",
+                                   settings.boundary_values, scope, {1}, WallVariables::id)),
+    boundary_fields_by_id(given.boundary_values_by_id),
+    flux_field(WallField::flux, settings, scope, given)
+{
+  if (!given.exact_solution.empty() || !trimmed(settings.exact_solution).empty())
+    exact_field =
+        given_or_parsed(given.exact_solution, "Exact solution", settings.exact_solution, scope);
+  inspect_boundary(tolerance);
+}
+
+double Load::source(const Point &point) const
+{
+  return (equation->is_divergence_form() ? 1 : -1) * checked("Source", source_field[0], point) -
+         (middle == 0 ? 0 : middle * equation->reaction(point));
+}
+
+bool Load::has_constant_source() const
+{
+  return is_constant(source_field) && (middle == 0 || equation->has_constant_reaction());
+}
+
+double Load::given_boundary_value(const Point &point, const int id) const
+{
+  const auto own = boundary_fields_by_id.find(id);
+  return checked("Boundary values",
+                 (own == boundary_fields_by_id.end() ? boundary_field : own->second).at(0), point,
+                 {id});
+}
+
+double Load::boundary_value(const Point &point) const
+{
+  const BoundaryPoint closest = shape->closest_boundary_point(point, true);
+  return boundary_value(closest.point, closest.id);
+}
+
+double Load::exact_solution_or_nan(const Point &point) const
+{
+  const double value = exact_field[0].value(point, {});
+  return std::isfinite(value) ? value - middle : NAN;
+}
+
+double Load::exact_solution(const Point &point) const
+{
+  return checked("Exact solution", exact_field[0], point) - middle;
+}
+
+double Load::level_of_flux_walls() const
+{
+  double total_flux = 0;
+  for (const Arc &arc : shape->arcs())
+    if (arc.is_flux)
+      integrate_along(arc, [&](const Point &point, const OnWall &wall, const double length)
+                      { total_flux += length * flux_field.value(point, wall); });
+  return equation->total_transfer() > 0 ? total_flux / equation->total_transfer() : 0;
+}
+} // namespace PDDSparse::internal

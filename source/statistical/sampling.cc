@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/statistical/error_bars.h>
+#include <pddsparse/statistical/sampling.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+PassIdentity identity_of(const Skeleton &skeleton, const MonteCarloRows &rows,
+                         const std::string &label)
+{
+  const Matrix signed_values = with_random_signs(skeleton, rows.data().knot_values, 3, 0);
+  return {label,
+          skeleton.partition().team().sum(product(
+              signed_values, Vector(skeleton.n_owned(), 1 / std::sqrt(skeleton.n_knots() + 1)),
+              Transpose::first))};
+}
+
+class Sampling
+{
+public:
+  Sampling(const StatisticalContext &context, const Skeleton &skeleton, MonteCarloRows &rows,
+           const std::string &label)
+    : context(context), team(context.team), skeleton(skeleton), rows(rows),
+      checkpoint(context.checkpoint)
+  {
+    if (checkpoint != nullptr)
+      identity = identity_of(skeleton, rows, label);
+  }
+
+  Summary::Phase run(PathCounts targets, const std::string &name)
+  {
+    const PathCounts before = rows.counts();
+    const double steps_before = rows.own_steps();
+    if (checkpoint != nullptr)
+      checkpoint->restore(identity, 1e-4 * context.settings.method.tolerance, skeleton.partition(),
+                          rows.restorer(targets));
+    const PathCounts at_start = saved = rows.counts();
+    steps_at_start = rows.own_steps();
+
+    double n_missing = 0;
+    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+      n_missing += static_cast<double>(rows.n_missing(knot, targets));
+    Progress progress(context.log, name, n_missing);
+    while (!sample_for_a_while(targets, progress))
+    {
+    }
+
+    double n_paths = 0;
+    double n_new_paths = 0;
+    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    {
+      n_paths += static_cast<double>(rows.n_paths(knot) - before[knot]);
+      n_new_paths += static_cast<double>(rows.n_paths(knot) - at_start[knot]);
+    }
+    Summary::Phase phase = report(n_new_paths);
+    phase.paths = static_cast<std::uint64_t>(team.sum(n_paths));
+    phase.restored_steps = static_cast<std::uint64_t>(team.sum(steps_at_start - steps_before));
+    return phase;
+  }
+
+private:
+  /// Returns whether the rows are complete.
+  bool sample_for_a_while(PathCounts &targets, Progress &progress)
+  {
+    const bool is_late = context.seconds_left() < 0;
+    for (int knot = 0; knot < skeleton.n_owned() && is_late; ++knot)
+      targets[knot] = rows.n_paths(knot) > 0 ? 0 : targets[knot];
+
+    // The ranks meet this often in any case, to learn of a signal or an error that only one has
+    // had.
+    constexpr double longest = 5;
+    const double length =
+        std::clamp(std::min(checkpoint != nullptr ? checkpoint->seconds_until_due() : longest,
+                            is_late ? longest : context.own_seconds_left()),
+                   0.02, longest);
+    const Stopwatch stopwatch;
+    const bool is_complete = rows.sample(
+        targets, context.backend, progress,
+        [&] { return stopwatch.seconds() > length || team.is_asked_to_stop(); }, labour);
+    seconds += stopwatch.seconds();
+
+    const bool must_stop = team.any(team.is_asked_to_stop());
+    if (checkpoint != nullptr && checkpoint->is_writing() &&
+        team.any(is_complete || must_stop || checkpoint->seconds_until_due() <= 0))
+      save();
+    if (must_stop)
+      Team::stop();
+    return is_complete;
+  }
+
+  void save()
+  {
+    std::vector<int> changed;
+    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+      if (rows.n_paths(knot) > saved[knot])
+        changed.push_back(knot);
+    if (checkpoint->save(identity, rows.records(changed),
+                         team.sum(rows.own_steps() - steps_at_start) / (team.max(seconds) + 1e-6)))
+      saved = rows.counts();
+  }
+
+  Summary::Phase report(const double n_paths) const
+  {
+    const double n_steps = rows.own_steps() - steps_at_start;
+    const Vector own = {n_steps, labour.busy_seconds, static_cast<double>(labour.stolen_jobs),
+                        static_cast<double>(labour.redone_jobs),
+                        n_steps + steps_per_start * n_paths};
+    const Vector sums = team.sum(own);
+    const Vector most = team.max(own);
+    const auto imbalance = [&](const int k)
+    { return sums[0] > 0 ? most[k] * team.n_ranks() / sums[k] - 1 : 0; };
+    Summary::Phase phase;
+    phase.steps = static_cast<std::uint64_t>(sums[0]);
+    phase.imbalance_of_ownership = imbalance(4);
+    phase.imbalance = imbalance(1);
+    phase.stolen_jobs = static_cast<std::uint64_t>(sums[2]);
+    phase.redone_jobs = static_cast<std::uint64_t>(sums[3]);
+    phase.seconds.rows = team.max(seconds);
+    return phase;
+  }
+
+  const StatisticalContext &context;
+  const Team &team;
+  const Skeleton &skeleton;
+  MonteCarloRows &rows;
+  Checkpoint *checkpoint;
+  PassIdentity identity;
+  PathCounts saved;
+  double steps_at_start = 0;
+  double seconds = 0;
+  Labour labour;
+};
+} // namespace
+
+Summary::Phase sample_rows(const StatisticalContext &context, const Skeleton &skeleton,
+                           MonteCarloRows &rows, PathCounts targets, const std::string &name,
+                           const std::string &label)
+{
+  return Sampling(context, skeleton, rows, label).run(std::move(targets), name);
+}
+
+} // namespace PDDSparse::internal

@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// The paths of the one-pass scheme in SIMD lanes, one knot at a time.
+#include <pddsparse/trajectory/host_backend.h>
+#include <pddsparse/trajectory/simd_targets.h>
+#include <pddsparse/trajectory/sphere_frame.h>
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "trajectory/simd_spheres.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace PDDSparse::internal::trajectory::HWY_NAMESPACE
+{
+namespace
+{
+#define PDDSPARSE_STEP HWY_INLINE
+#include <pddsparse/trajectory/simd_lanes-inl.h>
+
+#include <pddsparse/trajectory/sphere_step-inl.h>
+#undef PDDSPARSE_STEP
+
+template <int dim>
+struct NearFacets
+{
+  const NearFacet<dim> &facet(const int index) const { return all[index]; }
+
+  std::vector<NearFacet<dim>> all;
+};
+
+/// Few spheres reach a source, so those are packed side by side before the sources are visited.
+template <int dim>
+class SphereList
+{
+public:
+  bool is_full() const { return count > capacity - n_lanes; }
+
+  HWY_INLINE void add(const Sphere<dim> &sphere, const bool has_image)
+  {
+    const RealTag tag;
+    const Mask counts = is_less(splat(0.F), sphere.weight);
+    if (is_none(counts))
+      return;
+    for (int axis = 0; axis < dim; ++axis)
+    {
+      hn::CompressStore(sphere.centre[axis], counts, tag, centres[axis] + count);
+      if (has_image)
+        hn::CompressStore(sphere.image[axis], counts, tag, images[axis] + count);
+    }
+    hn::CompressStore(sphere.squared_radius, counts, tag, squared_radii + count);
+    count += hn::CompressStore(sphere.weight, counts, tag, weights + count);
+  }
+
+  /// Empties the list.
+  HWY_NOINLINE void tally(const SphereFrame<dim> &frame, std::uint64_t *visits)
+  {
+    const RealTag tag;
+    const bool has_image = frame.patch.n_reflecting > 0;
+    // The last vector is filled up with spheres of no weight.
+    for (int axis = 0; axis < dim; ++axis)
+    {
+      hn::StoreU(splat(0.F), tag, centres[axis] + count);
+      hn::StoreU(splat(0.F), tag, images[axis] + count);
+    }
+    hn::StoreU(splat(1.F), tag, squared_radii + count);
+    hn::StoreU(splat(0.F), tag, weights + count);
+
+    for (int index = 0; index < frame.patch.n_sources; ++index)
+    {
+      const NearSource<dim> source = frame.source(index);
+      Bits sum = splat_bits(0);
+      for (std::size_t first = 0; first < count; first += n_lanes)
+      {
+        Sphere<dim> sphere;
+        for (int axis = 0; axis < dim; ++axis)
+        {
+          sphere.centre[axis] = hn::Load(tag, centres[axis] + first);
+          sphere.image[axis] = has_image ? hn::Load(tag, images[axis] + first) : splat(0.F);
+        }
+        sphere.squared_radius = hn::Load(tag, squared_radii + first);
+        sphere.weight = hn::Load(tag, weights + first);
+        sum = sum + visit(sphere, source, has_image);
+      }
+      visits[index] += hn::GetLane(hn::SumOfLanes(BitsTag(), sum));
+    }
+    count = 0;
+  }
+
+private:
+  /// The visits of so many fit 32 bits.
+  static constexpr std::size_t capacity = 512;
+
+  HWY_ALIGN float centres[dim][capacity + n_lanes];
+  HWY_ALIGN float images[dim][capacity + n_lanes];
+  HWY_ALIGN float squared_radii[capacity + n_lanes];
+  HWY_ALIGN float weights[capacity + n_lanes];
+  std::size_t count = 0;
+};
+
+template <int dim>
+HWY_INLINE SphereWalker<dim> start_lanes(const SphereView &view, const SphereJob &job,
+                                         const std::uint32_t first)
+{
+  HWY_ALIGN std::uint32_t random[4][n_lanes];
+  HWY_ALIGN float first_turns[n_lanes];
+  HWY_ALIGN float senses[n_lanes];
+  PairStart pair{};
+  for (std::uint32_t lane = 0; lane < n_lanes; ++lane)
+  {
+    const std::uint32_t path = first + lane;
+    if (lane == 0 || path % 2 == 0)
+      pair = start_pair(view, job, path / 2);
+    for (int k = 0; k < 4; ++k)
+      random[k][lane] = pair.random[k];
+    first_turns[lane] = pair.first_turn;
+    senses[lane] = path % 2 == 0 ? 1 : -1;
+  }
+  SphereWalker<dim> w;
+  for (int axis = 0; axis < dim; ++axis)
+    w.x[axis] = splat(0.F);
+  w.loss = w.n_steps = w.first_radius = splat(0.F);
+  w.facet = splat(static_cast<float>(given_up));
+  w.is_walking = choose(hn::FirstN(RealTag(), std::min<std::size_t>(n_lanes, view.n_paths - first)),
+                        splat(1.F), splat(0.F));
+  w.sense = hn::Load(RealTag(), senses);
+  w.share_of_turns = splat(1 / static_cast<float>(n_pairs(view)));
+  w.first_turn = hn::Load(RealTag(), first_turns);
+  w.random0 = hn::Load(BitsTag(), random[0]);
+  w.random1 = hn::Load(BitsTag(), random[1]);
+  w.random2 = hn::Load(BitsTag(), random[2]);
+  w.random3 = hn::Load(BitsTag(), random[3]);
+  return w;
+}
+
+template <int dim>
+HWY_INLINE void end_lanes(const SphereWalker<dim> &w, const std::size_t n_paths, PathEnd *ends)
+{
+  HWY_ALIGN float places[most_axes][n_lanes] = {};
+  HWY_ALIGN float losses[n_lanes];
+  HWY_ALIGN float facets[n_lanes];
+  HWY_ALIGN float steps[n_lanes];
+  for (int axis = 0; axis < dim; ++axis)
+    hn::Store(w.x[axis], RealTag(), places[axis]);
+  hn::Store(w.loss, RealTag(), losses);
+  hn::Store(w.facet, RealTag(), facets);
+  hn::Store(w.n_steps, RealTag(), steps);
+  for (std::size_t lane = 0; lane < n_paths; ++lane)
+    ends[lane] = {{places[0][lane], places[1][lane], places[2][lane]},
+                  losses[lane],
+                  static_cast<std::int32_t>(facets[lane]),
+                  static_cast<std::uint32_t>(steps[lane])};
+}
+
+template <int dim>
+void walk_jobs(const SphereCall &call, SphereTallies &tallies)
+{
+  const SphereView view = view_of(call);
+  NearFacets<dim> facets;
+  SphereList<dim> spheres;
+  PathEnd *ends = tallies.ends.data();
+  for (const SphereJob &job : call.jobs)
+  {
+    const SphereFrame<dim> frame(view, job);
+    std::uint64_t *visits = tallies.visits.data() + job.first_visit;
+    facets.all.clear();
+    for (int i = 0; i < frame.patch.n_absorbing + frame.patch.n_reflecting; ++i)
+      facets.all.push_back(frame.facet(i));
+    for (std::uint32_t first = 0; first < view.n_paths; first += n_lanes)
+    {
+      SphereWalker<dim> w = start_lanes<dim>(view, job, first);
+      Sphere<dim> sphere;
+      for (int axis = 0; axis < dim; ++axis)
+        sphere.image[axis] = splat(0.F);
+      for (std::uint32_t step = 0;
+           step < view.step_limit && step_on_sphere(frame, facets, step == 0, w, sphere); ++step)
+      {
+        spheres.add(sphere, frame.patch.n_reflecting > 0);
+        if (spheres.is_full())
+          spheres.tally(frame, visits);
+      }
+      end_lanes(w, std::min<std::size_t>(n_lanes, view.n_paths - first), ends + first);
+    }
+    spheres.tally(frame, visits);
+    ends += view.n_paths;
+  }
+}
+} // namespace
+
+void walk_jobs_in_lanes(const SphereCall &call, SphereTallies &tallies)
+{
+  (call.dim == 2 ? walk_jobs<2> : walk_jobs<3>)(call, tallies);
+}
+} // namespace PDDSparse::internal::trajectory::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace PDDSparse::internal::trajectory
+{
+HWY_EXPORT(walk_jobs_in_lanes);
+
+void walk_on_spheres_in_lanes(const SphereCall &call, SphereTallies &tallies)
+{
+  HWY_DYNAMIC_DISPATCH(walk_jobs_in_lanes)(call, tallies);
+}
+} // namespace PDDSparse::internal::trajectory
+#endif

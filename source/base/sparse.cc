@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/sparse.h>
 
 namespace PDDSparse::internal
@@ -25,13 +26,18 @@ Vector PackedRows::times(const Team &team, const Vector &x) const
                             [&](const std::size_t first, const std::size_t end)
                             {
                               for (std::size_t row = first; row < end; ++row)
-                              {
-                                double sum = 0;
-                                for_each_in(row, [&](const int column, const double value)
-                                            { sum += value * x[column]; });
-                                result[row] = sum;
-                              }
+                                result[row] = row_times(row, x);
                             });
+  return result;
+}
+
+Vector PackedRows::transposed_times(const Vector &x, const std::size_t n_columns) const
+{
+  PDDSPARSE_ASSERT(x.size() <= n_rows());
+  Vector result(n_columns, 0.);
+  for (std::size_t row = 0; row < x.size(); ++row)
+    for_each_in(row, [&, factor = x[row]](const int column, const double value)
+                { result[column] += factor * value; });
   return result;
 }
 

@@ -39,6 +39,29 @@ double clearance(const Problem &problem, const Box &box, const int axis, const i
   }
   return least;
 }
+
+/// Along an axis that is `aspect` times as long as the other. A few squares are the fastest for
+/// every solver: more cells in each cost no more than more squares, and refine only where they
+/// must.
+int usual_count(const double aspect, const GridRule rule)
+{
+  // Oblong squares cost iterations, so a long box that has only two across gets more along it.
+  const double count = rule == GridRule::for_speed
+                           ? std::min(std::max(4 * std::sqrt(aspect), 2 * aspect), 64.)
+                           : std::min(4 * std::sqrt(aspect), 32.);
+  return static_cast<int>(std::lround(std::max(count, 2.)));
+}
+
+bool covers_enough(const Domain &domain, const Grid &grid)
+{
+  constexpr int fewest_squares = 9;
+  constexpr double most_in_box = 4096;
+  int count = 0;
+  for (int j = 0; j < grid.n_squares[1] && count < fewest_squares; ++j)
+    for (int i = 0; i < grid.n_squares[0]; ++i)
+      count += domain.overlaps({grid.point({i, j}, {0, 0}), grid.point({i, j}, {1, 1})}) ? 1 : 0;
+  return count >= fewest_squares || grid.size() > most_in_box;
+}
 } // namespace
 
 std::optional<Point> stray_jump(const Survey &survey, const Grid &grid, const int axis)
@@ -71,8 +94,7 @@ Grid first_grid(const Settings &settings, const Problem &problem, const Survey &
   const double negligible = 1e-3 * survey.solution_size() / (grid.box.width(0) * grid.box.width(1));
   for (int axis = 0; axis < 2; ++axis)
   {
-    const auto usual = static_cast<int>(
-        std::lround(std::clamp(4 * std::sqrt(axis == 0 ? aspect : 1 / aspect), 2., 32.)));
+    const int usual = usual_count(axis == 0 ? aspect : 1 / aspect, rule);
     const auto difficulty = [&](const int n)
     {
       return (roughness(survey, axis, n) + negligible) /
@@ -92,6 +114,10 @@ Grid first_grid(const Settings &settings, const Problem &problem, const Survey &
         if (difficulty(n) < difficulty(grid.n_squares[axis]) / 8)
           grid.n_squares[axis] = n;
   }
+  // A thin shape leaves most of its box empty.
+  while (rule == GridRule::for_speed && survey.diffusion_jumps().empty() &&
+         !covers_enough(problem.domain(), grid))
+    grid.n_squares = {grid.n_squares[0] * 3 / 2, grid.n_squares[1] * 3 / 2};
   return grid;
 }
 } // namespace PDDSparse::internal

@@ -80,6 +80,8 @@ private:
 
   double estimate(MeshPlan &plan) override
   {
+    if (round.reference)
+      earlier = std::move(round.reference->solution);
     round = {};
     if (!partition || partition->grid().n_squares != plan.mesh()->grid().n_squares)
       partition = std::make_shared<const Partition>(context.problem.domain(), plan.mesh()->grid(),
@@ -123,18 +125,31 @@ private:
     std::tie(round.level, loaded) = of_answer();
     const double seconds_on_squares = stopwatch.seconds();
     round.answer =
-        solve(round.level, loaded, saved.take_trace(*round.level.discretisation), Effort::answer);
+        solve(round.level, loaded, take_guess(*round.level.discretisation), Effort::answer);
     round.answer->trace.phase.seconds.subdomains += seconds_on_squares;
     saved.note(round.level.discretisation, round.answer->trace.values);
     round.knots = round.level.solver->report(context, round.answer->trace.values);
-    if (!context.keeps_operators && !context.settings.linear_solver.residual_reduction)
+    if (!context.keeps_operators && !context.settings.linear_solver.residual_reduction &&
+        !round.level.solver->serves_reference())
       round.level.solver.reset();
 
     std::tie(round.reference_level, loaded) = of_reference();
+    if (!round.reference_level.solver && round.level.solver)
+      round.reference_level.solver =
+          round.level.solver->for_reference(*round.reference_level.discretisation);
     round.reference = solve(round.reference_level, loaded,
                             round.reference_level.discretisation->trace_of(*round.answer->solution),
                             Effort::reference);
     round.judge(context);
+  }
+
+  /// From the round before, or from the checkpoint.
+  std::optional<Vector> take_guess(const Discretisation &discretisation)
+  {
+    const std::optional<Solution> solution = std::exchange(earlier, std::nullopt);
+    return solution && &solution->partition() == &discretisation.partition()
+               ? discretisation.trace_of(*solution)
+               : saved.take_trace(discretisation);
   }
 
   LevelSolve solve(Level &level, const std::shared_ptr<const Subdomains> &loaded,
@@ -182,6 +197,7 @@ private:
   SavedTrace saved;
   std::shared_ptr<const Partition> partition;
   Round round;
+  std::optional<Solution> earlier;
   std::uint64_t n_patch_solves = 0;
 };
 } // namespace

@@ -13,7 +13,7 @@ constexpr int floats_per_cell = floats_per_sphere_cell(2);
 // How large a sphere may be. These were fitted to the iterations of the problems in the tests.
 /// Times the length over which k or A changes by a factor of e, or the drift by one over that
 /// length.
-constexpr double reach_per_change = 1;
+constexpr double reach_per_change = 2;
 /// Times the length over which reaction damps u by that factor.
 constexpr double reach_per_damping = 1.5;
 /// In sides. A cell knows only its neighbours, so it cannot vouch for more.
@@ -52,8 +52,8 @@ void store(const Sample &sample, const double log_conductivity, const double rea
   const double first = std::sqrt(shape.xx);
   cell[cell_log_conductivity] = narrowed(log_conductivity);
   cell[cell_reaction] = narrowed(sample.reaction);
-  cell[cell_reach] = narrowed(
-      std::min(reach, TUNE("damp", reach_per_damping) / std::sqrt(std::abs(cell[cell_reaction]))));
+  cell[cell_reach] =
+      narrowed(std::min(reach, reach_per_damping / std::sqrt(std::abs(cell[cell_reaction]))));
   cell[cell_speed] = narrowed(metric_length(shape, sample.drift));
   cell[cell_drift] = narrowed(sample.drift[0]);
   cell[cell_drift + 1] = narrowed(sample.drift[1]);
@@ -69,8 +69,7 @@ int cells_for(const Discretisation &discretisation)
     return 0;
   const double nodes_per_side =
       std::sqrt(discretisation.subdomains().n_dofs() / discretisation.partition().n_squares());
-  return static_cast<int>(
-      std::clamp(TUNE("cells", 0.6) * nodes_per_side, TUNE("leastcells", 6.), 48.));
+  return static_cast<int>(std::clamp(0.5 * nodes_per_side, 6., 48.));
 }
 } // namespace
 
@@ -135,9 +134,8 @@ Coefficients::Table Coefficients::table_of(const Square &square) const
     }
     // Smaller spheres would see nothing but the table's own steps.
     const double cell_size = 1 / (n * std::sqrt(shape.largest_eigenvalue()));
-    const double reach = std::max(
-        TUNE("leastreach", 1.) * cell_size,
-        std::min(TUNE("reach", reach_per_change) / rate, TUNE("longest", longest_varying_reach)));
+    const double reach =
+        std::max(cell_size, std::min(reach_per_change / rate, longest_varying_reach));
     store(sample, logarithms[cell], reach,
           table.data() + static_cast<std::size_t>(cell) * floats_per_cell);
   }

@@ -2,15 +2,14 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/g_cycle.h>
-#include <pddsparse/one_pass/knots.h>
 
 namespace PDDSparse::internal::one_pass
 {
 GCycle::GCycle(const Team &team, const Halo &halo, PackedRows g_rows, PackedRows p_rows,
-               const std::size_t n_coarse, Vector weights,
+               const std::size_t n_coarse, Vector weights, std::vector<std::vector<int>> colours,
                const CoarseSolveMaker &make_coarse_solve)
   : team(&team), halo(&halo), g(std::move(g_rows)), prolongation(std::move(p_rows)),
-    n_coarse(n_coarse), measure(std::move(weights))
+    n_coarse(n_coarse), measure(std::move(weights)), colours(std::move(colours))
 {
   PDDSPARSE_ASSERT(measure.size() == g.n_rows() && prolongation.n_rows() >= g.n_rows());
   std::vector<SparseRow> coarse(n_coarse);
@@ -42,11 +41,6 @@ GCycle::GCycle(const Team &team, const Halo &halo, PackedRows g_rows, PackedRows
             row.values[place] += share * measure[knot] * sums.values[k];
           }
         });
-    prolongation.for_each_in(knot,
-                             [&](const int node, const double share) { image.add(node, -share); });
-    for (std::size_t k = 0; k < sums.columns.size(); ++k)
-      smoothed_prolongation.add(sums.columns[k], -sums.values[k]);
-    smoothed_prolongation.end_row();
     image.clear();
   }
   coarse_solve = make_coarse_solve(std::move(coarse));
@@ -66,27 +60,32 @@ double GCycle::condition_estimate() const
   return std::max(1., norms[0] * norms[1]);
 }
 
+void GCycle::sweep(const Vector &b, Vector &x) const
+{
+  Vector changes;
+  for (const std::vector<int> &knots : colours)
+  {
+    x = halo->with_ghosts(std::move(x));
+    changes.resize(knots.size());
+    team->on_threads_in_ranges(knots.size(),
+                               [&](const std::size_t first, const std::size_t end)
+                               {
+                                 for (std::size_t k = first; k < end; ++k)
+                                   changes[k] = b[knots[k]] - g.row_times(knots[k], x);
+                               });
+    add_at(1, changes, knots, x);
+  }
+  x.resize(b.size());
+}
+
 Vector GCycle::solve(const Vector &b) const
 {
-  Vector x(b.size(), 0.), r = b;
-  for (int k = 0; k < TUNE("pre", 0); ++k)
-  {
-    add(TUNE("omega", 1.), r, x);
-    r = b;
-    add(-1, apply(x), r);
-  }
-  Vector load(n_coarse, 0.);
-  for (std::size_t knot = 0; knot < b.size(); ++knot)
-    prolongation.for_each_in(knot, [&](const int node, const double share)
-                             { load[node] += share * measure[knot] * r[knot]; });
-  add(1, smoothed_prolongation.times(*team, coarse_solve(load)), x);
-  add(1, r, x);
-  for (int k = 0; k < TUNE("post", 0); ++k)
-  {
-    r = b;
-    add(-1, apply(x), r);
-    add(TUNE("omega", 1.), r, x);
-  }
+  Vector weighted(b.size());
+  std::transform(b.begin(), b.end(), measure.begin(), weighted.begin(), std::multiplies<>());
+  Vector x =
+      prolongation.times(*team, coarse_solve(prolongation.transposed_times(weighted, n_coarse)));
+
+  sweep(b, x);
   return x;
 }
 } // namespace PDDSparse::internal::one_pass

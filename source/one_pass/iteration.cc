@@ -2,16 +2,31 @@
 
 #include <pddsparse/one_pass/iteration.h>
 
+#include <bitset>
+
 namespace PDDSparse::internal::one_pass
 {
 namespace
 {
-/// The preconditioner's idea of the error may be short by this factor.
+// The true error was measured at up to twice the preconditioner's idea of it, and at up to a tenth
+// of what that makes of the defect with scrambled signs.
 constexpr double error_margin = 2;
+constexpr double scrambled_share = 0.25;
 /// One cycle of GMRES is asked for no more, since its own residual would drift from the true one.
-constexpr double least_reduction = 1e-10;
+constexpr double least_reduction = 1e-11;
 /// An impatient iteration takes stock this often.
 constexpr int patience = 100;
+
+/// Each entry times a sign that is as good as random, and depends only on its knot.
+Vector with_scrambled_signs(const Discretisation &discretisation, Vector values)
+{
+  for (std::size_t knot = 0; knot < values.size(); ++knot)
+  {
+    const std::uint64_t id = discretisation.owned_node(static_cast<int>(knot)).id;
+    values[knot] *= std::bitset<64>(id * 0x9e3779b97f4a7c15U).count() % 2 == 0 ? 1 : -1;
+  }
+  return values;
+}
 
 /// A trace, and what is wrong with it.
 struct Iterate
@@ -22,23 +37,34 @@ struct Iterate
   {
     add(-1, discretisation.apply(trace), defect);
     estimate = preconditioner.error_of(defect);
-    // A row of W can be too small by chance, so the defect counts too, against S's diagonal.
+    // A row of W can be too small by chance, so the true defect counts too, against S's diagonal.
     Vector scaled = defect;
     std::transform(defect.begin(), defect.end(), discretisation.diagonal().begin(), scaled.begin(),
                    std::divides<>());
+    // G^-1 amplifies the noise of W r. GMRES cancels that with a smooth error of the trace, which
+    // the estimate then hides. The same defect with other signs shows how large it can be.
+    const Vector scrambled = preconditioner.error_of(with_scrambled_signs(discretisation, defect));
+
     const Vector largest = context.team.max(
-        Vector{std::max(error_margin * largest_magnitude(estimate), largest_magnitude(scaled)),
-               context.team.is_asked_to_stop() ? 1. : 0., -context.own_seconds_left()});
-    if (largest[1] > 0)
+        Vector{largest_magnitude(estimate), largest_magnitude(scaled), largest_magnitude(scrambled),
+               context.team.is_asked_to_stop() ? 1. : 0., -context.own_seconds_left(),
+               largest_magnitude(trace)});
+    largest_estimate = largest[0];
+    error = std::max({error_margin * largest[0], largest[1], scrambled_share * largest[2]});
+    is_late = largest[4] > 0;
+    error_of_zero = error_margin * std::max(largest[5], largest[0]);
+    if (largest[3] > 0)
       Team::stop();
-    error = largest[0];
-    is_late = largest[2] > 0;
   }
 
   Vector trace;
   Vector defect;
+  /// The preconditioned defect.
   Vector estimate;
+  double largest_estimate;
   double error;
+  /// About that of a trace that is zero.
+  double error_of_zero;
   bool is_late;
 };
 } // namespace
@@ -54,46 +80,48 @@ IterationResult iterate(const Context &context, const Discretisation &discretisa
   const LinearMap preconditioned = [&](const Matrix &x)
   { return Matrix(preconditioner.error_of(discretisation.apply(x.values()), is_multilevel)); };
 
-  Iterate best = judged(trace);
-  const double first_error = goal.reduction ? judged(Vector(trace.size(), 0.)).error : best.error;
-  const double allowed = goal.reduction ? *goal.reduction * first_error : goal.error;
-  IterationResult result;
-  while (!(best.error <= allowed) && result.end == IterationResult::converged)
+  Iterate latest = judged(trace);
+  const auto allowed_for = [&](const Iterate &given)
+  { return goal.reduction ? *goal.reduction * given.error_of_zero : goal.error; };
+  double allowed = allowed_for(latest);
+  IterationResult result{IterationResult::converged, 0, latest.error};
+  double least_estimate = latest.largest_estimate;
+  while (!(result.error <= allowed) && result.end == IterationResult::converged)
   {
     // GMRES minimises the 2-norm, and the goal is for the largest entry. Without G^-1 its norm says
     // still less of the error.
-    const double reduction = std::clamp(
-        (is_multilevel ? TUNE("aim", 0.5) : 1e-3) * allowed / best.error, least_reduction, 0.1);
+    const double reduction =
+        std::clamp((is_multilevel ? 0.4 : 1e-3) * allowed / latest.error, least_reduction, 0.1);
     const int n_allowed = std::min(goal.most_iterations - result.n_iterations,
                                    goal.is_impatient ? patience : longest_gmres_cycle);
     const KrylovResult cycle = krylov_solve(
         context.team, preconditioned, {},
-        Matrix(is_multilevel ? best.estimate : preconditioner.error_of(best.defect, false)),
+        Matrix(is_multilevel ? latest.estimate : preconditioner.error_of(latest.defect, false)),
         {reduction, n_allowed});
     result.n_iterations += cycle.n_iterations;
-    Vector improved = best.trace;
-    add(1, cycle.solution.values(), improved);
-    Iterate next = judged(std::move(improved));
-    if (TUNE("verbose", 0))
-      context.log.line("    cycle ", best.error, " -> ", next.error, " in ", cycle.n_iterations,
-                       " aim ", allowed);
+    add(1, cycle.solution.values(), latest.trace);
+    latest = judged(std::move(latest.trace));
 
-    const double gain = next.error / best.error;
-    if (next.error <= allowed)
-      result.end = IterationResult::converged;
-    else if (next.is_late)
+    const double gain =
+        std::min(latest.error / result.error, latest.largest_estimate / least_estimate);
+    least_estimate = std::min(least_estimate, latest.largest_estimate);
+    if (latest.error < result.error)
+    {
+      trace = latest.trace;
+      result.error = latest.error;
+      allowed = allowed_for(latest);
+    }
+    if (result.error <= allowed)
+      break;
+    if (latest.is_late)
       result.end = IterationResult::out_of_time;
     else if (cycle.has_converged && !(gain < 0.5))
       result.end = IterationResult::at_rounding;
     else if (!(gain < 0.9) || result.n_iterations >= goal.most_iterations ||
-             (!cycle.has_converged && goal.is_impatient && gain * next.error > allowed))
+             (!cycle.has_converged && goal.is_impatient && gain * result.error > allowed))
       result.end = IterationResult::too_slow;
-    if (gain < 1)
-      best = std::move(next);
   }
-  trace = std::move(best.trace);
-  result.error = best.error;
-  result.reduction = first_error > 0 ? allowed / first_error : 1;
+  result.reduction = latest.error_of_zero > 0 ? allowed / latest.error_of_zero : 1;
   return result;
 }
 } // namespace PDDSparse::internal::one_pass

@@ -11,19 +11,24 @@ namespace
 {
 using namespace one_pass;
 
-/// A path takes about 6 steps. One that needs more than this is trapped, and a solve is cheaper.
+/// A path takes about five steps. One that needs more than this is trapped, and a solve is cheaper.
 constexpr std::uint32_t steps_before_solving = 1000;
 /// If the user allows no solve.
 constexpr std::uint32_t steps_before_failing = 20000;
 constexpr int usual_most_iterations = 2000;
 
-/// Ranks and stacks must agree to a thousandth of the tolerance. Seven digits of the solution are
-/// the least, so that a slow mode that the paths underrate shows itself.
+/// Ranks and stacks must agree to a thousandth of the tolerance. However loose that is, more digits
+/// cost only a few iterations.
 double error_goal(const Context &context)
 {
-  return std::max(std::min(2e-4 * context.settings.method.tolerance,
-                           TUNE("digits", 2e-7) * context.survey.solution_size()),
-                  rounding_error(context));
+  return std::min(2e-4 * context.settings.method.tolerance, 1e-6 * context.survey.solution_size());
+}
+
+/// Crude paths and a coarse space can underrate an error that is slow to escape. The data bound by
+/// how much, and the iteration goes that much further. A factor of 30 is within its margins.
+double hidden_factor(const Context &context)
+{
+  return std::max(1., context.survey.trapping() / 30);
 }
 
 class OnePass : public TraceSolver
@@ -31,41 +36,49 @@ class OnePass : public TraceSolver
 public:
   OnePass(const Settings &settings, const Discretisation &discretisation,
           const trajectory::Backend &backend)
-    : discretisation(discretisation), kind_of_rows(settings.method.rows),
-      n_paths(settings.monte_carlo.paths.value_or(usual_paths)), knots(discretisation)
+    : discretisation(discretisation),
+      kind_of_rows(settings.method.rows), options{backend, settings.monte_carlo.seed,
+                                                  settings.monte_carlo.paths.value_or(usual_paths),
+                                                  may_solve() ? steps_before_solving
+                                                              : steps_before_failing},
+      knots(std::make_shared<const Knots>(discretisation))
   {
-    const auto is_walked = [&](const Patch &patch)
-    {
-      return kind_of_rows != Settings::Rows::deterministic &&
-             !(kind_of_rows == Settings::Rows::hybrid &&
-               discretisation.equation().domain().is_near_boundary(patch.box(knots.grid())));
-    };
-    Rows rows(knots.n_owned());
-    if (kind_of_rows != Settings::Rows::deterministic)
-      walked = walk_rows(knots, is_walked,
-                         {backend, settings.monte_carlo.seed, n_paths,
-                          may_solve() ? steps_before_solving : steps_before_failing},
-                         rows);
-    std::vector<Patch> to_solve =
-        patches_that([&](const Patch &patch) { return !is_walked(patch); });
-    to_solve.insert(to_solve.end(), walked.trapped.begin(), walked.trapped.end());
-    complete(std::move(rows), to_solve);
-    has_paths = kind_of_rows != Settings::Rows::deterministic;
+    make_rows();
   }
+
+  /// For the reference of `answer`.
+  OnePass(const OnePass &answer, const Discretisation &finer)
+    : discretisation(finer), kind_of_rows(answer.kind_of_rows), options(answer.options),
+      knots(std::make_shared<const Knots>(finer)),
+      preconditioner(answer.is_exact ? std::nullopt
+                                     : answer.preconditioner->at_higher_degree(knots))
+  {
+    if (answer.is_exact)
+      solve_all_patches();
+    else if (!preconditioner)
+      make_rows();
+  }
+
+  std::unique_ptr<TraceSolver> for_reference(const Discretisation &finer) const override
+  {
+    return std::make_unique<OnePass>(*this, finer);
+  }
+  bool serves_reference() const override { return true; }
 
   Trace solve(const Context &context, const Vector &right_hand_side,
               const std::optional<Vector> &guess, const Effort effort) override
   {
     const Settings::LinearSolver &given = context.settings.linear_solver;
     IterationGoal goal = {
-        error_goal(context), given.residual_reduction,
+        std::max(error_goal(context) / hidden_factor(context), 0.1 * rounding_error(context)),
+        given.residual_reduction,
         static_cast<int>(given.maximum_iterations.value_or(usual_most_iterations)),
-        may_solve() && has_paths};
+        may_solve() && !is_exact};
     if (effort == Effort::reference)
       goal = {
           goal.error, {}, std::max(goal.most_iterations, usual_most_iterations), goal.is_impatient};
 
-    Trace trace{guess.value_or(Vector(knots.n_owned(), 0.)), {}};
+    Trace trace{guess.value_or(Vector(knots->n_owned(), 0.)), {}};
     const double seconds_on_rows = std::exchange(seconds_to_set_up, 0);
     stopwatch.lap();
     IterationResult result =
@@ -75,8 +88,8 @@ public:
     {
       context.log.line("  the paths' rows are too poor here, so all patches are solved");
       const int n_lost = result.n_iterations;
-      complete(Rows(knots.n_owned()), patches_that([](const Patch &) { return true; }));
-      has_paths = goal.is_impatient = false;
+      solve_all_patches();
+      goal.is_impatient = false;
       result =
           iterate(context, discretisation, *preconditioner, right_hand_side, goal, trace.values);
       result.n_iterations += n_lost;
@@ -90,7 +103,8 @@ public:
                               : "",
                           remedy_for_paths()));
 
-    trace.error = result.error;
+    trace.error = std::max(result.error,
+                           std::min(hidden_factor(context) * result.error, error_goal(context)));
     trace.reduction = std::clamp(result.reduction, 1e-16, 0.5);
     trace.remedy = result.end == IterationResult::out_of_time
                        ? "the Time limit stopped the iteration; raise it"
@@ -108,21 +122,22 @@ public:
 
   std::optional<KnotReport> report(const Context &context, const Vector &trace) const override
   {
+    const GreenFunction &green = preconditioner->green_function();
     KnotReport result;
-    for (const std::uint32_t n_steps : preconditioner->n_steps())
-      result.rows.push_back(
-          {n_steps > 0 ? n_paths + 0. : 0., static_cast<double>(n_steps) / n_paths});
+    for (const std::uint32_t n_steps : green.n_steps())
+      result.rows.push_back({n_steps > 0 ? options.n_paths + 0. : 0.,
+                             static_cast<double>(n_steps) / options.n_paths});
     if (!context.settings.output.write_system)
       return result;
-    result.system = {std::vector<SparseRow>(trace.size()), preconditioner->g().apply(trace)};
+    result.system = {std::vector<SparseRow>(trace.size()), green.g().apply(trace)};
     for (std::size_t knot = 0; knot < trace.size(); ++knot)
-      preconditioner->g().matrix().for_each_in(knot,
-                                               [&](const int column, const double value)
-                                               {
-                                                 result.system.rows[knot].columns.push_back(column);
-                                                 result.system.rows[knot].values.push_back(value);
-                                               });
-    result.numbers = knots.halo().global_numbers([](int) { return true; });
+      green.g().matrix().for_each_in(knot,
+                                     [&](const int column, const double value)
+                                     {
+                                       result.system.rows[knot].columns.push_back(column);
+                                       result.system.rows[knot].values.push_back(value);
+                                     });
+    result.numbers = knots->halo().global_numbers([](int) { return true; });
     return result;
   }
 
@@ -150,10 +165,32 @@ private:
   {
     std::vector<Patch> patches;
     for (std::size_t square = 0; square < discretisation.n_squares(); ++square)
-      for (const Patch &patch : knots.patches_of(square))
+      for (const Patch &patch : knots->patches_of(square))
         if (are_wanted(patch))
           patches.push_back(patch);
     return patches;
+  }
+
+  void make_rows()
+  {
+    if (kind_of_rows == Settings::Rows::deterministic)
+      return solve_all_patches();
+    const auto is_solved = [&](const Patch &patch)
+    {
+      return kind_of_rows == Settings::Rows::hybrid &&
+             discretisation.equation().domain().is_near_boundary(patch.box(knots->grid()));
+    };
+    Rows rows(knots->n_owned());
+    walked = walk_rows(*knots, std::not_fn(is_solved), options, rows);
+    std::vector<Patch> to_solve = patches_that(is_solved);
+    to_solve.insert(to_solve.end(), walked.trapped.begin(), walked.trapped.end());
+    complete(std::move(rows), to_solve);
+  }
+
+  void solve_all_patches()
+  {
+    complete(Rows(knots->n_owned()), patches_that([](const Patch &) { return true; }));
+    is_exact = true;
   }
 
   /// Solves the patches that have no rows yet, and makes the preconditioner.
@@ -167,10 +204,10 @@ private:
             text("the patch round ",
                  team.text_of_largest(
                      to_solve.empty() ? 0 : 1,
-                     to_solve.empty() ? "" : point_text(to_solve[0].box(knots.grid()).centre())),
+                     to_solve.empty() ? "" : point_text(to_solve[0].box(knots->grid()).centre())),
                  " traps its paths: they do not leave it in ", steps_before_failing,
                  " steps; use more Subdomains, or ", remedy_for_paths()));
-      solve_rows(knots, to_solve, rows);
+      solve_rows(*knots, to_solve, rows);
       n_patch_solves += to_solve.size();
     }
     preconditioner.emplace(knots, std::move(rows));
@@ -180,10 +217,11 @@ private:
   /// Paths count for the first load only.
   void count_work(const Context &context, Summary::Phase &phase)
   {
+    const GreenFunction &green = preconditioner->green_function();
     const WalkReport own = std::exchange(walked, {});
-    const Vector sums = context.team.sum(Vector{
-        static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
-        static_cast<double>(own.n_redone_jobs), static_cast<double>(preconditioner->n_entries())});
+    const Vector sums = context.team.sum(
+        Vector{static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
+               static_cast<double>(own.n_redone_jobs), static_cast<double>(green.n_entries())});
     const double most_steps = context.team.max(static_cast<double>(own.n_steps));
     phase.paths = static_cast<std::uint64_t>(sums[0]);
     phase.steps = static_cast<std::uint64_t>(sums[1]);
@@ -192,16 +230,17 @@ private:
     phase.imbalance = phase.imbalance_of_ownership =
         sums[1] > 0 ? most_steps * context.team.n_ranks() / sums[1] - 1 : 0;
     if (context.settings.linear_solver.estimate_condition.value_or(false))
-      phase.condition = preconditioner->g().condition_estimate();
+      phase.condition = green.g().condition_estimate();
   }
 
   Stopwatch stopwatch;
   const Discretisation &discretisation;
   Settings::Rows kind_of_rows;
-  std::uint32_t n_paths;
-  Knots knots;
+  WalkOptions options;
+  std::shared_ptr<const Knots> knots;
   std::optional<one_pass::Preconditioner> preconditioner;
-  bool has_paths = false;
+  /// Whether all rows are from solves.
+  bool is_exact = false;
   WalkReport walked;
   std::uint64_t n_patch_solves = 0;
   double seconds_to_set_up = 0;

@@ -17,8 +17,11 @@ std::array<std::pair<int, double>, 2> Opening::shares(const trajectory::SphereJo
                                                       const trajectory::PathEnd &end) const
 {
   const double place = job.start[axis] + end.at[axis];
-  const auto after = static_cast<std::size_t>(
-      std::upper_bound(places.begin(), places.end(), place) - places.begin());
+  // Exits are random, so a search that branches on them would mostly guess wrong.
+  std::size_t after = 0;
+  for (std::size_t count = places.size(); count > 1; count -= count / 2)
+    after += places[after + count / 2 - 1] <= place ? count / 2 : 0;
+  after += places[after] <= place ? 1 : 0;
   if (after == 0 || after == places.size())
     return {{{after == 0 ? knots.front() : knots.back(), 1}, {-1, 0}}};
   const double share = (place - places[after - 1]) / (places[after] - places[after - 1]);
@@ -125,8 +128,9 @@ void Patches::add(const std::size_t square, const std::function<bool(const Patch
     for (const int source : columns.sources)
     {
       const Knot &knot = (*knots)[source];
-      call.sources.push_back(
-          {{knot.at[0] - origin[0], knot.at[1] - origin[1]}, static_cast<float>(knot.core)});
+      call.sources.push_back({{knot.at[0] - origin[0], knot.at[1] - origin[1]},
+                              static_cast<float>(knot.core),
+                              static_cast<float>(knot.least_core)});
     }
 
     call.patches.push_back(layout);
@@ -137,7 +141,7 @@ void Patches::add(const std::size_t square, const std::function<bool(const Patch
                            static_cast<std::uint32_t>(call.patches.size() - 1),
                            static_cast<std::uint32_t>(call.n_visits()),
                            {knot.at[0] - origin[0], knot.at[1] - origin[1]},
-                           static_cast<float>(TUNE("least", 2.) * knot.core)});
+                           static_cast<float>(2 * std::max(knot.core, knot.least_core))});
     }
   }
 }

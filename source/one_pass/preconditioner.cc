@@ -1,57 +1,60 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/one_pass/coarse_space.h>
+#include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/preconditioner.h>
+#include <pddsparse/one_pass/raised_degree.h>
 
 namespace PDDSparse::internal::one_pass
 {
-Preconditioner::Preconditioner(const Knots &knots, Rows rows)
-  : knots(&knots), w(std::exchange(rows.of_w, {})), steps(std::move(rows.n_steps)),
-    short_waves(knots)
+namespace
 {
-  const Discretisation &discretisation = knots.discretisation();
-  CoarseSpace coarse(knots);
-  PackedRows g(std::exchange(rows.of_g, {}));
-  cycle.emplace(discretisation.team(), knots.halo(), std::move(g), std::move(coarse.prolongation),
-                coarse.ids.size(), visits_to_knots(),
-                [&](std::vector<SparseRow> coarse_rows)
-                {
-                  return make_coarse_solve(discretisation.stack(), discretisation.partition(),
-                                           coarse.ids, std::move(coarse_rows));
-                });
+/// The polynomials that a higher degree adds have no rows, and get this share of Jacobi's step. It
+/// was fitted to the iterations of the problems in the tests.
+constexpr double share_for_new_degrees = 0.3;
+} // namespace
+
+Preconditioner::Preconditioner(std::shared_ptr<const Knots> given, Rows rows)
+  : knots(std::move(given)), green(std::make_shared<const GreenFunction>(knots, std::move(rows))),
+    short_waves(*knots)
+{
 }
 
-Vector Preconditioner::visits_to_knots() const
+Preconditioner::Preconditioner(std::shared_ptr<const Knots> given,
+                               std::shared_ptr<const GreenFunction> green, PackedRows interpolation)
+  : knots(std::move(given)), green(std::move(green)), interpolation(std::move(interpolation)),
+    short_waves(*knots)
 {
-  // The columns of S = W^-1 G sum to zero, so this is about W^-T 1. A load that is even along the
-  // lines stands in for its columns.
-  const Discretisation &discretisation = knots->discretisation();
-  Vector lengths(knots->size());
-  for (int knot = 0; knot < knots->size(); ++knot)
-    lengths[knot] = (*knots)[knot].length;
-  Vector visits = w.times(discretisation.team(), lengths);
-  for (int knot = 0; knot < knots->n_owned(); ++knot)
-  {
-    visits[knot] = lengths[knot] / std::max(visits[knot], TUNE("floor", 1.) * lengths[knot] /
-                                                              discretisation.diagonal()[knot]);
-    if (!discretisation.equation().is_divergence_form())
-      visits[knot] /= (*knots)[knot].conductivity;
-  }
-  return visits;
+}
+
+std::optional<Preconditioner>
+Preconditioner::at_higher_degree(const std::shared_ptr<const Knots> &finer) const
+{
+  std::optional<PackedRows> rows = interpolation_to_higher_degree(green->knots(), *finer);
+  if (finer->discretisation().team().any(!rows))
+    return std::nullopt;
+  return Preconditioner(finer, green, std::move(*rows));
 }
 
 Vector Preconditioner::error_of(const Vector &defect, const bool is_multilevel) const
 {
-  Vector error = w.times(knots->discretisation().team(), knots->halo().with_ghosts(defect));
+  PDDSPARSE_ASSERT(static_cast<int>(defect.size()) == knots->n_owned());
   const Vector short_part = short_waves.solve(defect);
-  if (TUNE("inside", 0))
+  if (!interpolation)
+  {
+    Vector error = green->apply(defect, is_multilevel);
+    // A row from a solve has its short waves already.
     for (std::size_t knot = 0; knot < error.size(); ++knot)
-      error[knot] += steps[knot] > 0 ? short_part[knot] : 0;
-  if (is_multilevel)
-    error = cycle->solve(error);
-  if (!TUNE("inside", 0))
-    for (std::size_t knot = 0; knot < error.size(); ++knot)
-      error[knot] += steps[knot] > 0 ? short_part[knot] : 0;
+      error[knot] += green->n_steps()[knot] > 0 ? short_part[knot] : 0;
+    return error;
+  }
+  const Halo &halo = green->knots().halo();
+  const Vector coarser =
+      halo.summed_to_owners(interpolation->transposed_times(defect, green->knots().size()));
+  Vector error = interpolation->times(knots->discretisation().team(),
+                                      halo.with_ghosts(green->apply(coarser, is_multilevel)));
+  const Vector &diagonal = knots->discretisation().diagonal();
+  for (std::size_t knot = 0; knot < error.size(); ++knot)
+    error[knot] += short_part[knot] + share_for_new_degrees * defect[knot] / diagonal[knot];
   return error;
 }
 } // namespace PDDSparse::internal::one_pass

@@ -7,8 +7,8 @@ namespace PDDSparse::internal::one_pass
 namespace
 {
 // Both were fitted to the iterations of the problems in the tests.
-constexpr double share_of_strip = 1;
-constexpr double share_of_diagonal = 1;
+constexpr double share_of_strip = 0.6;
+constexpr double share_of_diagonal = 0.6;
 } // namespace
 
 ShortWaves::ShortWaves(const Knots &knots) : knots(&knots), inverse_pivots(knots.n_owned())
@@ -17,7 +17,7 @@ ShortWaves::ShortWaves(const Knots &knots) : knots(&knots), inverse_pivots(knots
   if (!discretisation.mesh().is_continuous())
   {
     for (int knot = 0; knot < knots.n_owned(); ++knot)
-      inverse_pivots[knot] = TUNE("jacobi", share_of_diagonal) / discretisation.diagonal()[knot];
+      inverse_pivots[knot] = share_of_diagonal / discretisation.diagonal()[knot];
     return;
   }
   responses[0] = responses[1] = multipliers = Vector(knots.n_owned(), 0.);
@@ -65,11 +65,10 @@ void ShortWaves::add_edge(const Square &crossing, const int axis, Vector &at_cro
     const SymmetricTensor diffusion =
         range.size() > 0 ? knots->diffusion(range.first + std::min(k, range.size() - 1))
                          : equation.diffusion(middle);
-    links.push_back(TUNE("link", 1.) * diffusion.along(axis) * depth /
-                    (length * TUNE("strip", share_of_strip)));
+    links.push_back(diffusion.along(axis) * depth / (length * share_of_strip));
     const double mass = length *
                         (diffusion.along(1 - axis) / depth + equation.reaction(middle) * depth) /
-                        TUNE("strip", share_of_strip);
+                        share_of_strip;
     diagonal[k] += links[k] + mass / 2;
     diagonal[k + 1] += links[k] + mass / 2;
   }

@@ -14,6 +14,11 @@ constexpr double miss_per_side = 0.01;
 constexpr double miss_per_length = 0.1;
 constexpr double miss_per_clearance = 0.25;
 
+/// A sphere that crosses a flux wall, and the shell of a fixed one, are no larger than these shares
+/// of the wall's hole.
+constexpr double room_per_loop = 0.3;
+constexpr double shell_per_loop = 0.1;
+
 Point left_of(const Point &from, const Point &to)
 {
   const double length = distance(from, to);
@@ -114,12 +119,11 @@ double room_at(const Wall &wall, const std::vector<Wall> &all)
 {
   const Point middle = moved(wall.from, 0.5, moved(wall.to, -1, wall.from));
   const Point normal = left_of(wall.from, wall.to);
-  double room = std::min(TUNE("loop", 0.3) * wall.size_of_loop,
-                         TUNE("cool", 1.) * wall.spread / wall.transfer);
+  double room = std::min(room_per_loop * wall.size_of_loop, wall.spread / wall.transfer);
   for (const Wall &other : all)
     if (other.is_flux && dot(left_of(other.from, other.to), normal) < -0.5 &&
         dot(left_of(other.from, other.to), moved(middle, -1, other.from)) > 0)
-      room = std::min(room, TUNE("thick", 1.) * distance_to(other.from, other.to, middle));
+      room = std::min(room, distance_to(other.from, other.to, middle));
   return room / std::sqrt(wall.spread);
 }
 } // namespace
@@ -166,7 +170,7 @@ void add_walls(const std::vector<Wall> &walls, const Point &origin, trajectory::
       }
       else
         patch.widest_shell =
-            std::min(patch.widest_shell, static_cast<float>(0.1 * wall.size_of_loop));
+            std::min(patch.widest_shell, static_cast<float>(shell_per_loop * wall.size_of_loop));
     }
 }
 } // namespace PDDSparse::internal::one_pass

@@ -73,8 +73,9 @@ std::string flux_table(const Summary &summary)
 
 void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, const double offset)
 {
-  SharedFile file(team, path,
-                  "pass,phase,x,y,u,paths,time_step,variance,plain_variance,rho_squared,bias\n");
+  SharedFile file(
+      team, path,
+      "pass,phase,x,y,u,paths,time_step,variance,plain_variance,rho_squared,bias,steps_per_path\n");
   int pass = 0;
   for (const PhaseRecord &record : outcome.records)
   {
@@ -87,7 +88,7 @@ void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, 
       lines += start;
       append_line(lines, {point[0], point[1], record.knot_values[knot] + offset, row.n_paths,
                           row.time_step, row.variance, row.plain_variance, row.correlation_squared,
-                          row.bias});
+                          row.bias, row.steps_per_path});
     }
     file.append(lines);
   }

@@ -20,6 +20,25 @@ double mean_magnitude(const Matrix &matrix)
                          { return sum + std::abs(value); }) /
          static_cast<double>(values.size());
 }
+
+double least_of(const Matrix &matrix)
+{
+  return *std::min_element(matrix.values().begin(), matrix.values().end());
+}
+
+/// The contrast of K, times the exponential of half the Peclet number along an axis.
+double trapping_along(const Problem &problem, const int axis, const Matrix &diffusion,
+                      const Matrix &drift)
+{
+  // A constant drift traps nothing, unless it runs into a flux wall.
+  const bool may_trap = !problem.equation().has_constant_drift() ||
+                        !problem.equation().has_constant_diffusion() ||
+                        problem.domain().has_flux_walls();
+  const double peclet = largest_magnitude(drift.values()) *
+                        problem.domain().bounding_box().width(axis) / least_of(diffusion);
+  return largest_magnitude(diffusion.values()) / least_of(diffusion) *
+         (may_trap ? std::exp(std::min(peclet / 2, 50.)) : 1);
+}
 } // namespace
 
 Survey::Survey(const Problem &problem, const Team &team, const Survey *same_operator)
@@ -138,6 +157,10 @@ Survey::Survey(const Problem &problem, const Team &team, const Survey *same_oper
   };
   size = size_with(heating);
   uncooled_size = size_with(uncooled_heating);
+
+  trapping_factor =
+      std::max(trapping_along(problem, 0, xx, drift_x), trapping_along(problem, 1, yy, drift_y)) *
+      (problem.domain().has_flux_walls() ? 100 : 1);
 
   const double length = std::min(box.width(0), box.width(1));
   set_influence(end_of_diffusion, 10 * size / (diffusion * length * length));

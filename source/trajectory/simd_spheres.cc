@@ -50,7 +50,7 @@ public:
       if (has_image)
         hn::CompressStore(sphere.image[axis], counts, tag, images[axis] + count);
     }
-    hn::CompressStore(sphere.squared_radius, counts, tag, squared_radii + count);
+    hn::CompressStore(sphere.radius, counts, tag, radii + count);
     count += hn::CompressStore(sphere.weight, counts, tag, weights + count);
   }
 
@@ -65,7 +65,7 @@ public:
       hn::StoreU(splat(0.F), tag, centres[axis] + count);
       hn::StoreU(splat(0.F), tag, images[axis] + count);
     }
-    hn::StoreU(splat(1.F), tag, squared_radii + count);
+    hn::StoreU(splat(1.F), tag, radii + count);
     hn::StoreU(splat(0.F), tag, weights + count);
 
     for (int index = 0; index < frame.patch.n_sources; ++index)
@@ -80,7 +80,7 @@ public:
           sphere.centre[axis] = hn::Load(tag, centres[axis] + first);
           sphere.image[axis] = has_image ? hn::Load(tag, images[axis] + first) : splat(0.F);
         }
-        sphere.squared_radius = hn::Load(tag, squared_radii + first);
+        sphere.radius = hn::Load(tag, radii + first);
         sphere.weight = hn::Load(tag, weights + first);
         sum = sum + visit(sphere, source, has_image);
       }
@@ -95,7 +95,7 @@ private:
 
   HWY_ALIGN float centres[dim][capacity + n_lanes];
   HWY_ALIGN float images[dim][capacity + n_lanes];
-  HWY_ALIGN float squared_radii[capacity + n_lanes];
+  HWY_ALIGN float radii[capacity + n_lanes];
   HWY_ALIGN float weights[capacity + n_lanes];
   std::size_t count = 0;
 };

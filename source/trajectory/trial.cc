@@ -3,6 +3,7 @@
 #include <pddsparse/trajectory/backend.h>
 #include <pddsparse/trajectory/trial.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
@@ -121,6 +122,11 @@ bool agrees_with_scalar_kernel(const Backend &backend)
     if (!(distance(make_scalar_backend()->run({batch}).at(0), backend.run({batch}).at(0)) < 1e-4))
       return false;
   }
-  return true;
+  const std::array<SphereCall, 2> calls = {trial_sphere_call(2), trial_sphere_call(3)};
+  return std::all_of(calls.begin(), calls.end(),
+                     [&](const SphereCall &call) {
+                       return are_equal(make_scalar_backend()->walk_on_spheres(call),
+                                        backend.walk_on_spheres(call));
+                     });
 }
 } // namespace PDDSparse::internal::trajectory

@@ -47,8 +47,24 @@ public:
       action(columns[k], values[k]);
   }
 
+  double row_times(const std::size_t row, const Vector &x) const
+  {
+    // Two sums, so that an addition need not wait for the one before it.
+    double even = 0;
+    double odd = 0;
+    std::size_t k = starts[row];
+    for (; k + 1 < starts[row + 1]; k += 2)
+    {
+      even += values[k] * x[columns[k]];
+      odd += values[k + 1] * x[columns[k + 1]];
+    }
+    return even + odd + (k < starts[row + 1] ? values[k] * x[columns[k]] : 0);
+  }
+
   /// On the team's threads. It does not communicate.
   Vector times(const Team &team, const Vector &x) const;
+  /// With as many of the first rows as `x` has entries.
+  Vector transposed_times(const Vector &x, std::size_t n_columns) const;
 
 private:
   std::vector<std::size_t> starts = {0};

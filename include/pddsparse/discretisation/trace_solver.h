@@ -54,6 +54,14 @@ public:
   virtual Trace solve(const Context &context, const Vector &right_hand_side,
                       const std::optional<Vector> &guess, Effort effort) = 0;
 
+  /// A solver for a reference solve on `finer`, if this one's work spares making one anew.
+  virtual std::unique_ptr<TraceSolver> for_reference(const Discretisation & /*finer*/) const
+  {
+    return nullptr;
+  }
+  /// Whether that is worth keeping this one for.
+  virtual bool serves_reference() const { return false; }
+
   /// Nothing from a solver that has no knots.
   virtual std::optional<KnotReport> report(const Context & /*context*/,
                                            const Vector & /*trace*/) const

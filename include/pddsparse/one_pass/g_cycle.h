@@ -9,7 +9,8 @@ namespace PDDSparse::internal::one_pass
 /**
  * One multigrid cycle for G. A path forgets in one patch where it started, so G is close to the
  * identity on all but smooth vectors. Those are corrected in a coarse space P, by a solve with
- * P'DGP. Every call is collective.
+ * P'DGP. A sweep of Gauss-Seidel follows, for the knots round a crossing, whose paths are short.
+ * Every call is collective.
  */
 class GCycle
 {
@@ -17,9 +18,11 @@ public:
   using CoarseSolveMaker = std::function<CoarseSolve(std::vector<SparseRow>)>;
 
   /// G has the owned rows, and P those of the ghosts too. D is `measure`: about how often a chain
-  /// of paths visits each owned knot.
+  /// of paths visits each owned knot. A sweep takes the knots of one colour at once, so it does not
+  /// depend on the ranks.
   GCycle(const Team &team, const Halo &halo, PackedRows g, PackedRows prolongation,
-         std::size_t n_coarse, Vector measure, const CoarseSolveMaker &make_coarse_solve);
+         std::size_t n_coarse, Vector measure, std::vector<std::vector<int>> colours,
+         const CoarseSolveMaker &make_coarse_solve);
 
   const PackedRows &matrix() const { return g; }
   /// G x
@@ -32,14 +35,15 @@ public:
   double condition_estimate() const;
 
 private:
+  void sweep(const Vector &b, Vector &x) const;
+
   const Team *team;
   const Halo *halo;
   PackedRows g;
   PackedRows prolongation;
   std::size_t n_coarse;
   Vector measure;
-  /// P - GP, which spares a product with G.
-  PackedRows smoothed_prolongation;
+  std::vector<std::vector<int>> colours;
   CoarseSolve coarse_solve;
 };
 } // namespace PDDSparse::internal::one_pass

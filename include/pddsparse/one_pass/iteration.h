@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <pddsparse/discretisation/context.h>
 #include <pddsparse/one_pass/preconditioner.h>
 
 namespace PDDSparse::internal::one_pass
@@ -29,7 +30,7 @@ struct IterationResult
 
   End end = converged;
   int n_iterations = 0;
-  /// A bound on the error that is left, and the same as a share of the first error.
+  /// A bound on the error that is left, and the goal as a reduction.
   double error = 0;
   double reduction = 0;
 };

@@ -4,13 +4,6 @@
 #include <pddsparse/discretisation/discretisation.h>
 #include <pddsparse/skeleton/skeleton.h>
 
-#define TUNE(name, value)                                                                          \
-  (                                                                                                \
-      []                                                                                           \
-      {                                                                                            \
-        static const double v = getenv("T_" name) ? atof(getenv("T_" name)) : (value);             \
-        return v;                                                                                  \
-      }())
 namespace PDDSparse::internal::one_pass
 {
 /// The diffusion in coordinates that count sides of a square, as k A with det A = 1.
@@ -30,8 +23,10 @@ struct Knot
   int stretch;
   /// How much of the grid's lines it stands for, in sides.
   double length;
-  /// The radius, in A's metric, within which W smooths the Green's function of a load on it.
+  /// Those of trajectory::Source: the radii within which W smooths the Green's function of a load
+  /// on it.
   double core;
+  double least_core;
   /// The root of det K, by which W divides that function.
   double conductivity;
 };

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/discretisation/trace_solver.h>
-#include <pddsparse/one_pass/g_cycle.h>
-#include <pddsparse/one_pass/rows.h>
+#include <pddsparse/one_pass/green_function.h>
 #include <pddsparse/one_pass/short_waves.h>
 
 namespace PDDSparse::internal::one_pass
@@ -12,25 +10,27 @@ namespace PDDSparse::internal::one_pass
 class Preconditioner
 {
 public:
-  Preconditioner(const Knots &knots, Rows rows);
+  Preconditioner(std::shared_ptr<const Knots> knots, Rows rows);
+
+  /// For the same cells at a higher degree, by interpolation from this one's knots. It walks no
+  /// path. Nothing if the cells differ.
+  std::optional<Preconditioner> at_higher_degree(const std::shared_ptr<const Knots> &finer) const;
 
   /// From a flux defect at the owned knots to the error that causes it. Without `is_multilevel` it
   /// leaves out G^-1.
   Vector error_of(const Vector &defect, bool is_multilevel = true) const;
 
-  const GCycle &g() const { return *cycle; }
-  /// Of G and W, on this rank.
-  std::size_t n_entries() const { return g().matrix().n_entries() + w.n_entries(); }
-  /// For each owned knot; zero if its row is from a solve.
-  const std::vector<std::uint32_t> &n_steps() const { return steps; }
+  /// On the knots that the rows were made for.
+  const GreenFunction &green_function() const { return *green; }
 
 private:
-  Vector visits_to_knots() const;
+  Preconditioner(std::shared_ptr<const Knots> knots, std::shared_ptr<const GreenFunction> green,
+                 PackedRows interpolation);
 
-  const Knots *knots;
-  PackedRows w;
-  std::vector<std::uint32_t> steps;
+  std::shared_ptr<const Knots> knots;
+  std::shared_ptr<const GreenFunction> green;
+  /// From the Green's function's knots to these, if they are others.
+  std::optional<PackedRows> interpolation;
   ShortWaves short_waves;
-  std::optional<GCycle> cycle;
 };
 } // namespace PDDSparse::internal::one_pass

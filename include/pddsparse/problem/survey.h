@@ -52,6 +52,10 @@ public:
 
   const SymmetricTensor &central_diffusion() const { return central; }
 
+  /// A rough bound on how much longer than in a plain medium a path can take to get out: behind
+  /// poor conductors, against a drift, or through a neck between flux walls.
+  double trapping() const { return trapping_factor; }
+
   /// A rough size of v, above zero.
   double solution_size() const { return size; }
   /// The same survey with a size that takes no account of what cooled walls take back, if that is
@@ -73,6 +77,7 @@ private:
   std::vector<std::pair<std::string, Vector>> by_key;
   std::size_t end_of_reaction = 0;
   SymmetricTensor central{};
+  double trapping_factor = 1;
   double size = 1;
   double uncooled_size = 1;
 };

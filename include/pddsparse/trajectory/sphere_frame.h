@@ -53,7 +53,8 @@ struct NearSource
 {
   /// In the round coordinates.
   float at[dim];
-  float squared_core;
+  float core;
+  float least_core;
 };
 
 template <int dim>
@@ -113,7 +114,7 @@ struct SphereFrame
   PDDSPARSE_PORTABLE NearSource<dim> source(const int index) const
   {
     const Source &given = sources[index];
-    NearSource<dim> near{{}, given.core * given.core};
+    NearSource<dim> near{{}, given.core, given.least_core};
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j <= i; ++j)
         near.at[i] += to_round[in_triangle(i, j)] * static_cast<float>(given.at[j] - job.start[j]);

@@ -6,7 +6,7 @@
 // The steps are crude on purpose: their bias costs iterations, and no accuracy.
 
 /// A path ends this close to a facet, as a share of the first sphere's radius.
-constexpr float shell_share = 0.05F;
+constexpr float shell_share = 0.1F;
 /// A path that has gone far is treated as if it had started with this share of the way to spare.
 constexpr float coarsening = 0.3F;
 /// Drift allows spheres of this many times k / |d|, at the least.
@@ -43,7 +43,7 @@ struct Sphere
   Real centre[dim];
   /// The centre's mirror image in the nearest flux wall, or far away.
   Real image[dim];
-  Real squared_radius;
+  Real radius;
   /// Zero if it holds no source.
   Real weight;
 };
@@ -400,7 +400,8 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const Facets &
     read_cell(frame, cell, cell_drift, shift);
   }
   const Real time = length * length * splat(0.5F / dim);
-  w.loss = loss_after(w.loss, local[cell_reaction] * time * w.is_walking);
+  if (!is_all_zero(local[cell_reaction]))
+    w.loss = loss_after(w.loss, local[cell_reaction] * time * w.is_walking);
 
   Real centre[dim];
   for (int axis = 0; axis < dim; ++axis)
@@ -408,12 +409,12 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const Facets &
     shift[axis] = shift[axis] * time;
     centre[axis] = fused(splat(0.5F), shift[axis], w.x[axis]);
   }
-  sphere.squared_radius = radius * radius;
+  sphere.radius = radius;
   sphere.weight = (splat(visit_scale) - splat(visit_scale) * w.loss) * w.is_walking *
-                  holds_sources(frame, shape, centre, sphere.squared_radius);
+                  holds_sources(frame, shape, centre, radius * radius);
   if (patch.has_drift)
   {
-    sphere.weight = sphere.weight * (length * length / (sphere.squared_radius + splat(1e-37F)));
+    sphere.weight = sphere.weight * (length * length / fused(radius, radius, splat(1e-37F)));
     make_round(frame, centre, sphere.centre);
   }
   if (patch.n_reflecting > 0)
@@ -448,18 +449,25 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const Facets &
   return true;
 }
 
-/// A sphere's Green's function at a squared distance from its centre, smoothed within the core, and
-/// in the units that green_of() undoes.
+/// A sphere's Green's function at a squared distance from its centre, smoothed within the source's
+/// core, and in the units that green_of() undoes.
 template <int dim>
-PDDSPARSE_STEP Real smoothed_green(const Real squared_distance, const Real squared_radius,
-                                   const float squared_core)
+PDDSPARSE_STEP Real smoothed_green(const Real squared_distance, const Real radius,
+                                   const NearSource<dim> &source)
 {
-  const Real inner = smaller(squared_distance, squared_radius) + splat(squared_core);
-  const Real outer = squared_radius + splat(squared_core);
+  // For a sphere round the knot, this core gives the function's mean over what the knot stands for.
+  const Real squared_core =
+      larger(splat(source.least_core * source.least_core),
+             splat(source.core) * smaller(splat(source.core), splat(1.25F) * radius));
+  const Real inner = smaller(squared_distance, radius * radius) + squared_core + splat(1e-30F);
+  const Real outer = radius * radius + squared_core + splat(1e-30F);
   if constexpr (dim == 2)
     return larger(minus_two_log(inner / outer), splat(0.F));
   else
-    return root(splat(squared_core) / inner) - root(splat(squared_core) / outer);
+  {
+    const Real unit = splat(source.core > source.least_core ? source.core : source.least_core);
+    return unit / root(inner) - unit / root(outer);
+  }
 }
 
 /// What a sphere adds to a source's tally: less than 2^23.
@@ -471,16 +479,15 @@ PDDSPARSE_STEP Bits visit(const Sphere<dim> &sphere, const NearSource<dim> &sour
   for (int axis = 0; axis < dim; ++axis)
     offset[axis] = sphere.centre[axis] - splat(source.at[axis]);
   const Real to_centre = squared_length(offset);
-  Real green = smoothed_green<dim>(to_centre, sphere.squared_radius, source.squared_core);
+  Real green = smoothed_green<dim>(to_centre, sphere.radius, source);
   if (has_image)
   {
     for (int axis = 0; axis < dim; ++axis)
       offset[axis] = sphere.image[axis] - splat(source.at[axis]);
     const Real to_image = smaller(squared_length(offset), splat(far_away));
     // A source that is closer to the image lies behind the wall.
-    green =
-        choose(is_less(to_image * splat(1.0001F), to_centre), splat(0.F),
-               green + smoothed_green<dim>(to_image, sphere.squared_radius, source.squared_core));
+    green = choose(is_less(to_image * splat(1.0001F), to_centre), splat(0.F),
+                   green + smoothed_green<dim>(to_image, sphere.radius, source));
   }
   return to_whole(fused(sphere.weight, smaller(green, splat(250.F)), splat(0.5F)));
 }

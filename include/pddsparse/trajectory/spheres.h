@@ -29,8 +29,11 @@ struct Facet
 struct Source
 {
   double at[most_axes];
-  /// The radius within which that is smoothed, since a knot stands for more than a point.
+  /// That is smoothed within the larger of two radii, since a knot stands for more than a point.
+  /// The first is for its extent along its line, and shrinks for a sphere that is smaller than
+  /// that.
   float core;
+  float least_core;
 };
 
 /**
@@ -146,7 +149,8 @@ struct SphereTallies
 /// The patch's Green's function for k = 1, from one source's tally.
 inline double green_of(const SphereCall &call, const Source &source, const std::uint64_t visits)
 {
-  return static_cast<double>(visits) / (visit_scale * static_cast<double>(call.n_paths) * M_PI *
-                                        (call.dim == 2 ? 8 : 4 * source.core));
+  return static_cast<double>(visits) /
+         (visit_scale * static_cast<double>(call.n_paths) * M_PI *
+          (call.dim == 2 ? 8 : 4 * std::fmax(source.core, source.least_core)));
 }
 } // namespace PDDSparse::internal::trajectory

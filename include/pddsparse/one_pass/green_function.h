@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <pddsparse/one_pass/g_cycle.h>
+#include <pddsparse/one_pass/rows.h>
+
+namespace PDDSparse::internal::one_pass
+{
+/// G^-1 W: the Green's function between the knots, as far as their rows know it. Every call is
+/// collective.
+class GreenFunction
+{
+public:
+  GreenFunction(std::shared_ptr<const Knots> knots, Rows rows);
+
+  const Knots &knots() const { return *points; }
+  /// From a flux defect at the owned knots to the error that causes it. Without `is_multilevel` it
+  /// leaves out G^-1.
+  Vector apply(const Vector &defect, bool is_multilevel) const;
+
+  const GCycle &g() const { return *cycle; }
+  /// Of G and W, on this rank.
+  std::size_t n_entries() const { return g().matrix().n_entries() + w.n_entries(); }
+  /// For each owned knot; zero if its row is from a solve.
+  const std::vector<std::uint32_t> &n_steps() const { return steps; }
+
+private:
+  Vector visits_to_knots() const;
+
+  std::shared_ptr<const Knots> points;
+  PackedRows w;
+  std::vector<std::uint32_t> steps;
+  std::optional<GCycle> cycle;
+};
+} // namespace PDDSparse::internal::one_pass

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/one_pass/coarse_space.h>
+#include <pddsparse/one_pass/green_function.h>
+
+namespace PDDSparse::internal::one_pass
+{
+GreenFunction::GreenFunction(std::shared_ptr<const Knots> given, Rows rows)
+  : points(std::move(given)), w(std::exchange(rows.of_w, {})), steps(std::move(rows.n_steps))
+{
+  const Discretisation &discretisation = knots().discretisation();
+  PackedRows g(std::exchange(rows.of_g, {}));
+  CoarseSpace coarse(knots());
+  // The crossings, and the edges along each axis.
+  std::vector<std::vector<int>> colours(3);
+  for (int knot = 0; knot < knots().n_owned(); ++knot)
+    colours[GridId::axis(knots()[knot].id) + 1].push_back(knot);
+  cycle.emplace(discretisation.team(), knots().halo(), std::move(g), std::move(coarse.prolongation),
+                coarse.ids.size(), visits_to_knots(), std::move(colours),
+                [&](std::vector<SparseRow> coarse_rows)
+                {
+                  return make_coarse_solve(discretisation.stack(), discretisation.partition(),
+                                           coarse.ids, std::move(coarse_rows));
+                });
+}
+
+Vector GreenFunction::visits_to_knots() const
+{
+  // The columns of S = W^-1 G sum to zero, so this is about W^-T 1. A load that is even along the
+  // lines stands in for its columns.
+  const Discretisation &discretisation = knots().discretisation();
+  Vector lengths(knots().size());
+  for (int knot = 0; knot < knots().size(); ++knot)
+    lengths[knot] = knots()[knot].length;
+  Vector visits = w.times(discretisation.team(), lengths);
+  for (int knot = 0; knot < knots().n_owned(); ++knot)
+  {
+    visits[knot] =
+        lengths[knot] / std::max(visits[knot], lengths[knot] / discretisation.diagonal()[knot]);
+    if (!discretisation.equation().is_divergence_form())
+      visits[knot] /= knots()[knot].conductivity;
+  }
+  return visits;
+}
+
+Vector GreenFunction::apply(const Vector &defect, const bool is_multilevel) const
+{
+  const Vector within_patches =
+      w.times(knots().discretisation().team(), knots().halo().with_ghosts(defect));
+  return is_multilevel ? cycle->solve(within_patches) : within_patches;
+}
+} // namespace PDDSparse::internal::one_pass

@@ -3,5 +3,5 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-contrib/setup.sh "$@"
+EXTRA_PACKAGES="python3-sympy ${EXTRA_PACKAGES:-}" contrib/setup.sh "$@"
 ctest --test-dir build --output-on-failure

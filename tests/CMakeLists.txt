@@ -24,8 +24,8 @@ function(pddsparse_test name)
 endfunction()
 
 set(parallel_suites base skeleton subdomain rows linear_system classical solver
-  gridded_data checkpoint sharing coupling loads)
-foreach(suite closed_forms backends settings problem geometry accuracy shapes walls reflection fuzz ${parallel_suites})
+  gridded_data checkpoint sharing coupling loads one_pass_rows one_pass_runs)
+foreach(suite closed_forms spheres backends settings problem geometry accuracy shapes walls reflection fuzz ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()
 pddsparse_test(unit/gpu unit_tests --run_test=gpu --log_level=test_suite)
@@ -51,6 +51,9 @@ foreach(file ${runs})
 endforeach()
 pddsparse_test(run/command_line
   bash ${CMAKE_CURRENT_SOURCE_DIR}/app/command_line.sh $<TARGET_FILE:pddsparse> ${MPIEXEC_EXECUTABLE})
+
+pddsparse_test(run/manufactured ${PDDSPARSE_PYTHON} -B ${PROJECT_SOURCE_DIR}/contrib/manufactured.py 0 24
+  --strict --seconds 300 --program $<TARGET_FILE:pddsparse>)
 
 foreach(step 1 2 3)
   pddsparse_test(tutorial/step-${step} ${MPIEXEC_EXECUTABLE} -np 2 $<TARGET_FILE:step-${step}>)

@@ -35,6 +35,35 @@ inline Settings example(const std::string &name, const Keys &keys = {})
   return settings_of(keys, settings);
 }
 
+/// Scheme = auto then chooses among the statistical schemes. The value is the one that they take
+/// anyway.
+inline Settings statistical(Settings settings)
+{
+  settings.monte_carlo.paths_per_job = settings.monte_carlo.paths_per_job.value_or(50);
+  return settings;
+}
+
+/// The SIMD back end, for a test to change a part of.
+class SoundBackend : public internal::trajectory::Backend
+{
+public:
+  std::string name() const override { return sound->name(); }
+  std::size_t preferred_paths() const override { return sound->preferred_paths(); }
+  std::vector<internal::trajectory::Tally>
+  run(const std::vector<internal::trajectory::Batch> &batches) const override
+  {
+    return sound->run(batches);
+  }
+  internal::trajectory::SphereTallies
+  walk_on_spheres(const internal::trajectory::SphereCall &call) const override
+  {
+    return sound->walk_on_spheres(call);
+  }
+
+private:
+  std::unique_ptr<Backend> sound = internal::trajectory::make_simd_backend();
+};
+
 /// Checks that `action` throws an `Error` whose message holds `words`.
 template <typename Error = InputError, typename Action>
 void check_throws(const Action &action, const std::string &words)
@@ -99,6 +128,22 @@ struct Setting : internal::Session
     return outcome;
   }
 };
+
+struct StatisticalSetting : Setting
+{
+  explicit StatisticalSetting(const Settings &settings) : Setting(statistical(settings)) {}
+};
+
+/// Checks that the run falls short, names this remedy, and does not claim too much.
+inline void check_short(const Settings &settings, const std::string &remedy)
+{
+  const Setting setting(settings);
+  const internal::Outcome outcome = setting.solve();
+  BOOST_TEST_REQUIRE(!outcome.summary.meets_tolerance, remedy);
+  BOOST_TEST(outcome.summary.warnings.back().find(remedy) != std::string::npos,
+             outcome.summary.warnings.back());
+  BOOST_TEST(setting.largest_error(outcome.solution) < 1.5 * outcome.summary.budget.total, remedy);
+}
 
 /// A folder that all ranks share, removed with this object.
 struct Folder

@@ -120,13 +120,16 @@ def variance(results: Results) -> Optional[Figure]:
 
 
 def effort(results: Results) -> Optional[Figure]:
-    """Paths and time steps by knot, in the last pass."""
+    """Paths by knot in the last pass, and their time steps, or else their numbers of steps."""
     last = last_pass(results)
     if not last:
         return None
     figure, axes = panels(2)
     dots(axes[0], last, last["paths"], "paths")
-    dots(axes[1], last, last["time_step"], "time step")
+    if (last["time_step"] > 0).any():
+        dots(axes[1], last, last["time_step"], "time step")
+    else:
+        dots(axes[1], last, last["steps_per_path"], "steps of a path")
     return figure
 
 

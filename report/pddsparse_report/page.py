@@ -58,8 +58,9 @@ def picture(draw: Callable[[Results], Optional[Figure]], results: Results) -> st
 def overview(summary: dict[str, Any]) -> str:
     is_good = summary["meets_tolerance"]
     verdict = "The run ended as asked" if is_good else "The run fell short of its tolerance"
-    names = ["solver", "rows", "backend", "ranks", "threads", "subdomains", "knots", "dofs",
-             "seconds", "peak_memory_mb"]
+    names = [name for name in ("solver", "scheme", "rows", "backend", "ranks", "threads",
+                               "subdomains", "knots", "dofs", "seconds", "peak_memory_mb")
+             if name in summary]
     return (f"<p class={'good' if is_good else 'bad'}>{verdict}. The largest error bar is "
             f"{cell(summary['budget'].get('total', 'unknown'), 3)}.</p>"
             + "".join(f"<p class=bad>{escape(line)}</p>" for line in summary["warnings"])
@@ -78,7 +79,7 @@ def page(results: Results, title: str) -> str:
         "Errors": (picture(figures.errors, results) + "<p>The largest size of each part of the "
                    "bars.</p>" + table(list(summary["budget"]), [summary["budget"].values()])),
         "Variance reduction": picture(figures.variance, results),
-        "Paths and time steps": picture(figures.effort, results),
+        "Paths and their steps": picture(figures.effort, results),
         "Time": picture(figures.times, results) + table(counts, phases),
         "Comparison": (picture(figures.comparison, results) + table(rivals[0], rivals[1:])
                        if rivals else ""),

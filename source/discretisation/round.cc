@@ -35,6 +35,29 @@ std::optional<Summary::Error> error_in_squares(const Context &context, const Sol
   return error_summary(context, all);
 }
 
+/// Twice the change at the knots, as for the squares.
+ErrorMap error_of_trace(const Context &context, const Round &round)
+{
+  const Discretisation &discretisation = *round.level.discretisation;
+  const Partition &partition = discretisation.partition();
+  const Vector better = discretisation.trace_of(*round.reference->solution);
+  ErrorMap map = ErrorMap::zero(context, partition);
+  for (std::size_t square = 0; square < discretisation.n_squares(); ++square)
+  {
+    Vector errors;
+    PointSet points;
+    for (int knot = discretisation.first_unknown(square);
+         knot < discretisation.first_unknown(square + 1); ++knot)
+    {
+      errors.push_back(2 * (round.answer->trace.values[knot] - better[knot]));
+      const Point &at = discretisation.owned_node(knot).at;
+      points.add({at[0] - partition.squares()[square][0], at[1] - partition.squares()[square][1]});
+    }
+    map.note(context, partition, square, errors, points);
+  }
+  return map;
+}
+
 void add_knots(const Context &context, Round &round, Outcome &outcome)
 {
   const Discretisation &discretisation = *round.level.discretisation;
@@ -73,6 +96,9 @@ void Round::judge(const Context &context)
   // The bound is twice the difference, and so holds twice the reference's own error.
   of_iterations = answer->trace.error + 2 * reference->trace.error;
   bound = subdomain_error(context, *answer->solution, *reference->solution);
+  // A cut element's trace is a function of its own, and knots report that.
+  if (knots && !level.discretisation->mesh().is_continuous())
+    bound.include(error_of_trace(context, *this));
   bound.add(rounding_error(context) + of_iterations);
   error = bound.largest(context.team);
 

@@ -55,6 +55,8 @@ public:
                           });
     const double worst = context.team.max(largest_magnitude(largest));
 
+    const bool is_spread = rule == GridRule::for_speed && is_spread_out(indicators, worst);
+
     Words marked;
     bool is_worst_stuck = false;
     for (const auto &of_square : indicators)
@@ -63,7 +65,8 @@ public:
         {
           is_worst_stuck =
               is_worst_stuck || (indicator == worst && !can_split(domain, current, cell));
-          for (const TreeCell &chosen : cells_to_split(cell, reduction * indicator / worst))
+          for (const TreeCell &chosen :
+               cells_to_split(cell, is_spread ? 1 : reduction * indicator / worst))
             pack(marked, chosen);
         }
     CellTree finer = current;
@@ -105,6 +108,33 @@ public:
 
 private:
   bool may_split() const { return !given.subdomain_cells && !given.refined_cells; }
+
+  /// Whether the error is large on so many cells that no corner can be its cause.
+  bool is_spread_out(const std::vector<std::vector<std::pair<TreeCell, double>>> &indicators,
+                     const double worst) const
+  {
+    Vector counts = {0, 0};
+    for (const auto &of_square : indicators)
+      for (const auto &[cell, indicator] : of_square)
+      {
+        const std::vector<Domain::Corner> &corners = domain.corners();
+        const Box near = current.box(cell).grown(domain.tolerance());
+        const bool counts_as_spread =
+            indicator > 0.2 * worst &&
+            std::none_of(corners.begin(), corners.end(),
+                         [&](const Domain::Corner &corner) {
+                           return is_sharp(corner) && distance(near, corner.after->start()) == 0;
+                         });
+        counts = {counts[0] + (counts_as_spread ? 1 : 0), counts[1] + 1};
+      }
+    counts = context.team.sum(counts);
+    return counts[0] > 0.1 * counts[1];
+  }
+
+  static bool is_sharp(const Domain::Corner &corner)
+  {
+    return std::abs(corner.angle - M_PI) > 0.1 || corner.exponent() < 0.85;
+  }
 
   static bool is_too_large(const CellTree &tree)
   {
@@ -170,8 +200,7 @@ private:
     const Box box = current.box(cell);
     std::vector<const Domain::Corner *> corners;
     for (const Domain::Corner &corner : domain.corners())
-      if ((std::abs(corner.angle - M_PI) > 0.1 || corner.exponent() < 0.85) &&
-          distance(box, corner.after->start()) <= domain.tolerance())
+      if (is_sharp(corner) && distance(box, corner.after->start()) <= domain.tolerance())
         corners.push_back(&corner);
     if (corners.size() != 1 || (corners[0]->exponent() >= 1 && cell.level < 2))
       return cells;

@@ -219,9 +219,10 @@ private:
   {
     const GreenFunction &green = preconditioner->green_function();
     const WalkReport own = std::exchange(walked, {});
-    const Vector sums = context.team.sum(
-        Vector{static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
-               static_cast<double>(own.n_redone_jobs), static_cast<double>(green.n_entries())});
+    const Vector sums =
+        context.team.sum(Vector{static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
+                                static_cast<double>(own.n_redone_jobs),
+                                static_cast<double>(green.g().matrix().n_entries())});
     const double most_steps = context.team.max(static_cast<double>(own.n_steps));
     phase.paths = static_cast<std::uint64_t>(sums[0]);
     phase.steps = static_cast<std::uint64_t>(sums[1]);

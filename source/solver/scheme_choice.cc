@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/exceptions.h>
+#include <pddsparse/one_pass/one_pass.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/solver/scheme_choice.h>
 
@@ -48,7 +49,7 @@ std::vector<std::string> warnings_of_unread_keys(const Settings &given, const Se
     for (const std::string &key : statistical_keys_in_use(given))
       warnings.push_back(
           key + ": Scheme = one pass does not read it; leave it out, or set Scheme = auto");
-  else if (given.monte_carlo.paths)
+  else if (given.monte_carlo.paths.value_or(usual_paths) != usual_paths)
     warnings.emplace_back(
         "Monte Carlo/Paths: only Scheme = one pass reads it; the other schemes take Warm-up paths");
   return warnings;

@@ -326,8 +326,9 @@ void Session::complete(const Context &context, Outcome &outcome) const
   for (auto &field : used.problem.fields)
     field.second = std::filesystem::absolute(field.second).string();
   used.monte_carlo = with_defaults(used.monte_carlo);
-  if (used.method.scheme == Settings::Scheme::one_pass)
-    used.monte_carlo.paths = used.monte_carlo.paths.value_or(usual_paths);
+  used.monte_carlo.paths = used.monte_carlo.paths.value_or(usual_paths);
+  used.linear_solver.estimate_condition = used.linear_solver.estimate_condition.value_or(
+      used.method.scheme != Settings::Scheme::one_pass);
   used.execution.backend = backend_kind;
   used.execution.threads = team.n_threads();
   used.output.write_rows = used.output.write_rows.value_or(summary.knots <= 100000);

@@ -14,34 +14,41 @@ namespace fs = std::filesystem;
 namespace
 {
 /// Asks for a stop after some calls.
-class Interrupter : public trajectory::Backend
+class Interrupter : public tests::SoundBackend
 {
 public:
   explicit Interrupter(const int n_calls) : n_left(n_calls) {}
 
-  std::string name() const override { return sound->name(); }
-  std::size_t preferred_paths() const override { return sound->preferred_paths(); }
   std::vector<trajectory::Tally> run(const std::vector<trajectory::Batch> &batches) const override
   {
     if (--n_left == 0)
       flag = true;
-    return sound->run(batches);
+    return SoundBackend::run(batches);
+  }
+
+  trajectory::SphereTallies walk_on_spheres(const trajectory::SphereCall &call) const override
+  {
+    if (--n_left == 0)
+      flag = true;
+    return SoundBackend::walk_on_spheres(call);
   }
 
   mutable std::atomic<bool> flag = false;
 
 private:
-  std::unique_ptr<trajectory::Backend> sound = trajectory::make_simd_backend();
   mutable std::atomic<int> n_left;
 };
 
 struct Runs : tests::Folder
 {
+  bool is_statistical = true;
+
   Settings settings(const tests::Keys &keys) const
   {
-    return tests::settings_of(keys,
-                              tests::example("generator", {{"Output/Directory", path.string()},
-                                                           {"Output/Probes", "0.3,0.4; 0.8,0.6"}}));
+    const Settings given = tests::settings_of(
+        keys, tests::example("generator", {{"Output/Directory", path.string()},
+                                           {"Output/Probes", "0.3,0.4; 0.8,0.6"}}));
+    return is_statistical ? tests::statistical(given) : given;
   }
 
   struct Result
@@ -179,6 +186,50 @@ BOOST_AUTO_TEST_CASE(a_full_disk_is_a_warning_and_keeps_the_last_checkpoint)
   BOOST_TEST(resumed.summary.phases.front().restored_steps > 0);
   BOOST_TEST(resumed.values == without_room.values, boost::test_tools::tolerance(1e-6)
                                                         << boost::test_tools::per_element());
+}
+
+BOOST_AUTO_TEST_CASE(one_pass_goes_on_from_its_mesh_and_its_trace)
+{
+  is_statistical = false;
+  // A low degree needs several rounds, and each walks its few knots in one call or two.
+  const tests::Keys keys = {{"Method/Tolerance", "1e-4"},
+                            {"Decomposition/Subdomain degree", "3"},
+                            {"Execution/Threads", "1"}};
+  const Result whole = run(keys, false);
+  interrupt(keys, false, 2);
+  tests::check_throws([&] { run(keys, false); }, "unfinished run");
+  tests::check_throws(
+      [&] {
+        run({keys[0], keys[1], {"Monte Carlo/Stop after", "warm-up"}}, true);
+      },
+      "Stop after");
+  const Result resumed = run(keys, true);
+  BOOST_TEST(resumed.summary.dofs == whole.summary.dofs);
+  BOOST_TEST(std::abs(resumed.values[0] - whole.values[0]) <= 1e-7);
+
+  const Result again = run(keys, true);
+  BOOST_TEST((again.summary.phases[0].iterations == 0U && again.values == resumed.values));
+  BOOST_TEST(run({{"Method/Tolerance", "1e-5"}, keys[1]}, true).summary.dofs > whole.summary.dofs);
+  BOOST_TEST(std::distance(fs::directory_iterator(path / "checkpoint"), {}) == 2);
+}
+
+BOOST_AUTO_TEST_CASE(a_damaged_trace_is_refused)
+{
+  is_statistical = false;
+  run({}, false);
+  flip_a_bit("trace.1.bin", 0.5);
+  tests::check_throws([&] { run({}, true); }, "trace.1.bin");
+}
+
+BOOST_AUTO_TEST_CASE(saved_paths_keep_their_scheme)
+{
+  is_statistical = false;
+  tests::Setting warm_up(settings({{"Monte Carlo/Stop after", "warm-up"}}));
+  warm_up.use_checkpoints(false);
+  warm_up.solve();
+  const Summary resumed = run({{"Method/Rows", "monte carlo"}}, true).summary;
+  BOOST_TEST((resumed.scheme == "defect" && resumed.phases[0].restored_steps > 0));
+  BOOST_TEST(run({}, false).summary.scheme == "one pass");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -19,6 +19,13 @@ Discretisation discretisation_of(const tests::Setting &setting, const int n_squa
                                              partition, Subdomains::AdditionalData()),
           stack_of(setting.settings)};
 }
+
+KrylovResult solved(const Discretisation &discretisation, const Preconditioner &preconditioner,
+                    const KrylovControl &control)
+{
+  return solve_interface(discretisation, preconditioner,
+                         discretisation.right_hand_side(discretisation.subdomains()), control);
+}
 } // namespace
 
 BOOST_AUTO_TEST_SUITE(classical)
@@ -62,19 +69,14 @@ BOOST_AUTO_TEST_CASE(iterations_do_not_grow_with_the_grid)
   for (const int n_squares : {5, 10, 20})
   {
     const Discretisation discretisation = discretisation_of(poisson, n_squares);
-    const KrylovResult bddc =
-        solve_interface(discretisation, make_bddc(discretisation), {1e-8, 100});
+    const KrylovResult bddc = solved(discretisation, make_bddc(discretisation), {1e-8, 100});
     BOOST_TEST((bddc.n_iterations <= 11 && bddc.condition < 2.5),
                bddc.n_iterations << " iterations, condition " << bddc.condition);
-    BOOST_TEST(
-        solve_interface(discretisation, make_schwarz(discretisation), {1e-8, 100}).n_iterations <=
-        25);
-    BOOST_TEST(
-        solve_interface(discretisation, make_global(discretisation), {1e-8, 100}).n_iterations ==
-        1);
-    BOOST_TEST(
-        solve_interface(discretisation, make_global(discretisation, 0), {1e-8, 100}).n_iterations <=
-        40);
+    BOOST_TEST(solved(discretisation, make_schwarz(discretisation), {1e-8, 100}).n_iterations <=
+               25);
+    BOOST_TEST(solved(discretisation, make_global(discretisation), {1e-8, 100}).n_iterations == 1);
+    BOOST_TEST(solved(discretisation, make_global(discretisation, 0), {1e-8, 100}).n_iterations <=
+               40);
   }
 }
 
@@ -85,11 +87,10 @@ BOOST_AUTO_TEST_CASE(bddc_is_robust_on_a_checkerboard)
                           {"Problem/Source", "1"},
                           {"Method/Solver", "bddc"}}));
   const Discretisation discretisation = discretisation_of(board, 8);
-  KrylovResult result = solve_interface(discretisation, make_bddc(discretisation), {1e-10, 100});
+  KrylovResult result = solved(discretisation, make_bddc(discretisation), {1e-10, 100});
   BOOST_TEST((result.n_iterations <= 11 && result.condition < 2.5),
              result.n_iterations << " iterations, condition " << result.condition);
-  const Matrix direct =
-      solve_interface(discretisation, make_global(discretisation), {1e-10, 100}).solution;
+  const Matrix direct = solved(discretisation, make_global(discretisation), {1e-10, 100}).solution;
   result.solution.add(-1, direct);
   BOOST_TEST(board.team.max(largest_magnitude(result.solution.values())) <
              1e-6 * board.team.max(largest_magnitude(direct.values())));

@@ -52,7 +52,7 @@ int petsc_iterations(const Discretisation &discretisation, const double reductio
   check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 
-  Vector load = discretisation.right_hand_side();
+  Vector load = discretisation.right_hand_side(discretisation.subdomains());
   Vec right_hand_side = nullptr;
   Vec solution = nullptr;
   check(VecCreateMPIWithArray(MPI_COMM_WORLD, 1, n_owned, PETSC_DETERMINE, load.data(),
@@ -101,7 +101,9 @@ BOOST_AUTO_TEST_CASE(our_iterations_are_within_two_of_petscs)
                                            partition, Subdomains::AdditionalData()),
         stack_of(setting.settings));
     const int ours =
-        solve_interface(discretisation, make_bddc(discretisation), {1e-8, 100}).n_iterations;
+        solve_interface(discretisation, make_bddc(discretisation),
+                        discretisation.right_hand_side(discretisation.subdomains()), {1e-8, 100})
+            .n_iterations;
     const int theirs = petsc_iterations(discretisation, 1e-8);
     BOOST_TEST(std::abs(ours - theirs) <= 2, ours << " iterations against PETSc's " << theirs);
   }

@@ -42,7 +42,7 @@ class Report(unittest.TestCase):
         return Page((self.folder / "report.html").read_text())
 
     def test_a_full_report_stands_alone_and_keeps_text_as_text(self):
-        page = self.page_of("disk", "--compare", "bddc")
+        page = self.page_of("disk", "--compare", "bddc", "--set", "Method/Scheme=defect")
         self.assertEqual(page.tags.count("img"), 6)
         self.assertTrue(all(source.startswith("data:image/png") for source in page.sources))
         self.assertNotIn("script", page.tags)
@@ -52,7 +52,7 @@ class Report(unittest.TestCase):
         for arguments, n_pictures in ((["Method/Solver=bddc"], 2),
                                       (["Method/Rows=deterministic"], 2),
                                       (["Decomposition/Subdomains=1,1"], 2),
-                                      (["Output/Solution format=none"], 4)):
+                                      (["Output/Solution format=none"], 3)):
             page = self.page_of("square", "--set", *arguments)
             self.assertEqual(page.tags.count("img"), n_pictures, arguments)
 

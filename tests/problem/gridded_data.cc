@@ -191,8 +191,7 @@ BOOST_AUTO_TEST_CASE(a_log_normal_conductivity_agrees_with_the_global_solve)
   const tests::Setting setting(settings);
   const Outcome outcome = setting.solve();
   const Outcome reference = setting.solve(
-      tests::settings_of({{"Method/Solver", "global"}, {"Method/Tolerance", "2e-4"}}, settings),
-      {});
+      tests::settings_of({{"Method/Solver", "global"}, {"Method/Tolerance", "2e-4"}}, settings));
   BOOST_TEST((outcome.summary.meets_tolerance && reference.summary.meets_tolerance));
 
   std::vector<Point> points;

@@ -13,15 +13,12 @@ using namespace PDDSparse::internal;
 namespace
 {
 /// Throws in some calls, and spoils a job's tally in others.
-class FaultyBackend : public trajectory::Backend
+class FaultyBackend : public tests::SoundBackend
 {
 public:
-  std::string name() const override { return "faulty"; }
-  std::size_t preferred_paths() const override { return sound->preferred_paths(); }
-
   std::vector<trajectory::Tally> run(const std::vector<trajectory::Batch> &batches) const override
   {
-    std::vector<trajectory::Tally> tallies = sound->run(batches);
+    std::vector<trajectory::Tally> tallies = SoundBackend::run(batches);
     const int kind = n_calls++ % 5;
     n_spoilt += kind == 0 ? tallies.size() : (kind < 4 ? 1 : 0);
     if (kind == 0)
@@ -38,7 +35,6 @@ public:
   mutable std::atomic<std::uint64_t> n_spoilt = 0;
 
 private:
-  std::unique_ptr<trajectory::Backend> sound = trajectory::make_simd_backend();
   mutable std::atomic<int> n_calls = 0;
 };
 
@@ -73,7 +69,7 @@ BOOST_AUTO_TEST_SUITE(sharing)
 
 BOOST_AUTO_TEST_CASE(failed_jobs_are_redone_and_counted)
 {
-  tests::Setting setting(tests::example("generator"));
+  tests::StatisticalSetting setting(tests::example("generator"));
   const Outcome expected = setting.solve();
   setting.backend = std::make_unique<FaultyBackend>();
   const Outcome outcome = setting.solve();

@@ -4,6 +4,8 @@
 
 #include <pddsparse/solver.h>
 
+#include <boost/test/data/test_case.hpp>
+
 using namespace PDDSparse;
 
 namespace
@@ -24,11 +26,16 @@ BOOST_AUTO_TEST_SUITE(loads)
 BOOST_AUTO_TEST_CASE(further_loads_keep_the_operators_and_meet_the_tolerance)
 {
   for (const bool has_flux_walls : {false, true})
-    for (const auto &[rows, tolerance] :
-         {std::pair("monte carlo", 1e-3), {"hybrid", 1e-4}, {"deterministic", 1e-8}})
+    for (const auto &[method, rows, tolerance] : {std::tuple("defect", "monte carlo", 1e-3),
+                                                  {"defect", "hybrid", 1e-4},
+                                                  {"defect", "deterministic", 1e-8},
+                                                  {"one pass", "auto", 1e-8},
+                                                  {"bddc", "auto", 1e-8}})
     {
-      Settings settings = tests::solved_by("exp(2*x)*sin(2*y)",
-                                           {{"Method/Rows", rows}, {"Output/Probes", "0.3, 0.4"}});
+      Settings settings = tests::solved_by(
+          "exp(2*x)*sin(2*y)", {{method[0] == 'b' ? "Method/Solver" : "Method/Scheme", method},
+                                {"Method/Rows", rows},
+                                {"Output/Probes", "0.3, 0.4"}});
       settings.method.tolerance = tolerance;
       Settings::Load load = wave;
       if (has_flux_walls)
@@ -49,10 +56,12 @@ BOOST_AUTO_TEST_CASE(further_loads_keep_the_operators_and_meet_the_tolerance)
     }
 }
 
-BOOST_AUTO_TEST_CASE(a_load_that_the_cells_would_miss_gets_its_own)
+BOOST_DATA_TEST_CASE(a_load_that_the_cells_would_miss_gets_its_own,
+                     boost::unit_test::data::make({"one pass", "defect"}), scheme)
 {
-  Solver<2> solver(
-      tests::solved_by("x*y", {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}}));
+  Solver<2> solver(tests::solved_by(
+      "x*y",
+      {{"Method/Scheme", scheme}, {"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}}));
   solver.keep_operators();
   solver.solve();
   const std::string peak = "exp(-2e4*((x - 0.36)^2 + (y - 0.61)^2))";

@@ -120,12 +120,13 @@ BOOST_AUTO_TEST_CASE(ranks_threads_and_back_ends_give_the_same_knots)
   const tests::Folder folder;
   const std::filesystem::path own = folder.path / std::to_string(folder.team.rank());
   for (const char *subdomains : {"4, 3", "2, 1"})
-    for (const char *control : {"propagated", "per row"})
+    for (const tests::Keys::value_type &method : tests::Keys{{"Method/Scheme", "one pass"},
+                                                             {"Method/Scheme", "defect"},
+                                                             {"Method/Error control", "per row"}})
     {
-      const Settings settings =
-          tests::example("generator", {{"Decomposition/Subdomains", subdomains},
-                                       {"Method/Error control", control},
-                                       {"Method/Tolerance", "0.05"}});
+      const Settings settings = tests::example(
+          "generator",
+          {{"Decomposition/Subdomains", subdomains}, method, {"Method/Tolerance", "0.05"}});
       const std::vector<double> alone =
           knots_of(tests::settings_of({{"Execution/Threads", "1"}, {"Execution/Backend", "scalar"}},
                                       settings),
@@ -140,39 +141,49 @@ BOOST_AUTO_TEST_CASE(the_written_parameters_repeat_the_run)
 {
   const tests::Folder folder;
   for (const char *name : {"layer", "frame-mesh"})
-  {
-    const std::vector<double> first = knots_of(
-        tests::example(name, {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}}),
-        MPI_COMM_WORLD, folder.path);
-    BOOST_TEST(contents(folder.path / "parameters.prm").find("= auto") == std::string::npos);
-    Settings settings;
-    settings.read(folder.path / "parameters.prm");
-    BOOST_TEST(distance(first, knots_of(settings, MPI_COMM_WORLD, folder.path)) < 1e-10);
-  }
+    for (const std::string scheme : {"one pass", "defect"})
+    {
+      const std::vector<double> first =
+          knots_of(tests::example(name, {{"Method/Scheme", scheme},
+                                         {"Method/Rows", "deterministic"},
+                                         {"Method/Tolerance", "1e-4"}}),
+                   MPI_COMM_WORLD, folder.path);
+      // One pass leaves the keys that it does not read at their defaults.
+      BOOST_TEST((contents(folder.path / "parameters.prm").find("= auto") == std::string::npos) ==
+                 (scheme == "defect"));
+      Settings settings;
+      settings.read(folder.path / "parameters.prm");
+      BOOST_TEST(distance(first, knots_of(settings, MPI_COMM_WORLD, folder.path)) <
+                 (scheme == "defect" ? 1e-10 : 1e-3 * 1e-4));
+    }
 }
 
 BOOST_AUTO_TEST_CASE(the_written_system_holds_for_the_written_knots)
 {
   const tests::Folder folder;
-  for (const char *rows : {"monte carlo", "deterministic"})
-  {
-    const std::vector<double> knots = knots_of(
-        tests::example("generator", {{"Output/Write system", "true"}, {"Method/Rows", rows}}),
-        MPI_COMM_WORLD, folder.path);
-    std::vector<double> residual = numbers(folder.path / "b.mtx", 2);
-    const std::vector<double> entries = numbers(folder.path / "G.mtx", 2);
-    // The columns are x, y, u, error_bar and error.
-    BOOST_TEST_REQUIRE(5 * residual.size() == knots.size());
-    for (std::size_t k = 0; k < entries.size(); k += 3)
-      residual[std::lround(entries[k]) - 1] -=
-          entries[k + 2] * knots[5 * std::lround(entries[k + 1]) - 3];
-    BOOST_TEST(internal::largest_magnitude(residual) < 1e-9);
+  for (const char *scheme : {"one pass", "defect"})
+    for (const char *rows : {"monte carlo", "deterministic"})
+    {
+      const std::vector<double> knots =
+          knots_of(tests::example("generator", {{"Output/Write system", "true"},
+                                                {"Method/Scheme", scheme},
+                                                {"Method/Rows", rows}}),
+                   MPI_COMM_WORLD, folder.path);
+      std::vector<double> residual = numbers(folder.path / "b.mtx", 2);
+      const std::vector<double> entries = numbers(folder.path / "G.mtx", 2);
+      // The columns are x, y, u, error_bar and error.
+      BOOST_TEST_REQUIRE(5 * residual.size() == knots.size());
+      for (std::size_t k = 0; k < entries.size(); k += 3)
+        residual[std::lround(entries[k]) - 1] -=
+            entries[k + 2] * knots[5 * std::lround(entries[k + 1]) - 3];
+      BOOST_TEST(internal::largest_magnitude(residual) < 1e-9);
 
-    const nlohmann::json summary = nlohmann::json::parse(contents(folder.path / "summary.json"));
-    BOOST_TEST(summary["format"] == 1);
-    BOOST_TEST(summary["phases"].back()["nonzeros"] == entries.size() / 3);
-    BOOST_TEST(contents(folder.path / "solution.pvtu").find("solution.0.vtu") != std::string::npos);
-  }
+      const nlohmann::json summary = nlohmann::json::parse(contents(folder.path / "summary.json"));
+      BOOST_TEST(summary["format"] == 1);
+      BOOST_TEST(summary["phases"].back()["nonzeros"] == entries.size() / 3);
+      BOOST_TEST(contents(folder.path / "solution.pvtu").find("solution.0.vtu") !=
+                 std::string::npos);
+    }
   knots_of(tests::example("square", {{"Output/Solution format", "none"}}), MPI_COMM_WORLD,
            folder.path);
   BOOST_TEST((!exists(folder.path / "G.mtx") && !exists(folder.path / "solution.0.vtu")));

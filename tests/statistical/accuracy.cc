@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "../support.h"
+#include "../problems.h"
 
 #include <boost/test/data/test_case.hpp>
 
@@ -11,37 +11,9 @@ namespace
 {
 const char *const peak = "exp(-1e5*((x - 0.51)^2 + (y - 0.117)^2))";
 
-/// Problems that were made to fool the error estimate.
-std::map<std::string, Settings> hard_problems()
-{
-  using tests::solved_by;
-  return {{"a narrow feature of g", solved_by("(y + 0.001)*0.001/((x - 0.4)^2 + (y + 0.001)^2)",
-                                              {{"Output/Probes", "0.4,0.001; 0.4,0"}})},
-          {"a jump of g",
-           solved_by("atan2(y + 1e-300, x - 0.5)/pi", {{"Output/Probes", "0.5005,0.0005"}})},
-          {"strong anisotropy",
-           solved_by("sin(pi*x)*exp(-100*pi*y)",
-                     {{"Problem/Diffusion", "1; 0; 1e-4"}, {"Output/Probes", "0.5,0.003"}})},
-          {"skew anisotropy",
-           solved_by("sin(3*x)*sin(3*y)",
-                     {{"Problem/Diffusion", "1; 0.99; 1"},
-                      {"Problem/Source", "18*sin(3*x)*sin(3*y) - 17.82*cos(3*x)*cos(3*y)"}})},
-          {"large offsets", solved_by("x", {{"Domain/Box", "1e6,-1e6; 1000001,-999999"},
-                                            {"Problem/Reaction", "5"},
-                                            {"Problem/Source", "5*x"}})},
-          {"high contrast", solved_by("exp(-8*x)", {{"Problem/Diffusion", "exp(8*x)"}})},
-          {"a step in the source",
-           solved_by("4*(x > 0.31)*(x - 0.31)^2", {{"Problem/Source", "-8*(x > 0.31)"}})}};
-}
-
 void check_short(const Settings &settings, const std::string &remedy)
 {
-  const tests::Setting setting(settings);
-  const Outcome outcome = setting.solve();
-  BOOST_TEST_REQUIRE(!outcome.summary.meets_tolerance, remedy);
-  BOOST_TEST(outcome.summary.warnings.back().find(remedy) != std::string::npos,
-             outcome.summary.warnings.back());
-  BOOST_TEST(setting.largest_error(outcome.solution) < 1.5 * outcome.summary.budget.total, remedy);
+  tests::check_short(tests::statistical(settings), remedy);
 }
 } // namespace
 
@@ -51,32 +23,35 @@ BOOST_AUTO_TEST_CASE(the_examples_meet_their_tolerance_everywhere)
 {
   for (const char *name : {"generator", "divergence", "layer", "peak", "paper-auto"})
   {
-    tests::Setting(tests::example(name, {{"Method/Scheme", "three phases"}})).check_tolerance(name);
+    tests::StatisticalSetting(tests::example(name, {{"Method/Scheme", "three phases"}}))
+        .check_tolerance(name);
     const Outcome on_defect =
-        tests::Setting(tests::example(name, {{"Method/Tolerance", "1e-4"}})).check_tolerance(name);
+        tests::StatisticalSetting(tests::example(name, {{"Method/Tolerance", "1e-4"}}))
+            .check_tolerance(name);
     BOOST_TEST((on_defect.settings.method.scheme == Settings::Scheme::defect &&
                 on_defect.summary.deterministic_rows == 0));
-    tests::Setting(
+    tests::StatisticalSetting(
         tests::example(name, {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-7"}}))
         .check_tolerance(name);
   }
-  tests::Setting(tests::example("generator", {{"Monte Carlo/Integrator", "euler"},
-                                              {"Method/Tolerance", "0.05"}}))
+  tests::StatisticalSetting(tests::example("generator", {{"Monte Carlo/Integrator", "euler"},
+                                                         {"Method/Tolerance", "0.05"}}))
       .check_tolerance("euler");
 }
 
 BOOST_AUTO_TEST_CASE(so_do_hard_problems)
 {
-  for (const auto &[name, settings] : hard_problems())
+  for (const auto &[name, settings] : tests::hard_problems())
   {
     for (const char *scheme : {"three phases", "defect"})
-      tests::Setting(tests::settings_of({{"Method/Scheme", scheme}}, settings))
+      tests::StatisticalSetting(tests::settings_of({{"Method/Scheme", scheme}}, settings))
           .check_tolerance(name + ", " + scheme);
-    tests::Setting(tests::settings_of(
-                       {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}}, settings))
+    tests::StatisticalSetting(
+        tests::settings_of({{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}},
+                           settings))
         .check_tolerance(name);
   }
-  tests::Setting(
+  tests::StatisticalSetting(
       tests::solved_by(
           peak, {{"Problem/Source", text("4e5*(1 - 1e5*((x - 0.51)^2 + (y - 0.117)^2))*", peak)},
                  {"Output/Probes", "0.51,0.117"},
@@ -89,12 +64,12 @@ BOOST_AUTO_TEST_CASE(the_scale_of_a_problem_changes_nothing)
 {
   const auto knots = [](const double length, const double size)
   {
-    Vector values =
-        tests::Setting(tests::settings_of({{"Domain/Box", text("0,0; ", length, ",", length)},
-                                           {"Problem/Source", text(10 * size / length / length)},
-                                           {"Method/Tolerance", text(size / 100)}}))
-            .solve()
-            .knot_values;
+    Vector values = tests::StatisticalSetting(
+                        tests::settings_of({{"Domain/Box", text("0,0; ", length, ",", length)},
+                                            {"Problem/Source", text(10 * size / length / length)},
+                                            {"Method/Tolerance", text(size / 100)}}))
+                        .solve()
+                        .knot_values;
     for (double &value : values)
       value /= size;
     return values;
@@ -106,16 +81,19 @@ BOOST_AUTO_TEST_CASE(the_scale_of_a_problem_changes_nothing)
 BOOST_AUTO_TEST_CASE(both_integrators_take_the_defect_to_six_digits)
 {
   for (const char *integrator : {"walk on spheres", "gobet-menozzi"})
-    tests::Setting(tests::solved_by("sin(3*x)*sin(y)",
-                                    {{"Problem/Diffusion", "2; 0.5; 1"},
-                                     {"Problem/Source", "19*sin(3*x)*sin(y) - 3*cos(3*x)*cos(y)"},
-                                     {"Domain/Box", "0,0; 1,2"},
-                                     {"Monte Carlo/Integrator", integrator},
-                                     {"Method/Tolerance", "1e-6"}}))
+    tests::StatisticalSetting(
+        tests::solved_by("sin(3*x)*sin(y)",
+                         {{"Problem/Diffusion", "2; 0.5; 1"},
+                          {"Problem/Source", "19*sin(3*x)*sin(y) - 3*cos(3*x)*cos(y)"},
+                          {"Domain/Box", "0,0; 1,2"},
+                          {"Monte Carlo/Integrator", integrator},
+                          {"Method/Tolerance", "1e-6"}}))
         .check_tolerance(integrator);
   tests::check_throws(
-      [] {
-        tests::Setting(tests::example("layer", {{"Monte Carlo/Integrator", "walk on spheres"}}));
+      []
+      {
+        tests::StatisticalSetting(
+            tests::example("layer", {{"Monte Carlo/Integrator", "walk on spheres"}}));
       },
       "neither Drift nor Reaction");
 }
@@ -130,15 +108,16 @@ BOOST_DATA_TEST_CASE(bars_hold_and_are_not_wide,
   double bars = 0;
   for (int seed = 0; seed < n_seeds; ++seed)
   {
-    const tests::Setting setting(tests::example("generator", {{"Monte Carlo/Seed", text(seed)},
-                                                              {"Decomposition/Subdomains", "6, 6"},
-                                                              {"Method/Scheme", scheme}}));
+    const tests::StatisticalSetting setting(
+        tests::example("generator", {{"Monte Carlo/Seed", text(seed)},
+                                     {"Decomposition/Subdomains", "6, 6"},
+                                     {"Method/Scheme", scheme}}));
     const Outcome outcome = setting.solve();
-    const double weight = 1 / (n_seeds * outcome.skeleton->n_knots());
-    for (int knot = 0; knot < outcome.skeleton->n_owned(); ++knot)
+    const double weight = 1 / (n_seeds * static_cast<double>(outcome.summary.knots));
+    for (std::size_t knot = 0; knot < outcome.knot_positions.size(); ++knot)
     {
       const double error = outcome.knot_values[knot] -
-                           setting.problem->load().exact_solution(outcome.skeleton->position(knot));
+                           setting.problem->load().exact_solution(outcome.knot_positions[knot]);
       covered += std::abs(error) <= outcome.knot_bars[knot] ? weight : 0;
       squared_errors += weight * error * error;
       bars += weight * outcome.knot_bars[knot];
@@ -188,7 +167,7 @@ BOOST_AUTO_TEST_CASE(a_setting_that_rules_out_the_tolerance_is_named)
 BOOST_AUTO_TEST_CASE(the_papers_rule_warns_when_its_bars_are_too_wide)
 {
   const Summary summary =
-      tests::Setting(tests::example("paper-auto", {{"Method/Error control", "per row"}}))
+      tests::StatisticalSetting(tests::example("paper-auto", {{"Method/Error control", "per row"}}))
           .solve()
           .summary;
   BOOST_TEST(

@@ -19,7 +19,8 @@ BOOST_AUTO_TEST_CASE(a_cells_matrix_is_that_of_fe_values)
 {
   const tests::Setting setting(tests::example("divergence"));
   constexpr int degree = 4;
-  const Matrix matrix = Element(degree).cell_matrix(*setting.problem, {0.1, 0.3}, {0.5, 0.2});
+  const Matrix matrix =
+      Element(degree).cell_matrix(setting.problem->equation(), {0.1, 0.3}, {0.5, 0.2});
 
   dealii::Triangulation<2> cell;
   dealii::GridGenerator::hyper_rectangle(cell, {0.1, 0.3}, {0.6, 0.5});

@@ -49,6 +49,19 @@ void check_against_scalar_kernel(const Backend &backend)
   for (std::size_t job = 0; job < tallies.size(); ++job)
     BOOST_TEST(distance(expected[job], tallies[job]) <= 1e-13, backend.name()
                                                                    << " differs on job " << job);
+
+  for (std::uint32_t seed = 0; seed < 24; ++seed)
+  {
+    const int dim = 2 + static_cast<int>(seed % 2);
+    SphereCall call = seed < 4 ? sphere_call_in_box(dim, seed < 2 ? 0 : 3) : trial_sphere_call(dim);
+    call.seed = seed;
+    call.n_paths = 2 + below(700);
+    call.step_limit = 5 + below(100);
+    call.patches[0].has_drift = below(2) == 0;
+    BOOST_TEST(
+        are_equal(make_scalar_backend()->walk_on_spheres(call), backend.walk_on_spheres(call)),
+        backend.name() << " differs on spheres with seed " << seed);
+  }
 }
 
 boost::test_tools::assertion_result has_gpu(boost::unit_test::test_unit_id /*test*/)
@@ -61,14 +74,24 @@ boost::test_tools::assertion_result has_gpu(boost::unit_test::test_unit_id /*tes
 /// Stands in for a faulty GPU.
 struct SlightlyWrong : Backend
 {
+  explicit SlightlyWrong(const bool is_on_spheres) : is_on_spheres(is_on_spheres) {}
+
   std::string name() const override { return "wrong"; }
   std::size_t preferred_paths() const override { return 1; }
   std::vector<Tally> run(const std::vector<Batch> &batches) const override
   {
     std::vector<Tally> tallies = make_scalar_backend()->run(batches);
-    tallies[0].intervals[3].weight[5] += 0.01;
+    tallies[0].intervals[3].weight[5] += is_on_spheres ? 0 : 0.01;
     return tallies;
   }
+  SphereTallies walk_on_spheres(const SphereCall &call) const override
+  {
+    SphereTallies tallies = make_scalar_backend()->walk_on_spheres(call);
+    tallies.visits.back() += is_on_spheres ? 1 : 0;
+    return tallies;
+  }
+
+  bool is_on_spheres;
 };
 } // namespace
 
@@ -93,7 +116,8 @@ BOOST_AUTO_TEST_CASE(the_cuda_path_on_the_host_is_the_scalar_kernel)
 BOOST_AUTO_TEST_CASE(the_trial_job_catches_a_wrong_back_end)
 {
   BOOST_TEST(agrees_with_scalar_kernel(*make_emulated_cuda_backend()));
-  BOOST_TEST(!agrees_with_scalar_kernel(SlightlyWrong()));
+  for (const bool is_on_spheres : {false, true})
+    BOOST_TEST(!agrees_with_scalar_kernel(SlightlyWrong(is_on_spheres)));
 }
 
 BOOST_AUTO_TEST_CASE(a_job_can_be_split_anywhere)

@@ -19,8 +19,6 @@ public:
   Vector apply(const Vector &defect, bool is_multilevel) const;
 
   const GCycle &g() const { return *cycle; }
-  /// Of G and W, on this rank.
-  std::size_t n_entries() const { return g().matrix().n_entries() + w.n_entries(); }
   /// For each owned knot; zero if its row is from a solve.
   const std::vector<std::uint32_t> &n_steps() const { return steps; }
 

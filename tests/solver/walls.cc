@@ -22,12 +22,16 @@ Settings harmonic(const Keys &keys)
                         {"Problem/Flux", "exp(x)*(nx*sin(y) + ny*cos(y) + (1 + x^2)*sin(y))"}}));
 }
 
-const std::vector<Keys> methods = {{{"Method/Tolerance", "2e-3"}},
-                                   {{"Method/Rows", "hybrid"}, {"Method/Tolerance", "1e-4"}},
-                                   {{"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-7"}},
-                                   {{"Method/Solver", "schur"}, {"Method/Tolerance", "1e-7"}},
-                                   {{"Method/Solver", "bddc"}, {"Method/Tolerance", "1e-7"}},
-                                   {{"Method/Solver", "global"}, {"Method/Tolerance", "1e-7"}}};
+const std::pair<std::string, std::string> statistical = {"Monte Carlo/Paths per job", "50"};
+const std::vector<Keys> methods = {
+    {{"Method/Rows", "monte carlo"}, {"Method/Tolerance", "1e-7"}},
+    {{"Method/Rows", "hybrid"}, {"Method/Tolerance", "1e-7"}},
+    {statistical, {"Method/Tolerance", "2e-3"}},
+    {statistical, {"Method/Rows", "hybrid"}, {"Method/Tolerance", "1e-4"}},
+    {statistical, {"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-7"}},
+    {{"Method/Solver", "schur"}, {"Method/Tolerance", "1e-7"}},
+    {{"Method/Solver", "bddc"}, {"Method/Tolerance", "1e-7"}},
+    {{"Method/Solver", "global"}, {"Method/Tolerance", "1e-7"}}};
 
 const Keys l_shape = {{"Domain/Shape", "polygon"},
                       {"Domain/Vertices", "-1,-1; 0,-1; 0,0; 1,0; 1,1; -1,1"},
@@ -61,14 +65,28 @@ BOOST_AUTO_TEST_CASE(no_path_is_lost_past_a_corner_or_in_a_square_outside)
 
 BOOST_AUTO_TEST_CASE(the_tolerance_holds_where_a_wall_changes_its_kind)
 {
-  for (const char *rows : {"monte carlo", "deterministic"})
-    tests::Setting(tests::solved_by("sqrt((sqrt(x^2 + y^2) - x)/2)",
-                                    {{"Domain/Box", "-1,0; 1.3,1"},
-                                     {"Problem/Flux boundary", "x < 0 && id == 2"},
-                                     {"Method/Rows", rows},
-                                     {"Method/Tolerance", "2e-3"},
-                                     {"Output/Probes", "0,0; -1e-4,0; -0.01,0"}}))
-        .check_tolerance(rows);
+  for (const char *scheme : {"one pass", "defect"})
+    for (const char *rows : {"monte carlo", "deterministic"})
+      tests::Setting(tests::solved_by("sqrt((sqrt(x^2 + y^2) - x)/2)",
+                                      {{"Domain/Box", "-1,0; 1.3,1"},
+                                       {"Problem/Flux boundary", "x < 0 && id == 2"},
+                                       {"Method/Scheme", scheme},
+                                       {"Method/Rows", rows},
+                                       {"Method/Tolerance", "2e-3"},
+                                       {"Output/Probes", "0,0; -1e-4,0; -0.01,0"}}))
+          .check_tolerance(rows);
+}
+
+BOOST_AUTO_TEST_CASE(a_huge_transfer_coefficient_holds_the_walls)
+{
+  for (const char *solver : {"pddsparse", "bddc", "global"})
+    tests::Setting(tests::settings_of({{"Problem/Exact solution", "x^2 - y^2 + 1"},
+                                       {"Problem/Flux boundary", "1"},
+                                       {"Problem/Transfer coefficient", "1e12"},
+                                       {"Problem/Flux", "1e12*(x^2 - y^2 + 1) + 2*x*nx - 2*y*ny"},
+                                       {"Method/Solver", solver},
+                                       {"Method/Tolerance", "1e-6"}}))
+        .check_tolerance(solver);
 }
 
 BOOST_AUTO_TEST_CASE(outflows_lie_within_their_bars_and_balance_the_source)

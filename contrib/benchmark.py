@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Makes the figures of docs/speed.md and docs/solvers.md, each beside its baseline."""
+"""Makes the figures of docs/speed.md, each beside its baseline. Arguments name some parts."""
 import statistics
 import subprocess
+import sys
 
 import matplotlib.pyplot as plt
 
@@ -11,8 +12,7 @@ ONE_THREAD: dict[str, object] = {"Execution/Threads": 1}
 NO_ERRORS: dict[str, object] = {"Problem/Exact solution": ""}
 
 
-def kernels() -> float:
-    """Returns the textbook kernel's steps a second."""
+def kernels() -> None:
     lines = subprocess.check_output([ROOT / "build/kernel_benchmark"], text=True)
     print(lines)
     textbook = float(lines.split()[0])
@@ -22,39 +22,65 @@ def kernels() -> float:
     print_table(["the paper's warm-up", "steps a second", "ratio"],
                 [["one thread", f"{one:.3g}", f"{one / textbook:.1f} x textbook"],
                  ["two threads", f"{two:.3g}", f"{two / one:.2f} x one thread"]])
-    return textbook
 
 
-def error_against_time(textbook: float) -> None:
-    points: dict[str, list[tuple[float, float]]] = {}
+def least_seconds(example: str, keys: dict[str, object]) -> float:
+    return float(min(run(example, {**keys, **ONE_THREAD, **NO_ERRORS}).summary["seconds"]
+                     for _ in range(3)))
+
+
+def beside_classical_solvers() -> None:
+    rows, ratios = [], []
+    for example, tolerance in (("paper-auto", 1e-2), ("paper-auto", 1e-8), ("rough", 1e-5),
+                               ("divergence", 1e-8), ("layer", 1e-5), ("l-shape", 1e-5),
+                               ("disk", 1e-7), ("cylinder", 1e-6)):
+        seconds = [least_seconds(example, {"Method/Tolerance": tolerance, "Method/Solver": solver})
+                   for solver in ("pddsparse", "bddc", "global")]
+        ratios.append(seconds[0] / seconds[1])
+        rows.append([example, f"{tolerance:g}", *(f"{s:.3f}" for s in seconds),
+                     f"{ratios[-1]:.2f}"])
+    rows.append(["geometric mean", "", "", "", "", f"{statistics.geometric_mean(ratios):.2f}"])
+    print_table(["example", "tolerance", "one pass (s)", "bddc (s)", "global (s)",
+                 "one pass / bddc"], rows)
+
+
+def error_against_time() -> None:
+    tolerances = (1e-2, 1e-5, 1e-8, 1e-10)
+    methods: dict[str, tuple[dict[str, object], tuple[float, ...]]] = {
+        "one pass": ({}, tolerances), "bddc": ({"Method/Solver": "bddc"}, tolerances),
+        "defect": ({"Method/Scheme": "defect"}, tolerances[:2]),
+        "three phases": ({"Method/Scheme": "three phases"}, tolerances[:1])}
     rows = []
-    for rows_kind, tolerances in (("monte carlo", (1e-2, 1e-3, 1e-5)),
-                                  ("deterministic", (1e-2, 1e-5, 1e-8))):
-        for tolerance in tolerances:
-            keys = {"Method/Rows": rows_kind, "Method/Tolerance": tolerance, **ONE_THREAD}
-            repeats = [run("paper-auto", keys, ["--compare", "schur,bddc,global"]).comparison
-                       for _ in range(3)]
-            seconds = []
-            for entries in zip(*repeats):
-                seconds.append(statistics.median(float(entry["seconds"]) for entry in entries))
-                solver = entries[0]["solver"]
-                if solver == "pddsparse" or rows_kind == "deterministic":
-                    name = f"{rows_kind} rows" if solver == "pddsparse" else solver
-                    points.setdefault(name, []).append(
-                        (seconds[-1], float(entries[0]["max_error"])))
-            rows.append([rows_kind, f"{tolerance:g}", f"{seconds[0]:.2f}",
-                         f"{1e10 / textbook / seconds[0]:.0f}", *(f"{s:.2f}" for s in seconds[1:])])
-    print_table(["rows", "tolerance", "seconds", "speed-up", "schur", "bddc", "global"], rows)
-
     plt.figure(figsize=(6, 3.8))
-    for name, line in points.items():
-        plt.loglog(*zip(*line), "o-", label=name)
+    for name, (keys, reached) in methods.items():
+        summaries = [run("paper-auto", {**keys, "Method/Tolerance": tolerance, **ONE_THREAD}).summary
+                     for tolerance in reached]
+        points = [(one["seconds"], one["phases"][-1]["error"]["max"]) for one in summaries]
+        plt.loglog(*zip(*points), "o-", label=name)
+        rows.append([name, *(f"{seconds:.2f} s, {error:.0e}" for seconds, error in points),
+                     *[""] * (len(tolerances) - len(points))])
+    print_table(["tolerance", *(f"{tolerance:g}" for tolerance in tolerances)], rows)
     plt.gca().set(xlabel="seconds on one thread, with error control", ylabel="largest error")
     plt.legend()
     save("error-against-time")
 
 
-def before_and_after() -> None:
+def growing_grids() -> None:
+    rows = []
+    for side in (16, 50, 158):
+        keys = {"Decomposition/Subdomains": f"{side}, {side}", "Decomposition/Subdomain degree": 8,
+                "Decomposition/Subdomain cells": 1, "Method/Tolerance": 1e-4, **ONE_THREAD}
+        ours, theirs = (run("square", {**keys, "Method/Solver": solver}).summary
+                        for solver in ("pddsparse", "bddc"))
+        counted = run("square", keys, ["--compare", "bddc"], ["mpirun", "-np", "2"]).comparison
+        rows.append([f"{side}²", f"{ours['knots']:,}",
+                     *(f"{one['phases'][0]['iterations']}, {one['seconds']:.2f} s, "
+                       f"{one['peak_memory_mb']:.0f} MB, {row['reductions']}"
+                       for one, row in zip((ours, theirs), counted))])
+    print_table(["squares", "knots", "one pass", "bddc"], rows)
+
+
+def statistical_schemes() -> None:
     rows = []
     for example, tolerance in (("square", 5e-4), ("generator", 2e-3), ("divergence", 2e-3),
                                ("layer", 2e-3), ("disk", 1e-3), ("l-shape", 1e-3)):
@@ -71,26 +97,22 @@ def before_and_after() -> None:
 
 def further_loads() -> None:
     rows = []
-    for example, kind, tolerance in (("paper-auto", "deterministic", 1e-8),
-                                     ("divergence", "deterministic", 1e-10),
-                                     ("bracket", "deterministic", 1e-5),
-                                     ("heat-sink", "deterministic", 1e-3),
-                                     ("paper-auto", "monte carlo", 1e-5),
-                                     ("divergence", "monte carlo", 1e-4),
-                                     ("bracket", "monte carlo", 1e-2)):
+    for example, tolerance in (("paper-auto", 1e-8), ("rough", 1e-5), ("divergence", 1e-10),
+                               ("l-shape", 1e-5), ("cylinder", 1e-6), ("bracket", 1e-5)):
         # A load with the first one's data is as hard as the first, and nothing of it is kept.
-        keys = {"Method/Rows": kind, "Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS,
+        keys = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS,
                 "Load case again/Exact solution": ""}
         result = run(example, keys)
         first, again = result.summary, result.loads["again"]
         assert again["reuses_operators"] and again["meets_tolerance"]
-        rows.append([example, kind, f"{tolerance:g}", f"{first['seconds']:.2f}",
+        rows.append([example, f"{tolerance:g}", f"{first['seconds']:.2f}",
                      f"{again['seconds']:.2f}", f"{again['seconds'] / first['seconds']:.2f}"])
-    print_table(["example", "rows", "tolerance", "first load (s)", "a further one (s)", "ratio"],
-                rows)
+    print_table(["example", "tolerance", "first load (s)", "a further one (s)", "ratio"], rows)
 
 
 if __name__ == "__main__":
-    error_against_time(kernels())
-    before_and_after()
-    further_loads()
+    parts = {part.__name__: part for part in (beside_classical_solvers, error_against_time,
+                                              growing_grids, further_loads, kernels,
+                                              statistical_schemes)}
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen]()

@@ -23,7 +23,7 @@ struct PointValue
 {
   dealii::Point<dim> point;
   double value;
-  /// The half-width of a 95% interval.
+  /// An estimated bound; in a statistical scheme, the half-width of a 95% interval.
   double error_bar;
 };
 
@@ -51,8 +51,8 @@ struct LinearSystem
 
 /**
  * Solves an elliptic problem by probabilistic domain decomposition. Diffusion paths from the
- * knots on a grid's lines give a sparse system G u = b for the values there; each square of the
- * grid is then a Dirichlet problem of its own.
+ * knots on a grid's lines give a sparse matrix G, which leads to the values there; each square of
+ * the grid is then a Dirichlet problem of its own.
  *
  * @code
  * PDDSparse::Solver<2> solver(settings, MPI_COMM_WORLD);
@@ -82,21 +82,21 @@ public:
   /// nothing behind.
   void check_output_directory() const;
 
-  /// From now on paths are saved in the folder `checkpoint` of Settings::Output::directory. With
-  /// `resume`, the next solve goes on from what is there. Throws InputError if that is damaged, is
-  /// of another problem, or is an unfinished run's and would be overwritten.
+  /// From now on the work so far is saved in the folder `checkpoint` of
+  /// Settings::Output::directory. With `resume`, the next solve goes on from what is there. Throws
+  /// InputError if that is damaged, is of another problem, or is an unfinished run's and would be
+  /// overwritten.
   void use_checkpoints(bool resume = false);
 
-  /// Once `flag` is set on any rank, as by a signal handler, a solve saves its paths and throws
+  /// Once `flag` is set on any rank, as by a signal handler, a solve saves its work and throws
   /// RunError. The flag must outlive the solver.
   void stop_when(const std::atomic<bool> &flag);
 
   /// Check Summary::meets_tolerance: falling short of it throws nothing.
   const Summary &solve();
 
-  /// From now on solve() keeps the skeleton, G, its preconditioner and the squares' factors, at up
-  /// to
-  /// twice the memory. It does so in any case if Settings::loads is not empty.
+  /// From now on solve() keeps the squares' factors and the preconditioner, at up to twice the
+  /// memory. It does so in any case if Settings::loads is not empty.
   void keep_operators();
 
   /**
@@ -110,7 +110,7 @@ public:
   /// in its entry, and throws nothing. This one's entry is the first.
   const std::vector<Comparison> &compare(const std::vector<Settings::Solver> &others);
 
-  /// The settings of the last solve, with each `auto` resolved.
+  /// The settings of the last solve, with each std::optional resolved.
   const Settings &used_settings() const;
 
   /// This rank's own knots.
@@ -127,7 +127,8 @@ public:
   std::vector<Evaluation<dim>> evaluate(const std::vector<dealii::Point<dim>> &points,
                                         double reach = 0) const;
 
-  /// The last G and b. They are kept only if Settings::Output::write_system is set.
+  /// The last G and b; in one pass b is G u. They are kept only if Settings::Output::write_system
+  /// is set.
   LinearSystem system() const;
 
   /// Writes the files of the last solve into Settings::Output::directory.

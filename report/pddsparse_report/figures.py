@@ -60,7 +60,7 @@ def last_pass(results: Results) -> Table:
 
 
 def solution(results: Results) -> Optional[Figure]:
-    """The solution, and the half-width of each knot's 95% interval."""
+    """The solution, and each knot's error bar."""
     mesh, knots = results.mesh, results.tables["knots"]
     if not mesh and not knots:
         return None

@@ -43,7 +43,8 @@ struct Iterate
                    std::divides<>());
     // G^-1 amplifies the noise of W r. GMRES cancels that with a smooth error of the trace, which
     // the estimate then hides. The same defect with other signs shows how large it can be.
-    const Vector scrambled = preconditioner.error_of(with_scrambled_signs(discretisation, defect));
+    const Vector scrambled =
+        preconditioner.noisy_error_of(with_scrambled_signs(discretisation, defect));
 
     const Vector largest = context.team.max(
         Vector{largest_magnitude(estimate), largest_magnitude(scaled), largest_magnitude(scrambled),
@@ -115,10 +116,11 @@ IterationResult iterate(const Context &context, const Discretisation &discretisa
       break;
     if (latest.is_late)
       result.end = IterationResult::out_of_time;
-    else if (cycle.has_converged && !(gain < 0.5))
+    // Belos also ends a cycle early when rounding keeps it from its aim.
+    else if ((cycle.has_converged || cycle.n_iterations < n_allowed) && !(gain < 0.5))
       result.end = IterationResult::at_rounding;
     else if (!(gain < 0.9) || result.n_iterations >= goal.most_iterations ||
-             (!cycle.has_converged && goal.is_impatient && gain * result.error > allowed))
+             (cycle.n_iterations == patience && goal.is_impatient && gain * result.error > allowed))
       result.end = IterationResult::too_slow;
   }
   result.reduction = latest.error_of_zero > 0 ? allowed / latest.error_of_zero : 1;

@@ -4,6 +4,8 @@
 #include <pddsparse/one_pass/preconditioner.h>
 #include <pddsparse/one_pass/raised_degree.h>
 
+#include <numeric>
+
 namespace PDDSparse::internal::one_pass
 {
 namespace
@@ -11,18 +13,30 @@ namespace
 /// The polynomials that a higher degree adds have no rows, and get this share of Jacobi's step. It
 /// was fitted to the iterations of the problems in the tests.
 constexpr double share_for_new_degrees = 0.3;
+
+std::optional<Vector> defect_of_free_level(const Discretisation &discretisation)
+{
+  if (!discretisation.is_symmetric() || discretisation.equation().fixed_length() > 0)
+    return std::nullopt;
+  return discretisation.apply(Vector(discretisation.unknowns().n_owned(), 1.));
+}
+
+double sum_of(const Vector &values)
+{
+  return std::accumulate(values.begin(), values.end(), 0.);
+}
 } // namespace
 
 Preconditioner::Preconditioner(std::shared_ptr<const Knots> given, Rows rows)
   : knots(std::move(given)), green(std::make_shared<const GreenFunction>(knots, std::move(rows))),
-    short_waves(*knots)
+    short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation()))
 {
 }
 
 Preconditioner::Preconditioner(std::shared_ptr<const Knots> given,
                                std::shared_ptr<const GreenFunction> green, PackedRows interpolation)
   : knots(std::move(given)), green(std::move(green)), interpolation(std::move(interpolation)),
-    short_waves(*knots)
+    short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation()))
 {
 }
 
@@ -36,6 +50,27 @@ Preconditioner::at_higher_degree(const std::shared_ptr<const Knots> &finer) cons
 }
 
 Vector Preconditioner::error_of(const Vector &defect, const bool is_multilevel) const
+{
+  Vector error = from_rows(defect, is_multilevel);
+  return defect_of_level && is_multilevel ? balanced(std::move(error), sum_of(defect)) : error;
+}
+
+Vector Preconditioner::noisy_error_of(const Vector &defect) const
+{
+  Vector error = from_rows(defect, true);
+  return defect_of_level ? balanced(std::move(error), 0) : error;
+}
+
+Vector Preconditioner::balanced(Vector error, const double own_sum) const
+{
+  const Vector sums = knots->discretisation().team().sum(
+      Vector{own_sum - dot(*defect_of_level, error), sum_of(*defect_of_level)});
+  for (double &entry : error)
+    entry += sums[0] / sums[1];
+  return error;
+}
+
+Vector Preconditioner::from_rows(const Vector &defect, const bool is_multilevel) const
 {
   PDDSPARSE_ASSERT(static_cast<int>(defect.size()) == knots->n_owned());
   const Vector short_part = short_waves.solve(defect);

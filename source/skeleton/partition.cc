@@ -200,10 +200,9 @@ std::uint64_t Partition::curve_position(const Square &square) const
 
 int Partition::owner(const Square &square) const
 {
-  const std::uint64_t position = curve_position(square);
-  return static_cast<int>(
-             std::upper_bound(first_positions.begin(), first_positions.end(), position) -
-             first_positions.begin()) -
-         1;
+  // A square outside the domain may come before the first rank's first.
+  const auto after =
+      std::upper_bound(first_positions.begin() + 1, first_positions.end(), curve_position(square));
+  return static_cast<int>(after - first_positions.begin()) - 1;
 }
 } // namespace PDDSparse::internal

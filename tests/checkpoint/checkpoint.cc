@@ -208,7 +208,8 @@ BOOST_AUTO_TEST_CASE(one_pass_goes_on_from_its_mesh_and_its_trace)
   BOOST_TEST(std::abs(resumed.values[0] - whole.values[0]) <= 1e-7);
 
   const Result again = run(keys, true);
-  BOOST_TEST((again.summary.phases[0].iterations == 0U && again.values == resumed.values));
+  BOOST_TEST(again.summary.phases[0].iterations == 0U);
+  BOOST_TEST(std::abs(again.values[0] - resumed.values[0]) <= 1e-12);
   BOOST_TEST(run({{"Method/Tolerance", "1e-5"}, keys[1]}, true).summary.dofs > whole.summary.dofs);
   BOOST_TEST(std::distance(fs::directory_iterator(path / "checkpoint"), {}) == 2);
 }

@@ -19,6 +19,7 @@ SphereCall many_paths(const int dim, const int n_reflecting = 0)
 {
   SphereCall call = sphere_call_in_box(dim, n_reflecting);
   call.n_paths = 200000;
+  call.step_limit = 100000;
   call.patches[0].widest_shell = 1e-3F;
   return call;
 }

@@ -22,7 +22,7 @@ struct IterationResult
   enum End
   {
     converged,
-    /// GMRES has converged, but the true defect no longer falls.
+    /// GMRES has done what it can, but the true defect no longer falls.
     at_rounding,
     too_slow,
     out_of_time

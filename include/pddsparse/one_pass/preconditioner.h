@@ -20,6 +20,9 @@ public:
   /// leaves out G^-1.
   Vector error_of(const Vector &defect, bool is_multilevel = true) const;
 
+  /// The same, less any part that is exact, and so free of the paths' noise.
+  Vector noisy_error_of(const Vector &defect) const;
+
   /// On the knots that the rows were made for.
   const GreenFunction &green_function() const { return *green; }
 
@@ -27,10 +30,17 @@ private:
   Preconditioner(std::shared_ptr<const Knots> knots, std::shared_ptr<const GreenFunction> green,
                  PackedRows interpolation);
 
+  Vector from_rows(const Vector &defect, bool is_multilevel) const;
+  /// Adds a constant, so that the error's defect has this sum over all ranks' `own_sum`.
+  Vector balanced(Vector error, double own_sum) const;
+
   std::shared_ptr<const Knots> knots;
   std::shared_ptr<const GreenFunction> green;
   /// From the Green's function's knots to these, if they are others.
   std::optional<PackedRows> interpolation;
   ShortWaves short_waves;
+  /// S 1, if S is symmetric and no wall has values. The level of u then hangs on a balance of heat,
+  /// which may be far finer than the noise of W, and so is struck exactly.
+  std::optional<Vector> defect_of_level;
 };
 } // namespace PDDSparse::internal::one_pass

@@ -53,8 +53,8 @@ def error_against_time() -> None:
     rows = []
     plt.figure(figsize=(6, 3.8))
     for name, (keys, reached) in methods.items():
-        summaries = [run("paper-auto", {**keys, "Method/Tolerance": tolerance, **ONE_THREAD}).summary
-                     for tolerance in reached]
+        summaries = [run("paper-auto", {**keys, "Method/Tolerance": goal, **ONE_THREAD}).summary
+                     for goal in reached]
         points = [(one["seconds"], one["phases"][-1]["error"]["max"]) for one in summaries]
         plt.loglog(*zip(*points), "o-", label=name)
         rows.append([name, *(f"{seconds:.2f} s, {error:.0e}" for seconds, error in points),

@@ -58,7 +58,8 @@ class Draw:
                       str(expression).replace("Abs", "abs"))
 
     def points(self, points: list[Point]) -> str:
-        return "; ".join(f"{self.origin[0] + self.length * x!r},{self.origin[1] + self.length * y!r}"
+        left, bottom = self.origin
+        return "; ".join(f"{left + self.length * x!r},{bottom + self.length * y!r}"
                          for x, y in points)
 
     def polygon(self, *rings: list[Point]) -> Callable[[float, float], bool]:
@@ -124,7 +125,7 @@ class Draw:
 
     def drift(self, diffusion: Expression) -> Expression:
         name = self.kind("drift", "none", "none", "constant", "turning", "trap")
-        # Against the weakest diffusion, so that the solution stays a well-conditioned one.
+        # The Peclet number counts against the weakest diffusion.
         weakest = diffusion.det() / diffusion.trace()
         return weakest * symbolic.Matrix({
             "none": [0, 0],
@@ -141,7 +142,8 @@ class Draw:
         if name == "held":
             return
         transfer = 0 if name == "partly insulated" else self.decades(-3, 10)
-        where = "1" if name == "cooled" else f"nx*{self.number(-1, 1)} + ny > {self.number(-0.4, 0.4)}"
+        where = ("1" if name == "cooled"
+                 else f"nx*{self.number(-1, 1)} + ny > {self.number(-0.4, 0.4)}")
         self.problem.keys |= {
             "Problem/Flux boundary": where,
             "Problem/Transfer coefficient": repr(transfer * unit / self.length),

@@ -127,7 +127,10 @@ private:
     round.answer =
         solve(round.level, loaded, take_guess(*round.level.discretisation), Effort::answer);
     round.answer->trace.phase.seconds.subdomains += seconds_on_squares;
-    saved.note(round.level.discretisation, round.answer->trace.values);
+    // The first load's mesh is only on trial, and must not replace one that was saved for this
+    // load.
+    if (loaded == round.level.discretisation->shared_subdomains())
+      saved.note(round.level.discretisation, round.answer->trace.values);
     round.knots = round.level.solver->report(context, round.answer->trace.values);
     if (!context.keeps_operators && !context.settings.linear_solver.residual_reduction &&
         !round.level.solver->serves_reference())

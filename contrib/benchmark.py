@@ -24,9 +24,12 @@ def kernels() -> None:
                  ["two threads", f"{two:.3g}", f"{two / one:.2f} x one thread"]])
 
 
-def least_seconds(example: str, keys: dict[str, object]) -> float:
-    return float(min(run(example, {**keys, **ONE_THREAD, **NO_ERRORS}).summary["seconds"]
-                     for _ in range(3)))
+def least_seconds(example: str, tolerance: float, solvers: list[str]) -> list[float]:
+    """The solvers take turns, so that a slow spell of the machine falls on all."""
+    keys = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
+    rounds = [[run(example, {**keys, "Method/Solver": solver}).summary["seconds"]
+               for solver in solvers] for _ in range(3)]
+    return [min(seconds) for seconds in zip(*rounds)]
 
 
 def beside_classical_solvers() -> None:
@@ -34,8 +37,7 @@ def beside_classical_solvers() -> None:
     for example, tolerance in (("paper-auto", 1e-2), ("paper-auto", 1e-8), ("rough", 1e-5),
                                ("divergence", 1e-8), ("layer", 1e-5), ("l-shape", 1e-5),
                                ("disk", 1e-7), ("cylinder", 1e-6)):
-        seconds = [least_seconds(example, {"Method/Tolerance": tolerance, "Method/Solver": solver})
-                   for solver in ("pddsparse", "bddc", "global")]
+        seconds = least_seconds(example, tolerance, ["pddsparse", "bddc", "global"])
         ratios.append(seconds[0] / seconds[1])
         rows.append([example, f"{tolerance:g}", *(f"{s:.3f}" for s in seconds),
                      f"{ratios[-1]:.2f}"])
@@ -72,7 +74,9 @@ def growing_grids() -> None:
                 "Decomposition/Subdomain cells": 1, "Method/Tolerance": 1e-4, **ONE_THREAD}
         ours, theirs = (run("square", {**keys, "Method/Solver": solver}).summary
                         for solver in ("pddsparse", "bddc"))
-        counted = run("square", keys, ["--compare", "bddc"], ["mpirun", "-np", "2"]).comparison
+        # Any exact solution spares --compare a reference solve, whose errors are not used here.
+        counted = run("square", {**keys, "Problem/Exact solution": "0"}, ["--compare", "bddc"],
+                      ["mpirun", "-np", "2"]).comparison
         rows.append([f"{side}²", f"{ours['knots']:,}",
                      *(f"{one['phases'][0]['iterations']}, {one['seconds']:.2f} s, "
                        f"{one['peak_memory_mb']:.0f} MB, {row['reductions']}"

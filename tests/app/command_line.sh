@@ -4,7 +4,7 @@ set -u
 program=$1
 mpirun=$2
 reference=$(realpath "$(dirname "$0")/../../docs/parameters.md")
-stored=$(realpath "$(dirname "$0")/../checkpoint/format_1")
+stored=$(realpath "$(dirname "$0")/../checkpoint")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch" || exit 1
@@ -34,9 +34,11 @@ expect 2 "--bogus" "$program" defaults.prm --bogus
 expect 2 "Section/Key=value" "$program" defaults.prm --set Tolerance
 expect 2 "absent.prm: cannot read" "$mpirun" -np 2 "$program" absent.prm
 expect 2 "cannot write in 'defaults.prm/out'" "$mpirun" -np 2 "$program" defaults.prm --output defaults.prm/out
-# Every release must go on from this checkpoint, whose warm-up is complete.
-cp -r "$stored" old
+# Every release must go on from these checkpoints: a complete warm-up, and a mesh with its trace.
+cp -r "$stored/format_1" old
 expect 0 "paths, 0 steps and" "$program" old/case.prm --output old --resume
+cp -r "$stored/format_2" meshed
+expect 0 "DoFs, 0 + " "$program" meshed/case.prm --output meshed --resume
 
 # A signal saves and stops, and the run goes on from there on other ranks.
 slow=(defaults.prm --set Problem/Source=1 --set "Monte Carlo/Warm-up paths=200000" --output slow

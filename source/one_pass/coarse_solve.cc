@@ -9,8 +9,6 @@
 
 namespace PDDSparse::internal::one_pass
 {
-namespace
-{
 CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
                                 const std::vector<std::uint64_t> &ids,
                                 const std::vector<SparseRow> &rows)
@@ -66,6 +64,8 @@ CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
   };
 }
 
+namespace
+{
 CoarseSolve cycle_of_multigrid(const Stack &stack, const Partition &partition,
                                const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows)
 {

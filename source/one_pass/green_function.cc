@@ -5,10 +5,33 @@
 
 namespace PDDSparse::internal::one_pass
 {
-GreenFunction::GreenFunction(std::shared_ptr<const Knots> given, Rows rows)
+namespace
+{
+CoarseSolve factorised(const Knots &knots, std::vector<SparseRow> rows)
+{
+  std::vector<std::uint64_t> ids(knots.size());
+  for (int knot = 0; knot < knots.size(); ++knot)
+    ids[knot] = knots[knot].id;
+  rows.resize(ids.size());
+  return [solve = solve_on_every_rank(knots.discretisation().stack(), knots.discretisation().team(),
+                                      ids, rows),
+          n_local = ids.size()](Vector load)
+  {
+    const std::size_t n_owned = load.size();
+    load.resize(n_local, 0.);
+    Vector values = solve(load);
+    values.resize(n_owned);
+    return values;
+  };
+}
+} // namespace
+
+GreenFunction::GreenFunction(std::shared_ptr<const Knots> given, Rows rows, const Inverse inverse)
   : points(std::move(given)), w(std::exchange(rows.of_w, {})), steps(std::move(rows.n_steps))
 {
   const Discretisation &discretisation = knots().discretisation();
+  if (inverse == Inverse::factors)
+    direct_solve = factorised(knots(), rows.of_g);
   PackedRows g(std::exchange(rows.of_g, {}));
   CoarseSpace coarse(knots());
   // The crossings, and the edges along each axis.
@@ -45,8 +68,10 @@ Vector GreenFunction::visits_to_knots() const
 
 Vector GreenFunction::apply(const Vector &defect, const bool is_multilevel) const
 {
-  const Vector within_patches =
+  Vector within_patches =
       w.times(knots().discretisation().team(), knots().halo().with_ghosts(defect));
-  return is_multilevel ? cycle->solve(within_patches) : within_patches;
+  if (!is_multilevel)
+    return within_patches;
+  return direct_solve ? direct_solve(within_patches) : cycle->solve(within_patches);
 }
 } // namespace PDDSparse::internal::one_pass

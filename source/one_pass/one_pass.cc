@@ -16,6 +16,8 @@ constexpr std::uint32_t steps_before_solving = 1000;
 /// If the user allows no solve.
 constexpr std::uint32_t steps_before_failing = 20000;
 constexpr int usual_most_iterations = 2000;
+/// Every rank can factorise a G of this many rows.
+constexpr double most_factorised_knots = 1e5;
 
 /// Ranks and stacks must agree to a thousandth of the tolerance. However loose that is, more digits
 /// cost only a few iterations.
@@ -49,7 +51,7 @@ public:
   /// For the reference of `answer`.
   OnePass(const OnePass &answer, const Discretisation &finer)
     : discretisation(finer), kind_of_rows(answer.kind_of_rows), options(answer.options),
-      knots(std::make_shared<const Knots>(finer)),
+      inverse(answer.inverse), knots(std::make_shared<const Knots>(finer)),
       preconditioner(answer.is_exact ? std::nullopt
                                      : answer.preconditioner->at_higher_degree(knots))
   {
@@ -73,7 +75,7 @@ public:
         std::max(error_goal(context) / hidden_factor(context), 0.1 * rounding_error(context)),
         given.residual_reduction,
         static_cast<int>(given.maximum_iterations.value_or(usual_most_iterations)),
-        may_solve() && !is_exact};
+        has_last_resort()};
     if (effort == Effort::reference)
       goal = {
           goal.error, {}, std::max(goal.most_iterations, usual_most_iterations), goal.is_impatient};
@@ -86,8 +88,10 @@ public:
     if (goal.is_impatient && have_paths_failed(context, result) &&
         result.n_iterations < goal.most_iterations)
     {
-      context.log.line("  the paths' rows are too poor here, so all patches are solved");
       const int n_lost = result.n_iterations;
+      inverse = can_factorise() ? Inverse::factors : Inverse::cycle;
+      context.log.line("  the iteration stalls, so all patches are solved",
+                       can_factorise() ? ", and G is factorised" : "");
       solve_all_patches();
       goal.is_impatient = false;
       result =
@@ -145,6 +149,13 @@ public:
 
 private:
   bool may_solve() const { return kind_of_rows != Settings::Rows::monte_carlo; }
+
+  bool can_factorise() const { return n_all_knots <= most_factorised_knots; }
+  /// Whether a stalled iteration could get a better preconditioner.
+  bool has_last_resort() const
+  {
+    return may_solve() && (!is_exact || (inverse == Inverse::cycle && can_factorise()));
+  }
 
   std::string remedy_for_paths() const
   {
@@ -210,7 +221,7 @@ private:
       solve_rows(*knots, to_solve, rows);
       n_patch_solves += to_solve.size();
     }
-    preconditioner.emplace(knots, std::move(rows));
+    preconditioner.emplace(knots, std::move(rows), inverse);
     seconds_to_set_up += stopwatch.lap();
   }
 
@@ -238,7 +249,9 @@ private:
   const Discretisation &discretisation;
   Settings::Rows kind_of_rows;
   WalkOptions options;
+  Inverse inverse = Inverse::cycle;
   std::shared_ptr<const Knots> knots;
+  double n_all_knots = discretisation.team().sum(static_cast<double>(knots->n_owned()));
   std::optional<one_pass::Preconditioner> preconditioner;
   /// Whether all rows are from solves.
   bool is_exact = false;

@@ -27,8 +27,9 @@ double sum_of(const Vector &values)
 }
 } // namespace
 
-Preconditioner::Preconditioner(std::shared_ptr<const Knots> given, Rows rows)
-  : knots(std::move(given)), green(std::make_shared<const GreenFunction>(knots, std::move(rows))),
+Preconditioner::Preconditioner(std::shared_ptr<const Knots> given, Rows rows, const Inverse inverse)
+  : knots(std::move(given)),
+    green(std::make_shared<const GreenFunction>(knots, std::move(rows), inverse)),
     short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation()))
 {
 }

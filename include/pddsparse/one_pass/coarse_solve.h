@@ -12,10 +12,14 @@ using CoarseSolve = std::function<Vector(const Vector &)>;
 
 /**
  * For a matrix that is a sum over the ranks, each of which has a share of the row of each of its
- * `ids`. Up to `most_direct` rows every rank factorises all of it: a solve is then one reduction,
- * and the same on any number of ranks. A larger one gets a cycle of the stack's multigrid.
- * Collective.
+ * `ids`. Every rank factorises all of it: a solve is then one reduction, and the same on any number
+ * of ranks. Collective.
  */
+CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
+                                const std::vector<std::uint64_t> &ids,
+                                const std::vector<SparseRow> &rows);
+
+/// The same up to `most_direct` squares, and past that a cycle of the stack's multigrid.
 CoarseSolve make_coarse_solve(const Stack &stack, const Partition &partition,
                               const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows,
                               double most_direct = 5000);

@@ -6,12 +6,21 @@
 
 namespace PDDSparse::internal::one_pass
 {
+/// What stands for G^-1.
+enum class Inverse
+{
+  cycle,
+  /// Every rank factorises all of G. Rows from solves can have either sign, and then defeat the
+  /// cycle.
+  factors
+};
+
 /// G^-1 W: the Green's function between the knots, as far as their rows know it. Every call is
 /// collective.
 class GreenFunction
 {
 public:
-  GreenFunction(std::shared_ptr<const Knots> knots, Rows rows);
+  GreenFunction(std::shared_ptr<const Knots> knots, Rows rows, Inverse inverse);
 
   const Knots &knots() const { return *points; }
   /// From a flux defect at the owned knots to the error that causes it. Without `is_multilevel` it
@@ -29,5 +38,7 @@ private:
   PackedRows w;
   std::vector<std::uint32_t> steps;
   std::optional<GCycle> cycle;
+  /// Empty unless G is factorised.
+  CoarseSolve direct_solve;
 };
 } // namespace PDDSparse::internal::one_pass

@@ -10,7 +10,7 @@ namespace PDDSparse::internal::one_pass
 class Preconditioner
 {
 public:
-  Preconditioner(std::shared_ptr<const Knots> knots, Rows rows);
+  Preconditioner(std::shared_ptr<const Knots> knots, Rows rows, Inverse inverse = Inverse::cycle);
 
   /// For the same cells at a higher degree, by interpolation from this one's knots. It walks no
   /// path. Nothing if the cells differ.

@@ -129,8 +129,8 @@ class Draw:
         weakest = diffusion.det() / diffusion.trace()
         return weakest * symbolic.Matrix({
             "none": [0, 0],
-            "constant": [self.decades(0, 2.7) * self.number(-1, 1) for _ in "xy"],
-            "turning": self.decades(0, 2.7) * symbolic.Matrix([0.5 - Y, X - 0.5]),
+            "constant": [self.decades(0, 4.5) * self.number(-1, 1) for _ in "xy"],
+            "turning": self.decades(0, 4.5) * symbolic.Matrix([0.5 - Y, X - 0.5]),
             "trap": self.decades(1, 2.4) * symbolic.Matrix([X - 0.5, Y - 0.5])}[name])
 
     def reaction(self) -> Expression:

@@ -26,6 +26,15 @@ void ErrorMap::note(const Context &context, const Partition &partition, const st
       }
 }
 
+std::vector<Point> ErrorMap::places_above(const double error) const
+{
+  std::vector<Point> result;
+  for (std::size_t square = 0; square < places.size(); ++square)
+    if (by_square[square] >= error)
+      result.push_back(places[square]);
+  return result;
+}
+
 double ErrorMap::largest(const Team &team) const
 {
   return team.max(std::max(largest_magnitude(by_square), largest_magnitude(at_probes)));

@@ -123,7 +123,8 @@ public:
     return std::make_shared<TensorMesh>(may_add_lines() ? higher : revealed(higher));
   }
 
-  bool refine(const Solution &reference, const double reduction) override
+  bool refine(const Solution &reference, const double reduction,
+              const std::vector<Point> & /*worst_places*/) override
   {
     TensorMesh finer = current;
     if (may_add_lines())

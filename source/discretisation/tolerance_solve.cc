@@ -11,6 +11,9 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// A square counts among the worst from this share of the largest error on.
+constexpr double share_of_worst_places = 0.1;
+
 struct KeptLevels : KeptOperators
 {
   Level level;
@@ -80,13 +83,21 @@ private:
 
   double estimate(MeshPlan &plan) override
   {
-    if (round.reference)
+    const std::shared_ptr<const Mesh> mesh = plan.mesh();
+    const std::shared_ptr<const Mesh> finer = plan.reference();
+    if (!partition || partition->grid().n_squares != mesh->grid().n_squares)
+      partition =
+          std::make_shared<const Partition>(context.problem.domain(), mesh->grid(), context.team);
+    Subdomains::Spares spares;
+    Subdomains::Spares finer_spares;
+    if (round.reference && &round.reference->solution->partition() == partition.get())
+    {
+      spares = round.answer->solution->subdomains().spares_for(*mesh);
+      finer_spares = round.reference->solution->subdomains().spares_for(*finer);
       earlier = std::move(round.reference->solution);
+    }
     round = {};
-    if (!partition || partition->grid().n_squares != plan.mesh()->grid().n_squares)
-      partition = std::make_shared<const Partition>(context.problem.domain(), plan.mesh()->grid(),
-                                                    context.team);
-    solve_round([&] { return build(plan.mesh()); }, [&] { return build(plan.reference()); });
+    solve_round([&] { return build(mesh, spares); }, [&] { return build(finer, finer_spares); });
     return round.error;
   }
 
@@ -94,7 +105,9 @@ private:
   {
     if (std::string remedy = remedy_for_iterations(); !remedy.empty())
       return remedy;
-    const bool is_refined = plan.refine(*round.reference->solution, 2 * round.error / plan.target);
+    const bool is_refined = plan.refine(
+        *round.reference->solution, 2 * round.error / plan.target,
+        round.bound.places_above(std::max(plan.target, share_of_worst_places * round.error)));
     const bool wants_squares =
         is_refined ? plan.is_crowded() : context.settings.decomposition.subdomain_cells.has_value();
     if (!(wants_squares && plan.double_grid()) && !is_refined)
@@ -106,10 +119,11 @@ private:
   /// A level, and its squares with this load.
   using LoadedLevel = std::pair<Level, std::shared_ptr<const Subdomains>>;
 
-  LoadedLevel build(std::shared_ptr<const Mesh> mesh)
+  LoadedLevel build(std::shared_ptr<const Mesh> mesh, const Subdomains::Spares &spares)
   {
     Subdomains::AdditionalData data;
     data.with_neighbours = false;
+    data.spares = spares;
     const auto squares =
         std::make_shared<const Subdomains>(context.problem, std::move(mesh), partition, data);
     const auto discretisation =
@@ -150,9 +164,7 @@ private:
   std::optional<Vector> take_guess(const Discretisation &discretisation)
   {
     const std::optional<Solution> solution = std::exchange(earlier, std::nullopt);
-    return solution && &solution->partition() == &discretisation.partition()
-               ? discretisation.trace_of(*solution)
-               : saved.take_trace(discretisation);
+    return solution ? discretisation.trace_of(*solution) : saved.take_trace(discretisation);
   }
 
   LevelSolve solve(Level &level, const std::shared_ptr<const Subdomains> &loaded,

@@ -30,7 +30,8 @@ public:
     return std::make_shared<CellTree>(higher);
   }
 
-  bool refine(const Solution &reference, const double reduction) override
+  bool refine(const Solution &reference, const double reduction,
+              const std::vector<Point> &worst_places) override
   {
     if (!may_split())
     {
@@ -69,6 +70,10 @@ public:
                cells_to_split(cell, is_spread ? 1 : reduction * indicator / worst))
             pack(marked, chosen);
         }
+    // A sliver, or a cell in which K varies much, can be far worse than its polynomials must be.
+    for (const Point &place : worst_places)
+      if (const TreeCell cell = current.leaf_at(place); can_split(domain, current, cell))
+        pack(marked, cell);
     CellTree finer = current;
     const bool has_marked = split_on_all_ranks(context.team, marked, finer);
     if (context.team.any(is_worst_stuck) || !has_marked || is_too_large(finer))

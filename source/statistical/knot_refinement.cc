@@ -145,7 +145,7 @@ private:
          has_added_knots);
     const bool has_finer_mesh =
         wants_cells &&
-        plan->refine(*reference, 2 * (are_knots_graded ? worst : error.of_subdomains) / target);
+        plan->refine(*reference, 2 * (are_knots_graded ? worst : error.of_subdomains) / target, {});
     const bool wants_knots =
         matters(error.of_interpolation) &&
         !(are_knots_graded && has_finer_mesh && error.of_interpolation < 5 * error.of_subdomains);

@@ -38,6 +38,14 @@ TreeCell CellTree::cell_at(const Point &point, const int level) const
   return {level, {index(0), index(1)}};
 }
 
+TreeCell CellTree::leaf_at(const Point &point) const
+{
+  TreeCell cell = cell_at(point, 0);
+  while (is_split(cell))
+    cell = cell_at(point, cell.level + 1);
+  return cell;
+}
+
 std::vector<TreeCell> CellTree::roots(const Square &square) const
 {
   std::vector<TreeCell> cells;
@@ -82,6 +90,21 @@ std::vector<TreeCell> CellTree::faces(const TreeCell &leaf, const int side) cons
   std::vector<TreeCell> result;
   add_faces(after, axis_of_side(side), result);
   return result;
+}
+
+bool CellTree::has_same(const Square &square, const Mesh &other) const
+{
+  const auto &tree = dynamic_cast<const CellTree &>(other);
+  bool is_same =
+      degree() == tree.degree() && n_roots == tree.n_roots && leaves(square) == tree.leaves(square);
+  // A neighbour's cells part the faces on the common edge.
+  for (int axis = 0; axis < 2; ++axis)
+    for (const int line : {square[1 - axis], square[1 - axis] + 1})
+    {
+      const Square crossing = oriented(axis, square[axis], line);
+      is_same = is_same && edge_faces(crossing, axis) == tree.edge_faces(crossing, axis);
+    }
+  return is_same;
 }
 
 double CellTree::bytes_per_square(const Problem & /*problem*/) const

@@ -106,11 +106,7 @@ std::size_t CutSquare::element_at(const Point &point) const
   const Box own = {grid.point(square, {1e-12, 1e-12}), grid.point(square, {1 - 1e-12, 1 - 1e-12})};
   const Point inside = {std::clamp(point[0], own.lower[0], own.upper[0]),
                         std::clamp(point[1], own.lower[1], own.upper[1])};
-  TreeCell cell = tree.cell_at(inside, 0);
-  while (tree.is_split(cell))
-    cell = tree.cell_at(inside, cell.level + 1);
-
-  const auto entry = elements_by_cell.find(cell);
+  const auto entry = elements_by_cell.find(tree.leaf_at(inside));
   auto [nearest, end] = entry != elements_by_cell.end()
                             ? entry->second
                             : std::pair<std::size_t, std::size_t>(0, elements.size());

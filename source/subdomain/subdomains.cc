@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/subdomains.h>
 
 namespace PDDSparse::internal
 {
 Subdomains::Subdomains(const Problem &problem, std::shared_ptr<const Mesh> mesh,
                        std::shared_ptr<const Partition> partition, const AdditionalData &data)
-  : posed(&problem), cells(std::move(mesh)), squares(std::move(partition)),
-    memory_budget(data.memory_budget)
+  : posed(&problem), cells(std::move(mesh)), meshes_of_spares(data.spares.meshes),
+    squares(std::move(partition)), locals(data.spares.squares), memory_budget(data.memory_budget)
 {
   problem.fetch(team(), squares->covering_boxes());
   extend_to(data.with_neighbours ? squares->squares().size() : squares->n_owned());
@@ -18,7 +19,7 @@ Subdomains::Subdomains(const Problem &problem, std::shared_ptr<const Mesh> mesh,
 
 void Subdomains::extend_to(const std::size_t n)
 {
-  const std::size_t first = locals.size();
+  const std::size_t first = traces.size();
   locals.resize(n);
   traces.resize(n);
   const double bytes_per_square = cells->bytes_per_square(*posed);
@@ -27,11 +28,23 @@ void Subdomains::extend_to(const std::size_t n)
                   [&](const std::size_t k)
                   {
                     const std::size_t i = first + k;
-                    locals[i] =
-                        build(squares->squares()[i],
-                              static_cast<double>(i + 1) * bytes_per_square > memory_budget);
+                    if (!locals[i])
+                      locals[i] =
+                          build(squares->squares()[i],
+                                static_cast<double>(i + 1) * bytes_per_square > memory_budget);
                     traces[i] = locals[i]->trace();
                   });
+}
+
+Subdomains::Spares Subdomains::spares_for(const Mesh &next) const
+{
+  PDDSPARSE_ASSERT(next.grid().n_squares == cells->grid().n_squares);
+  Spares spares{locals, meshes_of_spares};
+  spares.meshes.push_back(cells);
+  for (std::size_t i = 0; i < locals.size(); ++i)
+    if (!cells->has_same(squares->squares()[i], next))
+      spares.squares[i].reset();
+  return spares;
 }
 
 std::shared_ptr<const Subdomains> Subdomains::with_neighbours() const
@@ -42,8 +55,9 @@ std::shared_ptr<const Subdomains> Subdomains::with_neighbours() const
 }
 
 Subdomains::Subdomains(const Problem &problem, const Subdomains &other)
-  : posed(&problem), cells(other.cells), squares(other.squares), locals(other.size()),
-    traces(other.traces), memory_budget(other.memory_budget), total_dofs(other.total_dofs)
+  : posed(&problem), cells(other.cells), meshes_of_spares(other.meshes_of_spares),
+    squares(other.squares), locals(other.size()), traces(other.traces),
+    memory_budget(other.memory_budget), total_dofs(other.total_dofs)
 {
   problem.fetch(team(), squares->covering_boxes());
   team().for_each(locals.size(),

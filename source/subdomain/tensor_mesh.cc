@@ -109,6 +109,13 @@ Matrix TensorMesh::interpolation(const int axis, const int strip, const Vector &
   return result;
 }
 
+bool TensorMesh::has_same(const Square &square, const Mesh &other) const
+{
+  const auto &mesh = dynamic_cast<const TensorMesh &>(other);
+  return degree() == mesh.degree() && cuts(0, square[0]) == mesh.cuts(0, square[0]) &&
+         cuts(1, square[1]) == mesh.cuts(1, square[1]);
+}
+
 double TensorMesh::bytes_per_square(const Problem &problem) const
 {
   return problem.equation().has_constant_operator()

@@ -21,6 +21,9 @@ struct ErrorMap
   void note(const Context &context, const Partition &partition, std::size_t square,
             const Vector &errors, const PointSet &points);
 
+  /// One for each owned square whose error is that large.
+  std::vector<Point> places_above(double error) const;
+
   /// Both collective.
   double largest(const Team &team) const;
   std::string place_of_largest(const Context &context) const;

@@ -28,8 +28,10 @@ public:
   virtual std::shared_ptr<const Mesh> reference() const = 0;
 
   /// Aims at an error `reduction` times smaller, judged by the solution on the reference mesh.
-  /// False if the user's settings or the limits on size rule that out.
-  virtual bool refine(const Solution &reference, double reduction) = 0;
+  /// `worst_places` are where this rank has found the error largest, which the reference alone may
+  /// not explain. False if the user's settings or the limits on size rule that out.
+  virtual bool refine(const Solution &reference, double reduction,
+                      const std::vector<Point> &worst_places) = 0;
 
   /// The mesh of this plan's kind that Mesh::record() gave these keys.
   virtual std::shared_ptr<const Mesh> mesh_of(const Settings::Decomposition &keys) const = 0;

@@ -23,6 +23,10 @@ struct TreeCell
   {
     return std::tie(level, index) < std::tie(other.level, other.index);
   }
+  bool operator==(const TreeCell &other) const
+  {
+    return level == other.level && index == other.index;
+  }
 };
 
 /// The mesh on shapes: each square has equal cells, and any cell may be quartered again and again.
@@ -51,6 +55,7 @@ public:
   }
   Box box(const TreeCell &cell) const;
   TreeCell cell_at(const Point &point, int level) const;
+  TreeCell leaf_at(const Point &point) const;
   std::vector<TreeCell> roots(const Square &square) const;
   /// In the order of the curve within each root.
   std::vector<TreeCell> leaves(const Square &square) const;
@@ -64,6 +69,7 @@ public:
 
   int most_nodes_per_side() const override { return (n_roots + 2) * polynomial_degree; }
   Builder builder(const Problem &problem) const override;
+  bool has_same(const Square &square, const Mesh &other) const override;
   double bytes_per_square(const Problem &problem) const override;
   bool is_continuous() const override { return false; }
   Vector edge_cuts(const Square &crossing, int axis) const override;

@@ -23,6 +23,9 @@ public:
   /// The mesh and the problem must outlive it, and all that it builds.
   virtual Builder builder(const Problem &problem) const = 0;
 
+  /// Whether a mesh of this kind, on this grid, gives the square the same subdomain.
+  virtual bool has_same(const Square &square, const Mesh &other) const = 0;
+
   /// What the factors of a square take, on average.
   virtual double bytes_per_square(const Problem &problem) const = 0;
 

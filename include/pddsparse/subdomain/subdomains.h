@@ -10,12 +10,22 @@ namespace PDDSparse::internal
 class Subdomains
 {
 public:
+  /// Squares that need not be built again, by their index; null where there is none.
+  struct Spares
+  {
+    std::vector<std::shared_ptr<const Subdomain>> squares;
+    /// Those that they were built on, and refer to.
+    std::vector<std::shared_ptr<const Mesh>> meshes;
+  };
+
   struct AdditionalData
   {
     /// Also the squares of other ranks that this rank's patches cover.
     bool with_neighbours = true;
     /// Squares past this many bytes are factorised again for each solve.
     double memory_budget = 2e9;
+    /// From the same problem and partition.
+    Spares spares;
   };
 
   /// Collective.
@@ -27,6 +37,9 @@ public:
 
   /// These squares, whose factors it shares, and their neighbours. Collective.
   std::shared_ptr<const Subdomains> with_neighbours() const;
+
+  /// Those that another mesh on this grid has too.
+  Spares spares_for(const Mesh &next) const;
 
   const Problem &problem() const { return *posed; }
   const Mesh &mesh() const { return *cells; }
@@ -42,11 +55,12 @@ public:
   double n_dofs() const { return total_dofs; }
 
 private:
-  /// Builds squares until there are `n`.
+  /// Builds those of the first `n` squares that are missing.
   void extend_to(std::size_t n);
 
   const Problem *posed;
   std::shared_ptr<const Mesh> cells;
+  std::vector<std::shared_ptr<const Mesh>> meshes_of_spares;
   std::shared_ptr<const Partition> squares;
   std::vector<std::shared_ptr<const Subdomain>> locals;
   std::vector<std::vector<TraceNode>> traces;

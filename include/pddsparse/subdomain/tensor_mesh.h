@@ -47,6 +47,7 @@ public:
                        bool differentiates = false) const;
 
   Builder builder(const Problem &problem) const override;
+  bool has_same(const Square &square, const Mesh &other) const override;
   double bytes_per_square(const Problem &problem) const override;
   bool is_continuous() const override { return true; }
   double node_width(int axis, int line) const override;

@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
 """Makes the figures of docs/speed.md, each beside its baseline. Arguments name some parts."""
+import re
 import statistics
 import subprocess
 import sys
@@ -103,15 +104,21 @@ def further_loads() -> None:
     rows = []
     for example, tolerance in (("paper-auto", 1e-8), ("rough", 1e-5), ("divergence", 1e-10),
                                ("l-shape", 1e-5), ("cylinder", 1e-6), ("bracket", 1e-5)):
-        # A load with the first one's data is as hard as the first, and nothing of it is kept.
+        # Both are as hard as the first load. A source that is spelt anew is read anew.
+        text = (ROOT / f"parameter_files/{example}.prm").read_text()
+        given = re.search(r"set Source *=(.*)", text)
         keys = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS,
-                "Load case again/Exact solution": ""}
-        result = run(example, keys)
-        first, again = result.summary, result.loads["again"]
-        assert again["reuses_operators"] and again["meets_tolerance"]
-        rows.append([example, f"{tolerance:g}", f"{first['seconds']:.2f}",
-                     f"{again['seconds']:.2f}", f"{again['seconds'] / first['seconds']:.2f}"])
-    print_table(["example", "tolerance", "first load (s)", "a further one (s)", "ratio"], rows)
+                "Load case walls/Exact solution": "",
+                "Load case source/Source": f"({given[1] if given else 0})"}
+        results = [run(example, keys) for _ in range(3)]
+        assert all(load["reuses_operators"] and load["meets_tolerance"]
+                   for load in results[0].loads.values())
+        first = min(result.summary["seconds"] for result in results)
+        rows.append([example, f"{tolerance:g}", f"{first:.2f}",
+                     *(f"{min(result.loads[name]['seconds'] for result in results) / first:.2f}"
+                       for name in ("walls", "source"))])
+    print_table(["example", "tolerance", "first load (s)", "new values on the walls",
+                 "a new source"], rows)
 
 
 if __name__ == "__main__":

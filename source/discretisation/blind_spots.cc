@@ -24,10 +24,9 @@ double weight_near_jumps(const Problem &problem, const Box &cell)
 }
 
 BlindSpots::BlindSpots(const Context &context, const double target, const int degree,
-                       const bool only_load)
-  : context(context), target(target), n_skipped(only_load ? context.survey.n_of_operator() : 0),
-    points(gauss_rule(degree + 2).points), basis(points),
-    to_modes(legendre_values(points, degree + 1))
+                       const std::ptrdiff_t n_seen)
+  : context(context), target(target), n_seen(n_seen), points(gauss_rule(degree + 2).points),
+    basis(points), to_modes(legendre_values(points, degree + 1))
 {
 }
 
@@ -42,7 +41,7 @@ bool BlindSpots::hides_data(const Box &cell) const
 {
   const std::vector<Survey::Samples> &data = context.survey.varying_data();
   return n_lattice_points(cell) >= 1 &&
-         std::any_of(data.begin() + n_skipped, data.end(),
+         std::any_of(data.begin() + n_seen, data.end(),
                      [&](const Survey::Samples &samples) { return hides(cell, samples); });
 }
 

@@ -69,7 +69,7 @@ private:
     if (!kept)
       return false;
     const Mesh &finer = kept->reference_level.discretisation->mesh();
-    if (hides_features({context, tolerance, finer.degree(), true}, finer))
+    if (hides_features({context, tolerance, finer.degree(), context.survey.n_inherited()}, finer))
       return false;
     const auto reloaded = [&](const Level &level)
     {

@@ -11,6 +11,7 @@ Load::Load(const Settings::Problem &settings, const Scope &scope, const Equation
            const double tolerance, const GivenFields &given)
   : equation(&equation), shape(&equation.domain()), box(shape->bounding_box()),
     source_field(given_or_parsed(given.source, "Source", settings.source, scope)),
+    source_expression(given.source.empty() ? std::optional(settings.source) : std::nullopt),
     boundary_field(given_or_parsed(given.boundary_values, "Boundary values",
                                    settings.boundary_values, scope, {1}, WallVariables::id)),
     boundary_fields_by_id(given.boundary_values_by_id),
@@ -31,6 +32,14 @@ double Load::source(const Point &point) const
 bool Load::has_constant_source() const
 {
   return is_constant(source_field) && (middle == 0 || equation->has_constant_reaction());
+}
+
+bool Load::has_source_of(const Load &other) const
+{
+  return equation == other.equation && source_expression &&
+         source_expression == other.source_expression &&
+         (middle == other.middle ||
+          (equation->has_constant_reaction() && equation->reaction(box.centre()) == 0));
 }
 
 double Load::given_boundary_value(const Point &point, const int id) const

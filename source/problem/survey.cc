@@ -42,7 +42,11 @@ double trapping_along(const Problem &problem, const int axis, const Matrix &diff
 } // namespace
 
 Survey::Survey(const Problem &problem, const Team &team, const Survey *same_operator)
+  : load(&problem.load())
 {
+  if (same_operator != nullptr)
+    end_of_inherited = load->has_source_of(*same_operator->load) ? same_operator->data.size()
+                                                                 : same_operator->end_of_reaction;
   const Box box = problem.domain().bounding_box();
   for (int axis = 0; axis < 2; ++axis)
     for (int i = 0; i < n_points; ++i)
@@ -56,8 +60,9 @@ Survey::Survey(const Problem &problem, const Team &team, const Survey *same_oper
 
   // Outside the domain the data are continued from its boundary.
   std::vector<Point> points;
-  if ((!problem.equation().has_constant_operator() && same_operator == nullptr) ||
-      !problem.load().has_constant_source())
+  if (same_operator != nullptr
+          ? !load->has_constant_source() && !load->has_source_of(*same_operator->load)
+          : !load->has_constant_source() || !problem.equation().has_constant_operator())
     points.resize(std::size_t{n_points} * n_points);
   team.on_threads(
       points.size() / n_points,
@@ -76,7 +81,7 @@ Survey::Survey(const Problem &problem, const Team &team, const Survey *same_oper
     Matrix values(1, 1);
     if (is_constant)
       team.collectively([&] { values(0, 0) = function(centre); });
-    else if (same_operator != nullptr && data.size() < same_operator->end_of_reaction)
+    else if (same_operator != nullptr && data.size() < end_of_inherited)
       values = data.emplace_back(same_operator->data[data.size()]).values;
     else
       values = data.emplace_back(Samples{function, sample(inside, points, team), 1}).values;
@@ -171,7 +176,7 @@ Survey::Survey(const Problem &problem, const Team &team, const Survey *same_oper
   if (same_operator != nullptr)
     std::tie(jumps_of_diffusion, jump_lines) =
         std::tie(same_operator->jumps_of_diffusion, same_operator->jump_lines);
-  for (std::size_t i = same_operator != nullptr ? end_of_reaction : 0; i < data.size(); ++i)
+  for (std::size_t i = end_of_inherited; i < data.size(); ++i)
   {
     const Matrix largest(Vector{largest_magnitude(data[i].values.values())});
     const std::vector<Jump> jumps = jumps_in(

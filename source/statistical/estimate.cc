@@ -102,7 +102,8 @@ std::optional<KnotDiscretisation> reuse_operators(const StatisticalContext &cont
 {
   const auto kept = std::dynamic_pointer_cast<Operators>(context.earlier_operators);
   if (!kept || (kept->finer_subdomains &&
-                hides_features({context, target, kept->finer_subdomains->mesh().degree(), true},
+                hides_features({context, target, kept->finer_subdomains->mesh().degree(),
+                                context.survey.n_of_operator()},
                                kept->finer_subdomains->mesh())))
     return std::nullopt;
 

@@ -34,6 +34,7 @@ CutSubdomain::CutSubdomain(const Problem &problem, const CellTree &tree, const S
   for (int j = 0; j < remainder.matrix.n_columns(); ++j)
     for (int i = 0; i < remainder.matrix.n_rows(); ++i)
       shared->on_trace(remainder.unknowns[i], remainder.unknowns[j]) = remainder.matrix(i, j);
+  integrate_source();
   condense_load();
   if (is_lean)
     shared->factors.reset();
@@ -43,6 +44,8 @@ std::unique_ptr<const Subdomain> CutSubdomain::with_load_of(const Problem &other
 {
   auto result = std::make_unique<CutSubdomain>(*this);
   result->problem = &other;
+  if (!other.load().has_source_of(problem->load()))
+    result->integrate_source();
   result->condense_load();
   return result;
 }
@@ -80,11 +83,18 @@ std::shared_ptr<const Elimination> CutSubdomain::factors() const
   return std::make_shared<const Elimination>(factorise(unused));
 }
 
+void CutSubdomain::integrate_source()
+{
+  source_loads.clear();
+  for (const CutSquare::Element &element : layout.elements)
+    source_loads.push_back(element.element.source_load(*problem));
+}
+
 void CutSubdomain::condense_load()
 {
   load.assign(layout.n_unknowns, 0.);
   for (std::size_t i = 0; i < layout.elements.size(); ++i)
-    add_at(1, shared->systems[i].load(*problem, layout.elements[i].element),
+    add_at(1, shared->systems[i].load(*problem, source_loads[i]),
            layout.elements[i].unknowns(layout.tree.degree()), load);
   factors()->condense(load);
 }

@@ -67,9 +67,9 @@ Vector ElementSystem::wall_data(const Problem &problem) const
   return data;
 }
 
-Vector ElementSystem::load(const Problem &problem, const CutElement &element) const
+Vector ElementSystem::load(const Problem &problem, Vector of_source) const
 {
-  Vector result = element.source_load(problem);
+  Vector result = std::move(of_source);
   result.resize(load_of_data.n_rows(), 0.);
   add(-1, product(load_of_data, wall_data(problem)), result);
   return result;

@@ -29,6 +29,8 @@ public:
   {
     auto result = std::make_unique<TensorSubdomain>(*this);
     result->problem = &other;
+    if (other.load().has_source_of(problem->load()))
+      return result;
     result->load = Dissection(other, mesh.element()).load(block_of(mesh, square));
     front()->condense(result->load);
     return result;

@@ -2,6 +2,8 @@
 
 #include "../support.h"
 
+#include <pddsparse/solver.h>
+
 #include <sys/resource.h>
 
 #include <csignal>
@@ -212,6 +214,26 @@ BOOST_AUTO_TEST_CASE(one_pass_goes_on_from_its_mesh_and_its_trace)
   BOOST_TEST(std::abs(again.values[0] - resumed.values[0]) <= 1e-12);
   BOOST_TEST(run({{"Method/Tolerance", "1e-5"}, keys[1]}, true).summary.dofs > whole.summary.dofs);
   BOOST_TEST(std::distance(fs::directory_iterator(path / "checkpoint"), {}) == 2);
+}
+
+BOOST_AUTO_TEST_CASE(a_load_goes_on_from_its_own_mesh_and_not_from_the_first_loads)
+{
+  is_statistical = false;
+  const Settings given = settings({{"Method/Tolerance", "1e-4"},
+                                   {"Decomposition/Subdomain degree", "4"},
+                                   {"Execution/Checkpoint interval", "1e-9"}});
+  const auto solved = [&](const bool resume)
+  {
+    Solver<2> solver(given);
+    solver.keep_operators();
+    solver.use_checkpoints(resume);
+    solver.solve();
+    return solver.solve({"waves", "300*sin(9*x)*sin(7*y)", {}, {}, ""});
+  };
+  const Summary whole = solved(false);
+  const Summary resumed = solved(true);
+  BOOST_TEST((!whole.reuses_operators && whole.phases[0].iterations > 0));
+  BOOST_TEST((resumed.dofs == whole.dofs && resumed.phases[0].iterations == 0));
 }
 
 BOOST_AUTO_TEST_CASE(a_damaged_trace_is_refused)

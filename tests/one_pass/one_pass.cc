@@ -200,6 +200,25 @@ BOOST_AUTO_TEST_CASE(rows_that_are_no_use_give_way_to_solves)
   BOOST_TEST(setting.check_tolerance("useless paths").summary.monte_carlo_rows == 0U);
 }
 
+BOOST_AUTO_TEST_CASE(drift_that_the_cells_do_not_resolve_ends_in_a_factorised_g)
+{
+  for (const char *rows : {"auto", "deterministic"})
+    for (const char *stack : {"auto", "tpetra"})
+    {
+      const Summary summary =
+          tests::Setting(tests::solved_by("x", {{"Problem/Diffusion", "5e-5"},
+                                                {"Problem/Drift", "1; 0.3"},
+                                                {"Problem/Source", "1"},
+                                                {"Decomposition/Subdomains", "16, 16"},
+                                                {"Method/Rows", rows},
+                                                {"Linear solver/Stack", stack}}))
+              .check_tolerance(rows)
+              .summary;
+      BOOST_TEST(
+          (summary.deterministic_rows == summary.knots && summary.phases[0].iterations <= 110));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(failed_jobs_are_redone_and_counted)
 {
   tests::Setting setting(tests::example("generator", {{"Decomposition/Subdomains", "20, 20"}}));

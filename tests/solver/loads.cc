@@ -78,6 +78,39 @@ BOOST_DATA_TEST_CASE(a_load_that_the_cells_would_miss_gets_its_own,
   tests::check_throws([&] { solver.solve({}, functions); }, "may change only");
 }
 
+BOOST_DATA_TEST_CASE(a_load_that_changes_only_the_walls_keeps_the_source,
+                     boost::unit_test::data::make({"0", "id == 2"}) *
+                         boost::unit_test::data::make({0, 4}),
+                     flux_walls, reaction)
+{
+  // Each is flat across the wall y = 0. The second has no source, and moves the middle of g's
+  // range.
+  const std::string first = "sin(x)*cos(y)";
+  const std::string both = first + (reaction == 0 ? " + 7 + x" : " + 3*exp(2*x)");
+  Solver<2> solver(
+      tests::solved_by(first, {{"Problem/Source", internal::text(2 + reaction, "*", first)},
+                               {"Problem/Reaction", internal::text(reaction)},
+                               {"Problem/Flux boundary", flux_walls},
+                               {"Decomposition/Subdomain degree", "9"},
+                               {"Method/Tolerance", "1e-6"}}));
+  solver.keep_operators();
+  solver.solve();
+  check(solver.solve({"walls", {}, both, {}, both}), 1e-6, true);
+}
+
+BOOST_AUTO_TEST_CASE(a_users_source_is_read_again_for_each_load)
+{
+  double strength = 1;
+  Functions<2> functions;
+  functions.source =
+      make_function<2>([&](const dealii::Point<2> &p) { return strength * (1 + p[0]); });
+  Solver<2> solver(tests::settings_of({{"Method/Tolerance", "1e-5"}}), MPI_COMM_WORLD, functions);
+  solver.keep_operators();
+  const double first = solver.solve().integral;
+  strength = 0.5;
+  BOOST_TEST(std::abs(solver.solve({"weaker", {}, {}, {}, ""}).integral - first / 2) <= 2e-5);
+}
+
 BOOST_AUTO_TEST_CASE(each_load_case_has_its_own_files)
 {
   const tests::Folder folder;

@@ -5,6 +5,8 @@
 #include <pddsparse/subdomain/cell_tree.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
+#include <random>
+
 using namespace PDDSparse;
 using namespace PDDSparse::internal;
 
@@ -77,6 +79,45 @@ BOOST_AUTO_TEST_CASE(squares_past_the_memory_budget_give_the_same_solution)
     const tests::Setting setting(tests::example(name));
     BOOST_TEST(setting.largest_error(solve_each(setting, 4, 3, 0)) ==
                setting.largest_error(solve_each(setting, 4, 3)));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(spare_squares_are_those_that_a_refined_mesh_would_build)
+{
+  std::mt19937 random(5);
+  std::uniform_real_distribution<double> fraction(0, 1);
+  for (const char *name : {"generator", "disk"})
+  {
+    const tests::Setting setting(tests::example(name));
+    const auto partition = setting.partition(4, 4);
+    CellTree tree(partition->grid(), 2, 1);
+    TensorMesh lines(partition->grid(), 2, 1);
+    const auto refined = [&]() -> std::shared_ptr<const Mesh>
+    {
+      const Point place =
+          partition->grid().point({0, 0}, {4 * fraction(random), 4 * fraction(random)});
+      tree.split(tree.leaf_at(place));
+      lines.add_line(0, place[0]);
+      if (setting.domain->is_rectangle())
+        return std::make_shared<TensorMesh>(lines);
+      return std::make_shared<CellTree>(tree);
+    };
+    Subdomains latest(*setting.problem, refined(), partition, {});
+    for (int round = 0; round < 12; ++round)
+    {
+      const std::shared_ptr<const Mesh> mesh = refined();
+      Subdomains::AdditionalData data;
+      data.spares = latest.spares_for(*mesh);
+      const auto n_missing =
+          std::count(data.spares.squares.begin(), data.spares.squares.end(), nullptr);
+      BOOST_TEST(n_missing <= 5);
+      latest = Subdomains(*setting.problem, mesh, partition, data);
+      const Subdomains fresh(*setting.problem, mesh, partition, {});
+      for (std::size_t square = 0; square < fresh.size(); ++square)
+        BOOST_TEST((latest[square].schur_complement().values() ==
+                        fresh[square].schur_complement().values() &&
+                    latest[square].condensed_load() == fresh[square].condensed_load()));
+    }
   }
 }
 

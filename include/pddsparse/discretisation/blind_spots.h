@@ -22,8 +22,8 @@ double weight_near_jumps(const Problem &problem, const Box &cell);
 class BlindSpots
 {
 public:
-  /// With `only_load` it takes the operator's features as seen.
-  BlindSpots(const Context &context, double target, int degree, bool only_load = false);
+  /// It takes the features of the survey's first `n_seen` data as seen.
+  BlindSpots(const Context &context, double target, int degree, std::ptrdiff_t n_seen = 0);
 
   const Context &context;
 
@@ -42,7 +42,7 @@ private:
   bool hides(const Box &cell, const Survey::Samples &samples) const;
 
   double target;
-  std::ptrdiff_t n_skipped;
+  std::ptrdiff_t n_seen;
   Vector points;
   LagrangeBasis basis;
   Factorisation to_modes;

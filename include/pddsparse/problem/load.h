@@ -36,6 +36,8 @@ public:
   /// With the sign of the divergence form.
   double source(const Point &point) const;
   bool has_constant_source() const;
+  /// Whether source() is sure to give what it gave for another load in the same scope.
+  bool has_source_of(const Load &other) const;
   double boundary_value(const Point &point, int id) const;
   /// At the closest point of a wall that has values.
   double boundary_value(const Point &point) const;
@@ -63,6 +65,8 @@ private:
   const Domain *shape;
   Box box;
   Field source_field;
+  /// None for a user's function, which may change between two solves.
+  std::optional<std::string> source_expression;
   Field boundary_field;
   std::map<int, Field> boundary_fields_by_id;
   WallField flux_field;

@@ -33,8 +33,9 @@ public:
     int axis;
   };
 
-  /// Takes the operator's samples from `same_operator`, if there is one. Collective. Throws
-  /// InputError.
+  /// Takes the operator's samples from `same_operator`, if there is one, and those of the source if
+  /// that
+  /// is the same too. Collective. Throws InputError.
   Survey(const Problem &problem, const Team &team, const Survey *same_operator = nullptr);
 
   /// The lattice's coordinates along an axis: the centres of equal intervals.
@@ -42,6 +43,8 @@ public:
   const std::vector<Samples> &varying_data() const { return data; }
   /// These come first, and the source after them.
   std::ptrdiff_t n_of_operator() const { return static_cast<std::ptrdiff_t>(end_of_reaction); }
+  /// How many of the first are another survey's.
+  std::ptrdiff_t n_inherited() const { return static_cast<std::ptrdiff_t>(end_of_inherited); }
   const std::vector<Jump> &diffusion_jumps() const { return jumps_of_diffusion; }
 
   /// The coordinates on an axis at which any data jump along a stretch of a straight line.
@@ -70,12 +73,14 @@ private:
                              const Team &team) const;
   void keep_straight_jumps(const std::vector<Jump> &jumps, const Box &box);
 
+  const Load *load;
   std::array<Vector, 2> lattice;
   std::vector<Samples> data;
   std::vector<Jump> jumps_of_diffusion;
   std::array<Vector, 2> jump_lines;
   std::vector<std::pair<std::string, Vector>> by_key;
   std::size_t end_of_reaction = 0;
+  std::size_t end_of_inherited = 0;
   SymmetricTensor central{};
   double trapping_factor = 1;
   double size = 1;

@@ -52,6 +52,7 @@ private:
   Elimination factorise(std::vector<ElementSystem> &systems) const;
   /// The kept factors, or new ones.
   std::shared_ptr<const Elimination> factors() const;
+  void integrate_source();
   void condense_load();
   /// What `function` gives for each element's own coefficients and points, in the order of
   /// `points`.
@@ -63,6 +64,8 @@ private:
   const Problem *problem;
   std::shared_ptr<Operator> shared;
   const CutSquare &layout;
+  /// On each element's own unknowns.
+  std::vector<Vector> source_loads;
   /// Condensed.
   Vector load;
 };

@@ -16,7 +16,8 @@ public:
   ElementSystem(const Equation &equation, const CutElement &element,
                 const std::vector<SurfacePoint> &faces, Matrix &matrix);
 
-  Vector load(const Problem &problem, const CutElement &element) const;
+  /// The element's load from the source, and that of the walls' data.
+  Vector load(const Problem &problem, Vector of_source) const;
 
   /// Adds -n . K grad u over the element's walls, by id. This is the method's own flux, which
   /// balances the element's sources exactly.

@@ -25,7 +25,7 @@ public:
     /// Squares past this many bytes are factorised again for each solve.
     double memory_budget = 2e9;
     /// From the same problem and partition.
-    Spares spares;
+    Spares spares = {};
   };
 
   /// Collective.

@@ -54,6 +54,9 @@ pddsparse_test(run/command_line
 
 pddsparse_test(run/manufactured ${PDDSPARSE_PYTHON} -B ${PROJECT_SOURCE_DIR}/contrib/manufactured.py 0 24
   --strict --seconds 300 --program $<TARGET_FILE:pddsparse>)
+# Its worst cell has no high modes that would show it.
+pddsparse_test(run/manufactured_hidden_cell ${PDDSPARSE_PYTHON} -B ${PROJECT_SOURCE_DIR}/contrib/manufactured.py 112
+  --strict --seconds 300 --program $<TARGET_FILE:pddsparse>)
 
 foreach(step 1 2 3)
   pddsparse_test(tutorial/step-${step} ${MPIEXEC_EXECUTABLE} -np 2 $<TARGET_FILE:step-${step}>)

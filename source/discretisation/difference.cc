@@ -16,14 +16,23 @@ ErrorMap ErrorMap::zero(const Context &context, const Partition &partition)
 void ErrorMap::note(const Context &context, const Partition &partition, const std::size_t square,
                     const Vector &errors, const PointSet &points)
 {
+  // Cells are split at the place, so rounding must not choose between two that mirror each other.
+  constexpr double as_good_as_equal = 0.95;
+  const auto point_of = [&](const std::size_t k)
+  { return partition.grid().point(partition.squares()[square], points[k]); };
+  const auto reaches = [&](const std::size_t k, const double size)
+  { return !(std::abs(errors[k]) < size) && distance_to_jumps(context.problem, point_of(k)) >= 1; };
+
+  const double before = by_square[square];
   for (std::size_t k = 0; k < errors.size(); ++k)
-    if (!(std::abs(errors[k]) <= by_square[square]))
-      if (const Point point = partition.grid().point(partition.squares()[square], points[k]);
-          distance_to_jumps(context.problem, point) >= 1)
-      {
-        by_square[square] = std::isnan(errors[k]) ? HUGE_VAL : std::abs(errors[k]);
-        places[square] = point;
-      }
+    if (reaches(k, by_square[square]))
+      by_square[square] = std::isnan(errors[k]) ? HUGE_VAL : std::abs(errors[k]);
+  if (by_square[square] == before)
+    return;
+  std::size_t first = 0;
+  while (!reaches(first, as_good_as_equal * by_square[square]))
+    ++first;
+  places[square] = point_of(first);
 }
 
 std::vector<Point> ErrorMap::places_above(const double error) const

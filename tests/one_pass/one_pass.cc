@@ -4,6 +4,8 @@
 
 #include <pddsparse/solver.h>
 
+#include <set>
+
 using namespace PDDSparse;
 using namespace PDDSparse::internal;
 using tests::Keys;
@@ -151,6 +153,23 @@ BOOST_AUTO_TEST_CASE(the_paths_change_nothing_but_the_iterations)
     add(-1, usual, gaps);
     BOOST_TEST(largest_magnitude(gaps) <= 1e-8, key.first);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_symmetric_problem_gets_the_same_cells_from_any_seed)
+{
+  std::set<std::uint64_t> n_dofs;
+  for (const char *seed : {"1", "2", "3"})
+    n_dofs.insert(
+        tests::Setting(tests::settings_of({{"Problem/Source", "1"},
+                                           {"Problem/Diffusion", "exp(3*cos(2*pi*x)*cos(2*pi*y))"},
+                                           {"Problem/Flux boundary", "1"},
+                                           {"Problem/Transfer coefficient", "10"},
+                                           {"Decomposition/Subdomains", "3, 3"},
+                                           {"Method/Tolerance", "1e-5"},
+                                           {"Monte Carlo/Seed", seed}}))
+            .solve()
+            .summary.dofs);
+  BOOST_TEST(n_dofs.size() == 1U);
 }
 
 BOOST_AUTO_TEST_CASE(errors_that_the_paths_underrate_are_not_left_behind)

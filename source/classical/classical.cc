@@ -56,10 +56,12 @@ private:
   KrylovControl control_for(const Context &context, const Effort effort) const
   {
     const Settings::LinearSolver &given = context.settings.linear_solver;
-    const double usual =
-        std::clamp((preconditioner ? 1e-3 : 1e-5) * context.settings.method.tolerance /
-                       context.survey.solution_size(),
-                   1e-14, 1e-5);
+    double usual = std::clamp((preconditioner ? 1e-3 : 1e-5) * context.settings.method.tolerance /
+                                  context.survey.solution_size(),
+                              1e-14, 1e-5);
+    // Schwarz's coarse space knows nothing of traps, and GMRES finds them late.
+    if (context.settings.method.solver == Settings::Solver::schur && context.survey.may_trap())
+      usual = std::min(usual, std::max(1e-12, usual / context.survey.trapping()));
     const KrylovControl control = {given.residual_reduction.value_or(usual),
                                    static_cast<int>(given.maximum_iterations.value_or(5000))};
     // The reference iterates further, so the difference holds the answer's iteration error too.

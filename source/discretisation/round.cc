@@ -58,6 +58,28 @@ ErrorMap error_of_trace(const Context &context, const Round &round)
   return map;
 }
 
+/**
+ * In a trap a large error leaves almost no defect. An iteration may then miss it in both solves,
+ * which would agree. So the reference is solved again from values that are wrong by the tolerance.
+ * Returns how far from the first it ends.
+ */
+double blindness(const Context &context, const Round &round)
+{
+  const Vector &found = round.reference->trace.values;
+  Vector shifted = found;
+  for (double &value : shifted)
+    value += context.settings.method.tolerance;
+  const Level &level = round.reference_level;
+  Vector gaps =
+      level.solver
+          ->solve(context,
+                  level.discretisation->right_hand_side(round.reference->solution->subdomains()),
+                  shifted, Effort::reference)
+          .values;
+  add(-1, found, gaps);
+  return context.team.max(largest_magnitude(gaps));
+}
+
 void add_knots(const Context &context, Round &round, Outcome &outcome)
 {
   const Discretisation &discretisation = *round.level.discretisation;
@@ -91,7 +113,7 @@ LevelSolve::LevelSolve(const Context &context, const Level &level,
   trace.phase.seconds.subdomains += stopwatch.seconds();
 }
 
-void Round::judge(const Context &context)
+void Round::judge(const Context &context, const double earlier_error)
 {
   // The bound is twice the difference, and so holds twice the reference's own error.
   of_iterations = answer->trace.error + 2 * reference->trace.error;
@@ -101,6 +123,15 @@ void Round::judge(const Context &context)
     bound.include(error_of_trace(context, *this));
   bound.add(rounding_error(context) + of_iterations);
   error = bound.largest(context.team);
+  // It matters only if this round may be the last, or if refinement does not help.
+  if (context.survey.may_trap() &&
+      (error <= context.settings.method.tolerance || error > 0.7 * earlier_error))
+  {
+    of_blindness = 2 * blindness(context, *this);
+    bound.add(of_blindness);
+    of_iterations += of_blindness;
+    error += of_blindness;
+  }
 
   const Mesh &mesh = answer->solution->mesh();
   context.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1],

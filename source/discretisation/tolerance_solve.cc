@@ -157,7 +157,9 @@ private:
     round.reference = solve(round.reference_level, loaded,
                             round.reference_level.discretisation->trace_of(*round.answer->solution),
                             Effort::reference);
-    round.judge(context);
+    round.judge(context, earlier_error);
+    earlier_error = round.error;
+    n_patch_solves += round.reference_level.solver->take_patch_solves();
   }
 
   /// From the round before, or from the checkpoint.
@@ -193,6 +195,13 @@ private:
       if (context.team.max(largest_magnitude(undone)) > most_share * tolerance)
         return "lower Residual reduction, or set it to auto";
     }
+    if (round.of_blindness > most_share * tolerance)
+      return text("drift, poor conductors or insulated walls trap what enters, so that an error of "
+                  "that size leaves next to no defect; give values on a wall through which drift "
+                  "enters, or raise Tolerance",
+                  context.settings.method.solver == Settings::Solver::global
+                      ? ""
+                      : ", or try Solver = global");
     if (round.of_iterations > most_share * std::max(tolerance, round.error))
       return trace.remedy.empty() ? round.reference->trace.remedy : trace.remedy;
     return "";
@@ -213,6 +222,7 @@ private:
   std::shared_ptr<const Partition> partition;
   Round round;
   std::optional<Solution> earlier;
+  double earlier_error = HUGE_VAL;
   std::uint64_t n_patch_solves = 0;
 };
 } // namespace

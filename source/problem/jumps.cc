@@ -74,9 +74,11 @@ std::vector<double> find_jumps(const std::function<double(double)> &function,
     const double background =
         std::min(continued(k, -1), continued(k, 1),
                  [](const double a, const double b) { return std::abs(a) < std::abs(b); });
-    if (const std::optional<double> jump =
-            bisect(function, position(k - 1), position(k), background,
-                   std::max(least, 0.3 * surprise(k) * n * (position(k) - position(k - 1)))))
+    // A kink right beside a sample keeps its size for a while too, but no more than this.
+    const double of_kink = 8 * jump_width * std::abs(continued(k, 1) - continued(k, -1));
+    if (const std::optional<double> jump = bisect(
+            function, position(k - 1), position(k), background,
+            std::max({least, of_kink, 0.3 * surprise(k) * n * (position(k) - position(k - 1))})))
       jumps.push_back(*jump);
   }
   return jumps;

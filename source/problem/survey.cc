@@ -165,7 +165,7 @@ Survey::Survey(const Problem &problem, const Team &team, const Survey *same_oper
 
   trapping_factor =
       std::max(trapping_along(problem, 0, xx, drift_x), trapping_along(problem, 1, yy, drift_y)) *
-      (problem.domain().has_flux_walls() ? 100 : 1);
+      (problem.domain().has_flux_walls() ? trapping_by_flux_walls : 1);
 
   const double length = std::min(box.width(0), box.width(1));
   set_influence(end_of_diffusion, 10 * size / (diffusion * length * length));

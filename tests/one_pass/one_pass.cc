@@ -195,6 +195,28 @@ BOOST_AUTO_TEST_CASE(errors_that_the_paths_underrate_are_not_left_behind)
   }
 }
 
+BOOST_AUTO_TEST_CASE(no_solver_is_sure_of_what_a_trap_hides)
+{
+  // Drift enters through an insulated wall, and amplifies a defect there by exp(1/K).
+  const auto channel = [](const std::string &diffusion, const char *solver)
+  {
+    return tests::solved_by("cos(3*x)", {{"Problem/Diffusion", diffusion},
+                                         {"Problem/Drift", "1; 0"},
+                                         {"Problem/Source", diffusion + "*9*cos(3*x) - 3*sin(3*x)"},
+                                         {"Problem/Flux boundary", "id != 1"},
+                                         {"Method/Solver", solver},
+                                         {"Method/Tolerance", "1e-2"}});
+  };
+  for (const char *solver : {"pddsparse", "schur", "bddc", "global"})
+  {
+    tests::Setting(channel("0.07", solver)).check_tolerance(solver);
+    const Summary summary = tests::Setting(channel("0.025", solver)).solve().summary;
+    BOOST_TEST_REQUIRE(!summary.meets_tolerance, solver);
+    BOOST_TEST(summary.warnings.back().find("wall through which drift enters") != std::string::npos,
+               summary.warnings.back());
+  }
+}
+
 BOOST_AUTO_TEST_CASE(trapping_patches_are_solved_and_counted_or_else_named)
 {
   const Summary summary = tests::Setting(thin_fin({})).check_tolerance("a thin fin").summary;

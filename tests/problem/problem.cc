@@ -97,6 +97,23 @@ BOOST_AUTO_TEST_CASE(a_jump_is_found_on_any_smooth_background)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_kink_beside_a_sample_is_no_jump)
+{
+  for (int step = -80; step <= 80; ++step)
+  {
+    const double place = 100.5 / 256 + step * jump_width / 4;
+    for (const double side : {-1, 1})
+    {
+      const auto function = [&](const double x)
+      { return 20 * std::max(0., side * (x - place)) + std::sin(9 * x); };
+      Vector samples(256);
+      for (int i = 0; i < 256; ++i)
+        samples[i] = function((i + 0.5) / 256);
+      BOOST_TEST(find_jumps(function, samples, 1e-6).empty(), step);
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(paths_get_the_divergence_of_k_as_drift)
 {
   const tests::Setting setting(tests::settings_of(

@@ -40,8 +40,11 @@ struct Round
   double error = 0;
   double of_iterations = 0;
 
-  /// Fills those three. Collective.
-  void judge(const Context &context);
+  /// What of a shift of the reference's trace by the tolerance a second solve failed to undo.
+  double of_blindness = 0;
+
+  /// Fills those. `earlier_error` is that of the round before. Collective.
+  void judge(const Context &context, double earlier_error);
   /// The answer with its error bars. It takes the round's solution away. Collective.
   Outcome outcome(const Context &context);
 };

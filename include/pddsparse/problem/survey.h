@@ -58,6 +58,7 @@ public:
   /// A rough bound on how much longer than in a plain medium a path can take to get out: behind
   /// poor conductors, against a drift, or through a neck between flux walls.
   double trapping() const { return trapping_factor; }
+  bool may_trap() const { return trapping_factor >= trapping_by_flux_walls; }
 
   /// A rough size of v, above zero.
   double solution_size() const { return size; }
@@ -67,6 +68,8 @@ public:
   std::optional<Survey> without_cooling(double tolerance) const;
 
 private:
+  static constexpr double trapping_by_flux_walls = 100;
+
   static Matrix sample(const std::function<double(const Point &)> &function,
                        const std::vector<Point> &points, const Team &team);
   std::vector<Jump> jumps_in(const Samples &samples, const Matrix &scale, const Domain &domain,

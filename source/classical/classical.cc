@@ -35,8 +35,10 @@ public:
   {
     const Stopwatch stopwatch;
     const KrylovControl control = control_for(context, effort);
-    const KrylovResult result =
+    KrylovResult result =
         solve_interface(discretisation, preconditioner, right_hand_side, control, guess);
+    if (result.has_converged)
+      go_on_into_traps(context, right_hand_side, control, result);
     Summary::Phase phase;
     phase.name = value_text(context.settings, "Method", "Solver");
     if (!result.has_converged)
@@ -53,15 +55,34 @@ public:
   }
 
 private:
+  /// Schwarz's coarse space knows nothing of where drift holds an error, and GMRES finds that late.
+  /// So it goes further, if rounding allows.
+  void go_on_into_traps(const Context &context, const Vector &right_hand_side,
+                        const KrylovControl &control, KrylovResult &result) const
+  {
+    const Settings &settings = context.settings;
+    if (settings.method.solver != Settings::Solver::schur ||
+        settings.linear_solver.residual_reduction || discretisation.is_symmetric() ||
+        !context.survey.may_trap())
+      return;
+    const KrylovResult further =
+        solve_interface(discretisation, preconditioner, right_hand_side,
+                        {std::max(1e-13, control.reduction / context.survey.trapping()),
+                         std::min(control.most_iterations, 4 * result.n_iterations + 100)},
+                        result.solution.values());
+    result.n_iterations += further.n_iterations;
+    if (further.has_converged)
+      result.solution = further.solution;
+  }
+
   KrylovControl control_for(const Context &context, const Effort effort) const
   {
     const Settings::LinearSolver &given = context.settings.linear_solver;
-    double usual = std::clamp((preconditioner ? 1e-3 : 1e-5) * context.settings.method.tolerance /
-                                  context.survey.solution_size(),
-                              1e-14, 1e-5);
-    // Schwarz's coarse space knows nothing of traps, and GMRES finds them late.
-    if (context.settings.method.solver == Settings::Solver::schur && context.survey.may_trap())
-      usual = std::min(usual, std::max(1e-12, usual / context.survey.trapping()));
+    const double usual =
+        std::clamp((preconditioner ? 1e-3 : 1e-5) * context.settings.method.tolerance /
+                       context.survey.solution_size(),
+                   1e-14, 1e-5);
+
     const KrylovControl control = {given.residual_reduction.value_or(usual),
                                    static_cast<int>(given.maximum_iterations.value_or(5000))};
     // The reference iterates further, so the difference holds the answer's iteration error too.

@@ -17,7 +17,7 @@ void ErrorMap::note(const Context &context, const Partition &partition, const st
                     const Vector &errors, const PointSet &points)
 {
   // Cells are split at the place, so rounding must not choose between two that mirror each other.
-  constexpr double as_good_as_equal = 0.95;
+  constexpr double as_good_as_equal = 0.995;
   const auto point_of = [&](const std::size_t k)
   { return partition.grid().point(partition.squares()[square], points[k]); };
   const auto reaches = [&](const std::size_t k, const double size)

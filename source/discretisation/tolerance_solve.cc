@@ -195,14 +195,15 @@ private:
       if (context.team.max(largest_magnitude(undone)) > most_share * tolerance)
         return "lower Residual reduction, or set it to auto";
     }
-    if (round.of_blindness > most_share * tolerance)
+    // Coarse cells can make a trap worse than it is, so finer ones get one try.
+    if (round.of_blindness > most_share * tolerance && ++n_blind_rounds > 1)
       return text("drift, poor conductors or insulated walls trap what enters, so that an error of "
                   "that size leaves next to no defect; give values on a wall through which drift "
                   "enters, or raise Tolerance",
                   context.settings.method.solver == Settings::Solver::global
                       ? ""
                       : ", or try Solver = global");
-    if (round.of_iterations > most_share * std::max(tolerance, round.error))
+    if (round.of_iterations - round.of_blindness > most_share * std::max(tolerance, round.error))
       return trace.remedy.empty() ? round.reference->trace.remedy : trace.remedy;
     return "";
   }
@@ -223,6 +224,7 @@ private:
   Round round;
   std::optional<Solution> earlier;
   double earlier_error = HUGE_VAL;
+  int n_blind_rounds = 0;
   std::uint64_t n_patch_solves = 0;
 };
 } // namespace

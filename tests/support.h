@@ -127,6 +127,10 @@ struct Setting : internal::Session
     BOOST_TEST(error <= settings.method.tolerance, name << " is off by " << error);
     return outcome;
   }
+
+  /// For tests that build squares outside solve(): OpenBLAS's threaded LU overflows a worker's
+  /// stack.
+  internal::SerialBlas serial_blas;
 };
 
 struct StatisticalSetting : Setting

@@ -55,7 +55,7 @@ expect 1 "--resume goes on" signal_once_saved USR1 3 --resume
 expect 0 "from the checkpoint" "$mpirun" -np 2 "$program" "${slow[@]}" --resume
 # One pass does the same between its rounds of refinement.
 rounds=(defaults.prm --set Problem/Source=1 --set Method/Tolerance=1e-9 --output rounds
-  --set "Decomposition/Subdomain degree=4" --set Decomposition/Subdomains=40,40)
+  --set "Decomposition/Subdomain degree=4" --set "Decomposition/Subdomains=40,40")
 stop_in_a_later_round() {
   "$program" "${rounds[@]}" &
   until grep -q "iterations: error" log || ! kill -0 $!; do sleep 0.01; done

@@ -27,7 +27,7 @@ def kernels() -> None:
 
 def least_seconds(example: str, tolerance: float, solvers: list[str]) -> list[float]:
     """The solvers take turns, so that a slow spell of the machine falls on all."""
-    keys = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
+    keys: dict[str, object] = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
     rounds = [[run(example, {**keys, "Method/Solver": solver}).summary["seconds"]
                for solver in solvers] for _ in range(3)]
     return [min(seconds) for seconds in zip(*rounds)]

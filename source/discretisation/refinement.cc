@@ -25,10 +25,22 @@ std::string refine_to_target(MeshPlan &plan, Trial &trial, const double time_sha
     if (error < 4 * rounding_error(context) ||
         (error < 1e-8 * context.survey.solution_size() && n_without_progress >= 2))
       return "rounding errors are of that size; raise Tolerance";
-    if (n_without_progress >= 8 || !std::isfinite(error))
-      return plan.remedy();
-    if (std::string remedy = trial.refine(plan); !remedy.empty())
-      return remedy;
+
+    std::string remedy =
+        n_without_progress >= 8 || !std::isfinite(error) ? plan.remedy() : trial.refine(plan);
+    if (remedy.empty())
+      continue;
+    // Coarse cells leak, so finer ones can make a trap far worse.
+    const bool is_trapped = context.survey.may_trap() && error > 100 * least_error;
+    return is_trapped && remedy == plan.remedy() ? remedy_for_trap() + "; failing that, " + remedy
+                                                 : remedy;
   }
+}
+
+std::string remedy_for_trap()
+{
+  return "drift, poor conductors or insulated walls trap what enters, so that an error of that "
+         "size leaves next to no defect; give values on a wall through which drift enters, or "
+         "raise Tolerance";
 }
 } // namespace PDDSparse::internal

@@ -197,12 +197,9 @@ private:
     }
     // Coarse cells can make a trap worse than it is, so finer ones get one try.
     if (round.of_blindness > most_share * tolerance && ++n_blind_rounds > 1)
-      return text("drift, poor conductors or insulated walls trap what enters, so that an error of "
-                  "that size leaves next to no defect; give values on a wall through which drift "
-                  "enters, or raise Tolerance",
-                  context.settings.method.solver == Settings::Solver::global
-                      ? ""
-                      : ", or try Solver = global");
+      return remedy_for_trap() + (context.settings.method.solver == Settings::Solver::global
+                                      ? ""
+                                      : ", or try Solver = global");
     if (round.of_iterations - round.of_blindness > most_share * std::max(tolerance, round.error))
       return trace.remedy.empty() ? round.reference->trace.remedy : trace.remedy;
     return "";

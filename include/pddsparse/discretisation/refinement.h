@@ -20,4 +20,6 @@ public:
 /// Solves and refines until the error is within the plan's target. If that cannot be, or takes more
 /// than `time_share` of the time limit, it returns what the user should change. Collective.
 std::string refine_to_target(MeshPlan &plan, Trial &trial, double time_share = 1);
+
+std::string remedy_for_trap();
 } // namespace PDDSparse::internal

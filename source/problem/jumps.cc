@@ -10,6 +10,11 @@ namespace PDDSparse::internal
 {
 namespace
 {
+double off_the_ends(const double fraction)
+{
+  return std::clamp(fraction, 2 * jump_width, 1 - 2 * jump_width);
+}
+
 /// Follows the half whose change is furthest from what `slope` explains.
 std::optional<double> bisect(const std::function<double(double)> &function, double left,
                              double right, const double slope, const double least)
@@ -35,7 +40,18 @@ std::optional<double> bisect(const std::function<double(double)> &function, doub
     if (right - left > jump_width && (size <= least || size < 0.6 * wide_excess))
       return std::nullopt;
   }
-  return (left + right) / 2;
+
+  // A kink just inside the bracket has kept its size too, so look to both sides.
+  const double place = (left + right) / 2;
+  const auto excess_within = [&](const double reach)
+  {
+    const double from = off_the_ends(place - reach);
+    const double to = off_the_ends(place + reach);
+    return excess(function(to) - function(from), to - from);
+  };
+  if (excess_within(2 * jump_width) < 0.5 * excess_within(32 * jump_width))
+    return std::nullopt;
+  return place;
 }
 } // namespace
 
@@ -43,8 +59,7 @@ std::vector<double> find_jumps(const std::function<double(double)> &function,
                                const std::vector<double> &samples, const double least)
 {
   const auto n = static_cast<int>(samples.size());
-  const auto position = [&](const int i)
-  { return std::clamp((i + 0.5) / n, 2 * jump_width, 1 - 2 * jump_width); };
+  const auto position = [&](const int i) { return off_the_ends((i + 0.5) / n); };
   const auto sample = [&](const int i)
   { return i < 0 || i >= n ? function(position(i)) : samples[i]; };
   std::vector<double> slopes;
@@ -74,11 +89,9 @@ std::vector<double> find_jumps(const std::function<double(double)> &function,
     const double background =
         std::min(continued(k, -1), continued(k, 1),
                  [](const double a, const double b) { return std::abs(a) < std::abs(b); });
-    // A kink right beside a sample keeps its size for a while too, but no more than this.
-    const double of_kink = 8 * jump_width * std::abs(continued(k, 1) - continued(k, -1));
-    if (const std::optional<double> jump = bisect(
-            function, position(k - 1), position(k), background,
-            std::max({least, of_kink, 0.3 * surprise(k) * n * (position(k) - position(k - 1))})))
+    if (const std::optional<double> jump =
+            bisect(function, position(k - 1), position(k), background,
+                   std::max(least, 0.3 * surprise(k) * n * (position(k) - position(k - 1)))))
       jumps.push_back(*jump);
   }
   return jumps;

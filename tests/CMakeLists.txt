@@ -52,11 +52,15 @@ endforeach()
 pddsparse_test(run/command_line
   bash ${CMAKE_CURRENT_SOURCE_DIR}/app/command_line.sh $<TARGET_FILE:pddsparse> ${MPIEXEC_EXECUTABLE})
 
-pddsparse_test(run/manufactured ${PDDSPARSE_PYTHON} -B ${PROJECT_SOURCE_DIR}/contrib/manufactured.py 0 24
+set(manufactured ${PDDSPARSE_PYTHON} -B ${PROJECT_SOURCE_DIR}/contrib/manufactured.py
   --strict --seconds 300 --program $<TARGET_FILE:pddsparse>)
+pddsparse_test(run/manufactured ${manufactured} 0 24)
 # Its worst cell has no high modes that would show it.
-pddsparse_test(run/manufactured_hidden_cell ${PDDSPARSE_PYTHON} -B ${PROJECT_SOURCE_DIR}/contrib/manufactured.py 112
-  --strict --seconds 300 --program $<TARGET_FILE:pddsparse>)
+pddsparse_test(run/manufactured_hidden_cell ${manufactured} 112)
+# The error at its worst point comes from a large cell next door.
+pddsparse_test(run/manufactured_large_neighbour ${manufactured} 1482)
+# A point of the survey lies just inside a polygon's tip, where K must not seem to jump.
+pddsparse_test(run/manufactured_thin_tip ${manufactured} 1345)
 
 foreach(step 1 2 3)
   pddsparse_test(tutorial/step-${step} ${MPIEXEC_EXECUTABLE} -np 2 $<TARGET_FILE:step-${step}>)

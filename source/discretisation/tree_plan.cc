@@ -72,7 +72,7 @@ public:
         }
     // A sliver, or a cell in which K varies much, can be far worse than its polynomials must be.
     for (const Point &place : worst_places)
-      if (const TreeCell cell = current.leaf_at(place); can_split(domain, current, cell))
+      for (const TreeCell &cell : cells_to_blame(place))
         pack(marked, cell);
     CellTree finer = current;
     const bool has_marked = split_on_all_ranks(context.team, marked, finer);
@@ -171,6 +171,26 @@ private:
       if (const TreeCell near = current.cell_at(moved(tip, reach, direction), level);
           can_split(domain, current, near) && domain.overlaps(current.box(near)))
         cells.push_back(near);
+    return cells;
+  }
+
+  /// The cell at a point, and its far larger neighbours, whose errors it takes over.
+  std::vector<TreeCell> cells_to_blame(const Point &place) const
+  {
+    const TreeCell own = current.leaf_at(place);
+    std::vector<TreeCell> cells;
+    if (can_split(domain, current, own))
+      cells.push_back(own);
+    const Box box = current.box(own);
+    for (const Point &step : {Point{1, 0}, Point{-1, 0}, Point{0, 1}, Point{0, -1}})
+    {
+      const Point beside = moved(box.centre(), box.width(step[0] == 0 ? 1 : 0), step);
+      if (!domain.contains(beside))
+        continue;
+      if (const TreeCell near = current.leaf_at(beside);
+          near.level + 3 <= own.level && can_split(domain, current, near))
+        cells.push_back(near);
+    }
     return cells;
   }
 

@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-read -ra packages <<< "g++ cmake ninja-build ccache python3-matplotlib openmpi-bin libdeal.ii-dev \
+read -ra packages <<< "g++ cmake ninja-build ccache mold python3-matplotlib openmpi-bin libdeal.ii-dev \
   trilinos-all-dev dpkg-dev file \
   libboost-test-dev libhwy-dev librandom123-dev libopenblas-dev libmuparser-dev libtbb-dev zlib1g-dev \
   nlohmann-json3-dev libcli11-dev libgmsh-dev numdiff ${EXTRA_PACKAGES:-}"
@@ -23,5 +23,7 @@ fi
 
 generator=(-G Ninja)
 [ ! -e build/CMakeCache.txt ] || generator=()
-cmake -B build "${generator[@]}" "$@"
+# The default linker takes half a minute over deal.II's libraries, for every program.
+linker=(-DCMAKE_{EXE,SHARED}_LINKER_FLAGS=-fuse-ld=mold)
+cmake -B build "${generator[@]}" "${linker[@]}" "$@"
 cmake --build build --parallel "$(nproc)" --target "${TARGET:-all}"

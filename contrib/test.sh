@@ -4,4 +4,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 EXTRA_PACKAGES="python3-sympy ${EXTRA_PACKAGES:-}" contrib/setup.sh "$@"
-ctest --test-dir build --output-on-failure
+ctest --test-dir build --output-on-failure --parallel 2

@@ -105,6 +105,8 @@ def main() -> None:
     add("--bandwidth", type=float, default=1e9, help="for each rank, in bytes a second")
     add("--picture", type=Path, default=Path("scaling.png"), help="the file to draw")
     options = parser.parse_args()
+    # Messages are counted on more ranks than a small machine has cores.
+    os.environ.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
 
     _, panels = plt.subplots(1, 3, figsize=(12, 3.6), layout="tight")
     draw_model(options, sweep(options, panels[0], panels[1]), panels[2])

@@ -7,16 +7,33 @@ option(PDDSPARSE_WITH_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(PDDSPARSE_WITH_EPETRA "Build the Epetra and ML stack beside Tpetra and MueLu" ON)
 option(PDDSPARSE_WITH_TESTS "Build the tests and the tutorials" ${PROJECT_IS_TOP_LEVEL})
 option(PDDSPARSE_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
+option(PDDSPARSE_SANITIZE "Build with the address and undefined behaviour sanitizers" OFF)
+option(PDDSPARSE_UNITY_BUILD "Compile each folder as one file, which halves the time of a first build" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
   # For this folder only: a project that fetches us keeps its own choice.
   set(CMAKE_BUILD_TYPE Release)
 endif()
-set(CMAKE_CXX_STANDARD 17)
+# A later one where deal.II or Trilinos asks for it.
+if(NOT CMAKE_CXX_STANDARD OR CMAKE_CXX_STANDARD LESS 17)
+  set(CMAKE_CXX_STANDARD 17)
+endif()
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Puts each of a target's files into one unit with the others of its folder.
+function(pddsparse_join_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${PDDSPARSE_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+  # GCC takes each file of a unit for a header, in which an unnamed namespace would be a fault.
+  target_compile_options(${target} PRIVATE $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
+  foreach(file ${ARGN})
+    cmake_path(GET file PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
 
 include(GNUInstallDirs)
 if(PDDSPARSE_KERNELS_ONLY)

@@ -16,7 +16,7 @@ include(CMakePackageConfigHelpers)
 configure_file(cmake/PDDSparseConfig.cmake.in PDDSparseConfig.cmake @ONLY)
 write_basic_package_version_file(PDDSparseConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/PDDSparseConfig.cmake ${PROJECT_BINARY_DIR}/PDDSparseConfigVersion.cmake
-  DESTINATION ${config_folder})
+  cmake/PDDSparseDealII.cmake DESTINATION ${config_folder})
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)

@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Checks that a folder includes only from those above it in the table of docs/architecture.md."""
+"""Checks that a folder includes only from those above it in the table of docs/architecture.md,
+and that each header opens with what it is for."""
 import re
 import sys
 from pathlib import Path
@@ -7,8 +8,8 @@ from typing import Iterator
 
 ROOT = Path(__file__).resolve().parent.parent
 PUBLIC = "pddsparse"
-# The public headers that hold plain data, and so serve every folder.
-PLAIN = {"exceptions.h", "settings.h", "summary.h"}
+# The public headers that need nothing of the solver, and so serve every folder.
+PLAIN = {"exceptions.h", "parameters.h", "settings.h", "summary.h"}
 # What pddsparse-kernels is made of, and the headers of later folders that need no library either.
 BARE_FOLDERS = {"trajectory", "gpu", "kernel_app"}
 BARE_HEADERS = {"pddsparse/base/assert.h", "pddsparse/base/stopwatch.h"}
@@ -19,6 +20,8 @@ def faults(file: Path, order: list[str]) -> Iterator[str]:
     if folder != PUBLIC and folder not in order:
         yield "its folder is not in the table"
         return
+    if file.suffix == ".h" and not re.match(r".*\n(#pragma once\n)?\n/// @file\n/// \w", file.read_text()):
+        yield "it must open with '/// @file' and what it is for"
     for header in re.findall(r"#include <(.*)>", file.read_text()):
         parts = header.split("/")
         if folder in BARE_FOLDERS and (parts[0] in ("deal.II", "boost") or header == "mpi.h"):

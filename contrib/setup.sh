@@ -1,6 +1,6 @@
 #!/bin/bash
 # Installs the Debian packages that are missing, and builds into build/.
-# Arguments go to CMake. EXTRA_PACKAGES names more packages to install.
+# Arguments go to CMake. EXTRA_PACKAGES names more packages to install, and BUILD another folder.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -21,9 +21,10 @@ if [ ${#missing[@]} -gt 0 ]; then
   "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" > /dev/null
 fi
 
+build=${BUILD:-build}
 generator=(-G Ninja)
-[ ! -e build/CMakeCache.txt ] || generator=()
+[ ! -e "$build/CMakeCache.txt" ] || generator=()
 # The default linker takes half a minute over deal.II's libraries, for every program.
 linker=(-DCMAKE_{EXE,SHARED}_LINKER_FLAGS=-fuse-ld=mold)
-cmake -B build "${generator[@]}" "${linker[@]}" "$@"
-cmake --build build --parallel "$(nproc)" --target "${TARGET:-all}"
+cmake -B "$build" "${generator[@]}" "${linker[@]}" "$@"
+cmake --build "$build" --parallel "$(nproc)" --target "${TARGET:-all}"

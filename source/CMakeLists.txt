@@ -2,15 +2,18 @@
 
 file(GLOB library_sources CONFIGURE_DEPENDS */*.cc)
 list(FILTER library_sources EXCLUDE REGEX "/(trajectory|gpu|kernel_app|counted_mpi|app)/[^/]*$")
-if(NOT PDDSPARSE_WITH_EPETRA)
+if(NOT pddsparse_has_epetra)
   list(FILTER library_sources EXCLUDE REGEX "/epetra.cc$")
 endif()
 set_source_files_properties(linear_system/stack.cc PROPERTIES
-  COMPILE_DEFINITIONS PDDSPARSE_WITH_EPETRA=$<BOOL:${PDDSPARSE_WITH_EPETRA}>)
+  COMPILE_DEFINITIONS PDDSPARSE_WITH_EPETRA=$<BOOL:${pddsparse_has_epetra}>)
 
 # Shared, so that a consumer needs none of our dependencies but deal.II.
 add_library(pddsparse_library SHARED ${library_sources})
 add_library(PDDSparse::pddsparse ALIAS pddsparse_library)
+# Each stack of Trilinos is a long compilation of its own, and polygon.cc configures Boost.Geometry.
+list(FILTER library_sources EXCLUDE REGEX "/(epetra|tpetra|polygon).cc$")
+pddsparse_join_by_folder(pddsparse_library ${library_sources})
 set_target_properties(pddsparse_library PROPERTIES OUTPUT_NAME pddsparse EXPORT_NAME pddsparse
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
   INSTALL_RPATH_USE_LINK_PATH ON)
@@ -22,7 +25,7 @@ target_link_options(pddsparse_library PRIVATE LINKER:--no-undefined LINKER:--as-
 target_link_libraries(pddsparse_library
   PUBLIC pddsparse_deal_ii
   PRIVATE pddsparse_options pddsparse_kernels nlohmann_json::nlohmann_json ${MUPARSER_LIBRARY}
-          ZLIB::ZLIB ${CMAKE_DL_LIBS})
+          TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 # Replaces MPI's entry points in whatever program links it, so it is no part of the library.
 add_library(pddsparse_counted_mpi OBJECT counted_mpi/counted_mpi.cc)
@@ -32,6 +35,7 @@ target_link_libraries(pddsparse_counted_mpi PRIVATE $<BUILD_INTERFACE:pddsparse_
 
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
 add_executable(pddsparse ${app_sources})
+pddsparse_join_by_folder(pddsparse ${app_sources})
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(pddsparse PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   INSTALL_RPATH "$ORIGIN/${bin_to_lib}" INSTALL_RPATH_USE_LINK_PATH ON)

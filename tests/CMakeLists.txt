@@ -8,6 +8,11 @@ find_program(NUMDIFF_EXECUTABLE numdiff REQUIRED)
 file(GLOB unit_sources CONFIGURE_DEPENDS main.cc */*.cc)
 list(FILTER unit_sources EXCLUDE REGEX "/(fuzz/entry|gpu/[^/]*).cc$")
 add_executable(unit_tests ${unit_sources})
+list(FILTER unit_sources EXCLUDE REGEX "/main.cc$")
+pddsparse_join_by_folder(unit_tests ${unit_sources})
+# Boost.Test's headers cost more than the tests of a small folder, so those share a unit.
+list(FILTER unit_sources INCLUDE REGEX "/(base|expression|fuzz|geometry|linear_system|settings|skeleton)/[^/]*$")
+set_source_files_properties(${unit_sources} PROPERTIES UNITY_GROUP small)
 target_compile_definitions(unit_tests PRIVATE
   BOOST_TEST_DYN_LINK PDDSPARSE_EXAMPLES="${PROJECT_SOURCE_DIR}/parameter_files"
   PDDSPARSE_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
@@ -18,19 +23,26 @@ target_link_libraries(unit_tests PRIVATE PDDSparse::pddsparse PDDSparse::counted
 file(GLOB gpu_test_sources CONFIGURE_DEPENDS gpu/*.cc)
 list(FILTER kernel_check_sources EXCLUDE REGEX "/(benchmark|textbook).cc$")
 add_executable(gpu_tests ${gpu_test_sources} ${plain_kernel_sources} ${kernel_check_sources})
-set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+pddsparse_join_by_folder(gpu_tests ${gpu_sources} ${kernel_check_sources})
 target_compile_definitions(gpu_tests PRIVATE BOOST_TEST_DYN_LINK)
 target_compile_options(gpu_tests PRIVATE -O1 ${sanitizers})
 target_link_options(gpu_tests PRIVATE ${sanitizers})
 target_link_libraries(gpu_tests PRIVATE pddsparse_kernel_options Boost::unit_test_framework)
 
-# Lets Open MPI run as root, and with more ranks than cores.
+# Lets Open MPI 4 and 5 run as root, and with more ranks than cores.
 set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1)
+  OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+  OMPI_MCA_mpi_yield_when_idle=1)
+set(timeout 900)
+if(PDDSPARSE_SANITIZE)
+  # MPI and Trilinos keep memory until the end.
+  list(APPEND mpi_environment ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1)
+  set(timeout 3600)
+endif()
 
 function(pddsparse_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT ${timeout})
   # Ranks that wait for each other crawl when another test takes their cores.
   if(MPIEXEC_EXECUTABLE IN_LIST ARGN)
     set_tests_properties(${name} PROPERTIES RUN_SERIAL ON)
@@ -38,8 +50,8 @@ function(pddsparse_test name)
 endfunction()
 
 set(parallel_suites base skeleton subdomain rows linear_system classical solver
-  gridded_data checkpoint sharing coupling loads one_pass_rows one_pass_runs gpu_runs)
-foreach(suite closed_forms spheres backends settings problem geometry accuracy shapes walls reflection fuzz ${parallel_suites})
+  gridded_data checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs)
+foreach(suite closed_forms spheres backends settings expression problem geometry accuracy coverage shapes walls reflection fuzz ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()
 foreach(suite device_code batches failures)
@@ -81,10 +93,11 @@ pddsparse_test(run/manufactured_large_neighbour ${manufactured} 1482)
 # A point of the survey lies just inside a polygon's tip, where K must not seem to jump.
 pddsparse_test(run/manufactured_thin_tip ${manufactured} 1345)
 
-foreach(step 1 2 3)
+foreach(step 1 2 3 4)
   pddsparse_test(tutorial/step-${step} ${MPIEXEC_EXECUTABLE} -np 2 $<TARGET_FILE:step-${step}>)
 endforeach()
 pddsparse_test(package/install bash ${CMAKE_CURRENT_SOURCE_DIR}/package/install.sh
-  ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${MPIEXEC_EXECUTABLE})
+  ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${MPIEXEC_EXECUTABLE} ${CMAKE_BUILD_TYPE} "$<$<BOOL:${PDDSPARSE_SANITIZE}>:-fsanitize=address,undefined>")
+pddsparse_test(package/missing_parts ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/package/missing_parts.cmake)
 pddsparse_test(package/report ${PDDSPARSE_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/package/test_report.py
   ${PROJECT_BINARY_DIR})

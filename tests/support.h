@@ -35,6 +35,13 @@ inline Settings example(const std::string &name, const Keys &keys = {})
   return settings_of(keys, settings);
 }
 
+inline std::string printed(const Settings &settings)
+{
+  std::ostringstream stream;
+  settings.print(stream);
+  return stream.str();
+}
+
 /// Scheme = auto then chooses among the statistical schemes. The value is the one that they take
 /// anyway.
 inline Settings statistical(Settings settings)
@@ -123,7 +130,12 @@ struct Setting : internal::Session
   /// Solves, and checks that the run claims its tolerance and meets it, at the probes too.
   internal::Outcome check_tolerance(const std::string &name) const
   {
-    internal::Outcome outcome = solve();
+    return check_tolerance(name, solve());
+  }
+
+  /// The same for an outcome that is at hand.
+  internal::Outcome check_tolerance(const std::string &name, internal::Outcome outcome) const
+  {
     double error = largest_error(outcome.solution);
     for (std::size_t i = 0; i < probes.size(); ++i)
       error = std::max(

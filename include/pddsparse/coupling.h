@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Moves data between a solver and your own finite elements, which may be partitioned in any way on
+/// the solver's communicator. Cells must be quadrilaterals.
+
 #include <pddsparse/solver.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/mapping_q1.h>
 #include <deal.II/lac/vector.h>
-
-/// @file
-/// Moves data between a solver and your own finite elements, which may be partitioned in any way on
-/// the solver's communicator. Cells must be quadrilaterals.
 
 namespace PDDSparse
 {

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The two kinds of error that the library throws.
+
 #include <stdexcept>
 
 namespace PDDSparse

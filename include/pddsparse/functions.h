@@ -1,22 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The problem as C++ functions, in place of the expressions of a parameter file.
+
 #include <pddsparse/shape.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/symmetric_tensor.h>
+#include <deal.II/fe/mapping.h>
+#include <deal.II/grid/tria.h>
 
 #include <map>
 #include <memory>
 #include <type_traits>
-
-namespace dealii
-{
-template <int, int>
-class Mapping;
-template <int, int>
-class Triangulation;
-} // namespace dealii
 
 namespace PDDSparse
 {

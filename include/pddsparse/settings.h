@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The keys of a parameter file, as a struct that a program can fill.
+
 #include <iosfwd>
 #include <map>
 #include <optional>
@@ -101,6 +104,13 @@ struct Settings
     none
   };
 
+  enum class Elements
+  {
+    /// The key's `auto`.
+    automatic,
+    deal_ii
+  };
+
   struct Problem
   {
     Form form = Form::divergence;
@@ -140,6 +150,7 @@ struct Settings
     std::optional<std::vector<Coordinates>> extra_cell_lines;
     /// For each, a point and how often its cell is halved.
     std::optional<std::vector<Coordinates>> refined_cells;
+    Elements elements = Elements::automatic;
   } decomposition;
 
   struct Method

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A domain that you describe in C++.
+
 #include <deal.II/base/bounding_box.h>
 #include <deal.II/base/point.h>
 

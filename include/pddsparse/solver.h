@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The solver: give it a problem and a tolerance, and ask it for the solution.
+
 #include <pddsparse/exceptions.h>
 #include <pddsparse/functions.h>
 #include <pddsparse/settings.h>

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The figures that a solve reports: its work, its time and its errors.
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -60,6 +63,11 @@ struct Summary
     std::optional<double> linear_solver;
     /// The largest bar anywhere, inside the squares too.
     double total = 0;
+    /// In the defect scheme: what further passes would still change.
+    std::optional<double> defect = {};
+    /// In a statistical scheme: how far the bars were widened to reach the solution with
+    /// deterministic rows.
+    std::optional<double> unexplained = {};
   };
 
   /// The integral of -n . K grad u over the walls of one id: what leaves the domain there.
@@ -101,7 +109,11 @@ struct Summary
   std::string scheme = {};
   /// Factorisations of a patch's matrix in the whole run, for whatever purpose.
   std::uint64_t patch_solves = 0;
+  /// "deal.II", or which of our own: "tensor" on a rectangle, and "cut" on a shape or with flux
+  /// walls.
+  std::string elements = {};
 };
+
 /// One solver's line of `comparison.csv`.
 struct Comparison
 {

@@ -33,9 +33,17 @@ extern "C"
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// LAPACK's blocked routines run at full speed with room for this many columns.
+constexpr int lapack_block_size = 64;
+} // namespace
+
 Matrix::Matrix(const int n_rows, const int n_columns, Vector entries)
   : height(n_rows), width(n_columns), entries(std::move(entries))
 {
+  PDDSPARSE_ASSERT(n_rows >= 0 &&
+                   has_size(this->entries, static_cast<std::size_t>(n_rows) * n_columns));
 }
 
 Matrix::Matrix(Vector column)
@@ -45,12 +53,15 @@ Matrix::Matrix(Vector column)
 
 void Matrix::set_column(const int j, const Vector &values)
 {
+  PDDSPARSE_ASSERT(is_index(j, width) && static_cast<int>(values.size()) >= height);
   std::copy_n(values.begin(), height, column_data(j));
 }
 
 Matrix Matrix::block(const int first_row, const int first_column, const int n_rows,
                      const int n_columns) const
 {
+  PDDSPARSE_ASSERT(first_row >= 0 && first_row + n_rows <= height && first_column >= 0 &&
+                   first_column + n_columns <= width);
   Matrix result(n_rows, n_columns);
   for (int j = 0; j < n_columns; ++j)
     std::copy_n(column_data(first_column + j) + first_row, n_rows, result.column_data(j));
@@ -77,6 +88,7 @@ Matrix Matrix::transposed() const
 
 void Matrix::add(const double factor, const Matrix &other)
 {
+  PDDSPARSE_ASSERT(height == other.height && width == other.width);
   internal::add(factor, other.entries, entries);
 }
 
@@ -122,6 +134,7 @@ Vector product(const Matrix &a, const Vector &x, const Transpose transpose)
 
 void add(const double factor, const Vector &b, Vector &a)
 {
+  PDDSPARSE_ASSERT(b.size() >= a.size());
   for (std::size_t i = 0; i < a.size(); ++i)
     a[i] += factor * b[i];
 }
@@ -144,6 +157,7 @@ double dot(const Vector &a, const Vector &b)
 
 void add_at(const double factor, const Vector &b, const std::vector<int> &indices, Vector &a)
 {
+  PDDSPARSE_ASSERT(b.size() >= indices.size());
   for (std::size_t k = 0; k < indices.size(); ++k)
     a[indices[k]] += factor * b[k];
 }
@@ -166,6 +180,7 @@ Vector gathered(const Vector &values, const std::vector<int> &indices)
 
 Factorisation::Factorisation(Matrix matrix) : factors(std::move(matrix)), pivots(factors.n_rows())
 {
+  PDDSPARSE_ASSERT(factors.n_rows() == factors.n_columns());
   const int n = factors.n_rows();
   int status = 0;
   if (n > 0)
@@ -176,12 +191,14 @@ Factorisation::Factorisation(Matrix matrix) : factors(std::move(matrix)), pivots
 
 Matrix Factorisation::solve(Matrix right_hand_sides, const bool transposed) const
 {
+  PDDSPARSE_ASSERT(right_hand_sides.n_rows() == factors.n_rows());
   solve_in_place(right_hand_sides.column_data(0), right_hand_sides.n_columns(), transposed);
   return right_hand_sides;
 }
 
 Vector Factorisation::solve(Vector right_hand_side, const bool transposed) const
 {
+  PDDSPARSE_ASSERT(has_size(right_hand_side, factors.n_rows()));
   solve_in_place(right_hand_side.data(), 1, transposed);
   return right_hand_side;
 }
@@ -198,9 +215,10 @@ void Factorisation::solve_in_place(double *columns, const int n_columns,
 
 Matrix orthonormaliser(Matrix matrix)
 {
+  PDDSPARSE_ASSERT(matrix.n_rows() >= matrix.n_columns() && matrix.n_columns() > 0);
   const int m = matrix.n_rows();
   const int n = matrix.n_columns();
-  const int work_size = 64 * n;
+  const int work_size = lapack_block_size * n;
   Vector reflectors(n);
   Vector work(work_size);
   int status = 0;
@@ -216,6 +234,7 @@ Matrix orthonormaliser(Matrix matrix)
 
 Matrix with_rows_scaled(Matrix matrix, const Vector &factors)
 {
+  PDDSPARSE_ASSERT(has_size(factors, matrix.n_rows()));
   for (int j = 0; j < matrix.n_columns(); ++j)
     for (int i = 0; i < matrix.n_rows(); ++i)
       matrix(i, j) *= factors[i];
@@ -224,8 +243,9 @@ Matrix with_rows_scaled(Matrix matrix, const Vector &factors)
 
 Vector symmetric_eigenvalues(Matrix matrix)
 {
+  PDDSPARSE_ASSERT(matrix.n_rows() == matrix.n_columns());
   const int n = matrix.n_rows();
-  const int work_size = 66 * n;
+  const int work_size = (lapack_block_size + 2) * n;
   Vector eigenvalues(n);
   Vector work(work_size);
   int status = 0;

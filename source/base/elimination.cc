@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/elimination.h>
 
 #include <algorithm>
@@ -13,8 +14,12 @@ Elimination::Elimination(std::vector<DenseBlock> blocks, const std::vector<bool>
   if (blocks.empty())
     return;
   for (const DenseBlock &block : blocks)
+  {
+    PDDSPARSE_ASSERT(has_size(block.unknowns, block.matrix.n_rows()) &&
+                     has_size(block.unknowns, block.matrix.n_columns()));
     for (const int unknown : block.unknowns)
-      ++full_counts[unknown];
+      ++full_counts.at(unknown);
+  }
   steps.resize(2 * blocks.size() - 1);
   remainder = reduce(blocks, 0, blocks.size(), 0, team).block;
 }
@@ -23,6 +28,7 @@ Elimination::Part Elimination::reduce(std::vector<DenseBlock> &blocks, const std
                                       const std::size_t end, const std::size_t first_step,
                                       const Team *team)
 {
+  PDDSPARSE_ASSERT(first < end && end <= blocks.size());
   Step &step = steps[first_step + 2 * (end - first - 1)];
   std::vector<Part> parts(end - first == 1 ? 1 : 2);
   if (parts.size() == 1)
@@ -87,6 +93,7 @@ Elimination::Part Elimination::eliminate(const std::vector<Part> &parts, Step &s
 
 void Elimination::condense(Vector &load) const
 {
+  PDDSPARSE_ASSERT(load.size() == full_counts.size());
   for (const Step &step : steps)
   {
     const Vector inner = step.inner_block.solve(gathered(load, step.inner));
@@ -98,6 +105,7 @@ void Elimination::condense(Vector &load) const
 
 void Elimination::extend(Vector &values) const
 {
+  PDDSPARSE_ASSERT(values.size() == full_counts.size());
   for (auto step = steps.rbegin(); step != steps.rend(); ++step)
     add_at(-1, product(step->inner_from_outer, gathered(values, step->outer)), step->inner, values);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/halo.h>
 
 namespace PDDSparse::internal
@@ -11,6 +12,7 @@ Halo::Halo(const Team &team, const std::size_t n_owned, const std::vector<Ghost>
   std::map<int, std::vector<std::uint64_t>> wanted;
   for (std::size_t i = 0; i < ghosts.size(); ++i)
   {
+    PDDSPARSE_ASSERT(is_index(ghosts[i].owner, team.n_ranks()));
     wanted[ghosts[i].owner].push_back(ghosts[i].id);
     ghosts_by_owner[ghosts[i].owner].push_back(static_cast<int>(n_owned + i));
   }
@@ -21,6 +23,7 @@ Halo::Halo(const Team &team, const std::size_t n_owned, const std::vector<Ghost>
 
 std::vector<double> Halo::with_ghosts(std::vector<double> values) const
 {
+  PDDSPARSE_ASSERT(values.size() >= n_owned);
   values.resize(n_owned);
   values.resize(n_owned + n_ghosts, 0.);
   transfer(owned_by_reader, ghosts_by_owner, values);
@@ -29,6 +32,7 @@ std::vector<double> Halo::with_ghosts(std::vector<double> values) const
 
 std::vector<double> Halo::summed_to_owners(std::vector<double> values) const
 {
+  PDDSPARSE_ASSERT(values.size() == n_owned + n_ghosts);
   transfer(ghosts_by_owner, owned_by_reader, values);
   values.resize(n_owned);
   return values;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/log.h>
 
 #include <algorithm>
@@ -8,11 +9,18 @@ namespace PDDSparse::internal
 {
 namespace
 {
+// In seconds. A terminal soon gets a bar that moves; a log gets a line ever more seldom.
+constexpr double first_bar = 1;
+constexpr double between_bars = 0.2;
+constexpr double least_between_lines = 5;
+constexpr double most_between_lines = 600;
+
 const char *const erase_line = "\r\033[K";
-}
+} // namespace
 
 Progress::Progress(const Log &log, std::string task, const double total)
-  : log(log), task(std::move(task)), total(total), next_report(log.is_terminal ? 1 : 5)
+  : log(log), task(std::move(task)), total(total),
+    next_report(log.is_terminal ? first_bar : least_between_lines)
 {
 }
 
@@ -24,6 +32,7 @@ Progress::~Progress()
 
 void Progress::advance(const double amount)
 {
+  PDDSPARSE_ASSERT(amount >= 0);
   if (log.stream == nullptr)
     return;
   const std::lock_guard<std::mutex> lock(mutex);
@@ -45,6 +54,8 @@ void Progress::advance(const double amount)
   }
   else
     log.line("  ", task, ": ", state);
-  next_report = now + (log.is_terminal ? 0.2 : std::clamp(now / 2, 5., 600.));
+  next_report =
+      now + (log.is_terminal ? between_bars
+                             : std::clamp(now / 2, least_between_lines, most_between_lines));
 }
 } // namespace PDDSparse::internal

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/mailbox.h>
 
 namespace PDDSparse::internal
@@ -24,6 +25,7 @@ Mailbox::~Mailbox()
 
 void Mailbox::send(const int rank, Words message)
 {
+  PDDSPARSE_ASSERT(rank >= 0);
   auto &[words, request] = outgoing.emplace_back(std::move(message), MPI_REQUEST_NULL);
   MPI_Isend(words.data(), static_cast<int>(words.size()), MPI_UINT64_T, rank, tag, communicator,
             &request);

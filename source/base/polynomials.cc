@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -14,10 +15,11 @@ namespace PDDSparse::internal
 {
 const Quadrature &gauss_rule(const int n_points)
 {
+  PDDSPARSE_ASSERT(n_points >= 1 && n_points <= most_gauss_points);
   static const std::vector<Quadrature> rules = []
   {
     std::vector<Quadrature> all;
-    for (unsigned n = 1; n <= 64; ++n)
+    for (int n = 1; n <= most_gauss_points; ++n)
     {
       const dealii::QGauss<1> gauss(n);
       all.push_back({{}, gauss.get_weights()});
@@ -26,11 +28,12 @@ const Quadrature &gauss_rule(const int n_points)
     }
     return all;
   }();
-  return rules.at(n_points - 1);
+  return rules[n_points - 1];
 }
 
 Vector finite_element_nodes(const int degree)
 {
+  PDDSPARSE_ASSERT(degree >= 1);
   const dealii::FE_Q<1> element(degree);
   Vector nodes;
   for (const auto &point : element.get_unit_support_points())
@@ -42,6 +45,7 @@ Vector finite_element_nodes(const int degree)
 LagrangeBasis::LagrangeBasis(Vector nodes)
   : node_points(std::move(nodes)), barycentric_weights(node_points.size(), 1.)
 {
+  PDDSPARSE_ASSERT(!node_points.empty());
   const auto n = static_cast<int>(node_points.size());
   for (int j = 0; j < n; ++j)
     for (int k = 0; k < n; ++k)
@@ -87,6 +91,7 @@ Matrix LagrangeBasis::derivatives(const Vector &points) const
 
 Matrix legendre_values(const Vector &points, const int degree)
 {
+  PDDSPARSE_ASSERT(degree >= 0);
   Matrix result(static_cast<int>(points.size()), degree + 1);
   for (int k = 0; k <= degree; ++k)
     for (int i = 0; i < result.n_rows(); ++i)
@@ -96,6 +101,7 @@ Matrix legendre_values(const Vector &points, const int degree)
 
 Matrix centred_powers(const Vector &points, const int degree)
 {
+  PDDSPARSE_ASSERT(degree >= 0);
   Matrix result(static_cast<int>(points.size()), degree + 1);
   for (int k = 0; k <= degree; ++k)
     for (int i = 0; i < result.n_rows(); ++i)

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/stopwatch.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/exceptions.h>
 
-#include <tbb/info.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
@@ -26,6 +26,7 @@ struct Team::Arena
 Team::Team(MPI_Comm communicator, const std::optional<unsigned> n_threads)
   : arena(std::make_unique<Arena>())
 {
+  PDDSPARSE_ASSERT(communicator != MPI_COMM_NULL && n_threads != 0U);
   MPI_Comm_dup(communicator, &ranks);
   MPI_Comm_rank(ranks, &this_rank);
   MPI_Comm_size(ranks, &rank_count);
@@ -38,10 +39,11 @@ Team::Team(MPI_Comm communicator, const std::optional<unsigned> n_threads)
   MPI_Comm_free(&node);
 
   // TBB counts only the cores that this rank is bound to.
-  const int share = std::min(tbb::info::default_concurrency(),
-                             static_cast<int>(std::thread::hardware_concurrency()) / n_on_node);
+  const int n_cores = tbb::task_arena().max_concurrency();
+  const int share =
+      std::min(n_cores, static_cast<int>(std::thread::hardware_concurrency()) / n_on_node);
   thread_count = n_threads ? static_cast<int>(*n_threads) : std::max(1, share);
-  arena->threads.initialize(std::min(thread_count, tbb::info::default_concurrency()));
+  arena->threads.initialize(std::min(thread_count, n_cores));
 }
 
 Team::~Team()
@@ -119,7 +121,7 @@ Team::exchange(const std::map<int, std::vector<std::uint64_t>> &lists) const
   constexpr int tag = 1;
   std::vector<int> is_addressed(rank_count, 0);
   for (const auto &entry : lists)
-    is_addressed[entry.first] = entry.first != this_rank ? 1 : 0;
+    is_addressed.at(entry.first) = entry.first != this_rank ? 1 : 0;
   int n_senders = 0;
   MPI_Reduce_scatter_block(is_addressed.data(), &n_senders, 1, MPI_INT, MPI_SUM, ranks);
 
@@ -192,12 +194,17 @@ void Team::on_threads(const std::size_t n, const std::function<void(std::size_t)
   arena->threads.execute(run);
 }
 
+std::size_t Team::n_ranges(const std::size_t n) const
+{
+  constexpr int ranges_per_thread = 4;
+  return std::min<std::size_t>(n, thread_count == 1 ? 1 : ranges_per_thread * thread_count);
+}
+
 void Team::on_threads_in_ranges(const std::size_t n,
                                 const std::function<void(std::size_t, std::size_t)> &work) const
 {
-  const auto n_ranges = std::min<std::size_t>(n, thread_count == 1 ? 1 : 4 * thread_count);
-  on_threads(n_ranges,
-             [&](const std::size_t i) { work(i * n / n_ranges, (i + 1) * n / n_ranges); });
+  const std::size_t count = n_ranges(n);
+  on_threads(count, [&](const std::size_t i) { work(i * n / count, (i + 1) * n / count); });
 }
 
 double Team::seconds_on_threads() const

@@ -13,6 +13,12 @@
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// Sums of the same data agree to this share, whatever the machine's mathematical functions.
+constexpr double rounding_of_sums = 1e-11;
+} // namespace
+
 namespace fs = std::filesystem;
 
 namespace
@@ -29,6 +35,7 @@ bool are_close(const Vector &a, const Vector &b, const double closeness)
 Checkpoint::Checkpoint(const Team &team, Identity identity, const AdditionalData &data)
   : team(&team), options(data)
 {
+  PDDSPARSE_ASSERT(data.interval >= 0 && data.tolerance > 0);
   manifest.identity = std::move(identity);
   manifest.keeps_mesh = options.keeps_mesh;
   const std::string folder = options.folder.string();
@@ -121,7 +128,7 @@ void Checkpoint::check_same(const Identity &stored) const
   for (const auto &[key, sums] : stored.sums)
     if (const auto own = manifest.identity.sums.find(key);
         own == manifest.identity.sums.end() ||
-        !are_close(sums, own->second, 1e-11 * largest_magnitude(sums)))
+        !are_close(sums, own->second, rounding_of_sums * largest_magnitude(sums)))
       refuse(key, "its data have changed");
 }
 
@@ -224,6 +231,7 @@ void Checkpoint::restore(const PassIdentity &pass, const double closeness,
 bool Checkpoint::save(const PassIdentity &pass, const Records &records,
                       const double steps_per_second)
 {
+  PDDSPARSE_ASSERT(!manifest.keeps_mesh);
   return try_to(
       [&]
       {
@@ -239,6 +247,7 @@ bool Checkpoint::save(const PassIdentity &pass, const Records &records,
 
 bool Checkpoint::restore_trace(const Partition &partition, const RecordSink &sink)
 {
+  PDDSPARSE_ASSERT(manifest.keeps_mesh);
   for (const Segment &segment : manifest.segments)
     read_segment(*team, segment_path(manifest, 0), segment,
                  [&](const Words &chunk) { deliver_chunk(partition, chunk, sink); });

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/checkpoint/records.h>
 
 namespace PDDSparse::internal
@@ -16,6 +17,7 @@ void for_each_record(const Words &chunk, const RecordSink &action)
 void for_each_chunk(const Team &team, const Records &records,
                     const std::function<void(const Words &)> &action)
 {
+  PDDSPARSE_ASSERT(records.count == 0 || records.make);
   constexpr std::size_t full = 1 << 19;
   Words chunk;
   for (std::size_t next = 0; team.any(next < records.count); chunk.clear())

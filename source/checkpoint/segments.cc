@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/shared_file.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/checkpoint/segments.h>
@@ -26,6 +27,7 @@ std::string_view bytes_of(const Words &words)
 Words read_chunk(const std::filesystem::path &path, const Segment &segment,
                  const std::uint64_t number)
 {
+  PDDSPARSE_ASSERT(number < segment.n_chunks);
   std::ifstream stream(path, std::ios::binary);
   if (!stream)
     throw InputError(path.string() +

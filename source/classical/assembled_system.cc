@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/classical/assembled_system.h>
 
 namespace PDDSparse::internal
@@ -9,6 +10,7 @@ AssembledSystem::AssembledSystem(const Discretisation &discretisation,
                                  std::vector<Matrix> matrices, const double most_direct)
   : unknowns(discretisation.subdomains().partition(), ids)
 {
+  PDDSPARSE_ASSERT(matrices.size() == ids.size());
   std::vector<DenseBlock> blocks;
   for (std::size_t part = 0; part < ids.size(); ++part)
     blocks.push_back({unknowns.indices(part), std::move(matrices[part])});

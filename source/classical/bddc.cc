@@ -146,7 +146,7 @@ private:
 };
 } // namespace
 
-Preconditioner make_bddc(const Discretisation &discretisation)
+InterfacePreconditioner make_bddc(const Discretisation &discretisation)
 {
   return [bddc = std::make_shared<const Bddc>(discretisation)](const Vector &residual)
   { return bddc->apply(residual); };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/classical/classical.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/settings/keys.h>
@@ -8,7 +9,24 @@ namespace PDDSparse::internal
 {
 namespace
 {
-Preconditioner make_preconditioner(const Settings &settings, const Discretisation &discretisation)
+// The residual must fall to these shares of the tolerance over the size of u. They leave room for
+// the condition number, with a preconditioner and without, and were chosen by trial on the tests.
+constexpr double preconditioned_margin = 1e-3;
+constexpr double plain_margin = 1e-5;
+/// However loose the tolerance, so that ranks and stacks agree.
+constexpr double loosest_reduction = 1e-5;
+// What rounding lets a residual fall by: from zero, and from a converged guess.
+constexpr double tightest_reduction = 1e-14;
+constexpr double tightest_further_reduction = 1e-13;
+/// The reference iterates this much further, so the difference holds the answer's iteration error
+/// too.
+constexpr double reference_gain = 30;
+constexpr int usual_iteration_limit = 5000;
+/// What is solved for after a guess is the guess's error, so that needs two digits at the least.
+constexpr double loosest_after_guess = 0.01;
+
+InterfacePreconditioner make_preconditioner(const Settings &settings,
+                                            const Discretisation &discretisation)
 {
   if (settings.method.solver == Settings::Solver::bddc)
     return make_bddc(discretisation);
@@ -16,7 +34,7 @@ Preconditioner make_preconditioner(const Settings &settings, const Discretisatio
     return make_global(discretisation);
   return settings.linear_solver.preconditioner == Settings::Preconditioner::multilevel
              ? make_schwarz(discretisation)
-             : Preconditioner();
+             : InterfacePreconditioner();
 }
 
 class ClassicalSolver : public TraceSolver
@@ -30,17 +48,17 @@ public:
     seconds_to_set_up = stopwatch.seconds();
   }
 
-  Trace solve(const Context &context, const Vector &right_hand_side,
+  Trace solve(const Task &task, const Run & /*run*/, const Vector &right_hand_side,
               const std::optional<Vector> &guess, const Effort effort) override
   {
     const Stopwatch stopwatch;
-    const KrylovControl control = control_for(context, effort);
+    const KrylovControl control = control_for(task, effort);
     KrylovResult result =
         solve_interface(discretisation, preconditioner, right_hand_side, control, guess);
     if (result.has_converged)
-      go_on_into_traps(context, right_hand_side, control, result);
+      go_on_into_traps(task, right_hand_side, control, result);
     Summary::Phase phase;
-    phase.name = value_text(context.settings, "Method", "Solver");
+    phase.name = value_text(task.settings, "Method", "Solver");
     if (!result.has_converged)
       throw RunError(text(phase.name, " did not converge: the residual did not fall by ",
                           control.reduction, " in ", control.most_iterations,
@@ -57,39 +75,40 @@ public:
 private:
   /// Schwarz's coarse space knows nothing of where drift holds an error, and GMRES finds that late.
   /// So it goes further, if rounding allows.
-  void go_on_into_traps(const Context &context, const Vector &right_hand_side,
+  void go_on_into_traps(const Task &task, const Vector &right_hand_side,
                         const KrylovControl &control, KrylovResult &result) const
   {
-    const Settings &settings = context.settings;
+    const Settings &settings = task.settings;
     if (settings.method.solver != Settings::Solver::schur ||
         settings.linear_solver.residual_reduction || discretisation.is_symmetric() ||
-        !context.survey.may_trap())
+        !task.survey.may_trap())
       return;
-    const KrylovResult further =
-        solve_interface(discretisation, preconditioner, right_hand_side,
-                        {std::max(1e-13, control.reduction / context.survey.trapping()),
-                         std::min(control.most_iterations, 4 * result.n_iterations + 100)},
-                        result.solution.values());
+    const KrylovResult further = solve_interface(
+        discretisation, preconditioner, right_hand_side,
+        {std::max(tightest_further_reduction, control.reduction / task.survey.trapping()),
+         std::min(control.most_iterations, 4 * result.n_iterations + 100)},
+        result.solution.values());
     result.n_iterations += further.n_iterations;
     if (further.has_converged)
       result.solution = further.solution;
   }
 
-  KrylovControl control_for(const Context &context, const Effort effort) const
+  KrylovControl control_for(const Task &task, const Effort effort) const
   {
-    const Settings::LinearSolver &given = context.settings.linear_solver;
-    const double usual =
-        std::clamp((preconditioner ? 1e-3 : 1e-5) * context.settings.method.tolerance /
-                       context.survey.solution_size(),
-                   1e-14, 1e-5);
+    const Settings::LinearSolver &given = task.settings.linear_solver;
+    const double usual = std::clamp((preconditioner ? preconditioned_margin : plain_margin) *
+                                        task.tolerance() / task.survey.solution_size(),
+                                    tightest_reduction, loosest_reduction);
 
-    const KrylovControl control = {given.residual_reduction.value_or(usual),
-                                   static_cast<int>(given.maximum_iterations.value_or(5000))};
-    // The reference iterates further, so the difference holds the answer's iteration error too.
+    const KrylovControl control = {
+        given.residual_reduction.value_or(usual),
+        static_cast<int>(given.maximum_iterations.value_or(usual_iteration_limit))};
+
     return effort == Effort::answer
                ? control
-               : KrylovControl{std::max(1e-14, std::min(usual, control.reduction) / 30),
-                               std::max(5000, control.most_iterations)};
+               : KrylovControl{std::max(tightest_reduction,
+                                        std::min(usual, control.reduction) / reference_gain),
+                               std::max(usual_iteration_limit, control.most_iterations)};
   }
 
   std::uint64_t n_nonzeros() const
@@ -101,15 +120,18 @@ private:
   }
 
   const Discretisation &discretisation;
-  Preconditioner preconditioner;
+  InterfacePreconditioner preconditioner;
   double seconds_to_set_up = 0;
 };
 } // namespace
 
 KrylovResult solve_interface(const Discretisation &discretisation,
-                             const Preconditioner &preconditioner, const Vector &right_hand_side,
-                             KrylovControl control, const std::optional<Vector> &guess)
+                             const InterfacePreconditioner &preconditioner,
+                             const Vector &right_hand_side, KrylovControl control,
+                             const std::optional<Vector> &guess)
 {
+  PDDSPARSE_ASSERT(has_size(right_hand_side, discretisation.unknowns().n_owned()) &&
+                   (!guess || guess->size() == right_hand_side.size()));
   Vector scales = discretisation.diagonal();
   Vector inverse_scales = scales;
   for (std::size_t i = 0; i < scales.size(); ++i)
@@ -117,7 +139,8 @@ KrylovResult solve_interface(const Discretisation &discretisation,
     scales[i] = preconditioner ? std::sqrt(scales[i]) : 1;
     inverse_scales[i] = 1 / scales[i];
   }
-  const auto scaled = [](const Preconditioner &function, const Vector &factors) -> LinearMap
+  const auto scaled = [](const InterfacePreconditioner &function,
+                         const Vector &factors) -> LinearMap
   {
     return [=](const Matrix &vector) {
       return with_rows_scaled(Matrix(function(with_rows_scaled(vector, factors).values())),
@@ -128,7 +151,7 @@ KrylovResult solve_interface(const Discretisation &discretisation,
   // A sliver's load is huge and easy. One Jacobi step takes it out of the norm that must fall.
   Vector start(right_hand_side.size(), 0.);
   Vector residual = right_hand_side;
-  if (!discretisation.equation().domain().is_rectangle())
+  if (!discretisation.mesh().is_continuous())
   {
     std::transform(residual.begin(), residual.end(), discretisation.diagonal().begin(),
                    start.begin(), std::divides<>());
@@ -142,12 +165,12 @@ KrylovResult solve_interface(const Discretisation &discretisation,
     const Vector image = discretisation.apply(*guess);
     for (int i = 0; i < both.n_rows(); ++i)
       both(i, 1) -= image[i];
-    // What is solved for is the guess's error, so that needs two digits at the least.
+
     if (const Vector norms =
             column_norms(discretisation.team(), with_rows_scaled(both, inverse_scales));
         norms[1] < norms[0])
     {
-      control.reduction = std::min(0.01, control.reduction * norms[0] / norms[1]);
+      control.reduction = std::min(loosest_after_guess, control.reduction * norms[0] / norms[1]);
       start = *guess;
       residual = both.column(1);
     }
@@ -167,6 +190,7 @@ KrylovResult solve_interface(const Discretisation &discretisation,
 std::unique_ptr<TraceSolver> make_classical_solver(const Settings &settings,
                                                    const Discretisation &discretisation)
 {
+  PDDSPARSE_ASSERT(settings.method.solver != Settings::Solver::pddsparse);
   return std::make_unique<ClassicalSolver>(settings, discretisation);
 }
 } // namespace PDDSparse::internal

@@ -26,9 +26,9 @@ describe_unknowns(const Discretisation &discretisation)
 }
 
 /// Each rank goes on dissecting its own squares, and what is left between the ranks is solved last.
-Preconditioner make_direct(const Discretisation &discretisation,
-                           const std::vector<std::uint64_t> &ids,
-                           const std::vector<bool> &is_shared)
+InterfacePreconditioner make_direct(const Discretisation &discretisation,
+                                    const std::vector<std::uint64_t> &ids,
+                                    const std::vector<bool> &is_shared)
 {
   const SharedUnknowns &unknowns = discretisation.unknowns();
   std::vector<DenseBlock> blocks;
@@ -63,8 +63,8 @@ Preconditioner make_direct(const Discretisation &discretisation,
   };
 }
 
-Preconditioner make_multigrid(const Discretisation &discretisation,
-                              const std::vector<std::uint64_t> &ids)
+InterfacePreconditioner make_multigrid(const Discretisation &discretisation,
+                                       const std::vector<std::uint64_t> &ids)
 {
   std::vector<std::vector<std::uint64_t>> ids_by_square(discretisation.n_squares());
   std::vector<Matrix> matrices;
@@ -84,7 +84,7 @@ Preconditioner make_multigrid(const Discretisation &discretisation,
 }
 } // namespace
 
-Preconditioner make_global(const Discretisation &discretisation, const double most_direct)
+InterfacePreconditioner make_global(const Discretisation &discretisation, const double most_direct)
 {
   // What lies between the ranks is factorised on one of them.
   constexpr double most_between_ranks = 4000;

@@ -108,7 +108,7 @@ private:
 };
 } // namespace
 
-Preconditioner make_schwarz(const Discretisation &discretisation)
+InterfacePreconditioner make_schwarz(const Discretisation &discretisation)
 {
   return [schwarz = std::make_shared<const Schwarz>(discretisation)](const Vector &residual)
   { return schwarz->apply(residual); };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/classical/shares.h>
 
 namespace PDDSparse::internal
@@ -19,6 +20,7 @@ Shares::Shares(const Discretisation &discretisation)
 
 Pieces Shares::of(Pieces pieces) const
 {
+  PDDSPARSE_ASSERT(pieces.size() == shares.size());
   for (std::size_t square = 0; square < pieces.size(); ++square)
     for (std::size_t k = 0; k < pieces[square].size(); ++k)
       pieces[square][k] *= shares[square][k];

@@ -1,9 +1,30 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/blind_spots.h>
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// What a cell at a jump spreads falls off as 1/r. This share of it was chosen by trial.
+constexpr double weight_at_jump_radius = 0.2;
+/// Keeps rounding from deciding whether a cell is a whole number of lattice intervals wide.
+constexpr double count_slack = 1e-9;
+/// A lattice point this share of a cell from its side may be beyond a jump that lies on the side.
+constexpr double side_margin = 1e-6;
+/// An interpolant's error is about its last two modes. One of this many times that is a surprise.
+constexpr double error_per_tail = 4;
+/// What rounding leaves in the modes, over the size of the values.
+constexpr double tail_of_rounding = 1e-12;
+// The lattice may have met only the foot of a peak. So a surprise counts from these small shares of
+// the target on, in the domain and on its finer sampled boundary.
+constexpr double least_effect_inside = 1e-5;
+constexpr double least_effect_on_walls = 1e-4;
+/// Of u on a flux wall, over its size. It is not round, so that q and alpha u do not cancel.
+constexpr double typical_wall_value = 0.77;
+} // namespace
+
 double distance_to_jumps(const Problem &problem, const Point &point)
 {
   const Box &box = problem.domain().bounding_box();
@@ -20,26 +41,29 @@ double weight_near_jumps(const Problem &problem, const Box &cell)
   for (const Point &corner : {cell.lower, cell.upper, Point{cell.lower[0], cell.upper[1]},
                               Point{cell.upper[0], cell.lower[1]}})
     reach = std::max(reach, distance_to_jumps(problem, corner));
-  return reach > 1 ? 1 : 0.2 * reach;
+  return reach > 1 ? 1 : weight_at_jump_radius * reach;
 }
 
-BlindSpots::BlindSpots(const Context &context, const double target, const int degree,
+BlindSpots::BlindSpots(const Survey &survey, const double target, const int degree,
                        const std::ptrdiff_t n_seen)
-  : context(context), target(target), n_seen(n_seen), points(gauss_rule(degree + 2).points),
+  : survey(survey), target(target), n_seen(n_seen), points(gauss_rule(degree + 2).points),
     basis(points), to_modes(legendre_values(points, degree + 1))
 {
+  PDDSPARSE_ASSERT(target > 0 &&
+                   n_seen <= static_cast<std::ptrdiff_t>(survey.varying_data().size()));
 }
 
 double BlindSpots::n_lattice_points(const Box &cell) const
 {
-  const Box &whole = context.problem.domain().bounding_box();
+  const Box &whole = survey.problem().domain().bounding_box();
   return Survey::n_points *
-         std::max(cell.width(0) / whole.width(0), cell.width(1) / whole.width(1)) * (1 + 1e-9);
+         std::max(cell.width(0) / whole.width(0), cell.width(1) / whole.width(1)) *
+         (1 + count_slack);
 }
 
 bool BlindSpots::hides_data(const Box &cell) const
 {
-  const std::vector<Survey::Samples> &data = context.survey.varying_data();
+  const std::vector<Survey::Samples> &data = survey.varying_data();
   return n_lattice_points(cell) >= 1 &&
          std::any_of(data.begin() + n_seen, data.end(),
                      [&](const Survey::Samples &samples) { return hides(cell, samples); });
@@ -52,8 +76,8 @@ bool BlindSpots::hides(const Box &cell, const Survey::Samples &samples) const
   for (int axis = 0; axis < 2; ++axis)
     for (int i = 0; i < Survey::n_points; ++i)
       if (const double fraction =
-              (context.survey.coordinates(axis)[i] - cell.lower[axis]) / cell.width(axis);
-          fraction > 1e-6 && fraction < 1 - 1e-6)
+              (survey.coordinates(axis)[i] - cell.lower[axis]) / cell.width(axis);
+          fraction > side_margin && fraction < 1 - side_margin)
       {
         indices[axis].push_back(i);
         fractions[axis].push_back(fraction);
@@ -65,19 +89,20 @@ bool BlindSpots::hides(const Box &cell, const Survey::Samples &samples) const
       own(i, j) = samples.function({cell.at(0, points[i]), cell.at(1, points[j])});
 
   const Matrix modes = to_modes.solve(to_modes.solve(own).transposed());
-  double tail = 1e-12 * largest_magnitude(own.values());
+  double tail = tail_of_rounding * largest_magnitude(own.values());
   for (int j = 0; j < n; ++j)
     for (int i = 0; i < n; ++i)
       tail += std::max(i, j) >= n - 2 ? std::abs(modes(i, j)) : 0;
 
-  Matrix mismatch = samples.values.selection(indices[0], indices[1]);
+  Matrix mismatch = samples.values->selection(indices[0], indices[1]);
   add_product(-1, product(basis.values(fractions[0]), own), basis.values(fractions[1]), mismatch,
               Transpose::second);
-  const Domain &domain = context.problem.domain();
+  const Domain &domain = survey.problem().domain();
   const double area_per_point = domain.bounding_box().width(0) * domain.bounding_box().width(1) /
                                 (Survey::n_points * Survey::n_points);
-  // The lattice may have met only the foot of a peak, so little is too little to matter.
-  const double least = std::max(4 * tail, 1e-5 * target / (samples.influence * area_per_point));
+
+  const double least = std::max(error_per_tail * tail, least_effect_inside * target /
+                                                           (samples.influence * area_per_point));
   for (int j = 0; j < mismatch.n_columns(); ++j)
     for (int i = 0; i < mismatch.n_rows(); ++i)
       if (std::abs(mismatch(i, j)) > least &&
@@ -99,12 +124,12 @@ bool BlindSpots::hides_boundary_values(const ArcPiece &piece) const
       const Point point = piece.at(fraction);
       const OnWall wall = {piece.arc->id(), piece.arc->normal(piece.parameter(fraction))};
       // Of a flux wall, roughly what it does to u.
-      fraction = !piece.arc->is_flux ? context.problem.load().boundary_value(point, wall.id)
-                                     : (context.problem.load().flux(point, wall) +
-                                        0.77 * context.survey.solution_size() *
-                                            context.problem.equation().transfer(point, wall)) *
-                                           context.problem.domain().bounding_box().diameter() /
-                                           context.survey.central_diffusion().smallest_eigenvalue();
+      fraction = !piece.arc->is_flux ? survey.problem().load().boundary_value(point, wall.id)
+                                     : (survey.problem().load().flux(point, wall) +
+                                        typical_wall_value * survey.solution_size() *
+                                            survey.problem().equation().transfer(point, wall)) *
+                                           survey.problem().domain().bounding_box().diameter() /
+                                           survey.central_diffusion().smallest_eigenvalue();
     }
     return fractions;
   };
@@ -116,8 +141,10 @@ bool BlindSpots::hides_boundary_values(const ArcPiece &piece) const
   const Vector modes = to_modes.solve(own);
   Vector mismatch = values_at(lattice);
   add(-1, product(basis.values(lattice), own), mismatch);
-  const double tail = std::abs(modes.back()) + std::abs(modes[modes.size() - 2]) +
-                      1e-12 * (largest_magnitude(own) + std::abs(context.problem.load().offset()));
-  return largest_magnitude(mismatch) > std::max(4 * tail, 1e-4 * target);
+  const double tail =
+      std::abs(modes.back()) + std::abs(modes[modes.size() - 2]) +
+      tail_of_rounding * (largest_magnitude(own) + std::abs(survey.problem().load().offset()));
+  return largest_magnitude(mismatch) >
+         std::max(error_per_tail * tail, least_effect_on_walls * target);
 }
 } // namespace PDDSparse::internal

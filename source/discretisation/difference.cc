@@ -1,27 +1,42 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/difference.h>
 
 namespace PDDSparse::internal
 {
-ErrorMap ErrorMap::zero(const Context &context, const Partition &partition)
+namespace
 {
-  ErrorMap map{Vector(partition.n_owned(), 0.), {}, Vector(context.probes.size(), 0.)};
+// The floors of the error over the size of u: some hundred roundings with nodal elements, and what
+// the bases of cut ones lose on top of that. Adding the offset back costs two roundings of it.
+constexpr double rounding_of_nodal_elements = 1e-14;
+constexpr double rounding_of_cut_elements = 1e-11;
+constexpr double rounding_of_offset = 4e-16;
+} // namespace
+
+ErrorMap ErrorMap::zero(const Partition &partition, const std::size_t n_probes)
+{
+  ErrorMap map{Vector(partition.n_owned(), 0.), {}, Vector(n_probes, 0.)};
   for (std::size_t i = 0; i < partition.n_owned(); ++i)
     map.places.push_back(partition.grid().point(partition.squares()[i], {0.5, 0.5}));
   return map;
 }
 
-void ErrorMap::note(const Context &context, const Partition &partition, const std::size_t square,
-                    const Vector &errors, const PointSet &points)
+void ErrorMap::note(const Subdomains &subdomains, const std::size_t square, const Vector &errors,
+                    const PointSet &points)
 {
+  PDDSPARSE_ASSERT(square < by_square.size() && errors.size() == points.size());
+  const Partition &partition = subdomains.partition();
   // Cells are split at the place, so rounding must not choose between two that mirror each other.
   constexpr double as_good_as_equal = 0.995;
   const auto point_of = [&](const std::size_t k)
   { return partition.grid().point(partition.squares()[square], points[k]); };
   const auto reaches = [&](const std::size_t k, const double size)
-  { return !(std::abs(errors[k]) < size) && distance_to_jumps(context.problem, point_of(k)) >= 1; };
+  {
+    return !(std::abs(errors[k]) < size) &&
+           distance_to_jumps(subdomains.problem(), point_of(k)) >= 1;
+  };
 
   const double before = by_square[square];
   for (std::size_t k = 0; k < errors.size(); ++k)
@@ -49,20 +64,22 @@ double ErrorMap::largest(const Team &team) const
   return team.max(std::max(largest_magnitude(by_square), largest_magnitude(at_probes)));
 }
 
-std::string ErrorMap::place_of_largest(const Context &context) const
+std::string ErrorMap::place_of_largest(const Team &team, const std::vector<Point> &probes) const
 {
+  PDDSPARSE_ASSERT(probes.size() == at_probes.size());
   const auto square = std::max_element(by_square.begin(), by_square.end());
   const auto probe = std::max_element(at_probes.begin(), at_probes.end());
   if (probe != at_probes.end() && *probe > largest_magnitude(by_square))
-    return context.team.text_of_largest(*probe,
-                                        point_text(context.probes[probe - at_probes.begin()]));
-  return square == by_square.end() ? context.team.text_of_largest(-1, "")
-                                   : context.team.text_of_largest(
-                                         *square, point_text(places[square - by_square.begin()]));
+    return team.text_of_largest(*probe, point_text(probes[probe - at_probes.begin()]));
+  return square == by_square.end()
+             ? team.text_of_largest(-1, "")
+             : team.text_of_largest(*square, point_text(places[square - by_square.begin()]));
 }
 
 void ErrorMap::include(const ErrorMap &other)
 {
+  PDDSPARSE_ASSERT(other.by_square.size() == by_square.size() &&
+                   other.at_probes.size() == at_probes.size());
   for (std::size_t i = 0; i < by_square.size(); ++i)
     if (other.by_square[i] > by_square[i])
     {
@@ -82,66 +99,75 @@ void ErrorMap::add(const double constant)
 
 void ErrorMap::add(const double factor, const ErrorMap &other)
 {
+  PDDSPARSE_ASSERT(other.by_square.size() == by_square.size() &&
+                   other.at_probes.size() == at_probes.size());
   for (std::size_t i = 0; i < by_square.size(); ++i)
     places[i] = factor * other.by_square[i] > by_square[i] ? other.places[i] : places[i];
   internal::add(factor, other.by_square, by_square);
   internal::add(factor, other.at_probes, at_probes);
 }
 
-Vector probe_bounds(const Context &context, const Partition &partition, const ErrorMap &map)
+Vector probe_bounds(const std::vector<Point> &probes, const Partition &partition,
+                    const ErrorMap &map)
 {
+  PDDSPARSE_ASSERT(map.at_probes.size() == probes.size() &&
+                   map.by_square.size() == partition.n_owned());
   Vector bounds = map.at_probes;
   for (std::size_t i = 0; i < bounds.size(); ++i)
-    if (const Square square = partition.square_at(context.probes[i]);
-        partition.owner(square) == context.team.rank())
+    if (const Square square = partition.square_at(probes[i]);
+        partition.owner(square) == partition.team().rank())
       bounds[i] = std::max(bounds[i], map.by_square[partition.index_of(square)]);
-  return context.team.max(bounds);
+  return partition.team().max(bounds);
 }
 
-ErrorMap difference(const Context &context, const Solution &solution, const Solution &reference)
+ErrorMap difference(const Solution &solution, const Solution &reference,
+                    const std::vector<Point> &probes)
 {
+  PDDSPARSE_ASSERT(&solution.partition() == &reference.partition());
   const Partition &partition = reference.partition();
-  ErrorMap map = ErrorMap::zero(context, partition);
-  context.team.for_each(partition.n_owned(),
-                        [&](const std::size_t index)
-                        {
-                          const PointSet points = reference.subdomains()[index].check_points();
-                          Vector gaps = solution.values(index, points);
-                          add(-1, reference.values(index, points), gaps);
-                          map.note(context, partition, index, gaps, points);
-                        });
+  ErrorMap map = ErrorMap::zero(partition);
+  partition.team().for_each(partition.n_owned(),
+                            [&](const std::size_t index)
+                            {
+                              const PointSet points = reference.subdomains()[index].check_points();
+                              Vector gaps = solution.values(index, points);
+                              add(-1, reference.values(index, points), gaps);
+                              map.note(reference.subdomains(), index, gaps, points);
+                            });
 
-  map.at_probes = solution.values(context.probes);
-  add(-1, reference.values(context.probes), map.at_probes);
+  map.at_probes = solution.values(probes);
+  add(-1, reference.values(probes), map.at_probes);
   for (double &gap : map.at_probes)
     gap = std::abs(gap);
   return map;
 }
 
-ErrorMap subdomain_error(const Context &context, const Solution &solution,
-                         const Solution &reference)
+ErrorMap subdomain_error(const Solution &solution, const Solution &reference,
+                         const std::vector<Point> &probes)
 {
-  ErrorMap map = difference(context, solution, reference);
-  ErrorMap on_walls = ErrorMap::zero(context, solution.partition());
-  context.team.for_each(solution.partition().n_owned(),
-                        [&](const std::size_t index)
-                        {
-                          auto [points, misfits] = solution.subdomains()[index].wall_values();
-                          if (misfits.empty())
-                            return;
-                          add(-1, solution.values(index, points), misfits);
-                          on_walls.note(context, solution.partition(), index, misfits, points);
-                        });
+  ErrorMap map = difference(solution, reference, probes);
+  ErrorMap on_walls = ErrorMap::zero(solution.partition(), probes.size());
+  solution.partition().team().for_each(
+      solution.partition().n_owned(),
+      [&](const std::size_t index)
+      {
+        auto [points, misfits] = solution.subdomains()[index].wall_values();
+        if (misfits.empty())
+          return;
+        add(-1, solution.values(index, points), misfits);
+        on_walls.note(solution.subdomains(), index, misfits, points);
+      });
   // The difference is an estimate, and gets a factor of two; the misfit is known.
   map.add(1, ErrorMap(map));
   map.include(on_walls);
   return map;
 }
 
-double rounding_error(const Context &context)
+double rounding_error(const Survey &survey)
 {
-  return (context.problem.domain().is_rectangle() ? 1e-14 : 1e-11) *
-             context.survey.solution_size() +
-         4e-16 * std::abs(context.problem.load().offset());
+  return (survey.problem().domain().is_rectangle() ? rounding_of_nodal_elements
+                                                   : rounding_of_cut_elements) *
+             survey.solution_size() +
+         rounding_of_offset * std::abs(survey.problem().load().offset());
 }
 } // namespace PDDSparse::internal

@@ -62,6 +62,7 @@ Pieces
 Discretisation::for_each(Pieces pieces,
                          const std::function<Vector(std::size_t, const Vector &)> &work) const
 {
+  PDDSPARSE_ASSERT(pieces.size() == n_squares());
   team().on_threads(pieces.size(), [&](const std::size_t square)
                     { pieces[square] = work(square, pieces[square]); });
   return pieces;
@@ -76,6 +77,7 @@ Vector Discretisation::apply(const Vector &values) const
 Vector Discretisation::whole_trace(const Subdomains &loaded, const std::size_t square,
                                    const Vector &piece) const
 {
+  PDDSPARSE_ASSERT(piece.size() == nodes(square).size());
   Vector values;
   values.reserve(loaded.trace(square).size());
   for (const TraceNode &node : loaded.trace(square))

@@ -1,11 +1,25 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/grid_choice.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+/// In sides: a jump this close to a line of the grid is on it.
+constexpr double on_line = 1e-8;
+// The choice of lines that avoid rough data. All were chosen by trial on the examples.
+/// In sides: a line further than this from a jump of g does not feel it.
+constexpr double enough_clearance = 0.25;
+/// Roughness that moves u by less than this share of its size does not count.
+constexpr double negligible_roughness = 1e-3;
+/// Another count of squares must be this many times easier than the usual one.
+constexpr double least_gain = 8;
+/// Along an axis, unless the user asks for more.
+constexpr double most_for_speed = 64;
+constexpr double most_for_even_knots = 32;
+
 /// The fourth differences of the data along the lattice lines nearest to the grid's lines.
 double roughness(const Survey &survey, const int axis, const int n_squares)
 {
@@ -17,7 +31,7 @@ double roughness(const Survey &survey, const int axis, const int n_squares)
         const int across =
             std::clamp(line * Survey::n_points / n_squares + offset, 0, Survey::n_points - 1);
         const auto value = [&](const int along)
-        { return axis == 0 ? samples.values(across, along) : samples.values(along, across); };
+        { return axis == 0 ? (*samples.values)(across, along) : (*samples.values)(along, across); };
         for (int k = 2; k < Survey::n_points - 2; ++k)
           largest = std::max(largest, samples.influence *
                                           std::abs(value(k - 2) - 4 * value(k - 1) + 6 * value(k) -
@@ -30,12 +44,12 @@ double roughness(const Survey &survey, const int axis, const int n_squares)
 /// does end on a jump, u is smooth.
 double clearance(const Problem &problem, const Box &box, const int axis, const int n_squares)
 {
-  double least = 0.25;
+  double least = enough_clearance;
   for (const BoundaryJump &jump : problem.load().boundary_jumps())
   {
     const double sides = (jump.point[axis] - box.lower[axis]) / box.width(axis) * n_squares;
     const double distance = std::abs(sides - std::clamp(std::round(sides), 1., n_squares - 1.));
-    least = distance > 1e-8 ? std::min(least, distance) : least;
+    least = distance > on_line ? std::min(least, distance) : least;
   }
   return least;
 }
@@ -47,8 +61,8 @@ int usual_count(const double aspect, const GridRule rule)
 {
   // Oblong squares cost iterations, so a long box that has only two across gets more along it.
   const double count = rule == GridRule::for_speed
-                           ? std::min(std::max(4 * std::sqrt(aspect), 2 * aspect), 64.)
-                           : std::min(4 * std::sqrt(aspect), 32.);
+                           ? std::min(std::max(4 * std::sqrt(aspect), 2 * aspect), most_for_speed)
+                           : std::min(4 * std::sqrt(aspect), most_for_even_knots);
   return static_cast<int>(std::lround(std::max(count, 2.)));
 }
 
@@ -59,7 +73,7 @@ bool covers_enough(const Domain &domain, const Grid &grid)
   int count = 0;
   for (int j = 0; j < grid.n_squares[1] && count < fewest_squares; ++j)
     for (int i = 0; i < grid.n_squares[0]; ++i)
-      count += domain.overlaps({grid.point({i, j}, {0, 0}), grid.point({i, j}, {1, 1})}) ? 1 : 0;
+      count += domain.overlaps(grid.box_of({i, j})) ? 1 : 0;
   return count >= fewest_squares || grid.size() > most_in_box;
 }
 } // namespace
@@ -68,30 +82,32 @@ std::optional<Point> stray_jump(const Survey &survey, const Grid &grid, const in
 {
   for (const Survey::Jump &jump : survey.diffusion_jumps())
     if (const double sides = grid.in_sides(axis, jump.point[axis]);
-        jump.axis == axis && std::abs(sides - std::round(sides)) > 1e-8)
+        jump.axis == axis && std::abs(sides - std::round(sides)) > on_line)
       return jump.point;
   return std::nullopt;
 }
 
 Grid grid_of(const Settings::Decomposition &keys, const Box &box)
 {
+  PDDSPARSE_ASSERT(keys.subdomains && keys.subdomains->size() == 2);
   return {
       box,
       {static_cast<int>(keys.subdomains.value()[0]), static_cast<int>(keys.subdomains.value()[1])}};
 }
 
-Grid first_grid(const Settings &settings, const Problem &problem, const Survey &survey,
-                const GridRule rule)
+Grid first_grid(const Settings::Decomposition &keys, const Survey &survey, const GridRule rule)
 {
+  const Problem &problem = survey.problem();
   Grid grid{problem.domain().bounding_box(), {}};
-  if (settings.decomposition.subdomains)
-    return grid_of(settings.decomposition, grid.box);
+  if (keys.subdomains)
+    return grid_of(keys, grid.box);
 
   // Squares in the coordinates that make the diffusion isotropic, as far as that stays cheap.
   const SymmetricTensor diffusion = survey.central_diffusion();
   const double aspect =
       grid.box.width(0) / grid.box.width(1) * std::sqrt(diffusion.yy / diffusion.xx);
-  const double negligible = 1e-3 * survey.solution_size() / (grid.box.width(0) * grid.box.width(1));
+  const double negligible =
+      negligible_roughness * survey.solution_size() / (grid.box.width(0) * grid.box.width(1));
   for (int axis = 0; axis < 2; ++axis)
   {
     const int usual = usual_count(axis == 0 ? aspect : 1 / aspect, rule);
@@ -111,7 +127,7 @@ Grid first_grid(const Settings &settings, const Problem &problem, const Survey &
     // On other shapes knots crowd wherever cells do.
     if (rule == GridRule::for_even_knots && problem.domain().is_rectangle())
       for (const int n : {usual + 1, std::max(2, usual - 1), usual + 2, usual + 3})
-        if (difficulty(n) < difficulty(grid.n_squares[axis]) / 8)
+        if (difficulty(n) < difficulty(grid.n_squares[axis]) / least_gain)
           grid.n_squares[axis] = n;
   }
   // A thin shape leaves most of its box empty.

@@ -1,37 +1,56 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 
 namespace PDDSparse::internal
 {
-double n_digits(const Context &context, const double target)
+namespace
 {
-  return std::clamp(std::log10(context.survey.solution_size() / target), 1., 12.);
+/// Past this many digits rounding decides, and no degree helps.
+constexpr double most_digits = 12;
+// A cell is marked if its indicator is above this share of the largest over the reduction that is
+// wanted, but within these bounds. All three were chosen by trial on the examples.
+constexpr double marking_margin = 0.7;
+constexpr double least_marking_share = 0.01;
+constexpr double most_marking_share = 0.45;
+/// The first degree leaves a side no more nodes than this.
+constexpr int most_first_nodes = 300;
+/// A grid is not doubled past 32 x 32 squares, or about as many.
+constexpr double most_doubled_squares = 1100;
+} // namespace
+
+double n_digits(const Survey &survey, const double target)
+{
+  PDDSPARSE_ASSERT(target > 0);
+  return std::clamp(std::log10(survey.solution_size() / target), 1., most_digits);
 }
 
 double marking_share(const double reduction)
 {
-  return std::clamp(0.7 / reduction, 0.01, 0.45);
+  PDDSPARSE_ASSERT(reduction > 0);
+  return std::clamp(marking_margin / reduction, least_marking_share, most_marking_share);
 }
 
-std::unique_ptr<MeshPlan> MeshPlan::make(const Context &context, const double target,
-                                         const GridRule rule)
+std::unique_ptr<MeshPlan> MeshPlan::make(const Survey &survey, const Settings::Decomposition &given,
+                                         const double target, const GridRule rule)
 {
-  return (context.problem.domain().is_rectangle() ? make_tensor_plan
-                                                  : make_tree_plan)(context, target, rule);
+  PDDSPARSE_ASSERT(target > 0);
+  return (survey.problem().domain().is_rectangle() ? make_tensor_plan
+                                                   : make_tree_plan)(survey, given, target, rule);
 }
 
 Grid MeshPlan::first_grid() const
 {
-  return internal::first_grid(context.settings, context.problem, context.survey, rule);
+  return internal::first_grid(given, survey, rule);
 }
 
 int MeshPlan::first_degree(const int most) const
 {
   const auto cells = static_cast<int>(given.subdomain_cells.value_or(1));
   const int degree =
-      std::clamp(std::min(static_cast<int>(n_digits(context, target) + 2), 300 / cells),
+      std::clamp(std::min(static_cast<int>(n_digits(survey, target) + 2), most_first_nodes / cells),
                  cells == 1 ? 4 : 1, most);
   return static_cast<int>(given.subdomain_degree.value_or(degree));
 }
@@ -47,7 +66,7 @@ bool MeshPlan::raise_degree(const int degree)
 bool MeshPlan::double_grid()
 {
   const Grid grid = mesh()->grid();
-  return !given.subdomains && 4 * grid.size() <= 1100 &&
+  return !given.subdomains && 4 * grid.size() <= most_doubled_squares &&
          move_to({grid.box, {2 * grid.n_squares[0], 2 * grid.n_squares[1]}});
 }
 

@@ -1,26 +1,38 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/outcome.h>
 
 #include <numeric>
 
 namespace PDDSparse::internal
 {
-Outcome::Outcome(const Context &context, Solution solution)
-  : solution(std::move(solution)), settings(context.settings),
-    probe_values(this->solution.values(context.probes)),
-    probe_samples(this->solution.samples_at_own(context.team.rank() == 0 ? context.probes
-                                                                         : std::vector<Point>()))
+Outcome::Outcome(const Task &task, Solution solution)
+  : solution(std::move(solution)), settings(task.settings),
+    probe_values(this->solution.values(task.probes)),
+    probe_samples(
+        this->solution.samples_at_own(task.team().rank() == 0 ? task.probes : std::vector<Point>()))
 {
   this->solution.mesh().record(settings.decomposition);
 }
 
-Vector Outcome::right_hand_side_for_u() const
+NumberedRows Outcome::system_for_u() const
 {
-  Vector result = system.right_hand_side;
+  PDDSPARSE_ASSERT(has_knots && settings.output.write_system);
+  NumberedRows result;
+  result.first_row =
+      static_cast<std::int64_t>(solution.partition().team().sum_before(system.rows.size()));
+  result.right_hand_side = system.right_hand_side;
   for (std::size_t i = 0; i < system.rows.size(); ++i)
-    result[i] += solution.subdomains().problem().load().offset() *
-                 std::accumulate(system.rows[i].values.begin(), system.rows[i].values.end(), 0.);
+  {
+    const SparseRow &row = system.rows[i];
+    for (const int column : row.columns)
+      result.columns.push_back(knot_numbers[column]);
+    result.values.insert(result.values.end(), row.values.begin(), row.values.end());
+    result.row_starts.push_back(result.values.size());
+    result.right_hand_side[i] += solution.subdomains().problem().load().offset() *
+                                 std::accumulate(row.values.begin(), row.values.end(), 0.);
+  }
   return result;
 }
 
@@ -32,36 +44,36 @@ void Outcome::fall_short(const std::string &remedy)
                                   settings.method.tolerance, ": ", remedy));
 }
 
-std::optional<Summary::Error> error_at_knots(const Context &context,
-                                             const std::vector<Point> &positions,
+std::optional<Summary::Error> error_at_knots(const Task &task, const std::vector<Point> &positions,
                                              const Vector &knot_values)
 {
-  if (!context.problem.load().has_exact_solution())
+  PDDSPARSE_ASSERT(knot_values.size() >= positions.size());
+  if (!task.problem().load().has_exact_solution())
     return std::nullopt;
   Vector errors(positions.size());
-  context.team.for_each(errors.size(),
-                        [&](const std::size_t knot)
-                        {
-                          errors[knot] =
-                              std::abs(knot_values[knot] -
-                                       context.problem.load().exact_solution(positions[knot]));
-                        });
+  task.team().for_each(errors.size(),
+                       [&](const std::size_t knot)
+                       {
+                         errors[knot] =
+                             std::abs(knot_values[knot] -
+                                      task.problem().load().exact_solution(positions[knot]));
+                       });
 
-  return error_summary(context, errors);
+  return error_summary(task, errors);
 }
 
-std::optional<Summary::Error> error_summary(const Context &context, const Vector &errors)
+std::optional<Summary::Error> error_summary(const Task &task, const Vector &errors)
 {
   Vector sums = {0, 0, static_cast<double>(errors.size())};
   for (const double error : errors)
   {
     sums[0] += error * error;
-    sums[1] += std::abs(error) <= context.settings.method.tolerance ? 1 : 0;
+    sums[1] += std::abs(error) <= task.tolerance() ? 1 : 0;
   }
-  sums = context.team.sum(sums);
+  sums = task.team().sum(sums);
   if (sums[2] == 0)
     return std::nullopt;
-  return Summary::Error{context.team.max(largest_magnitude(errors)), std::sqrt(sums[0] / sums[2]),
+  return Summary::Error{task.team().max(largest_magnitude(errors)), std::sqrt(sums[0] / sums[2]),
                         sums[1] / sums[2]};
 }
 

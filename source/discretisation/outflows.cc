@@ -1,13 +1,22 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/outflows.h>
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// An outflow is a sum of residuals, which cancel to about this share of the largest.
+constexpr double rounding_of_outflows = 1e-10;
+} // namespace
+
 ReferenceOutflows reference_outflows(const std::vector<const Solution *> &solutions)
 {
+  PDDSPARSE_ASSERT(!solutions.empty());
   ReferenceOutflows result{solutions.front()->outflows(), {}};
-  result.errors.assign(result.values.size(), 1e-10 * largest_magnitude(result.values));
+  result.errors.assign(result.values.size(),
+                       rounding_of_outflows * largest_magnitude(result.values));
   for (auto better = solutions.begin() + 1; better != solutions.end(); ++better)
   {
     const Vector before = std::exchange(result.values, (*better)->outflows());

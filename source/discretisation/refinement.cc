@@ -1,13 +1,31 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/refinement.h>
 
 namespace PDDSparse::internal
 {
-std::string refine_to_target(MeshPlan &plan, Trial &trial, const double time_share)
+namespace
 {
-  const Context &context = plan.context;
+/// Halving every cell makes the next round cost this many times the last.
+constexpr double growth_of_cost = 4;
+/// An error within this many of `rounding_error` is taken for rounding. So is one below this share
+/// of the size of u that two rounds did not lower.
+constexpr double rounding_margin = 4;
+constexpr double possibly_rounding = 1e-8;
+/// Finding a corner's cells can take a few rounds, in which the largest error stays.
+constexpr int most_rounds_without_progress = 8;
+/// Coarse cells leak, so finer ones can make a trap far worse. Such a growth of the error shows
+/// one.
+constexpr double growth_in_traps = 100;
+} // namespace
+
+std::string refine_to_target(MeshPlan &plan, Trial &trial, const TimeLimit &time_limit,
+                             const double time_share)
+{
+  PDDSPARSE_ASSERT(time_share > 0 && time_share <= 1);
+  const Survey &survey = plan.survey;
   double least_error = HUGE_VAL;
   int n_without_progress = 0;
   for (Stopwatch stopwatch;;)
@@ -15,23 +33,24 @@ std::string refine_to_target(MeshPlan &plan, Trial &trial, const double time_sha
     const double error = trial.estimate(plan);
     if (error <= plan.target)
       return "";
-    // The next round may cost four times this one.
-    if (context.has_time_limit() &&
-        context.seconds_left(time_share) < 4 * context.team.max(stopwatch.lap()))
+
+    if (time_limit.is_set() &&
+        time_limit.seconds_left(time_share) < growth_of_cost * survey.team().max(stopwatch.lap()))
       return "the Time limit stopped the refinement; raise it";
 
-    n_without_progress = error < 0.7 * least_error ? 0 : n_without_progress + 1;
+    n_without_progress = error < progress_share * least_error ? 0 : n_without_progress + 1;
     least_error = std::min(least_error, error);
-    if (error < 4 * rounding_error(context) ||
-        (error < 1e-8 * context.survey.solution_size() && n_without_progress >= 2))
+    if (error < rounding_margin * rounding_error(survey) ||
+        (error < possibly_rounding * survey.solution_size() && n_without_progress >= 2))
       return "rounding errors are of that size; raise Tolerance";
 
-    std::string remedy =
-        n_without_progress >= 8 || !std::isfinite(error) ? plan.remedy() : trial.refine(plan);
+    std::string remedy = n_without_progress >= most_rounds_without_progress || !std::isfinite(error)
+                             ? plan.remedy()
+                             : trial.refine(plan);
     if (remedy.empty())
       continue;
-    // Coarse cells leak, so finer ones can make a trap far worse.
-    const bool is_trapped = context.survey.may_trap() && error > 100 * least_error;
+
+    const bool is_trapped = survey.may_trap() && error > growth_in_traps * least_error;
     return is_trapped && remedy == plan.remedy() ? remedy_for_trap() + "; failing that, " + remedy
                                                  : remedy;
   }

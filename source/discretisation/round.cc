@@ -1,47 +1,52 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/discretisation/refinement.h>
 #include <pddsparse/discretisation/round.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+/// Points at which to compare with an exact solution, over all squares. A sample is enough, and
+/// spares the time that a long formula would add to the solver's.
+constexpr double n_compared_points = 2e4;
+
 /// Over the squares' check points, since there are no knots.
-std::optional<Summary::Error> error_in_squares(const Context &context, const Solution &solution)
+std::optional<Summary::Error> error_in_squares(const Task &task, const Solution &solution)
 {
-  if (!context.problem.load().has_exact_solution())
+  if (!task.problem().load().has_exact_solution())
     return std::nullopt;
   std::vector<Vector> errors(solution.partition().n_owned());
-  context.team.for_each(
+  task.team().for_each(
       errors.size(),
       [&](const std::size_t square)
       {
-        // A sample is enough, and spares the time that a long formula would add to the solver's.
         const PointSet all = solution.subdomains()[square].check_points();
         const auto stride =
             1 + 2 * static_cast<std::size_t>(static_cast<double>(all.size()) *
-                                             solution.partition().n_squares() / 2e4);
+                                             solution.partition().n_squares() / n_compared_points);
         const Vector values = solution.values(square, all);
         for (std::size_t k = stride / 2; k < all.size(); k += stride)
           if (const Point fractions = all[k];
               std::min(fractions[0], fractions[1]) > 0 && std::max(fractions[0], fractions[1]) < 1)
             errors[square].push_back(
-                values[k] - context.problem.load().exact_solution(solution.mesh().grid().point(
+                values[k] - task.problem().load().exact_solution(solution.mesh().grid().point(
                                 solution.partition().squares()[square], fractions)));
       });
   Vector all;
   for (const Vector &own : errors)
     all.insert(all.end(), own.begin(), own.end());
-  return error_summary(context, all);
+  return error_summary(task, all);
 }
 
 /// Twice the change at the knots, as for the squares.
-ErrorMap error_of_trace(const Context &context, const Round &round)
+ErrorMap error_of_trace(const Task &task, const Round &round)
 {
   const Discretisation &discretisation = *round.level.discretisation;
   const Partition &partition = discretisation.partition();
   const Vector better = discretisation.trace_of(*round.reference->solution);
-  ErrorMap map = ErrorMap::zero(context, partition);
+  ErrorMap map = ErrorMap::zero(partition, task.probes.size());
   for (std::size_t square = 0; square < discretisation.n_squares(); ++square)
   {
     Vector errors;
@@ -53,7 +58,7 @@ ErrorMap error_of_trace(const Context &context, const Round &round)
       const Point &at = discretisation.owned_node(knot).at;
       points.add({at[0] - partition.squares()[square][0], at[1] - partition.squares()[square][1]});
     }
-    map.note(context, partition, square, errors, points);
+    map.note(discretisation.subdomains(), square, errors, points);
   }
   return map;
 }
@@ -63,24 +68,24 @@ ErrorMap error_of_trace(const Context &context, const Round &round)
  * which would agree. So the reference is solved again from values that are wrong by the tolerance.
  * Returns how far from the first it ends.
  */
-double blindness(const Context &context, const Round &round)
+double blindness(const Task &task, const Run &run, const Round &round)
 {
   const Vector &found = round.reference->trace.values;
   Vector shifted = found;
   for (double &value : shifted)
-    value += context.settings.method.tolerance;
+    value += task.tolerance();
   const Level &level = round.reference_level;
   Vector gaps =
       level.solver
-          ->solve(context,
+          ->solve(task, run,
                   level.discretisation->right_hand_side(round.reference->solution->subdomains()),
                   shifted, Effort::reference)
           .values;
   add(-1, found, gaps);
-  return context.team.max(largest_magnitude(gaps));
+  return task.team().max(largest_magnitude(gaps));
 }
 
-void add_knots(const Context &context, Round &round, Outcome &outcome)
+void add_knots(const Task &task, Round &round, Outcome &outcome)
 {
   const Discretisation &discretisation = *round.level.discretisation;
   outcome.has_knots = true;
@@ -95,80 +100,81 @@ void add_knots(const Context &context, Round &round, Outcome &outcome)
       outcome.knot_bars.push_back(round.bound.by_square[square]);
     }
   Summary::Phase &phase = outcome.summary.phases.back();
-  phase.error = error_at_knots(context, outcome.knot_positions, outcome.knot_values);
+  phase.error = error_at_knots(task, outcome.knot_positions, outcome.knot_values);
   outcome.records = {{phase.name, outcome.knot_values, std::move(round.knots->rows)}};
   outcome.system = std::move(round.knots->system);
   outcome.knot_numbers = std::move(round.knots->numbers);
 }
 } // namespace
 
-LevelSolve::LevelSolve(const Context &context, const Level &level,
+LevelSolve::LevelSolve(const Task &task, const Run &run, const Level &level,
                        const std::shared_ptr<const Subdomains> &loaded,
                        const std::optional<Vector> &guess, const Effort effort)
-  : trace(
-        level.solver->solve(context, level.discretisation->right_hand_side(*loaded), guess, effort))
+  : trace(level.solver->solve(task, run, level.discretisation->right_hand_side(*loaded), guess,
+                              effort))
 {
   const Stopwatch stopwatch;
   solution = level.discretisation->solution(loaded, trace.values);
   trace.phase.seconds.subdomains += stopwatch.seconds();
 }
 
-void Round::judge(const Context &context, const double earlier_error)
+void Round::judge(const Task &task, const Run &run, const double earlier_error)
 {
+  PDDSPARSE_ASSERT(answer && reference);
   // The bound is twice the difference, and so holds twice the reference's own error.
   of_iterations = answer->trace.error + 2 * reference->trace.error;
-  bound = subdomain_error(context, *answer->solution, *reference->solution);
+  bound = subdomain_error(*answer->solution, *reference->solution, task.probes);
   // A cut element's trace is a function of its own, and knots report that.
   if (knots && !level.discretisation->mesh().is_continuous())
-    bound.include(error_of_trace(context, *this));
-  bound.add(rounding_error(context) + of_iterations);
-  error = bound.largest(context.team);
+    bound.include(error_of_trace(task, *this));
+  bound.add(rounding_error(task.survey) + of_iterations);
+  error = bound.largest(task.team());
   // It matters only if this round may be the last, or if refinement does not help.
-  if (context.survey.may_trap() &&
-      (error <= context.settings.method.tolerance || error > 0.7 * earlier_error))
+  if (task.survey.may_trap() &&
+      (error <= task.tolerance() || error > progress_share * earlier_error))
   {
-    of_blindness = 2 * blindness(context, *this);
+    of_blindness = 2 * blindness(task, run, *this);
     bound.add(of_blindness);
     of_iterations += of_blindness;
     error += of_blindness;
   }
 
   const Mesh &mesh = answer->solution->mesh();
-  context.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1],
-                   " squares, degree ", mesh.degree(), ", ",
-                   count_text(answer->solution->subdomains().n_dofs()), " DoFs, ",
-                   answer->trace.phase.iterations, " + ", reference->trace.phase.iterations,
-                   " iterations: error ", error);
+  run.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, degree ",
+               mesh.degree(), ", ", count_text(answer->solution->subdomains().n_dofs()), " DoFs, ",
+               answer->trace.phase.iterations, " + ", reference->trace.phase.iterations,
+               " iterations: error ", error);
 }
 
-Outcome Round::outcome(const Context &context)
+Outcome Round::outcome(const Task &task)
 {
-  Outcome result(context, std::move(*answer->solution));
+  PDDSPARSE_ASSERT(answer && answer->solution && reference);
+  Outcome result(task, std::move(*answer->solution));
   Summary &summary = result.summary;
   Summary::Phase &phase = summary.phases.emplace_back(answer->trace.phase);
-  phase.seconds = slowest(context.team, phase.seconds);
+  phase.seconds = slowest(task.team(), phase.seconds);
 
   Vector counts = {static_cast<double>(answer->trace.values.size()), 0};
   if (knots)
     for (const RowStatistics &row : knots->rows)
       counts[1] += row.n_paths > 0 ? 1 : 0;
-  counts = context.team.sum(counts);
+  counts = task.team().sum(counts);
   summary.interface_unknowns = static_cast<std::uint64_t>(counts[0]);
   if (knots)
   {
     summary.knots = summary.interface_unknowns;
     summary.monte_carlo_rows = static_cast<std::uint64_t>(counts[1]);
     summary.deterministic_rows = summary.knots - summary.monte_carlo_rows;
-    add_knots(context, *this, result);
+    add_knots(task, *this, result);
   }
   else
-    phase.error = error_in_squares(context, result.solution);
+    phase.error = error_in_squares(task, result.solution);
 
   result.settings.linear_solver.residual_reduction = answer->trace.reduction;
   summary.boundary_fluxes = boundary_fluxes(
       result.solution, reference_outflows({&result.solution, &*reference->solution}));
   summary.budget = {0, 0, 0, 0, error - of_iterations, of_iterations, error};
-  result.probe_bars = probe_bounds(context, result.solution.partition(), bound);
+  result.probe_bars = probe_bounds(task.probes, result.solution.partition(), bound);
   return result;
 }
 } // namespace PDDSparse::internal

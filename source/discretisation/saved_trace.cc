@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/features.h>
 #include <pddsparse/discretisation/saved_trace.h>
 #include <pddsparse/settings/keys.h>
@@ -14,15 +15,15 @@ const std::array<const char *, 5> mesh_keys = {"Subdomains", "Subdomain degree",
 
 void SavedTrace::restore(MeshPlan &plan)
 {
-  if (context.checkpoint == nullptr || context.checkpoint->mesh().empty())
+  if (checkpoint == nullptr || checkpoint->mesh().empty())
     return;
   Settings saved;
   for (const char *key : mesh_keys)
-    saved.set(text("Decomposition/", key), context.checkpoint->mesh().at(key));
+    saved.set(text("Decomposition/", key), checkpoint->mesh().at(key));
   const std::shared_ptr<const Mesh> mesh = plan.mesh_of(saved.decomposition);
-  is_restored = context.checkpoint->tolerances().size() == 1 ||
+  is_restored = checkpoint->tolerances().size() == 1 ||
                 (mesh->degree() >= plan.mesh()->degree() &&
-                 !hides_features({context, plan.target, mesh->degree()}, *mesh));
+                 !hides_features({plan.survey, plan.target, mesh->degree()}, *mesh));
   if (is_restored)
     plan.go_on_from(*mesh);
 }
@@ -42,8 +43,8 @@ std::optional<Vector> SavedTrace::take_trace(const Discretisation &discretisatio
         static_cast<int>(values.size()) == discretisation.first_unknown(square + 1) - first)
       std::copy(values.begin(), values.end(), trace.begin() + first);
   };
-  return context.checkpoint->restore_trace(discretisation.partition(), take) ? std::optional(trace)
-                                                                             : std::nullopt;
+  return checkpoint->restore_trace(discretisation.partition(), take) ? std::optional(trace)
+                                                                     : std::nullopt;
 }
 
 void SavedTrace::note(std::shared_ptr<const Mesh> mesh)
@@ -55,6 +56,7 @@ void SavedTrace::note(std::shared_ptr<const Mesh> mesh)
 
 void SavedTrace::note(std::shared_ptr<const Discretisation> discretisation, const Vector &trace)
 {
+  PDDSPARSE_ASSERT(has_size(trace, discretisation->unknowns().n_owned()));
   latest_mesh = discretisation->subdomains().shared_mesh();
   latest = std::move(discretisation);
   latest_trace = trace;
@@ -63,8 +65,8 @@ void SavedTrace::note(std::shared_ptr<const Discretisation> discretisation, cons
 
 void SavedTrace::save_if_due()
 {
-  is_saved = context.checkpoint == nullptr || !context.checkpoint->is_writing();
-  if (!is_saved && context.team.any(context.checkpoint->seconds_until_due() <= 0))
+  is_saved = checkpoint == nullptr || !checkpoint->is_writing();
+  if (!is_saved && team.any(checkpoint->seconds_until_due() <= 0))
     save();
 }
 
@@ -86,7 +88,7 @@ void SavedTrace::save()
                                  latest_trace.begin() + latest->first_unknown(square + 1)));
     return record;
   };
-  is_saved = context.checkpoint->save_mesh(
+  is_saved = checkpoint->save_mesh(
       mesh, latest ? std::optional(Records{latest->n_squares(), of_square}) : std::nullopt);
 }
 } // namespace PDDSparse::internal

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/shared_unknowns.h>
 
 namespace PDDSparse::internal
@@ -36,6 +37,7 @@ SharedUnknowns::SharedUnknowns(const Partition &partition,
 
 SharedUnknowns::Pieces SharedUnknowns::distributed(const Vector &values) const
 {
+  PDDSPARSE_ASSERT(has_size(values, owned_count));
   const Vector all = ghosts->with_ghosts(values);
   Pieces pieces;
   for (const std::vector<int> &indices : by_part)
@@ -45,6 +47,7 @@ SharedUnknowns::Pieces SharedUnknowns::distributed(const Vector &values) const
 
 Vector SharedUnknowns::summed(const Pieces &pieces) const
 {
+  PDDSPARSE_ASSERT(pieces.size() == by_part.size());
   Vector all(local_count, 0.);
   for (std::size_t part = 0; part < by_part.size(); ++part)
     add_at(1, pieces[part], by_part[part], all);

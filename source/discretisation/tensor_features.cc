@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/words.h>
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/features.h>
@@ -8,6 +9,13 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// A line is not added within this share of its distance from the feature of another line.
+constexpr double gap_per_depth = 0.3;
+/// In sides: a grid line this close to a jump of g ends on it.
+constexpr double gap_at_jump = 1e-8;
+/// Cells shrink towards a jump of g by fours, down to this share of the radius that is left out.
+constexpr double finest_per_radius = 1. / 16;
+
 /// Halves a cell, given in fractions of a square, and then its quarters, while they hide something.
 void inspect(const BlindSpots &blind_spots, const Square &square, const Box &cell,
              const TensorMesh &mesh, Words &halvings)
@@ -59,7 +67,7 @@ void inspect(const BlindSpots &blind_spots, const Arc &side, const Interval &str
   const double depth = (stretch.to - stretch.from) / 2;
   mesh.add_line(axis, middle);
   mesh.add_line(1 - axis, moved(side.start(), -depth, side.normal(0))[1 - axis],
-                0.3 * depth / mesh.grid().side(1 - axis));
+                gap_per_depth * depth / mesh.grid().side(1 - axis));
   inspect(blind_spots, side, {stretch.from, middle}, mesh);
   inspect(blind_spots, side, {middle, stretch.to}, mesh);
 }
@@ -84,36 +92,38 @@ void grade_towards(const Point &point, TensorMesh &mesh)
 {
   for (int axis = 0; axis < 2; ++axis)
   {
-    mesh.add_line(axis, point[axis], 1e-8);
+    mesh.add_line(axis, point[axis], gap_at_jump);
     const double side = mesh.grid().side(axis);
-    for (int level = 1;
-         std::ldexp(side, -2 * level) > jump_radius * mesh.grid().box.width(axis) / 16; ++level)
+    for (int level = 1; std::ldexp(side, -2 * level) >
+                        jump_radius * mesh.grid().box.width(axis) * finest_per_radius;
+         ++level)
       for (const double sign : {-1, 1})
         mesh.add_line(axis, point[axis] + sign * std::ldexp(side, -2 * level),
-                      std::ldexp(0.3, -2 * level));
+                      std::ldexp(gap_per_depth, -2 * level));
   }
 }
 } // namespace
 
 void reveal_features(const BlindSpots &blind_spots, TensorMesh &mesh)
 {
-  const Context &context = blind_spots.context;
+  PDDSPARSE_ASSERT(blind_spots.survey.problem().domain().arcs().size() == n_sides);
+  const Survey &survey = blind_spots.survey;
   for (int axis = 0; axis < 2; ++axis)
-    for (const double coordinate : context.survey.straight_jumps(axis))
-      mesh.add_line(axis, coordinate, 1e-7);
-  for (const BoundaryJump &jump : context.problem.load().boundary_jumps())
+    for (const double coordinate : survey.straight_jumps(axis))
+      mesh.add_line(axis, coordinate, TensorMesh::thinnest_cell);
+  for (const BoundaryJump &jump : survey.problem().load().boundary_jumps())
     grade_towards(jump.point, mesh);
 
-  context.problem.fetch_band(context.team, 1, mesh.grid().n_squares[1]);
+  survey.problem().fetch_band(survey.team(), 1, mesh.grid().n_squares[1]);
   Words halvings;
-  context.team.collectively(
+  survey.team().collectively(
       [&]
       {
-        inspect_boundary(blind_spots, context.problem.domain(), mesh);
+        inspect_boundary(blind_spots, survey.problem().domain(), mesh);
         halvings =
-            inspect_cells(blind_spots, mesh, context.team.share_of(mesh.grid().n_squares[1]));
+            inspect_cells(blind_spots, mesh, survey.team().share_of(mesh.grid().n_squares[1]));
       });
-  halvings = context.team.concatenated(halvings);
+  halvings = survey.team().concatenated(halvings);
   for (WordReader reader(halvings); !reader.is_at_end();)
   {
     const auto square = reader.take<Square>();

@@ -1,23 +1,42 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/base/limits.h>
+#include <pddsparse/base/text.h>
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/features.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 #include <pddsparse/exceptions.h>
-#include <pddsparse/settings/keys.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
-constexpr int most_degree = 16;
+// Higher degrees than these cost more than the cells that they save. Both were chosen by timing the
+// examples.
+constexpr int most_first_nodal_degree = 11;
+constexpr int most_nodal_degree = 16;
+// Refinement stops at a few gigabytes: this many unknowns in all or, on a large grid, in a square,
+// and this many nodes along a side, whose Schur complement is dense.
+constexpr double most_dofs = 3e6;
+constexpr double most_dofs_per_square = 2000;
+constexpr int most_side_nodes = 700;
+/// From half as many on, smaller squares are cheaper.
+constexpr int crowded_side_nodes = most_side_nodes / 2;
+// An error is spread out if halving the marked cells gives this many times the unknowns, where
+// halving all gives four, on a mesh of some size. Two more degrees then gain about the first of
+// these reductions, and four the second. All were chosen by trial on the examples.
+constexpr double growth_if_spread = 2.8;
+constexpr double least_dofs_if_spread = 2000;
+constexpr double gain_of_two_degrees = 16;
+constexpr double gain_of_four_degrees = 300;
 
 /// What automatic refinement will not go past.
 bool is_too_large(const TensorMesh &mesh)
 {
-  return mesh.n_dofs() > std::max(3e6, 2000 * mesh.grid().size()) ||
-         mesh.most_nodes_per_side() > 700;
+  return mesh.n_dofs() > std::max(most_dofs, most_dofs_per_square * mesh.grid().size()) ||
+         mesh.most_nodes_per_side() > most_side_nodes;
 }
 
 /// For each cell interval of the whole grid, axis after axis and strip after strip, the largest
@@ -25,8 +44,8 @@ bool is_too_large(const TensorMesh &mesh)
 class Indicators
 {
 public:
-  Indicators(const Context &context, const Solution &reference, const int degree)
-    : mesh(static_cast<const TensorMesh &>(reference.mesh()))
+  Indicators(const Survey &survey, const Solution &reference, const int degree)
+    : mesh(dynamic_cast<const TensorMesh &>(reference.mesh()))
   {
     for (int axis = 0; axis < 2; ++axis)
       for (int strip = 0; strip < mesh.grid().n_squares[axis]; ++strip)
@@ -39,11 +58,11 @@ public:
     {
       const Square &square = reference.partition().squares()[i];
       add_square(
-          context.problem, square,
+          survey.problem(), square,
           {mesh.n_nodes(0, square[0]), mesh.n_nodes(1, square[1]), reference.coefficients(i)},
           to_modes, degree);
     }
-    values = context.team.max(values);
+    values = survey.team().max(values);
   }
 
   double largest() const { return largest_magnitude(values); }
@@ -87,10 +106,10 @@ private:
   Vector values;
 };
 
-TensorMesh with_marked_cells_halved(const Context &context, TensorMesh mesh,
+TensorMesh with_marked_cells_halved(const Survey &survey, TensorMesh mesh,
                                     const Solution &reference, const double reduction)
 {
-  const Indicators indicators(context, reference, mesh.degree());
+  const Indicators indicators(survey, reference, mesh.degree());
   const double threshold = indicators.largest() * marking_share(reduction);
   const TensorMesh before = mesh;
   for (int axis = 0; axis < 2; ++axis)
@@ -99,7 +118,7 @@ TensorMesh with_marked_cells_halved(const Context &context, TensorMesh mesh,
       const Vector &cuts = before.cuts(axis, strip);
       for (int cell = 0; cell < before.n_cells(axis, strip); ++cell)
         if (indicators.of(axis, strip, cell) > threshold)
-          mesh.add_cut(axis, strip, (cuts[cell] + cuts[cell + 1]) / 2, 1e-7);
+          mesh.add_cut(axis, strip, (cuts[cell] + cuts[cell + 1]) / 2, TensorMesh::thinnest_cell);
     }
   return mesh;
 }
@@ -107,8 +126,9 @@ TensorMesh with_marked_cells_halved(const Context &context, TensorMesh mesh,
 class TensorPlan : public MeshPlan
 {
 public:
-  TensorPlan(const Context &context, const double target, const GridRule rule)
-    : MeshPlan(context, target, rule), current(first(first_grid()))
+  TensorPlan(const Survey &survey, const Settings::Decomposition &given, const double target,
+             const GridRule rule)
+    : MeshPlan(survey, given, target, rule), current(first(first_grid()))
   {
   }
 
@@ -129,16 +149,17 @@ public:
     TensorMesh finer = current;
     if (may_add_lines())
     {
-      finer = with_marked_cells_halved(context, current, reference, reduction);
+      finer = with_marked_cells_halved(survey, current, reference, reduction);
       // An error that is spread out is smooth, and more degrees are then the cheaper way.
-      const int step = reduction < 16 ? 2 : 4;
-      const bool is_spread = finer.n_dofs() > 2.8 * current.n_dofs() && current.n_dofs() > 2000;
-      if (is_spread && !given.subdomain_degree && current.degree() + step <= most_degree &&
-          reduction < 300)
+      const int step = reduction < gain_of_two_degrees ? 2 : 4;
+      const bool is_spread = finer.n_dofs() > growth_if_spread * current.n_dofs() &&
+                             current.n_dofs() > least_dofs_if_spread;
+      if (is_spread && !given.subdomain_degree && current.degree() + step <= most_nodal_degree &&
+          reduction < gain_of_four_degrees)
         finer = current.with_degree(current.degree() + step);
     }
-    else if (!given.subdomain_degree && current.degree() < most_degree)
-      finer = current.with_degree(std::min(most_degree, current.degree() + 2));
+    else if (!given.subdomain_degree && current.degree() < most_nodal_degree)
+      finer = current.with_degree(std::min(most_nodal_degree, current.degree() + 2));
     else if (!given.subdomain_cells)
       finer = with_lines_of(given,
                             {current.grid(), current.degree(), 2 * current.equal_cells_per_side()});
@@ -152,11 +173,12 @@ public:
 
   bool is_crowded() const override
   {
-    return may_add_lines() && current.most_nodes_per_side() > 350;
+    return may_add_lines() && current.most_nodes_per_side() > crowded_side_nodes;
   }
 
   std::shared_ptr<const Mesh> mesh_of(const Settings::Decomposition &keys) const override
   {
+    PDDSPARSE_ASSERT(keys.subdomain_degree && keys.subdomain_cells);
     return std::make_shared<TensorMesh>(with_lines_of(
         keys, {grid_of(keys, current.grid().box), static_cast<int>(*keys.subdomain_degree),
                static_cast<int>(*keys.subdomain_cells)}));
@@ -175,8 +197,8 @@ public:
       for (int strip = 0; strip < current.grid().n_squares[axis]; ++strip)
         for (const double cut : current.cuts(axis, strip))
           next.add_cut(axis, 2 * strip + (cut < 0.5 ? 0 : 1), cut < 0.5 ? 2 * cut : 2 * cut - 1,
-                       1e-7);
-    if (next.n_dofs() > 3e6)
+                       TensorMesh::thinnest_cell);
+    if (next.n_dofs() > most_dofs)
       return false;
     current = next;
     return true;
@@ -187,8 +209,9 @@ private:
 
   TensorMesh first(const Grid &grid) const
   {
-    const TensorMesh mesh = with_lines_of(
-        given, {grid, first_degree(11), static_cast<int>(given.subdomain_cells.value_or(1))});
+    const TensorMesh mesh =
+        with_lines_of(given, {grid, first_degree(most_first_nodal_degree),
+                              static_cast<int>(given.subdomain_cells.value_or(1))});
     if (mesh.most_nodes_per_side() > static_cast<int>(limits::nodes_per_side))
       throw InputError(text("Decomposition/Extra cell lines: they give a square ",
                             mesh.most_nodes_per_side(), " nodes a side, past the limit of ",
@@ -207,7 +230,7 @@ private:
   TensorMesh revealed(const TensorMesh &mesh) const
   {
     TensorMesh result = mesh;
-    reveal_features({context, target, mesh.degree()}, result);
+    reveal_features({survey, target, mesh.degree()}, result);
     return is_too_large(result) ? mesh : result;
   }
 
@@ -215,9 +238,10 @@ private:
 };
 } // namespace
 
-std::unique_ptr<MeshPlan> make_tensor_plan(const Context &context, const double target,
-                                           const GridRule rule)
+std::unique_ptr<MeshPlan> make_tensor_plan(const Survey &survey,
+                                           const Settings::Decomposition &given,
+                                           const double target, const GridRule rule)
 {
-  return std::make_unique<TensorPlan>(context, target, rule);
+  return std::make_unique<TensorPlan>(survey, given, target, rule);
 }
 } // namespace PDDSparse::internal

@@ -13,6 +13,10 @@ namespace
 {
 /// A square counts among the worst from this share of the largest error on.
 constexpr double share_of_worst_places = 0.1;
+/// Refinement aims this many times below the target, so that one more round is usually enough.
+constexpr double refinement_margin = 2;
+/// An iteration that takes more than this share of the tolerance leaves too little for the cells.
+constexpr double most_share_of_iteration = 0.4;
 
 struct KeptLevels : KeptOperators
 {
@@ -23,13 +27,13 @@ struct KeptLevels : KeptOperators
 class ToleranceSolve : Trial
 {
 public:
-  ToleranceSolve(const Context &context, const TraceSolver::Maker &make_solver)
-    : context(context), make_solver(make_solver), tolerance(context.settings.method.tolerance),
-      saved(context)
+  ToleranceSolve(const Task &task, Run &run, const TraceSolver::Maker &make_solver)
+    : task(task), run(run), make_solver(make_solver), tolerance(task.tolerance()),
+      saved(task.team(), run.checkpoint)
   {
   }
 
-  Outcome run()
+  Outcome outcome()
   try
   {
     const bool reuses_levels = try_kept_levels();
@@ -37,20 +41,19 @@ public:
     if (!reuses_levels)
     {
       const std::unique_ptr<MeshPlan> plan =
-          MeshPlan::make(context, context.with_room(tolerance), GridRule::for_speed);
+          MeshPlan::make(task.survey, task.settings.decomposition, run.load.with_room(tolerance),
+                         GridRule::for_speed);
       saved.restore(*plan);
-      remedy = refine_to_target(*plan, *this);
+      remedy = refine_to_target(*plan, *this, run.time_limit);
     }
     saved.save();
 
-    Outcome outcome = round.outcome(context);
-    outcome.summary.patch_solves =
-        static_cast<std::uint64_t>(context.team.sum(static_cast<double>(n_patch_solves)));
-    if (context.keeps_operators || reuses_levels)
+    Outcome outcome = round.outcome(task);
+    if (run.load.keeps_operators || reuses_levels)
       outcome.operators = kept_levels();
     if (round.error > tolerance)
     {
-      outcome.worst_place = round.bound.place_of_largest(context);
+      outcome.worst_place = round.bound.place_of_largest(task.team(), task.probes);
       outcome.fall_short(remedy);
     }
     return outcome;
@@ -65,19 +68,20 @@ private:
   /// Whether the first load's meshes serve this one too.
   bool try_kept_levels()
   {
-    const auto kept = std::dynamic_pointer_cast<KeptLevels>(context.earlier_operators);
+    const auto kept = std::dynamic_pointer_cast<const KeptLevels>(run.load.earlier_operators);
     if (!kept)
       return false;
     const Mesh &finer = kept->reference_level.discretisation->mesh();
-    if (hides_features({context, tolerance, finer.degree(), context.survey.n_inherited()}, finer))
+    if (hides_features({task.survey, tolerance, finer.degree(), task.survey.n_inherited()}, finer))
       return false;
     const auto reloaded = [&](const Level &level)
     {
       return std::pair(level, std::make_shared<const Subdomains>(
-                                  context.problem, level.discretisation->subdomains()));
+                                  task.problem(), level.discretisation->subdomains()));
     };
-    solve_round([&] { return reloaded(kept->level); },
-                [&] { return reloaded(kept->reference_level); });
+    // This mesh is only on trial, and must not replace one that was saved for this load.
+    solve_answer([&] { return reloaded(kept->level); });
+    judge_by([&] { return reloaded(kept->reference_level); });
     return round.error <= tolerance;
   }
 
@@ -87,7 +91,7 @@ private:
     const std::shared_ptr<const Mesh> finer = plan.reference();
     if (!partition || partition->grid().n_squares != mesh->grid().n_squares)
       partition =
-          std::make_shared<const Partition>(context.problem.domain(), mesh->grid(), context.team);
+          std::make_shared<const Partition>(task.problem().domain(), mesh->grid(), task.team());
     Subdomains::Spares spares;
     Subdomains::Spares finer_spares;
     if (round.reference && &round.reference->solution->partition() == partition.get())
@@ -97,7 +101,9 @@ private:
       earlier = std::move(round.reference->solution);
     }
     round = {};
-    solve_round([&] { return build(mesh, spares); }, [&] { return build(finer, finer_spares); });
+    solve_answer([&] { return build(mesh, spares); });
+    saved.note(round.level.discretisation, round.answer->trace.values);
+    judge_by([&] { return build(finer, finer_spares); });
     return round.error;
   }
 
@@ -106,10 +112,10 @@ private:
     if (std::string remedy = remedy_for_iterations(); !remedy.empty())
       return remedy;
     const bool is_refined = plan.refine(
-        *round.reference->solution, 2 * round.error / plan.target,
+        *round.reference->solution, refinement_margin * round.error / plan.target,
         round.bound.places_above(std::max(plan.target, share_of_worst_places * round.error)));
     const bool wants_squares =
-        is_refined ? plan.is_crowded() : context.settings.decomposition.subdomain_cells.has_value();
+        is_refined ? plan.is_crowded() : task.settings.decomposition.subdomain_cells.has_value();
     if (!(wants_squares && plan.double_grid()) && !is_refined)
       return plan.remedy();
     saved.note(plan.mesh());
@@ -122,17 +128,17 @@ private:
   LoadedLevel build(std::shared_ptr<const Mesh> mesh, const Subdomains::Spares &spares)
   {
     Subdomains::AdditionalData data;
+    data.elements = task.settings.decomposition.elements;
     data.with_neighbours = false;
     data.spares = spares;
     const auto squares =
-        std::make_shared<const Subdomains>(context.problem, std::move(mesh), partition, data);
-    const auto discretisation = std::make_shared<const Discretisation>(
-        squares, stack_of(context.settings), context.backend);
+        std::make_shared<const Subdomains>(task.problem(), std::move(mesh), partition, data);
+    const auto discretisation =
+        std::make_shared<const Discretisation>(squares, stack_of(task.settings), run.backend);
     return {{discretisation, nullptr}, squares};
   }
 
-  void solve_round(const std::function<LoadedLevel()> &of_answer,
-                   const std::function<LoadedLevel()> &of_reference)
+  void solve_answer(const std::function<LoadedLevel()> &of_answer)
   {
     const Stopwatch stopwatch;
     std::shared_ptr<const Subdomains> loaded;
@@ -141,15 +147,16 @@ private:
     round.answer =
         solve(round.level, loaded, take_guess(*round.level.discretisation), Effort::answer);
     round.answer->trace.phase.seconds.subdomains += seconds_on_squares;
-    // The first load's mesh is only on trial, and must not replace one that was saved for this
-    // load.
-    if (loaded == round.level.discretisation->shared_subdomains())
-      saved.note(round.level.discretisation, round.answer->trace.values);
-    round.knots = round.level.solver->report(context, round.answer->trace.values);
-    if (!context.keeps_operators && !context.settings.linear_solver.residual_reduction &&
+    round.knots =
+        round.level.solver->report(round.answer->trace.values, task.settings.output.write_system);
+    if (!run.load.keeps_operators && !task.settings.linear_solver.residual_reduction &&
         !round.level.solver->serves_reference())
       round.level.solver.reset();
+  }
 
+  void judge_by(const std::function<LoadedLevel()> &of_reference)
+  {
+    std::shared_ptr<const Subdomains> loaded;
     std::tie(round.reference_level, loaded) = of_reference();
     if (!round.reference_level.solver && round.level.solver)
       round.reference_level.solver =
@@ -157,9 +164,9 @@ private:
     round.reference = solve(round.reference_level, loaded,
                             round.reference_level.discretisation->trace_of(*round.answer->solution),
                             Effort::reference);
-    round.judge(context, earlier_error);
+    round.judge(task, run, earlier_error);
     earlier_error = round.error;
-    n_patch_solves += round.reference_level.solver->take_patch_solves();
+    run.n_patch_solves += round.reference_level.solver->take_patch_solves();
   }
 
   /// From the round before, or from the checkpoint.
@@ -174,33 +181,34 @@ private:
   {
     if (!level.solver)
       level.solver = make_solver(*level.discretisation);
-    LevelSolve result(context, level, loaded, guess, effort);
-    n_patch_solves += level.solver->take_patch_solves();
+    LevelSolve result(task, run, level, loaded, guess, effort);
+    run.n_patch_solves += level.solver->take_patch_solves();
     return result;
   }
 
   /// What to change if it is the iterations that keep the error up, since no mesh would then help.
   std::string remedy_for_iterations()
   {
-    constexpr double most_share = 0.4;
+
     const Trace &trace = round.answer->trace;
-    if (context.settings.linear_solver.residual_reduction)
+    if (task.settings.linear_solver.residual_reduction)
     {
       const Vector right_hand_side =
           round.level.discretisation->right_hand_side(round.answer->solution->subdomains());
       Vector undone =
-          round.level.solver->solve(context, right_hand_side, trace.values, Effort::reference)
+          round.level.solver->solve(task, run, right_hand_side, trace.values, Effort::reference)
               .values;
       add(-1, trace.values, undone);
-      if (context.team.max(largest_magnitude(undone)) > most_share * tolerance)
+      if (task.team().max(largest_magnitude(undone)) > most_share_of_iteration * tolerance)
         return "lower Residual reduction, or set it to auto";
     }
     // Coarse cells can make a trap worse than it is, so finer ones get one try.
-    if (round.of_blindness > most_share * tolerance && ++n_blind_rounds > 1)
-      return remedy_for_trap() + (context.settings.method.solver == Settings::Solver::global
+    if (round.of_blindness > most_share_of_iteration * tolerance && ++n_blind_rounds > 1)
+      return remedy_for_trap() + (task.settings.method.solver == Settings::Solver::global
                                       ? ""
                                       : ", or try Solver = global");
-    if (round.of_iterations - round.of_blindness > most_share * std::max(tolerance, round.error))
+    if (round.of_iterations - round.of_blindness >
+        most_share_of_iteration * std::max(tolerance, round.error))
       return trace.remedy.empty() ? round.reference->trace.remedy : trace.remedy;
     return "";
   }
@@ -213,7 +221,8 @@ private:
     return kept;
   }
 
-  const Context &context;
+  const Task &task;
+  Run &run;
   const TraceSolver::Maker &make_solver;
   double tolerance;
   SavedTrace saved;
@@ -222,12 +231,11 @@ private:
   std::optional<Solution> earlier;
   double earlier_error = HUGE_VAL;
   int n_blind_rounds = 0;
-  std::uint64_t n_patch_solves = 0;
 };
 } // namespace
 
-Outcome solve_to_tolerance(const Context &context, const TraceSolver::Maker &make_solver)
+Outcome solve_to_tolerance(const Task &task, Run &run, const TraceSolver::Maker &make_solver)
 {
-  return ToleranceSolve(context, make_solver).run();
+  return ToleranceSolve(task, run, make_solver).outcome();
 }
 } // namespace PDDSparse::internal

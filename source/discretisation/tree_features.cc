@@ -1,17 +1,23 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/limits.h>
 #include <pddsparse/discretisation/features.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+/// A cell feels a feature within this share of its diameter. It was chosen by trial.
+constexpr double reach_per_diameter = 0.3;
+/// In the domain's tolerances: the narrowest cell that is split.
+constexpr double narrowest_split = 300;
+
 /// A polynomial can meet g on a small hole and miss the logarithm round it, at any degree.
 bool is_coarse_for_feature(const Problem &problem, const Box &box)
 {
   const Domain &domain = problem.domain();
   const auto is_near = [&](const Point &point, const double size)
-  { return box.diameter() > size && distance(box, point) < 0.3 * box.diameter(); };
+  { return box.diameter() > size && distance(box, point) < reach_per_diameter * box.diameter(); };
   const std::vector<BoundaryJump> &jumps = problem.load().boundary_jumps();
   return std::any_of(domain.loops().begin(), domain.loops().end(),
                      [&](const Box &loop) { return is_near(loop.centre(), loop.diameter()); }) ||
@@ -24,7 +30,7 @@ bool is_coarse_for_feature(const Problem &problem, const Box &box)
 void inspect(const BlindSpots &blind_spots, const TreeCell &cell, const bool is_suspect,
              CellTree &tree, Words &marked)
 {
-  const Problem &problem = blind_spots.context.problem;
+  const Problem &problem = blind_spots.survey.problem();
   const Box box = tree.box(cell);
   if (!can_split(problem.domain(), tree, cell) || !problem.domain().overlaps(box))
     return;
@@ -47,7 +53,8 @@ void inspect(const BlindSpots &blind_spots, const TreeCell &cell, const bool is_
 bool can_split(const Domain &domain, const CellTree &tree, const TreeCell &cell)
 {
   const Box box = tree.box(cell);
-  return cell.level < 29 && std::min(box.width(0), box.width(1)) > 300 * domain.tolerance();
+  return cell.level + 1 < static_cast<int>(limits::cell_levels) &&
+         std::min(box.width(0), box.width(1)) > narrowest_split * domain.tolerance();
 }
 
 bool split_on_all_ranks(const Team &team, const Words &own_cells, CellTree &tree)
@@ -60,8 +67,8 @@ bool split_on_all_ranks(const Team &team, const Words &own_cells, CellTree &tree
 
 void reveal_features(const BlindSpots &blind_spots, CellTree &tree)
 {
-  const Team &team = blind_spots.context.team;
-  blind_spots.context.problem.fetch_band(team, 1, tree.grid().n_squares[1]);
+  const Team &team = blind_spots.survey.team();
+  blind_spots.survey.problem().fetch_band(team, 1, tree.grid().n_squares[1]);
   Words marked;
   team.collectively(
       [&]

@@ -1,20 +1,43 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/words.h>
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/features.h>
 #include <pddsparse/discretisation/mesh_plan.h>
-#include <pddsparse/subdomain/cut_subdomain.h>
+#include <pddsparse/subdomain/tree_subdomain.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+// Unless a line says otherwise, these were chosen by trial on the shapes in the tests.
+constexpr int most_first_cut_degree = 9;
+constexpr int most_cut_degree = 12;
+/// With this many split cells in a square, smaller squares are cheaper.
+constexpr double crowded_splits = 150;
+/// Refinement stops at this many unknowns of the elements, which take a few gigabytes.
+constexpr double most_cut_dofs = 1.5e6;
+/// An error is spread out if this share of the cells have the next share of the largest indicator.
+constexpr double spread_share_of_cells = 0.1;
+constexpr double spread_share_of_worst = 0.2;
+/// In radians: a boundary that turns by less has no corner.
+constexpr double least_corner_turn = 0.1;
+/// Where u goes as a lower power of r than this, two more degrees may not halve the error.
+constexpr double strong_exponent = 0.85;
+/// The cells that touch a point are sought this share of their diameter from it.
+constexpr double touching_reach = 0.2;
+/// In the domain's tolerances: how far inside a corner its cell is sought.
+constexpr double corner_depth = 10;
+/// One round closes in on a corner by no more levels than this.
+constexpr int most_levels_at_once = 8;
+
 class TreePlan : public MeshPlan
 {
 public:
-  TreePlan(const Context &context, const double target, const GridRule rule)
-    : MeshPlan(context, target, rule), domain(context.problem.domain()),
+  TreePlan(const Survey &survey, const Settings::Decomposition &given, const double target,
+           const GridRule rule)
+    : MeshPlan(survey, given, target, rule), domain(survey.problem().domain()),
       current(first(first_grid()))
   {
   }
@@ -25,7 +48,7 @@ public:
   {
     CellTree higher = current.with_degree(current.degree() + 2);
     if (!may_split())
-      reveal_features({context, target, higher.degree()}, higher);
+      reveal_features({survey, target, higher.degree()}, higher);
     deepen_at_flux_corners(higher);
     return std::make_shared<CellTree>(higher);
   }
@@ -35,26 +58,26 @@ public:
   {
     if (!may_split())
     {
-      const bool may_raise = !given.subdomain_degree && current.degree() < 12;
+      const bool may_raise = !given.subdomain_degree && current.degree() < most_cut_degree;
       current = may_raise ? current.with_degree(current.degree() + 2) : current;
       return may_raise;
     }
     std::vector<std::vector<std::pair<TreeCell, double>>> indicators(
         reference.partition().n_owned());
     Vector largest(indicators.size(), 0.);
-    context.team.for_each(indicators.size(),
-                          [&](const std::size_t i)
-                          {
-                            indicators[i] =
-                                static_cast<const CutSubdomain &>(reference.subdomains()[i])
-                                    .roughness(reference.coefficients(i), current.degree());
-                            for (auto &[cell, indicator] : indicators[i])
-                            {
-                              indicator *= weight_near_jumps(context.problem, current.box(cell));
-                              largest[i] = std::max(largest[i], indicator);
-                            }
-                          });
-    const double worst = context.team.max(largest_magnitude(largest));
+    survey.team().for_each(indicators.size(),
+                           [&](const std::size_t i)
+                           {
+                             indicators[i] =
+                                 dynamic_cast<const TreeSubdomain &>(reference.subdomains()[i])
+                                     .roughness(reference.coefficients(i), current.degree());
+                             for (auto &[cell, indicator] : indicators[i])
+                             {
+                               indicator *= weight_near_jumps(survey.problem(), current.box(cell));
+                               largest[i] = std::max(largest[i], indicator);
+                             }
+                           });
+    const double worst = survey.team().max(largest_magnitude(largest));
 
     const bool is_spread = rule == GridRule::for_speed && is_spread_out(indicators, worst);
 
@@ -75,8 +98,8 @@ public:
       for (const TreeCell &cell : cells_to_blame(place))
         pack(marked, cell);
     CellTree finer = current;
-    const bool has_marked = split_on_all_ranks(context.team, marked, finer);
-    if (context.team.any(is_worst_stuck) || !has_marked || is_too_large(finer))
+    const bool has_marked = split_on_all_ranks(survey.team(), marked, finer);
+    if (survey.team().any(is_worst_stuck) || !has_marked || is_too_large(finer))
       return false;
     current = finer;
     return true;
@@ -85,11 +108,12 @@ public:
   bool is_crowded() const override
   {
     return may_split() &&
-           static_cast<double>(current.all_split().size()) > 150 * current.grid().size();
+           static_cast<double>(current.all_split().size()) > crowded_splits * current.grid().size();
   }
 
   std::shared_ptr<const Mesh> mesh_of(const Settings::Decomposition &keys) const override
   {
+    PDDSPARSE_ASSERT(keys.subdomain_degree && keys.subdomain_cells);
     const auto tree = std::make_shared<CellTree>(grid_of(keys, current.grid().box),
                                                  static_cast<int>(*keys.subdomain_degree),
                                                  static_cast<int>(*keys.subdomain_cells));
@@ -125,26 +149,26 @@ private:
         const std::vector<Domain::Corner> &corners = domain.corners();
         const Box near = current.box(cell).grown(domain.tolerance());
         const bool counts_as_spread =
-            indicator > 0.2 * worst &&
+            indicator > spread_share_of_worst * worst &&
             std::none_of(corners.begin(), corners.end(),
                          [&](const Domain::Corner &corner) {
                            return is_sharp(corner) && distance(near, corner.after->start()) == 0;
                          });
         counts = {counts[0] + (counts_as_spread ? 1 : 0), counts[1] + 1};
       }
-    counts = context.team.sum(counts);
-    return counts[0] > 0.1 * counts[1];
+    counts = survey.team().sum(counts);
+    return counts[0] > spread_share_of_cells * counts[1];
   }
 
   static bool is_sharp(const Domain::Corner &corner)
   {
-    return std::abs(corner.angle - M_PI) > 0.1 || corner.exponent() < 0.85;
+    return std::abs(corner.angle - M_PI) > least_corner_turn || corner.exponent() < strong_exponent;
   }
 
   static bool is_too_large(const CellTree &tree)
   {
     return 3. * static_cast<double>(tree.all_split().size()) * CutElement::size_at(tree.degree()) >
-           1.5e6;
+           most_cut_dofs;
   }
 
   static void split_as_in(const Settings::Decomposition &keys, CellTree &tree)
@@ -155,10 +179,11 @@ private:
 
   CellTree first(const Grid &grid) const
   {
-    CellTree tree(grid, first_degree(9), static_cast<int>(given.subdomain_cells.value_or(1)));
+    CellTree tree(grid, first_degree(most_first_cut_degree),
+                  static_cast<int>(given.subdomain_cells.value_or(1)));
     split_as_in(given, tree);
     if (may_split())
-      reveal_features({context, target, tree.degree()}, tree);
+      reveal_features({survey, target, tree.degree()}, tree);
     return tree;
   }
 
@@ -166,7 +191,7 @@ private:
   std::vector<TreeCell> cells_round(const Point &tip, const int level) const
   {
     std::vector<TreeCell> cells;
-    const double reach = 0.2 * current.box({level, {0, 0}}).diameter();
+    const double reach = touching_reach * current.box({level, {0, 0}}).diameter();
     for (const Point &direction : {Point{1, 1}, Point{-1, 1}, Point{1, -1}, Point{-1, -1}})
       if (const TreeCell near = current.cell_at(moved(tip, reach, direction), level);
           can_split(domain, current, near) && domain.overlaps(current.box(near)))
@@ -200,12 +225,12 @@ private:
   {
     for (const Domain::Corner &corner : domain.corners())
     {
-      if (!(corner.before->is_flux || corner.after->is_flux) || corner.exponent() > 0.85)
+      if (!(corner.before->is_flux || corner.after->is_flux) || corner.exponent() > strong_exponent)
         continue;
       int level = 0;
       for (const Point tip = corner.after->start(); current.is_split(
                current.cell_at(domain.pulled_inside(moved(
-                                   tip, -10 * domain.tolerance(),
+                                   tip, -corner_depth * domain.tolerance(),
                                    moved(corner.after->normal(0), 1, corner.before->normal(1)))),
                                level));)
         ++level;
@@ -229,8 +254,9 @@ private:
         corners.push_back(&corner);
     if (corners.size() != 1 || (corners[0]->exponent() >= 1 && cell.level < 2))
       return cells;
-    const int n_levels = std::min(
-        8, static_cast<int>(std::log2(reduction) * std::max(0.5, 1 / corners[0]->exponent())));
+    const int n_levels =
+        std::min(most_levels_at_once, static_cast<int>(std::log2(reduction) *
+                                                       std::max(0.5, 1 / corners[0]->exponent())));
     for (int level = cell.level + 1; level < cell.level + n_levels; ++level)
       for (const TreeCell &near : cells_round(corners[0]->after->start(), level))
         cells.push_back(near);
@@ -242,9 +268,9 @@ private:
 };
 } // namespace
 
-std::unique_ptr<MeshPlan> make_tree_plan(const Context &context, const double target,
-                                         const GridRule rule)
+std::unique_ptr<MeshPlan> make_tree_plan(const Survey &survey, const Settings::Decomposition &given,
+                                         const double target, const GridRule rule)
 {
-  return std::make_unique<TreePlan>(context, target, rule);
+  return std::make_unique<TreePlan>(survey, given, target, rule);
 }
 } // namespace PDDSparse::internal

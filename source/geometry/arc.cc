@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/geometry/arc.h>
 
@@ -9,6 +10,15 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// A coordinate whose speed changes by less than this share of the chord turns only by rounding.
+constexpr double least_turn = 1e-10;
+/// In the parameter. A shorter part would have no direction but rounding's.
+constexpr double shortest_part = 1e-6;
+// The searches for a parameter end at these steps: a few roundings of the quantity that each tests.
+constexpr double least_bracket = 1e-15;
+constexpr double least_newton_step = 1e-14;
+constexpr double least_secant_step = 1e-13;
+
 struct Fit
 {
   Vector nodes;
@@ -17,6 +27,7 @@ struct Fit
 
 const Fit &fit_of(const int degree)
 {
+  PDDSPARSE_ASSERT(degree >= 1 && degree <= most_arc_degree);
   static const std::vector<Fit> fits = []
   {
     std::vector<Fit> all;
@@ -25,7 +36,7 @@ const Fit &fit_of(const int degree)
           {finite_element_nodes(d), Factorisation(centred_powers(finite_element_nodes(d), d))});
     return all;
   }();
-  return fits.at(degree - 1);
+  return fits[degree - 1];
 }
 } // namespace
 
@@ -34,9 +45,10 @@ const std::vector<double> &arc_nodes(const int degree)
   return fit_of(degree).nodes;
 }
 
-Arc::Arc(const std::vector<Point> &points, const int id)
-  : ends{points.front(), points.back()}, powers(points.size()), boundary_id(id)
+Arc::Arc(const std::vector<Point> &points, const int id) : powers(points.size()), boundary_id(id)
 {
+  PDDSPARSE_ASSERT(points.size() >= 2 && points.size() <= most_arc_degree + 1);
+  ends = {points.front(), points.back()};
   // Relative to the start, so that a coordinate that does not change stays exact.
   for (int axis = 0; axis < 2; ++axis)
   {
@@ -88,7 +100,7 @@ std::vector<Arc> Arc::monotone_parts() const
       double high = (i + 1.) / n_samples;
       const bool rises = velocity(low)[axis] > 0;
       if (rises == (velocity(high)[axis] > 0) ||
-          std::abs(velocity(low)[axis] - velocity(high)[axis]) < 1e-10 * chord())
+          std::abs(velocity(low)[axis] - velocity(high)[axis]) < least_turn * chord())
         continue;
       for (int step = 0; step < 50; ++step)
         ((velocity((low + high) / 2)[axis] > 0) == rises ? low : high) = (low + high) / 2;
@@ -100,9 +112,10 @@ std::vector<Arc> Arc::monotone_parts() const
 
 std::vector<Arc> Arc::cut_at(const std::vector<double> &parameters) const
 {
+  PDDSPARSE_ASSERT(std::is_sorted(parameters.begin(), parameters.end()));
   Vector turns = {0};
   for (const double t : parameters)
-    if (t > turns.back() + 1e-6 && t < 1 - 1e-6)
+    if (t > turns.back() + shortest_part && t < 1 - shortest_part)
       turns.push_back(t);
   turns.push_back(1);
   if (turns.size() == 2)
@@ -121,6 +134,7 @@ std::vector<Arc> Arc::cut_at(const std::vector<double> &parameters) const
 
 double Arc::parameter_at(const int axis, const double coordinate) const
 {
+  PDDSPARSE_DEBUG_ASSERT(is_index(axis, 2));
   const double span = end()[axis] - start()[axis];
   double t = span == 0 ? 0 : std::clamp((coordinate - start()[axis]) / span, 0., 1.);
   if (is_straight() || t == 0 || t == 1)
@@ -128,12 +142,12 @@ double Arc::parameter_at(const int axis, const double coordinate) const
   // Newton's method, kept in a bracket.
   double low = 0;
   double high = 1;
-  for (int step = 0; step < 60 && high - low > 1e-15; ++step)
+  for (int step = 0; step < 60 && high - low > least_bracket; ++step)
   {
     const double excess = at(t)[axis] - coordinate;
     (excess * span > 0 ? high : low) = t;
     const double next = t - excess / velocity(t)[axis];
-    if (std::abs(next - t) < 1e-14)
+    if (std::abs(next - t) < least_newton_step)
       return std::clamp(next, 0., 1.);
     t = next > low && next < high ? next : (low + high) / 2;
   }
@@ -157,7 +171,7 @@ double Arc::closest_parameter(const Point &point) const
   for (int step = 0; step < 30; ++step)
   {
     const double next = (low * at_high - high * at_low) / (at_high - at_low);
-    if (std::abs(next - std::exchange(t, next)) < 1e-13)
+    if (std::abs(next - std::exchange(t, next)) < least_secant_step)
       break;
     const double here = slope(t);
     // Anderson and Bjorck's rule, so that neither end of the bracket sticks.

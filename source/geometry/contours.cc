@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/dense.h>
 #include <pddsparse/geometry/contours.h>
+#include <pddsparse/geometry/domain.h>
 
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -14,6 +16,21 @@ namespace PDDSparse::internal
 namespace
 {
 using Index = std::array<int, 2>;
+
+/// The lattice reaches past the box, which the domain may touch, by these many of its cells. They
+/// are not round, and nor is the next, so that no lattice point lands on a typed coordinate.
+constexpr Interval lattice_margins = {1.318, 1.473};
+constexpr double zoom_per_spacing = 1.0137;
+/// A loop of fewer points is traced again, on a lattice of this many cells round it. Both were
+/// chosen by trial on the shapes in the tests.
+constexpr std::size_t fewest_points = 24;
+constexpr int n_zoomed_cells = 96;
+/// The smallest loop that is looked for, in spacings of the lattice.
+constexpr double smallest_loop = 1e-5;
+/// A zero is found to this share of its bracket: a few hundred roundings.
+constexpr double zero_accuracy = 1e-13;
+/// In spacings: how far the tip of a sharp corner may be from the points of its contour.
+constexpr double reach_of_tips = 6;
 
 class Lattice
 {
@@ -122,7 +139,8 @@ std::optional<Point> cross_zero(const LevelFunction &level, Point point, const d
   const double sign = level(point) < 0 ? -1 : 1;
   const Point start = point;
   double least = sign * level(point);
-  for (double step = spacing / 2; step > 1e-5 * spacing && distance(point, start) < 2 * spacing;)
+  for (double step = spacing / 2;
+       step > smallest_loop * spacing && distance(point, start) < 2 * spacing;)
   {
     const Point before = point;
     for (int k = 0; k < 9; ++k)
@@ -139,6 +157,7 @@ std::optional<Point> cross_zero(const LevelFunction &level, Point point, const d
 
 Box box_of(const Contour &contour)
 {
+  PDDSPARSE_ASSERT(!contour.points.empty());
   Box box = {contour.points[0], contour.points[0]};
   for (const Point &point : contour.points)
     box = box.including(point);
@@ -149,15 +168,16 @@ Box box_of(const Contour &contour)
 std::optional<Contour> zoom_in(const LevelFunction &level, const Point &centre,
                                const double spacing)
 {
-  for (int doubling = -17; doubling <= 4; ++doubling)
+  for (int doubling = std::ilogb(smallest_loop); doubling <= 4; ++doubling)
   {
-    const double reach = std::ldexp(1.0137 * spacing, doubling);
+    const double reach = std::ldexp(zoom_per_spacing * spacing, doubling);
     const bool is_inside = level(centre) < 0;
     if ((level(moved(centre, reach, {1, 0})) < 0) == is_inside &&
         (level(moved(centre, reach, {0, 1})) < 0) == is_inside)
       continue;
-    for (Contour &contour : Lattice(level, Box{centre, centre}.grown(reach), 96).contours())
-      if (distance(box_of(contour), centre) == 0 && contour.points.size() >= 24)
+    for (Contour &contour :
+         Lattice(level, Box{centre, centre}.grown(reach), n_zoomed_cells).contours())
+      if (distance(box_of(contour), centre) == 0 && contour.points.size() >= fewest_points)
         return std::move(contour);
   }
   return std::nullopt;
@@ -171,17 +191,20 @@ Point zero_between(const LevelFunction &level, const Point &inside, const Point 
   { return level(t == 1 ? outside : moved(inside, t, direction)); };
   std::uintmax_t most_evaluations = 100;
   const auto bracket = boost::math::tools::toms748_solve(
-      along, 0., 1., [](const double a, const double b) { return b - a < 1e-13; },
+      along, 0., 1., [](const double a, const double b) { return b - a < zero_accuracy; },
       most_evaluations);
   return moved(inside, (bracket.first + bracket.second) / 2, direction);
 }
 
 std::vector<Contour> find_contours(const LevelFunction &level, const Box &box)
 {
-  // A little wider than the box, which the domain may touch, and off its round numbers.
+  PDDSPARSE_ASSERT(box.width(0) > 0 && box.width(1) > 0);
+
   constexpr int n_cells = 640;
   const Point margin = {box.width(0) / n_cells, box.width(1) / n_cells};
-  const Lattice lattice(level, {moved(box.lower, -1.318, margin), moved(box.upper, 1.473, margin)},
+  const Lattice lattice(level,
+                        {moved(box.lower, -lattice_margins.from, margin),
+                         moved(box.upper, lattice_margins.to, margin)},
                         n_cells);
   if (const std::optional<Point> point = lattice.negative_point_on_edge())
     throw std::invalid_argument("the domain leaves its Box near " + point_text(*point));
@@ -189,7 +212,7 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box)
   std::vector<Contour> contours;
   std::vector<Point> seeds;
   for (Contour &contour : lattice.contours())
-    if (contour.points.size() >= 24)
+    if (contour.points.size() >= fewest_points)
       contours.push_back(std::move(contour));
     else
     {
@@ -220,10 +243,11 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box)
     else if (std::none_of(contours.begin(), contours.end(),
                           [&](const Contour &large)
                           {
-                            return std::any_of(
-                                large.points.begin(), large.points.end(),
-                                [&](const Point &point)
-                                { return distance(point, seed) < 6 * lattice.spacing(); });
+                            return std::any_of(large.points.begin(), large.points.end(),
+                                               [&](const Point &point) {
+                                                 return distance(point, seed) <
+                                                        reach_of_tips * lattice.spacing();
+                                               });
                           }))
       throw std::invalid_argument("a feature near " + point_text(seed) +
                                   " is too thin to trace; give the shape as a polygon or a mesh");

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/geometry/box_tree.h>
 #include <pddsparse/geometry/domain.h>
 
@@ -8,6 +9,16 @@
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// The tolerance, as a share of the box's width. It is not round, so that no typed offset lands on
+/// the rule's edge. Far from the origin it is some twenty roundings of a coordinate.
+constexpr double closeness_per_width = 1.37e-10;
+constexpr double closeness_per_coordinate = 4e-15;
+// In tolerances: how far from the boundary a point is safely inside, and how far one is pulled in.
+constexpr double least_clearance = 10;
+constexpr double pulled_depth = 100;
+} // namespace
 
 struct Domain::Index
 {
@@ -24,9 +35,11 @@ struct Domain::Index
 Domain::Domain(const std::vector<Arc> &arcs, const Box &box, const bool is_rectangle)
   : box(box), fills_box(is_rectangle), index(std::make_unique<Index>())
 {
-  // Not a round number, so that no typed offset lands on the rule's edge.
-  closeness = std::max(1.37e-10 * std::min(box.width(0), box.width(1)),
-                       4e-15 * std::max(distance(box.lower, {0, 0}), distance(box.upper, {0, 0})));
+  PDDSPARSE_ASSERT(!arcs.empty());
+
+  closeness = std::max(closeness_per_width * std::min(box.width(0), box.width(1)),
+                       closeness_per_coordinate *
+                           std::max(distance(box.lower, {0, 0}), distance(box.upper, {0, 0})));
   for (const Arc &arc : arcs)
     for (Arc &part : arc.monotone_parts())
       if (part.start() != part.end())
@@ -150,6 +163,7 @@ bool Domain::contains(const Point &point) const
 
 BoundaryPoint Domain::closest_boundary_point(const Point &point, const bool only_fixed) const
 {
+  PDDSPARSE_ASSERT(!only_fixed || n_flux_arcs < boundary.size());
   // The arc with the nearest box bounds the search.
   const Arc *closest = nullptr;
   double parameter = 0;
@@ -172,6 +186,37 @@ BoundaryPoint Domain::closest_boundary_point(const Point &point, const bool only
   return {closest->at(parameter), closest->normal(parameter), closest->id(), closest->is_flux};
 }
 
+bool Domain::is_well_inside(const Point &point) const
+{
+  const double least = least_clearance * closeness;
+  return contains(point) &&
+         (!is_near_boundary(Box{point, point}.grown(least)) || clearance(point) > least);
+}
+
+bool Domain::overlaps(const Box &cell) const
+{
+  return contains(cell.centre()) || !pieces_in(cell).empty();
+}
+
+bool Domain::fills(const Box &cell) const
+{
+  const auto is_on_edge = [&](const ArcPiece &piece) { return side_along(cell, piece) >= 0; };
+  const std::vector<ArcPiece> pieces = pieces_in(cell);
+  return std::all_of(pieces.begin(), pieces.end(), is_on_edge) && contains(cell.centre());
+}
+
+int Domain::side_along(const Box &cell, const ArcPiece &piece) const
+{
+  for (int side = 0; side < n_sides; ++side)
+  {
+    const int axis = 1 - axis_of_side(side);
+    const double line = (is_upper_side(side) ? cell.upper : cell.lower)[axis];
+    if (side_of(piece.arc->start(), axis, line) == 0 && side_of(piece.arc->end(), axis, line) == 0)
+      return side;
+  }
+  return -1;
+}
+
 double Domain::clearance(const Point &point) const
 {
   return (contains(point) ? 1 : -1) * distance(point, closest_boundary_point(point).point);
@@ -182,7 +227,7 @@ Point Domain::pulled_inside(const Point &point) const
   if (contains(point))
     return point;
   const BoundaryPoint closest = closest_boundary_point(point);
-  const Point inside = moved(closest.point, -100 * closeness, closest.normal);
+  const Point inside = moved(closest.point, -pulled_depth * closeness, closest.normal);
   return contains(inside) ? inside : closest.point;
 }
 
@@ -195,6 +240,10 @@ int Domain::side_of(const Point &point, const int axis, const double coordinate)
 std::vector<Interval> Domain::inside_intervals(const int axis, const double across,
                                                const Interval &range) const
 {
+  PDDSPARSE_ASSERT(is_index(axis, 2) && range.from <= range.to);
+  if (fills_box && across > box.lower[1 - axis] && across < box.upper[1 - axis] &&
+      range.from >= box.lower[axis] && range.to <= box.upper[axis])
+    return {range};
   std::vector<double> breaks = {range.from, range.to};
   std::vector<Interval> covered;
   const auto add_break = [&](const double along)

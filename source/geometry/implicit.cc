@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/geometry/contours.h>
 #include <pddsparse/geometry/shapes.h>
@@ -8,6 +9,18 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Arcs lie on the zero set to this share of the box, which is well within Domain::tolerance(). Far
+/// from the origin that is some fifty roundings of a coordinate.
+constexpr double accuracy_per_diameter = 3e-12;
+constexpr double accuracy_per_coordinate = 1e-14;
+/// In accuracies. A chord this short is taken as it is, so that halving ends at a corner.
+constexpr double shortest_chord = 100;
+/// No step of a guide turns from the chord by more than the angle of this cotangent, 34 degrees, so
+/// that the arc is a smooth graph over it.
+constexpr double least_cotangent = 1.5;
+/// The root finder multiplies two values.
+constexpr double largest_level = 1e150;
+
 /// Fits arcs to a contour. Each is a graph over its chord, and is halved until it lies on the zero
 /// set, so the halving also closes in on corners and on changes of the id.
 class Tracer
@@ -15,7 +28,8 @@ class Tracer
 public:
   Tracer(const ImplicitShape &shape, const LevelFunction &level, std::vector<Arc> &arcs)
     : shape(shape), level(level), arcs(arcs),
-      accuracy(std::max(3e-12 * shape.box.diameter(), 1e-14 * distance(shape.box.centre(), {0, 0})))
+      accuracy(std::max(accuracy_per_diameter * shape.box.diameter(),
+                        accuracy_per_coordinate * distance(shape.box.centre(), {0, 0})))
   {
   }
 
@@ -31,8 +45,9 @@ private:
   /// `guide` runs from one end to the other through points of the zero set.
   void fit(const std::vector<Point> &guide)
   {
+    PDDSPARSE_ASSERT(guide.size() >= 2);
     const double chord = distance(guide.front(), guide.back());
-    if (guide.size() == 2 && chord < 100 * accuracy)
+    if (guide.size() == 2 && chord < shortest_chord * accuracy)
       return add(Arc(guide, shape.id(guide.front())));
     if (const std::optional<Arc> arc = arc_along(guide))
       return add(*arc);
@@ -72,7 +87,7 @@ private:
     const Point chord = moved(guide.back(), -1, guide.front());
     for (std::size_t k = 0; k + 1 < guide.size(); ++k)
       if (const Point step = moved(guide[k + 1], -1, guide[k]);
-          chord == Point{0, 0} || dot(step, chord) < 1.5 * std::abs(cross(step, chord)))
+          chord == Point{0, 0} || dot(step, chord) < least_cotangent * std::abs(cross(step, chord)))
         return std::nullopt;
 
     const double reach = std::min(spacing, distance(guide.front(), guide.back())) / 2;
@@ -108,6 +123,7 @@ private:
   std::optional<Point> project(const std::vector<Point> &guide, const double t,
                                const double reach) const
   {
+    PDDSPARSE_ASSERT(guide.size() >= 2);
     const Arc chord({guide.front(), guide.back()}, 0);
     const auto after = std::partition_point(guide.begin() + 1, guide.end() - 1,
                                             [&](const Point &point)
@@ -139,13 +155,14 @@ private:
 
 std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape)
 {
+  PDDSPARSE_ASSERT(shape.level && shape.id);
   const Box &box = shape.box;
   const LevelFunction level = [&](const Point &point)
   {
     const double value = shape.level(point);
     if (std::isnan(value) && distance(box, point) == 0)
       throw std::invalid_argument("the value at " + point_text(point) + " is not a number");
-    return std::isnan(value) ? 1 : std::clamp(value, -1e150, 1e150);
+    return std::isnan(value) ? 1 : std::clamp(value, -largest_level, largest_level);
   };
   try
   {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/geometry/gmsh_file.h>
@@ -14,6 +15,10 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// A mesh is plane if z varies by less than this share of its width, as a file's rounding may
+/// cause.
+constexpr double most_height = 1e-9;
+
 Point point_of(const GmshFile &file, const long node)
 {
   const auto entry = file.nodes.find(node);
@@ -25,6 +30,7 @@ Point point_of(const GmshFile &file, const long node)
 
 void check_plane(const GmshFile &file)
 {
+  PDDSPARSE_ASSERT(!file.nodes.empty());
   const std::array<double, 3> &first = file.nodes.begin()->second;
   double width = 0;
   double height = 0;
@@ -33,7 +39,7 @@ void check_plane(const GmshFile &file)
     width = std::max(width, std::hypot(node[0] - first[0], node[1] - first[1]));
     height = std::max(height, std::abs(node[2] - first[2]));
   }
-  if (height > 1e-9 * width)
+  if (height > most_height * width)
     throw std::invalid_argument("the mesh is not plane: its nodes differ in z");
 }
 

@@ -17,6 +17,10 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Vertices closer than this share of the polygon's size differ only by the rounding of typed
+/// digits.
+constexpr double least_side = 1e-12;
+
 namespace geometry = boost::geometry;
 using Polygon = geometry::model::polygon<geometry::model::d2::point_xy<double>, false>;
 
@@ -56,7 +60,7 @@ std::unique_ptr<Domain> make_polygon(const std::vector<std::vector<Settings::Coo
     std::vector<Point> vertices;
     std::vector<int> ids;
     const auto is_new = [&](const Point &point, const Point &other)
-    { return distance(point, other) > 1e-12 * extent.diameter(); };
+    { return distance(point, other) > least_side * extent.diameter(); };
     for (std::size_t k = 0; k < ring.size(); ++k)
     {
       const Settings::Coordinates &next = ring[(k + 1) % ring.size()];

@@ -1,14 +1,30 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/geometry/regions.h>
 
+#include <cfloat>
 #include <numeric>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+// A slab between two curves is smooth if two Gauss rules agree on its area to this share, or to
+// this share of a strip of Domain::tolerance(). A slab thinner than the latter is left out.
+constexpr double area_accuracy = 1e-9;
+constexpr double negligible_thickness = 0.01;
+constexpr int most_slab_halvings = 20;
+/// In tolerances: slabs that share less of a side are not connected through it.
+constexpr double least_contact = 10;
+/// An arc can guide a slab if it spans this share of it. Rounding may keep it from all.
+constexpr double least_guided_share = 0.999;
+/// Gauss's error on a share s of a polynomial's wavelength goes as s^(2n). So below this share, n =
+/// digits / (2 log10(1/s)) points give that many digits.
+constexpr double short_share = 0.3;
+constexpr double quadrature_digits = 11;
+
 bool is_curved(const Slab::Bound &bound)
 {
   return bound.arc != nullptr && !bound.arc->is_straight();
@@ -31,7 +47,7 @@ double area(const Slab &slab, const int n_points)
 void add_smooth_parts(const Slab &slab, const double tolerance, const int depth,
                       std::vector<Slab> &parts)
 {
-  if (depth == 20 || !is_curved(slab.lower) || !is_curved(slab.upper) ||
+  if (depth == most_slab_halvings || !is_curved(slab.lower) || !is_curved(slab.upper) ||
       std::abs(area(slab, 6) - area(slab, 9)) <= tolerance)
     return parts.push_back(slab);
   const double middle = slab.abscissa(0.5).first;
@@ -98,7 +114,8 @@ std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
       const Interval right = slab.heights(slab.range.from);
       for (std::size_t other = first_of_previous; other < first; ++other)
         if (const Interval left = slabs[other].heights(slabs[other].range.to);
-            std::min(left.to, right.to) - std::max(left.from, right.from) > 10 * domain.tolerance())
+            std::min(left.to, right.to) - std::max(left.from, right.from) >
+            least_contact * domain.tolerance())
           std::replace(labels.begin(), labels.end(), std::size_t{labels.back()},
                        std::size_t{labels[other]});
       slabs.push_back(slab);
@@ -123,7 +140,7 @@ std::pair<double, double> Slab::abscissa(const double fraction) const
           std::abs(bound.arc->at((span.from + span.to) / 2)[0] - (range.from + range.to) / 2);
       if (uneven > most_uneven &&
           std::abs(bound.arc->at(span.to)[0] - bound.arc->at(span.from)[0]) >
-              0.999 * (range.to - range.from))
+              least_guided_share * (range.to - range.from))
         std::tie(guide, parameters, most_uneven) = std::tuple(bound.arc, span, uneven);
     }
   if (guide == nullptr)
@@ -141,6 +158,7 @@ Point Slab::clamped(const Point &point) const
 
 Point Region::clamped(const Point &point) const
 {
+  PDDSPARSE_ASSERT(!slabs.empty());
   // Slabs are sorted by where they start, so the search goes outwards from the point.
   const auto after = std::partition_point(
       slabs.begin(), slabs.end(), [&](const Slab &slab) { return slab.range.to < point[0]; });
@@ -157,14 +175,16 @@ int Region::n_points(const int degree, const double size, const bool is_curved) 
 {
   const int full = degree + (is_curved ? 6 : 2);
   const double share = size * degree / (2 * box.diameter());
-  return share < 0.3
+  return share < short_share
              ? std::min(full, (is_curved ? 6 : 1) +
-                                  static_cast<int>(std::ceil(-5.5 / std::log10(share + 1e-300))))
+                                  static_cast<int>(std::ceil(-quadrature_digits / 2 /
+                                                             std::log10(share + DBL_MIN))))
              : full;
 }
 
 std::vector<WeightedPoint> Region::quadrature(const int degree) const
 {
+  PDDSPARSE_ASSERT(degree >= 0);
   const Quadrature &upright = gauss_rule(degree + 2);
   std::vector<WeightedPoint> points;
   for (const Slab &slab : slabs)
@@ -198,7 +218,8 @@ std::vector<Region> regions_in(const Domain &domain, const Box &cell)
   std::vector<std::size_t> region_labels;
   for (std::size_t i = 0; i < slabs.size(); ++i)
   {
-    if (area(slabs[i], 3) <= 0.01 * domain.tolerance() * (slabs[i].range.to - slabs[i].range.from))
+    if (area(slabs[i], 3) <=
+        negligible_thickness * domain.tolerance() * (slabs[i].range.to - slabs[i].range.from))
       continue;
     const auto index = static_cast<std::size_t>(
         std::find(region_labels.begin(), region_labels.end(), labels[i]) - region_labels.begin());
@@ -208,9 +229,10 @@ std::vector<Region> regions_in(const Domain &domain, const Box &cell)
       regions.push_back({{}, {}, {{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}}});
     }
     Region &region = regions[index];
-    add_smooth_parts(
-        slabs[i], std::max(1e-9 * area(slabs[i], 3), 0.01 * domain.tolerance() * cell.diameter()),
-        0, region.slabs);
+    add_smooth_parts(slabs[i],
+                     std::max(area_accuracy * area(slabs[i], 3),
+                              negligible_thickness * domain.tolerance() * cell.diameter()),
+                     0, region.slabs);
     for (const double x : {slabs[i].range.from, slabs[i].range.to})
       region.box = region.box.including({x, slabs[i].heights(x).from})
                        .including({x, slabs[i].heights(x).to});
@@ -229,6 +251,7 @@ std::vector<Region> regions_in(const Domain &domain, const Box &cell)
 
 std::size_t nearest_region(const std::vector<Region> &regions, const Point &point)
 {
+  PDDSPARSE_ASSERT(!regions.empty());
   std::size_t nearest = 0;
   double least = HUGE_VAL;
   for (std::size_t i = 0; i < regions.size() && regions.size() > 1; ++i)

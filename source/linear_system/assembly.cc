@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/words.h>
 #include <pddsparse/linear_system/assembly.h>
 
@@ -75,6 +76,7 @@ SparseMatrix::Pointer matrix_of_rows(const Stack &stack, const Team &team,
                                      const std::vector<std::int64_t> &column_numbers,
                                      const int n_owned_columns)
 {
+  PDDSPARSE_ASSERT(n_owned_columns >= 0);
   const auto first = static_cast<std::int64_t>(team.sum_before(n_owned_columns));
   CompressedRows compressed;
   team.collectively([&] { compressed = compress(rows, column_numbers, first, n_owned_columns); });
@@ -108,6 +110,7 @@ CompressedRows whole_matrix(const std::vector<SparseRow> &rows)
 SparseMatrix::Pointer sum_of_rows(const Stack &stack, const Team &team, std::vector<SparseRow> rows,
                                   std::vector<std::int64_t> numbers, const int n_owned)
 {
+  PDDSPARSE_ASSERT(rows.size() == numbers.size() && n_owned <= static_cast<int>(rows.size()));
   const Words firsts = team.concatenated({team.sum_before(n_owned)});
   std::map<int, Words> for_owners;
   for (std::size_t i = n_owned; i < rows.size(); ++i)

@@ -71,6 +71,7 @@ BelosVectors::Base *BelosVectors::CloneCopy(const std::vector<int> &indices) con
 void BelosVectors::MvTimesMatAddMv(const double alpha, const Base &a, const Dense &b,
                                    const double beta)
 {
+  PDDSPARSE_ASSERT(b.numRows() >= a.GetNumberVecs() && b.numCols() >= GetNumberVecs());
   if (beta == 0)
     MvInit(0);
   else if (beta != 1)
@@ -94,6 +95,7 @@ void BelosVectors::MvAddMv(const double alpha, const Base &a, const double beta,
 
 void BelosVectors::MvScale(const Vector &alpha)
 {
+  PDDSPARSE_ASSERT(alpha.size() >= columns.size());
   for (int j = 0; j < GetNumberVecs(); ++j)
     for (double &entry : column(*this, j))
       entry *= alpha[j];
@@ -114,6 +116,7 @@ void BelosVectors::MvTransMv(const double alpha, const Base &a, Dense &b) const
 
 void BelosVectors::MvDot(const Base &a, Vector &b) const
 {
+  PDDSPARSE_ASSERT(b.size() >= columns.size());
   Vector sums(columns.size());
   for (int j = 0; j < GetNumberVecs(); ++j)
     sums[j] = dot(column(a, j), column(*this, j));

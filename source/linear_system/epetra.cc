@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/base/limits.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/linear_system/stack.h>
 
@@ -24,6 +26,7 @@ void check(const int status, const std::string &action)
 
 void copy(const Matrix &from, Epetra_MultiVector &to)
 {
+  PDDSPARSE_ASSERT(from.n_rows() == to.MyLength() && from.n_columns() == to.NumVectors());
   for (int j = 0; j < from.n_columns() && from.n_rows() > 0; ++j)
     std::copy_n(from.column_data(j), from.n_rows(), to[j]);
 }
@@ -81,9 +84,9 @@ public:
     parameters.set("aggregation: type", "Uncoupled");
     parameters.set("smoother: type", "symmetric Gauss-Seidel");
     parameters.set("smoother: sweeps", 2);
-    parameters.set("smoother: damping factor", is_symmetric ? 1. : 0.8);
+    parameters.set("smoother: damping factor", is_symmetric ? 1. : unsymmetric_damping);
     parameters.set("smoother: pre or post", "both");
-    parameters.set("coarse: max size", 2000);
+    parameters.set("coarse: max size", usual_most_direct);
     parameters.set("max levels", n_rows() <= most_direct ? 1 : 10);
 
     // ML keeps a reference to the matrix, and reads it when it is destroyed.
@@ -149,6 +152,8 @@ private:
 class EpetraStack : public Stack
 {
 public:
+  double most_rows() const override { return limits::short_indices; }
+
   SparseMatrix::Pointer matrix(const Team &team, CompressedRows rows) const override
   {
     const Epetra_MpiComm communicator(team.communicator());

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/linear_system/assembly.h>
@@ -7,17 +8,31 @@
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// On a grid of more squares than this, rounding can keep the residual from falling as far as is
+/// asked. It then stops at some ten roundings times the square of the grid's width.
+constexpr double large_grid = 1000;
+constexpr double least_reduction_per_square = 2e-15;
+/// The norm of G is about 2, so a residual of this share of the solution is a few dozen roundings.
+constexpr double residual_of_rounding = 1e-14;
+/// A condition number is wanted to two digits.
+constexpr KrylovControl for_condition = {1e-2, 100};
+constexpr int n_power_iterations = 8;
+} // namespace
+
 KnotSystem::KnotSystem(const Skeleton &skeleton, const std::vector<SparseRow> &rows,
                        const Settings &settings)
   : team(&skeleton.partition().team()), stack(&stack_of(settings)), n_owned(skeleton.n_owned()),
     least_reduction(
-        skeleton.grid().size() > 1000
-            ? 2e-15 *
+        skeleton.grid().size() > large_grid
+            ? least_reduction_per_square *
                   std::pow(std::min(skeleton.grid().n_squares[0], skeleton.grid().n_squares[1]), 2)
             : 0),
     matrix(matrix_of_rows(*stack, *team, rows,
                           skeleton.halo().global_numbers([](int) { return true; }), n_owned))
 {
+  PDDSPARSE_ASSERT(has_size(rows, n_owned));
   if (settings.linear_solver.preconditioner == Settings::Preconditioner::none)
     return;
   int n_crossings = 0;
@@ -50,6 +65,7 @@ LinearMap KnotSystem::coarse_correction(const bool transposed) const
 KrylovResult KnotSystem::iterate(const Matrix &right_hand_sides, const KrylovControl &control,
                                  const bool transposed) const
 {
+  PDDSPARSE_ASSERT(right_hand_sides.n_rows() == n_owned);
   LinearMap &preconditioner = preconditioners[transposed ? 1 : 0];
   if (prolongation && !preconditioner)
     preconditioner = coarse_correction(transposed);
@@ -79,9 +95,10 @@ bool KnotSystem::is_at_rounding(const Matrix &right_hand_sides, const Matrix &so
   residuals.add(-1, right_hand_sides);
   const Vector norms = column_norms(*team, residuals);
   const Vector sizes = column_norms(*team, solution);
-  // The norm of G is about 2.
+
   return std::equal(norms.begin(), norms.end(), sizes.begin(),
-                    [](const double norm, const double size) { return norm <= 1e-14 * size; });
+                    [](const double norm, const double size)
+                    { return norm <= residual_of_rounding * size; });
 }
 
 double KnotSystem::condition_estimate() const
@@ -93,13 +110,13 @@ double KnotSystem::condition_estimate() const
   // The smallest singular vector is smooth and positive, so one inverse iteration finds it.
   Matrix smooth(Vector(n_owned, 1.));
   for (const bool transposed : {true, false})
-    smooth = iterate(smooth, {1e-2, 100}, transposed).solution;
+    smooth = iterate(smooth, for_condition, transposed).solution;
 
   Matrix large(n_owned, 1);
   const std::uint64_t first = team->sum_before(n_owned);
   for (int i = 0; i < n_owned; ++i)
     large(i, 0) = std::cos(std::sqrt(static_cast<double>(first + i)));
-  for (int i = 0; i < 8; ++i)
+  for (int i = 0; i < n_power_iterations; ++i)
     large = matrix->apply(matrix->apply(large), true);
   condition = norm(matrix->apply(large)) / norm(large) * norm(smooth) / norm(matrix->apply(smooth));
   return *condition;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/linear_system/belos_vectors.h>
 
 #include <BelosPseudoBlockCGSolMgr.hpp>
@@ -14,6 +15,9 @@ namespace
 {
 using Vectors = Belos::MultiVec<double>;
 using Operator = Belos::Operator<double>;
+
+/// With several columns GMRES restarts this soon, to keep its bases small.
+constexpr int longest_block_cycle = 30;
 
 KrylovResult run_belos(const LinearMap &matrix, const LinearMap &preconditioner,
                        const BelosVectors &right_hand_sides, BelosVectors &solution,
@@ -51,8 +55,9 @@ KrylovResult run_belos(const LinearMap &matrix, const LinearMap &preconditioner,
       return result;
     }
     const int n_columns = solution.GetNumberVecs();
-    parameters->set("Num Blocks",
-                    n_columns > 1 ? 30 : std::min(control.most_iterations, longest_gmres_cycle));
+    parameters->set("Num Blocks", n_columns > 1
+                                      ? longest_block_cycle
+                                      : std::min(control.most_iterations, longest_gmres_cycle));
     parameters->set("Maximum Restarts", control.most_iterations);
     parameters->set("Block Size", n_columns);
     parameters->set("Implicit Residual Scaling", "Norm of RHS");
@@ -92,6 +97,7 @@ KrylovResult krylov_solve(const Team &team, const LinearMap &matrix,
                           const LinearMap &preconditioner, const Matrix &right_hand_sides,
                           const KrylovControl &control)
 {
+  PDDSPARSE_ASSERT(matrix && control.reduction > 0 && control.most_iterations > 0);
   // Belos fails on a zero column, and takes small numbers for a breakdown, so it gets unit ones.
   constexpr std::size_t block_size = 4;
   const int n_rows = right_hand_sides.n_rows();

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/base/limits.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/linear_system/stack.h>
 
@@ -15,7 +17,7 @@ namespace PDDSparse::internal
 {
 namespace
 {
-using Number = long long;
+using Number = Tpetra::Map<>::global_ordinal_type;
 using Map = Tpetra::Map<int, Number>;
 using Node = Map::node_type;
 using Vectors = Tpetra::MultiVector<double, int, Number, Node>;
@@ -37,6 +39,8 @@ MapPointer contiguous_map(const Team &team, const int n_owned)
 
 void copy(const Matrix &from, Vectors &to)
 {
+  PDDSPARSE_ASSERT(static_cast<std::size_t>(from.n_rows()) == to.getLocalLength() &&
+                   static_cast<std::size_t>(from.n_columns()) == to.getNumVectors());
   for (int j = 0; j < from.n_columns() && from.n_rows() > 0; ++j)
     std::copy_n(from.column_data(j), from.n_rows(), to.getDataNonConst(j).get());
 }
@@ -72,7 +76,7 @@ Teuchos::ParameterList muelu_parameters(const bool is_symmetric, const bool is_d
     parameters.sublist(role + ": params")
         .set("relaxation: type", "Symmetric Gauss-Seidel")
         .set("relaxation: sweeps", n_sweeps)
-        .set("relaxation: damping factor", is_symmetric ? 1. : 0.8);
+        .set("relaxation: damping factor", is_symmetric ? 1. : unsymmetric_damping);
   }
   return parameters;
 }
@@ -180,6 +184,11 @@ Teuchos::RCP<CrsMatrix> filled_matrix(const MapPointer &row_map, const MapPointe
 class TpetraStack : public Stack
 {
 public:
+  double most_rows() const override
+  {
+    return sizeof(Number) > 4 ? HUGE_VAL : limits::short_indices;
+  }
+
   SparseMatrix::Pointer matrix(const Team &team, CompressedRows rows) const override
   {
     const MapPointer row_map = contiguous_map(team, rows.n_rows());

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/words.h>
 #include <pddsparse/discretisation/shared_unknowns.h>
 #include <pddsparse/linear_system/assembly.h>
@@ -13,6 +14,7 @@ CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
                                 const std::vector<std::uint64_t> &ids,
                                 const std::vector<SparseRow> &rows)
 {
+  PDDSPARSE_ASSERT(rows.size() == ids.size());
   Words own;
   pack(own, ids);
   for (const SparseRow &row : rows)
@@ -99,6 +101,7 @@ CoarseSolve make_coarse_solve(const Stack &stack, const Partition &partition,
                               const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows,
                               const double most_direct)
 {
+  PDDSPARSE_ASSERT(rows.size() == ids.size());
   // There is about one node to a square.
   return partition.n_squares() <= most_direct
              ? solve_on_every_rank(stack, partition.team(), ids, rows)

@@ -34,8 +34,9 @@ CoarseSpace::CoarseSpace(const Knots &knots)
       {
         if (place == line && grid.is_interior_line(axis, line))
           return index_of(GridId::of_crossing(grid, oriented(axis, line, crossing[1 - axis])));
-        // Continuous elements end only on walls with given values.
-        return knots.discretisation().mesh().is_continuous()
+        // Continuous elements have a knot on a wall unless it has given values.
+        return knots.discretisation().mesh().is_continuous() &&
+                       !knots.has_knot_at(stretch.knots, axis, place)
                    ? -1
                    : index_of(GridId::on_edge(grid, crossing, axis, n_wall_ends++));
       };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/coefficients.h>
 
 namespace PDDSparse::internal::one_pass
@@ -18,6 +19,15 @@ constexpr double reach_per_change = 2;
 constexpr double reach_per_damping = 1.5;
 /// In sides. A cell knows only its neighbours, so it cannot vouch for more.
 constexpr double longest_varying_reach = 0.5;
+/// The table's cells along a side, over the nodes there and within bounds.
+constexpr double cells_per_node = 0.5;
+constexpr double fewest_cells = 6;
+constexpr double most_cells = 48;
+
+/// Far inside the range of a float, even when squared.
+constexpr double largest_entry = 1e15;
+/// A Peclet number below this in a square moves no path.
+constexpr float least_speed = 1e-6F;
 
 struct Sample
 {
@@ -45,9 +55,8 @@ double metric_length(const SymmetricTensor &shape, const Point &vector)
 
 void store(const Sample &sample, const double log_conductivity, const double reach, float *cell)
 {
-  // Far inside the range of a float, even when squared.
   const auto narrowed = [](const double value)
-  { return static_cast<float>(std::clamp(value, -1e15, 1e15)); };
+  { return static_cast<float>(std::clamp(value, -largest_entry, largest_entry)); };
   const SymmetricTensor &shape = sample.diffusion.shape;
   const double first = std::sqrt(shape.xx);
   cell[cell_log_conductivity] = narrowed(log_conductivity);
@@ -69,7 +78,7 @@ int cells_for(const Discretisation &discretisation)
     return 0;
   const double nodes_per_side =
       std::sqrt(discretisation.subdomains().n_dofs() / discretisation.partition().n_squares());
-  return static_cast<int>(std::clamp(0.5 * nodes_per_side, 6., 48.));
+  return static_cast<int>(std::clamp(cells_per_node * nodes_per_side, fewest_cells, most_cells));
 }
 } // namespace
 
@@ -93,8 +102,7 @@ Coefficients::Table Coefficients::table_of(const Square &square) const
   const int n = cells_per_side;
   const Grid &grid = partition->grid();
   const Domain &domain = equation->domain();
-  const bool is_cut =
-      !domain.is_rectangle() && domain.is_near_boundary(Patch{square, {1, 1}}.box(grid));
+  const bool is_cut = domain.is_near_boundary(grid.box_of(square));
   std::vector<Sample> samples;
   Vector logarithms;
   for (int j = 0; j < n; ++j)
@@ -144,6 +152,7 @@ Coefficients::Table Coefficients::table_of(const Square &square) const
 
 SpherePatch Coefficients::add_table(const Square &square, SphereCall &call) const
 {
+  PDDSPARSE_ASSERT(partition->has(square));
   SpherePatch patch;
   patch.cells_per_side = cells_per_side;
   patch.has_varying_conductivity =
@@ -172,7 +181,7 @@ SpherePatch Coefficients::add_table(const Square &square, SphereCall &call) cons
     }
   for (std::size_t cell = patch.first_cell_float; cell < call.cells.size() && !patch.has_drift;
        cell += floats_per_cell)
-    patch.has_drift = call.cells[cell + cell_speed] > 1e-6F;
+    patch.has_drift = call.cells[cell + cell_speed] > least_speed;
   return patch;
 }
 } // namespace PDDSparse::internal::one_pass

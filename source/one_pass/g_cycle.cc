@@ -48,10 +48,11 @@ GCycle::GCycle(const Team &team, const Halo &halo, PackedRows g_rows, PackedRows
 
 double GCycle::condition_estimate() const
 {
+  constexpr KrylovControl to_four_digits = {1e-4, 100};
   const KrylovResult of_ones = krylov_solve(
       *team, [&](const Matrix &x) { return Matrix(apply(x.values())); },
       [&](const Matrix &b) { return Matrix(solve(b.values())); }, Matrix(Vector(g.n_rows(), 1.)),
-      {1e-4, 100});
+      to_four_digits);
   Vector row_sums(g.n_rows(), 0.);
   for (std::size_t knot = 0; knot < g.n_rows(); ++knot)
     g.for_each_in(knot, [&](int, const double value) { row_sums[knot] += std::abs(value); });
@@ -80,6 +81,7 @@ void GCycle::sweep(const Vector &b, Vector &x) const
 
 Vector GCycle::solve(const Vector &b) const
 {
+  PDDSPARSE_ASSERT(b.size() == g.n_rows());
   Vector weighted(b.size());
   std::transform(b.begin(), b.end(), measure.begin(), weighted.begin(), std::multiplies<>());
   Vector x =

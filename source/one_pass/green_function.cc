@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/coarse_space.h>
 #include <pddsparse/one_pass/green_function.h>
 
@@ -29,6 +30,7 @@ CoarseSolve factorised(const Knots &knots, std::vector<SparseRow> rows)
 GreenFunction::GreenFunction(std::shared_ptr<const Knots> given, Rows rows, const Inverse inverse)
   : points(std::move(given)), w(std::exchange(rows.of_w, {})), steps(std::move(rows.n_steps))
 {
+  PDDSPARSE_ASSERT(has_size(rows.of_g, knots().n_owned()));
   const Discretisation &discretisation = knots().discretisation();
   if (inverse == Inverse::factors)
     direct_solve = factorised(knots(), rows.of_g);
@@ -68,6 +70,7 @@ Vector GreenFunction::visits_to_knots() const
 
 Vector GreenFunction::apply(const Vector &defect, const bool is_multilevel) const
 {
+  PDDSPARSE_ASSERT(has_size(defect, knots().n_owned()));
   Vector within_patches =
       w.times(knots().discretisation().team(), knots().halo().with_ghosts(defect));
   if (!is_multilevel)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/iteration.h>
 
 #include <bitset>
@@ -16,6 +17,17 @@ constexpr double scrambled_share = 0.25;
 constexpr double least_reduction = 1e-11;
 /// An impatient iteration takes stock this often.
 constexpr int patience = 100;
+// GMRES minimises the 2-norm, and the goal is for the largest entry, so a cycle aims at this share
+// of it. Without G^-1 its norm says still less of the error. Both were chosen by trial on the
+// tests.
+constexpr double aim_with_g = 0.4;
+constexpr double aim_without_g = 1e-3;
+/// A cycle gains a digit at the least.
+constexpr double most_reduction = 0.1;
+// A cycle that met its aim and leaves the first share of the true error is at rounding. Any that
+// leaves the second is too slow.
+constexpr double stalled_gain = 0.5;
+constexpr double slow_gain = 0.9;
 
 /// Each entry times a sign that is as good as random, and depends only on its knot.
 Vector with_scrambled_signs(const Discretisation &discretisation, Vector values)
@@ -31,8 +43,8 @@ Vector with_scrambled_signs(const Discretisation &discretisation, Vector values)
 /// A trace, and what is wrong with it.
 struct Iterate
 {
-  Iterate(const Context &context, const Discretisation &discretisation,
-          const Preconditioner &preconditioner, const Vector &right_hand_side, Vector values)
+  Iterate(const TimeLimit &time_limit, const Discretisation &discretisation,
+          const PathPreconditioner &preconditioner, const Vector &right_hand_side, Vector values)
     : trace(std::move(values)), defect(right_hand_side)
   {
     add(-1, discretisation.apply(trace), defect);
@@ -46,9 +58,9 @@ struct Iterate
     const Vector scrambled =
         preconditioner.noisy_error_of(with_scrambled_signs(discretisation, defect));
 
-    const Vector largest = context.team.max(
+    const Vector largest = discretisation.team().max(
         Vector{largest_magnitude(estimate), largest_magnitude(scaled), largest_magnitude(scrambled),
-               context.team.is_asked_to_stop() ? 1. : 0., -context.own_seconds_left(),
+               discretisation.team().is_asked_to_stop() ? 1. : 0., -time_limit.own_seconds_left(),
                largest_magnitude(trace)});
     largest_estimate = largest[0];
     error = std::max({error_margin * largest[0], largest[1], scrambled_share * largest[2]});
@@ -70,14 +82,15 @@ struct Iterate
 };
 } // namespace
 
-IterationResult iterate(const Context &context, const Discretisation &discretisation,
-                        const Preconditioner &preconditioner, const Vector &right_hand_side,
-                        const IterationGoal &goal, Vector &trace)
+IterationResult iterate(const Discretisation &discretisation,
+                        const PathPreconditioner &preconditioner, const Vector &right_hand_side,
+                        const IterationGoal &goal, const TimeLimit &time_limit, Vector &trace)
 {
-  const auto judged = [&](Vector values)
-  { return Iterate(context, discretisation, preconditioner, right_hand_side, std::move(values)); };
-  const bool is_multilevel =
-      context.settings.linear_solver.preconditioner == Settings::Preconditioner::multilevel;
+  PDDSPARSE_ASSERT(trace.size() == right_hand_side.size() && goal.most_iterations > 0);
+  const auto judged = [&](Vector values) {
+    return Iterate(time_limit, discretisation, preconditioner, right_hand_side, std::move(values));
+  };
+  const bool is_multilevel = goal.is_multilevel;
   const LinearMap preconditioned = [&](const Matrix &x)
   { return Matrix(preconditioner.error_of(discretisation.apply(x.values()), is_multilevel)); };
 
@@ -89,14 +102,13 @@ IterationResult iterate(const Context &context, const Discretisation &discretisa
   double least_estimate = latest.largest_estimate;
   while (!(result.error <= allowed) && result.end == IterationResult::converged)
   {
-    // GMRES minimises the 2-norm, and the goal is for the largest entry. Without G^-1 its norm says
-    // still less of the error.
     const double reduction =
-        std::clamp((is_multilevel ? 0.4 : 1e-3) * allowed / latest.error, least_reduction, 0.1);
+        std::clamp((is_multilevel ? aim_with_g : aim_without_g) * allowed / latest.error,
+                   least_reduction, most_reduction);
     const int n_allowed = std::min(goal.most_iterations - result.n_iterations,
                                    goal.is_impatient ? patience : longest_gmres_cycle);
     const KrylovResult cycle = krylov_solve(
-        context.team, preconditioned, {},
+        discretisation.team(), preconditioned, {},
         Matrix(is_multilevel ? latest.estimate : preconditioner.error_of(latest.defect, false)),
         {reduction, n_allowed});
     result.n_iterations += cycle.n_iterations;
@@ -117,9 +129,9 @@ IterationResult iterate(const Context &context, const Discretisation &discretisa
     if (latest.is_late)
       result.end = IterationResult::out_of_time;
     // Belos also ends a cycle early when rounding keeps it from its aim.
-    else if ((cycle.has_converged || cycle.n_iterations < n_allowed) && !(gain < 0.5))
+    else if ((cycle.has_converged || cycle.n_iterations < n_allowed) && !(gain < stalled_gain))
       result.end = IterationResult::at_rounding;
-    else if (!(gain < 0.9) || result.n_iterations >= goal.most_iterations ||
+    else if (!(gain < slow_gain) || result.n_iterations >= goal.most_iterations ||
              (cycle.n_iterations == patience && goal.is_impatient && gain * result.error > allowed))
       result.end = IterationResult::too_slow;
   }

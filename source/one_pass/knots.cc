@@ -15,6 +15,9 @@ namespace
 constexpr double core_per_length = 0.3;
 /// Waves shorter than the knot's depth are left to ShortWaves.
 constexpr double core_per_depth = 0.4;
+
+/// In sides: a stretch that ends this close to a crossing misses it only by rounding.
+constexpr double end_rounding = 1e-10;
 } // namespace
 
 GridDiffusion::GridDiffusion(const SymmetricTensor &diffusion, const Grid &grid)
@@ -144,6 +147,7 @@ int Knots::at_crossing(const Square &crossing) const
 
 KnotRange Knots::on_edge(const Square &crossing, const int axis) const
 {
+  PDDSPARSE_ASSERT(is_index(axis, 2));
   return range_at(crossing, axis);
 }
 
@@ -168,7 +172,7 @@ std::vector<Stretch> Knots::stretches(const Square &crossing, const int axis) co
       moment += all[end].length * (all[end].at[axis] - crossing[axis]);
     }
     Interval span = {moment / length - length / 2, moment / length + length / 2};
-    span = {span.from < 1e-10 ? 0 : span.from, span.to > 1 - 1e-10 ? 1 : span.to};
+    span = {span.from < end_rounding ? 0 : span.from, span.to > 1 - end_rounding ? 1 : span.to};
     result.push_back({{first, end}, {crossing[axis] + span.from, crossing[axis] + span.to}});
   }
   return result;
@@ -176,6 +180,7 @@ std::vector<Stretch> Knots::stretches(const Square &crossing, const int axis) co
 
 std::vector<Patch> Knots::patches_of(const std::size_t square) const
 {
+  PDDSPARSE_ASSERT(square < unknowns->n_squares());
   const Square &own = unknowns->partition().squares()[square];
   std::vector<Patch> patches;
   for (const int axis : {-1, 0, 1})

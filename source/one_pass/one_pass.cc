@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/base/limits.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/one_pass/iteration.h>
@@ -11,26 +13,35 @@ namespace
 {
 using namespace one_pass;
 
-/// A path takes about five steps. One that needs more than this is trapped, and a solve is cheaper.
-constexpr std::uint32_t steps_before_solving = 1000;
-/// If the user allows no solve.
+/// A path is given up after this many steps if the user allows no solve.
 constexpr std::uint32_t steps_before_failing = 20000;
 constexpr int usual_most_iterations = 2000;
 /// Every rank can factorise a G of this many rows.
 constexpr double most_factorised_knots = 1e5;
+// Ranks and stacks must agree to a thousandth of the tolerance, so the iteration goes to this share
+// of it. However loose that is, six digits cost only a few iterations more.
+constexpr double goal_per_tolerance = 2e-4;
+constexpr double goal_per_size = 1e-6;
+/// It aims no lower than this share of the floor that rounding sets.
+constexpr double goal_per_rounding = 0.1;
+/// So much trapping is within the iteration's own margins.
+constexpr double harmless_trapping = 30;
+// A stalled iteration is put down to the paths only if its error is above both of these shares.
+// Below the first it may be rounding, and below the second it does no harm.
+constexpr double stall_per_size = 1e-9;
+constexpr double stall_per_tolerance = 1e-3;
 
-/// Ranks and stacks must agree to a thousandth of the tolerance. However loose that is, more digits
-/// cost only a few iterations.
-double error_goal(const Context &context)
+double error_goal(const Task &task)
 {
-  return std::min(2e-4 * context.settings.method.tolerance, 1e-6 * context.survey.solution_size());
+  return std::min(goal_per_tolerance * task.tolerance(),
+                  goal_per_size * task.survey.solution_size());
 }
 
 /// Crude paths and a coarse space can underrate an error that is slow to escape. The data bound by
-/// how much, and the iteration goes that much further. A factor of 30 is within its margins.
-double hidden_factor(const Context &context)
+/// how much, and the iteration goes that much further.
+double hidden_factor(const Task &task)
 {
-  return std::max(1., context.survey.trapping() / 30);
+  return std::max(1., task.survey.trapping() / harmless_trapping);
 }
 
 class OnePass : public TraceSolver
@@ -67,39 +78,43 @@ public:
   }
   bool serves_reference() const override { return true; }
 
-  Trace solve(const Context &context, const Vector &right_hand_side,
+  Trace solve(const Task &task, const Run &run, const Vector &right_hand_side,
               const std::optional<Vector> &guess, const Effort effort) override
   {
-    const Settings::LinearSolver &given = context.settings.linear_solver;
+    PDDSPARSE_ASSERT(has_size(right_hand_side, knots->n_owned()));
+    const Settings::LinearSolver &given = task.settings.linear_solver;
     IterationGoal goal = {
-        std::max(error_goal(context) / hidden_factor(context), 0.1 * rounding_error(context)),
+        std::max(error_goal(task) / hidden_factor(task),
+                 goal_per_rounding * rounding_error(task.survey)),
         given.residual_reduction,
         static_cast<int>(given.maximum_iterations.value_or(usual_most_iterations)),
-        has_last_resort()};
+        has_last_resort(), given.preconditioner == Settings::Preconditioner::multilevel};
     if (effort == Effort::reference)
-      goal = {
-          goal.error, {}, std::max(goal.most_iterations, usual_most_iterations), goal.is_impatient};
+    {
+      goal.reduction.reset();
+      goal.most_iterations = std::max(goal.most_iterations, usual_most_iterations);
+    }
 
     Trace trace{guess.value_or(Vector(knots->n_owned(), 0.)), {}};
     const double seconds_on_rows = std::exchange(seconds_to_set_up, 0);
     stopwatch.lap();
-    IterationResult result =
-        iterate(context, discretisation, *preconditioner, right_hand_side, goal, trace.values);
-    if (goal.is_impatient && have_paths_failed(context, result) &&
+    IterationResult result = iterate(discretisation, *preconditioner, right_hand_side, goal,
+                                     run.time_limit, trace.values);
+    if (goal.is_impatient && have_paths_failed(task, result) &&
         result.n_iterations < goal.most_iterations)
     {
       const int n_lost = result.n_iterations;
       inverse = can_factorise() ? Inverse::factors : Inverse::cycle;
-      context.log.line("  the iteration stalls, so all patches are solved",
-                       can_factorise() ? ", and G is factorised" : "");
+      run.log.line("  the iteration stalls, so all patches are solved",
+                   can_factorise() ? ", and G is factorised" : "");
       solve_all_patches();
       goal.is_impatient = false;
-      result =
-          iterate(context, discretisation, *preconditioner, right_hand_side, goal, trace.values);
+      result = iterate(discretisation, *preconditioner, right_hand_side, goal, run.time_limit,
+                       trace.values);
       result.n_iterations += n_lost;
     }
     if (result.end == IterationResult::too_slow &&
-        (have_paths_failed(context, result) || result.n_iterations >= goal.most_iterations))
+        (have_paths_failed(task, result) || result.n_iterations >= goal.most_iterations))
       throw RunError(text("GMRES did not converge: the error is still about ", result.error,
                           " after ", result.n_iterations, " iterations; ",
                           result.n_iterations >= goal.most_iterations
@@ -107,12 +122,12 @@ public:
                               : "",
                           remedy_for_paths()));
 
-    trace.error = std::max(result.error,
-                           std::min(hidden_factor(context) * result.error, error_goal(context)));
-    trace.reduction = std::clamp(result.reduction, 1e-16, 0.5);
+    trace.error =
+        std::max(result.error, std::min(hidden_factor(task) * result.error, error_goal(task)));
+    trace.reduction = std::clamp(result.reduction, limits::least_reduction, limits::most_reduction);
     trace.remedy = result.end == IterationResult::out_of_time
                        ? "the Time limit stopped the iteration; raise it"
-                       : (have_paths_failed(context, result)
+                       : (have_paths_failed(task, result)
                               ? "the iteration stalls; " + remedy_for_paths()
                               : "rounding errors are of that size; raise Tolerance");
     trace.phase.name = "one pass";
@@ -120,18 +135,18 @@ public:
     trace.phase.seconds = {seconds_on_rows + std::exchange(seconds_to_set_up, 0), stopwatch.lap(),
                            0};
     if (effort == Effort::answer)
-      count_work(context, trace.phase);
+      count_work(task, trace.phase);
     return trace;
   }
 
-  std::optional<KnotReport> report(const Context &context, const Vector &trace) const override
+  std::optional<KnotReport> report(const Vector &trace, const bool with_system) const override
   {
     const GreenFunction &green = preconditioner->green_function();
     KnotReport result;
     for (const std::uint32_t n_steps : green.n_steps())
       result.rows.push_back({n_steps > 0 ? options.n_paths + 0. : 0.,
                              static_cast<double>(n_steps) / options.n_paths});
-    if (!context.settings.output.write_system)
+    if (!with_system)
       return result;
     result.system = {std::vector<SparseRow>(trace.size()), green.g().apply(trace)};
     for (std::size_t knot = 0; knot < trace.size(); ++knot)
@@ -164,12 +179,12 @@ private:
   }
 
   /// Whether the iteration ended far above rounding errors, and not for want of time.
-  static bool have_paths_failed(const Context &context, const IterationResult &result)
+  static bool have_paths_failed(const Task &task, const IterationResult &result)
   {
     return (result.end == IterationResult::too_slow ||
             result.end == IterationResult::at_rounding) &&
-           !(result.error <= std::max(1e-9 * context.survey.solution_size(),
-                                      1e-3 * context.settings.method.tolerance));
+           !(result.error <= std::max(stall_per_size * task.survey.solution_size(),
+                                      stall_per_tolerance * task.tolerance()));
   }
 
   std::vector<Patch> patches_that(const std::function<bool(const Patch &)> &are_wanted) const
@@ -226,22 +241,22 @@ private:
   }
 
   /// Paths count for the first load only.
-  void count_work(const Context &context, Summary::Phase &phase)
+  void count_work(const Task &task, Summary::Phase &phase)
   {
     const GreenFunction &green = preconditioner->green_function();
     const WalkReport own = std::exchange(walked, {});
     const Vector sums =
-        context.team.sum(Vector{static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
-                                static_cast<double>(own.n_redone_jobs),
-                                static_cast<double>(green.g().matrix().n_entries())});
-    const double most_steps = context.team.max(static_cast<double>(own.n_steps));
+        task.team().sum(Vector{static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
+                               static_cast<double>(own.n_redone_jobs),
+                               static_cast<double>(green.g().matrix().n_entries())});
+    const double most_steps = task.team().max(static_cast<double>(own.n_steps));
     phase.paths = static_cast<std::uint64_t>(sums[0]);
     phase.steps = static_cast<std::uint64_t>(sums[1]);
     phase.redone_jobs = static_cast<std::uint64_t>(sums[2]);
     phase.nonzeros = static_cast<std::uint64_t>(sums[3]);
     phase.imbalance = phase.imbalance_of_ownership =
-        sums[1] > 0 ? most_steps * context.team.n_ranks() / sums[1] - 1 : 0;
-    if (context.settings.linear_solver.estimate_condition.value_or(false))
+        sums[1] > 0 ? most_steps * task.team().n_ranks() / sums[1] - 1 : 0;
+    if (task.settings.linear_solver.estimate_condition.value_or(false))
       phase.condition = green.g().condition_estimate();
   }
 
@@ -252,7 +267,7 @@ private:
   Inverse inverse = Inverse::cycle;
   std::shared_ptr<const Knots> knots;
   double n_all_knots = discretisation.team().sum(static_cast<double>(knots->n_owned()));
-  std::optional<one_pass::Preconditioner> preconditioner;
+  std::optional<one_pass::PathPreconditioner> preconditioner;
   /// Whether all rows are from solves.
   bool is_exact = false;
   WalkReport walked;

@@ -7,6 +7,10 @@ namespace PDDSparse::internal::one_pass
 {
 namespace
 {
+/// A knot on a flux wall starts its paths this share of its length inside, so that they are on the
+/// right side of it.
+constexpr double start_inset = 0.01;
+
 /// Adds the knots round one patch to a call.
 class OpeningWriter
 {
@@ -88,7 +92,7 @@ void add_side(const Knots &knots, const Patch &patch, const int side, const Poin
         writer.begin(axis);
       }
       spans.back().to = stretch.span.to;
-      if (is_continuous)
+      if (is_continuous && !knots.has_knot_at(stretch.knots, axis, strip))
         writer.add_crossing(strip - origin[axis], knots.at_crossing(oriented(axis, strip, line)));
       for (int knot = stretch.knots.first; knot < stretch.knots.end; ++knot)
         writer.add(knots[knot].at[axis] - origin[axis], knot);
@@ -154,6 +158,7 @@ std::vector<int> Patches::inner_knots(const Patch &patch) const
 void Patches::add(const std::size_t square, const std::function<bool(const Patch &)> &selected,
                   PatchCall &to) const
 {
+  PDDSPARSE_ASSERT(square < knots->discretisation().n_squares());
   const Partition &partition = knots->discretisation().partition();
   const Square &own = partition.squares()[square];
   const Point origin = {own[0] - 1., own[1] - 1.};
@@ -194,9 +199,13 @@ void Patches::add(const std::size_t square, const std::function<bool(const Patch
     for (int start = patch.first_knot; start < patch.first_knot + patch.n_knots; ++start)
     {
       const Knot &knot = (*knots)[start];
+      Point at = moved(knot.at, -1, origin);
+      for (int axis = 0; axis < 2; ++axis)
+        if (knot.at[axis] == 0 || knot.at[axis] == partition.grid().n_squares[axis])
+          at[axis] += (knot.at[axis] == 0 ? 1 : -1) * start_inset * knot.length;
       call.jobs.push_back({knot.id,
                            static_cast<std::uint32_t>(call.patches.size() - 1),
-                           {knot.at[0] - origin[0], knot.at[1] - origin[1]},
+                           {at[0], at[1]},
                            static_cast<float>(2 * std::max(knot.core, knot.least_core))});
     }
   }

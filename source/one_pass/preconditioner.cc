@@ -27,42 +27,44 @@ double sum_of(const Vector &values)
 }
 } // namespace
 
-Preconditioner::Preconditioner(std::shared_ptr<const Knots> given, Rows rows, const Inverse inverse)
+PathPreconditioner::PathPreconditioner(std::shared_ptr<const Knots> given, Rows rows,
+                                       const Inverse inverse)
   : knots(std::move(given)),
     green(std::make_shared<const GreenFunction>(knots, std::move(rows), inverse)),
     short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation()))
 {
 }
 
-Preconditioner::Preconditioner(std::shared_ptr<const Knots> given,
-                               std::shared_ptr<const GreenFunction> green, PackedRows interpolation)
+PathPreconditioner::PathPreconditioner(std::shared_ptr<const Knots> given,
+                                       std::shared_ptr<const GreenFunction> green,
+                                       PackedRows interpolation)
   : knots(std::move(given)), green(std::move(green)), interpolation(std::move(interpolation)),
     short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation()))
 {
 }
 
-std::optional<Preconditioner>
-Preconditioner::at_higher_degree(const std::shared_ptr<const Knots> &finer) const
+std::optional<PathPreconditioner>
+PathPreconditioner::at_higher_degree(const std::shared_ptr<const Knots> &finer) const
 {
   std::optional<PackedRows> rows = interpolation_to_higher_degree(green->knots(), *finer);
   if (finer->discretisation().team().any(!rows))
     return std::nullopt;
-  return Preconditioner(finer, green, std::move(*rows));
+  return PathPreconditioner(finer, green, std::move(*rows));
 }
 
-Vector Preconditioner::error_of(const Vector &defect, const bool is_multilevel) const
+Vector PathPreconditioner::error_of(const Vector &defect, const bool is_multilevel) const
 {
   Vector error = from_rows(defect, is_multilevel);
   return defect_of_level && is_multilevel ? balanced(std::move(error), sum_of(defect)) : error;
 }
 
-Vector Preconditioner::noisy_error_of(const Vector &defect) const
+Vector PathPreconditioner::noisy_error_of(const Vector &defect) const
 {
   Vector error = from_rows(defect, true);
   return defect_of_level ? balanced(std::move(error), 0) : error;
 }
 
-Vector Preconditioner::balanced(Vector error, const double own_sum) const
+Vector PathPreconditioner::balanced(Vector error, const double own_sum) const
 {
   const Vector sums = knots->discretisation().team().sum(
       Vector{own_sum - dot(*defect_of_level, error), sum_of(*defect_of_level)});
@@ -71,7 +73,7 @@ Vector Preconditioner::balanced(Vector error, const double own_sum) const
   return error;
 }
 
-Vector Preconditioner::from_rows(const Vector &defect, const bool is_multilevel) const
+Vector PathPreconditioner::from_rows(const Vector &defect, const bool is_multilevel) const
 {
   PDDSPARSE_ASSERT(static_cast<int>(defect.size()) == knots->n_owned());
   const Vector short_part = short_waves.solve(defect);

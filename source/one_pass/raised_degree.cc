@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/one_pass/raised_degree.h>
 
@@ -16,6 +17,7 @@ Vector nodes_of_cell(const Mesh &mesh)
 
 std::optional<PackedRows> interpolation_to_higher_degree(const Knots &knots, const Knots &finer)
 {
+  PDDSPARSE_ASSERT(&knots.discretisation().partition() == &finer.discretisation().partition());
   const Discretisation &discretisation = knots.discretisation();
   const Matrix in_cell = LagrangeBasis(nodes_of_cell(discretisation.mesh()))
                              .values(nodes_of_cell(finer.discretisation().mesh()));

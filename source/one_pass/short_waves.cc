@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/short_waves.h>
 
 namespace PDDSparse::internal::one_pass
@@ -60,6 +61,12 @@ void ShortWaves::add_edge(const Square &crossing, const int axis, Vector &at_cro
   for (int k = 0; k <= range.size(); ++k)
   {
     const double length = (places[k + 1] - places[k]) * grid.side(axis);
+    // A knot on a flux wall is the edge's end itself, and is free.
+    if (length == 0)
+    {
+      links.push_back(0);
+      continue;
+    }
     const Point middle = grid.point(
         {0, 0}, oriented<double>(axis, (places[k] + places[k + 1]) / 2, crossing[1 - axis]));
     const SymmetricTensor diffusion =
@@ -104,6 +111,7 @@ void ShortWaves::solve_on(const KnotRange &edge, Vector &values) const
 
 Vector ShortWaves::solve(const Vector &defect) const
 {
+  PDDSPARSE_ASSERT(has_size(defect, knots->n_owned()));
   Vector values = defect;
   const bool is_continuous = knots->discretisation().mesh().is_continuous();
   if (is_continuous)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/rows.h>
 #include <pddsparse/subdomain/joined_squares.h>
 
@@ -68,6 +69,7 @@ void solve_patch(const Knots &knots, const Subdomains &subdomains, const Patch &
 
 void solve_rows(const Knots &knots, const std::vector<Patch> &patches, Rows &rows)
 {
+  PDDSPARSE_ASSERT(has_size(rows.of_g, knots.n_owned()));
   const std::shared_ptr<const Subdomains> subdomains =
       knots.discretisation().subdomains().with_neighbours();
   subdomains->team().for_each(patches.size(), [&](const std::size_t i)

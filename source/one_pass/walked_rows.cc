@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/exceptions.h>
+#include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/patches.h>
 #include <pddsparse/one_pass/rows.h>
+#include <pddsparse/rows/retries.h>
 
 #include <algorithm>
 #include <utility>
@@ -33,8 +34,7 @@ bool are_sound(const SphereRows &rows, const SphereCall &call, const int n_knots
                      [](const double value) { return std::isfinite(value); });
 }
 
-/// A call that is under way. One that throws, or whose rows are not sound, runs again on the SIMD
-/// kernel and then on the scalar one. It is a pure function, so the result is the same.
+/// A call that is under way. One that throws, or whose rows are not sound, runs again.
 class Walk
 {
 public:
@@ -54,28 +54,22 @@ public:
 
   SphereRows finish(const int n_knots, std::uint64_t &n_redone_jobs)
   {
-    std::string failure;
-    for (int attempt = started.valid() ? 0 : 1; attempt < 3; ++attempt)
+    const auto is_sound = [&](const SphereRows &rows)
+    { return are_sound(rows, given.call, n_knots); };
+    try
     {
-      n_redone_jobs += attempt == 1 ? given.call.jobs.size() : 0;
-      try
-      {
-        SphereRows rows = attempt == 0
-                              ? started.get()
-                              : (attempt == 1 ? make_simd_backend() : make_scalar_backend())
-                                    ->walk_on_spheres(given.call)
-                                    .get();
-        if (are_sound(rows, given.call, n_knots))
+      if (started.valid())
+        if (SphereRows rows = started.get(); is_sound(rows))
           return rows;
-        failure = "its paths overflow: the data vary too much for single precision; set Rows = "
-                  "deterministic";
-      }
-      catch (const std::exception &error)
-      {
-        failure = error.what();
-      }
     }
-    throw RunError("a job failed three times: " + failure);
+    catch (const std::exception &)
+    {
+      // It is repeated below.
+    }
+    n_redone_jobs += given.call.jobs.size();
+    return repeat_on_host([&](const Backend &backend)
+                          { return backend.walk_on_spheres(given.call).get(); },
+                          is_sound);
   }
 
   const PatchCall given;
@@ -148,11 +142,11 @@ WalkReport walk_share(const Knots &knots, const Patches &patches,
 WalkReport walk_rows(const Knots &knots, const std::function<bool(const Patch &)> &selected,
                      const WalkOptions &options, Rows &rows)
 {
+  PDDSPARSE_ASSERT(has_size(rows.of_g, knots.n_owned()) && options.n_paths > 0);
   const Team &team = knots.discretisation().team();
   const Patches patches(knots);
   const std::size_t n_squares = knots.discretisation().n_squares();
-  const std::size_t n_shares =
-      std::min<std::size_t>(n_squares, team.n_threads() == 1 ? 1 : 4 * team.n_threads());
+  const std::size_t n_shares = team.n_ranges(n_squares);
   std::vector<WalkReport> reports(n_shares);
   team.for_each(n_shares,
                 [&](const std::size_t share)

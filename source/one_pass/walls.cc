@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/walls.h>
 
 namespace PDDSparse::internal::one_pass
@@ -18,9 +19,17 @@ constexpr double miss_per_clearance = 0.25;
 /// of the wall's hole.
 constexpr double room_per_loop = 0.3;
 constexpr double shell_per_loop = 0.1;
+/// In sides: what rounding may leave between two pieces, or between a straight wall and its chord.
+constexpr double wall_rounding = 1e-11;
+/// Two walls face each other if their normals are more than 120 degrees apart.
+constexpr double facing_cosine = -0.5;
+// Both stand for no bound, within the range of a float.
+constexpr double largest_room = 1e6;
+constexpr double largest_transfer = 1e15;
 
 Point left_of(const Point &from, const Point &to)
 {
+  PDDSPARSE_ASSERT(from != to);
   const double length = distance(from, to);
   return {(from[1] - to[1]) / length, (to[0] - from[0]) / length};
 }
@@ -38,7 +47,7 @@ std::vector<Wall> fine_walls(const Equation &equation, const Grid &grid, const S
     return Point{grid.in_sides(0, point[0]), grid.in_sides(1, point[1])};
   };
   std::vector<Wall> walls;
-  for (const ArcPiece &piece : equation.domain().pieces_in(Patch{square, {1, 1}}.box(grid)))
+  for (const ArcPiece &piece : equation.domain().pieces_in(grid.box_of(square)))
   {
     const Box &loop = equation.domain().loop_of(*piece.arc);
     const int n = piece.arc->is_straight() ? 1 : parts_of_a_curve;
@@ -74,7 +83,7 @@ std::vector<Wall> fine_walls(const Equation &equation, const Grid &grid, const S
 
 bool continues(const Wall &first, const Wall &second)
 {
-  return distance(first.to, second.from) < 1e-11 && first.is_flux == second.is_flux &&
+  return distance(first.to, second.from) < wall_rounding && first.is_flux == second.is_flux &&
          std::max(first.transfer, second.transfer) <= 2 * std::min(first.transfer, second.transfer);
 }
 
@@ -82,6 +91,7 @@ bool continues(const Wall &first, const Wall &second)
 void add_chords(const Wall *first, const Wall *last, const Square &square,
                 std::vector<Wall> &chords)
 {
+  PDDSPARSE_ASSERT(first <= last);
   const double most = std::min(miss_per_side, miss_per_length * distance(first->from, last->to));
   const Wall *farthest = nullptr;
   double largest = 0;
@@ -93,7 +103,8 @@ void add_chords(const Wall *first, const Wall *last, const Square &square,
     const double miss = wall == last ? 0 : distance_to(first->from, last->to, wall->to);
     const double clearance = 0.5 - std::max(std::abs(wall->to[0] - square[0] - 0.5),
                                             std::abs(wall->to[1] - square[1] - 0.5));
-    is_close = is_close && miss <= std::min(most, miss_per_clearance * std::abs(clearance)) + 1e-11;
+    is_close = is_close &&
+               miss <= std::min(most, miss_per_clearance * std::abs(clearance)) + wall_rounding;
     if (miss > largest)
       std::tie(farthest, largest) = std::pair(wall, miss);
   }
@@ -121,7 +132,7 @@ double room_at(const Wall &wall, const std::vector<Wall> &all)
   const Point normal = left_of(wall.from, wall.to);
   double room = std::min(room_per_loop * wall.size_of_loop, wall.spread / wall.transfer);
   for (const Wall &other : all)
-    if (other.is_flux && dot(left_of(other.from, other.to), normal) < -0.5 &&
+    if (other.is_flux && dot(left_of(other.from, other.to), normal) < facing_cosine &&
         dot(left_of(other.from, other.to), moved(middle, -1, other.from)) > 0)
       room = std::min(room, distance_to(other.from, other.to, middle));
   return room / std::sqrt(wall.spread);
@@ -165,8 +176,8 @@ void add_walls(const std::vector<Wall> &walls, const Point &origin, trajectory::
       ++(is_flux ? patch.n_reflecting : patch.n_absorbing);
       if (is_flux)
       {
-        facet.room = static_cast<float>(std::min(1e6, room_at(wall, walls)));
-        facet.transfer = static_cast<float>(std::min(1e15, wall.transfer));
+        facet.room = static_cast<float>(std::min(largest_room, room_at(wall, walls)));
+        facet.transfer = static_cast<float>(std::min(largest_transfer, wall.transfer));
       }
       else
         patch.widest_shell =

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/shared_file.h>
 #include <pddsparse/output/comparison.h>
 #include <pddsparse/output/console.h>
@@ -22,8 +23,7 @@ std::vector<Figure> figures_of(const Comparison &entry)
   const Summary::Phase last = summary.phases.empty() ? Summary::Phase() : summary.phases.back();
   Summary::Seconds seconds;
   for (const Summary::Phase &phase : summary.phases)
-    seconds = {seconds.rows + phase.seconds.rows, seconds.solve + phase.seconds.solve,
-               seconds.subdomains + phase.seconds.subdomains};
+    seconds = sum_of(seconds, phase.seconds);
   const auto known = [&](const auto value)
   { return entry.summary ? std::optional(static_cast<double>(value)) : std::nullopt; };
   const auto counted = [&](const auto member)
@@ -55,6 +55,7 @@ std::string status_of(const Comparison &entry)
 void print_comparison(const Log &log, const std::vector<Comparison> &entries,
                       const bool has_exact_solution)
 {
+  PDDSPARSE_ASSERT(!entries.empty());
   std::vector<std::vector<std::string>> rows = {{""}, {"status"}};
   for (const Figure &figure : figures_of({}))
     rows.push_back({figure.label});

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/output/console.h>
 #include <pddsparse/settings/keys.h>
 
@@ -9,8 +10,12 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// A part of the budget below this share of the total is not shown.
+constexpr double least_shown_share = 1e-9;
+
 void print_phases(const Log &log, const Summary &summary)
 {
+  PDDSPARSE_ASSERT(!summary.phases.empty());
   std::vector<std::vector<std::string>> rows = {{"phase", "paths", "steps", "nonzeros", "cond.",
                                                  "iter.", "var. red.", "rows (s)", "solve (s)",
                                                  "squares (s)"}};
@@ -47,12 +52,17 @@ void print_sharing(const Log &log, const Summary &summary)
 void print_budget(const Log &log, const Summary::Budget &budget)
 {
   const std::vector<std::pair<const char *, std::optional<double>>> parts = {
-      {"noise", budget.noise},           {"time step", budget.time_step},
-      {"tables", budget.tables},         {"interpolation", budget.interpolation},
-      {"subdomains", budget.subdomains}, {"linear solver", budget.linear_solver}};
+      {"noise", budget.noise},
+      {"time step", budget.time_step},
+      {"defect", budget.defect.value_or(0)},
+      {"unexplained", budget.unexplained.value_or(0)},
+      {"tables", budget.tables},
+      {"interpolation", budget.interpolation},
+      {"subdomains", budget.subdomains},
+      {"linear solver", budget.linear_solver}};
   std::vector<std::string> texts;
   for (const auto &[name, size] : parts)
-    if (!size || *size > 1e-9 * budget.total)
+    if (!size || *size > least_shown_share * budget.total)
       texts.push_back(text(name, " ", size ? text(*size) : "not measured"));
   log.line("Largest error bar ", budget.total, texts.empty() ? "" : ": ", joined(texts, ", "));
 }
@@ -84,15 +94,15 @@ void print_table(const Log &log, const std::vector<std::vector<std::string>> &ro
   log.line("");
 }
 
-void print_opening(const Context &context)
+void print_opening(const Task &task, const Run &run)
 {
-  const Settings &settings = context.settings;
-  const Box box = context.problem.domain().bounding_box();
-  context.log.line("Solving a problem in ", value_text(settings, "Problem", "Form"), " form, with ",
-                   context.problem.equation().has_constant_operator() ? "constant" : "varying",
-                   " coefficients, on a ", value_text(settings, "Domain", "Shape"), " from ",
-                   point_text(box.lower), " to ", point_text(box.upper), ", to a tolerance of ",
-                   settings.method.tolerance);
+  const Settings &settings = task.settings;
+  const Box box = task.problem().domain().bounding_box();
+  run.log.line("Solving a problem in ", value_text(settings, "Problem", "Form"), " form, with ",
+               task.problem().equation().has_constant_operator() ? "constant" : "varying",
+               " coefficients, on a ", value_text(settings, "Domain", "Shape"), " from ",
+               point_text(box.lower), " to ", point_text(box.upper), ", to a tolerance of ",
+               settings.method.tolerance);
   std::string method = value_text(settings, "Method", "Solver");
   const bool is_one_pass = settings.method.scheme == Settings::Scheme::one_pass;
   const bool has_paths = settings.method.rows != Settings::Rows::deterministic;
@@ -101,15 +111,15 @@ void print_opening(const Context &context)
               ", " + value_text(settings, "Method", "Rows") + " rows" +
               (has_paths && !is_one_pass ? ", " + value_text(settings, "Monte Carlo", "Integrator")
                                          : "") +
-              (has_paths ? ", " + context.backend.name() : "");
-  context.log.line("by ", method, ", on ", context.team.n_ranks(), " x ", context.team.n_threads(),
-                   " (ranks x threads)");
+              (has_paths ? ", " + run.backend.name() : "");
+  run.log.line("by ", method, ", on ", task.team().n_ranks(), " x ", task.team().n_threads(),
+               " (ranks x threads)");
 }
 
-void print_closing(const Context &context, const Outcome &outcome)
+void print_closing(const Task &task, const Run &run, const Outcome &outcome)
 {
   const Summary &summary = outcome.summary;
-  const Log &log = context.log;
+  const Log &log = run.log;
   print_phases(log, summary);
   log.line(count_text(static_cast<double>(summary.subdomains)), " squares, ",
            outcome.has_knots ? count_text(static_cast<double>(summary.knots)) + " knots, " : "",
@@ -132,8 +142,8 @@ void print_closing(const Context &context, const Outcome &outcome)
                flux.error_bar ? text(" +- ", std::setprecision(2), *flux.error_bar) : "");
   const Vector &values = outcome.probe_values;
   for (std::size_t i = 0; i < std::min(values.size(), most_shown); ++i)
-    log.line("u", point_text(context.probes[i]), " = ", std::setprecision(12),
-             values[i] + context.problem.load().offset(), " +- ", std::setprecision(2),
+    log.line("u", point_text(task.probes[i]), " = ", std::setprecision(12),
+             values[i] + task.problem().load().offset(), " +- ", std::setprecision(2),
              outcome.probe_bars[i]);
   if (values.size() > most_shown)
     log.line("and ", values.size() - most_shown, " more probes");

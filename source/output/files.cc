@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/shared_file.h>
 #include <pddsparse/output/files.h>
 #include <pddsparse/settings/keys.h>
@@ -13,8 +14,10 @@ namespace
 {
 namespace fs = std::filesystem;
 
-void append_line(std::string &lines, const Vector &numbers, const char separator = ',')
+void append_line(std::string &lines, const std::initializer_list<double> numbers,
+                 const char separator = ',')
 {
+  PDDSPARSE_ASSERT(numbers.size() > 0);
   for (const double number : numbers)
   {
     std::array<char, 32> buffer{};
@@ -30,6 +33,7 @@ void append_line(std::string &lines, const Vector &numbers, const char separator
 void write_knots(const Team &team, const fs::path &path, const Problem &problem,
                  const Outcome &outcome)
 {
+  PDDSPARSE_ASSERT(outcome.knot_bars.size() == outcome.knot_positions.size());
   SharedFile file(team, path,
                   problem.load().has_exact_solution() ? "x,y,u,error_bar,error\n"
                                                       : "x,y,u,error_bar\n");
@@ -38,10 +42,12 @@ void write_knots(const Team &team, const fs::path &path, const Problem &problem,
   {
     const Point point = outcome.knot_positions[knot];
     const double value = outcome.knot_values[knot];
-    Vector numbers = {point[0], point[1], value + problem.load().offset(), outcome.knot_bars[knot]};
+    const double u = value + problem.load().offset();
     if (problem.load().has_exact_solution())
-      numbers.push_back(value - problem.load().exact_solution_or_nan(point));
-    append_line(lines, numbers);
+      append_line(lines, {point[0], point[1], u, outcome.knot_bars[knot],
+                          value - problem.load().exact_solution_or_nan(point)});
+    else
+      append_line(lines, {point[0], point[1], u, outcome.knot_bars[knot]});
   }
   file.append(lines);
   file.finish();
@@ -97,26 +103,23 @@ void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, 
 
 void write_system(const Team &team, const fs::path &directory, const Outcome &outcome)
 {
-  const Vector right_hand_side = outcome.right_hand_side_for_u();
-  const std::vector<std::int64_t> &numbers = outcome.knot_numbers;
-  const std::vector<SparseRow> &rows = outcome.system.rows;
+  const NumberedRows system = outcome.system_for_u();
   std::string entries;
   std::string values;
-  double n_entries = 0;
-  for (std::size_t i = 0; i < rows.size(); ++i)
+  for (std::size_t i = 0; i < system.right_hand_side.size(); ++i)
   {
-    for (std::size_t k = 0; k < rows[i].columns.size(); ++k)
+    for (std::size_t k = system.row_starts[i]; k < system.row_starts[i + 1]; ++k)
       append_line(entries,
-                  {static_cast<double>(numbers[i] + 1),
-                   static_cast<double>(numbers[rows[i].columns[k]] + 1), rows[i].values[k]},
+                  {static_cast<double>(system.first_row + i + 1),
+                   static_cast<double>(system.columns[k] + 1), system.values[k]},
                   ' ');
-    append_line(values, {right_hand_side[i]});
-    n_entries += static_cast<double>(rows[i].columns.size());
+    append_line(values, {system.right_hand_side[i]});
   }
+
   const std::uint64_t n = outcome.summary.knots;
   SharedFile matrix(team, directory / "G.mtx",
                     text("%%MatrixMarket matrix coordinate real general\n", n, " ", n, " ",
-                         std::llround(team.sum(n_entries)), "\n"));
+                         std::llround(team.sum(static_cast<double>(system.values.size()))), "\n"));
   matrix.append(entries);
   matrix.finish();
   SharedFile vector(team, directory / "b.mtx",
@@ -155,6 +158,7 @@ void remove_stale_files(const fs::path &directory, const Outcome &outcome)
 
 void write_files(const Problem &problem, const Outcome &outcome)
 {
+  PDDSPARSE_ASSERT(outcome.settings.output.write_rows.has_value());
   const Team &team = outcome.solution.partition().team();
   const Settings::Output &output = outcome.settings.output;
   const fs::path directory = output.directory;

@@ -46,6 +46,8 @@ Json json_of(const Summary::Budget &budget)
   Json json = Json::object();
   set_if_known(json, "noise", budget.noise);
   set_if_known(json, "time_step", budget.time_step);
+  set_if_known(json, "defect", budget.defect);
+  set_if_known(json, "unexplained", budget.unexplained);
   set_if_known(json, "tables", budget.tables);
   set_if_known(json, "interpolation", budget.interpolation);
   set_if_known(json, "subdomains", budget.subdomains);
@@ -61,6 +63,7 @@ std::string summary_json(const Summary &summary)
                {"solver", summary.solver},
                {"scheme", summary.scheme},
                {"rows", summary.rows},
+               {"elements", summary.elements},
                {"backend", summary.backend},
                {"stack", summary.stack},
                {"ranks", summary.ranks},

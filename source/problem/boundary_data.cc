@@ -6,11 +6,22 @@
 // The members of Load that deal with the range and the jumps of g.
 namespace PDDSparse::internal
 {
+namespace
+{
+/// A point this share of the domain from a jump is on it. Grid lines meet a jump to the same share.
+constexpr double jump_closeness = 1e-8;
+// A step of g is no jump below these shares of the tolerance, of g's range and of its offset. The
+// first could not matter, and the others are what rounding makes of a steep slope.
+constexpr double least_jump_per_tolerance = 0.01;
+constexpr double least_jump_per_amplitude = 1e-9;
+constexpr double least_jump_per_offset = 1e-13;
+} // namespace
+
 double Load::boundary_value(const Point &point, const int id) const
 {
   for (const BoundaryJump &jump : jumps)
-    if (std::abs(point[0] - jump.point[0]) <= 1e-8 * box.width(0) &&
-        std::abs(point[1] - jump.point[1]) <= 1e-8 * box.width(1))
+    if (std::abs(point[0] - jump.point[0]) <= jump_closeness * box.width(0) &&
+        std::abs(point[1] - jump.point[1]) <= jump_closeness * box.width(1))
       return jump.value - middle;
   return given_boundary_value(point, id) - middle;
 }
@@ -45,7 +56,8 @@ void Load::inspect_boundary(const double tolerance)
     lowest = highest = level_of_flux_walls();
   amplitude = (highest - lowest) / 2;
   middle = lowest + amplitude;
-  least_jump = 0.01 * tolerance + 1e-9 * amplitude + 1e-13 * std::abs(middle);
+  least_jump = least_jump_per_tolerance * tolerance + least_jump_per_amplitude * amplitude +
+               least_jump_per_offset * std::abs(middle);
   for (const Arc &arc : shape->arcs())
     if (!arc.is_flux)
       find_jumps_on(arc);
@@ -82,7 +94,7 @@ void Load::find_jump_at(const Domain::Corner &corner)
   const auto after = [&](const double t)
   { return given_boundary_value(corner.after->at(t), corner.after->id()); };
   const auto gap = [&](const double t) { return std::abs(before(t) - after(t)); };
-  if (gap(2 * jump_width) > std::max(0.6 * gap(64 * jump_width), least_jump))
+  if (gap(2 * jump_width) > std::max(share_that_a_jump_keeps * gap(64 * jump_width), least_jump))
     jumps.push_back({corner.after->start(), (before(2 * jump_width) + after(2 * jump_width)) / 2});
 }
 } // namespace PDDSparse::internal

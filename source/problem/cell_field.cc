@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/words.h>
 #include <pddsparse/geometry/box_tree.h>
 #include <pddsparse/problem/cell_field.h>
@@ -8,6 +9,14 @@
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// Newton's method squares the error, so after a step this short it is at rounding.
+constexpr double last_newton_step = 1e-9;
+/// A point this share of a cell from its image in the cell is in that cell.
+constexpr double inside_gap = 1e-12;
+} // namespace
+
 struct CellField::Index
 {
   BoxTree<std::size_t> tree;
@@ -29,12 +38,12 @@ Box CellField::reach_of(const Vector &cell) const
   Box box = {{cell[0], cell[n]}, {cell[0], cell[n]}};
   for (std::size_t k = 1; k < n; ++k)
     box = box.including({cell[k], cell[n + k]});
-  // A curved domain bulges past straight faces.
-  return box.grown(0.2 * box.diameter());
+  return box.grown(bulge_per_cell * box.diameter());
 }
 
 void CellField::hold(Vector cell)
 {
+  PDDSPARSE_ASSERT(has_size(cell, (own->degree + 1) * (own->degree + 1) * (2 + own->n_components)));
   index->tree.insert({reach_of(cell), held.size()});
   held.push_back(std::move(cell));
 }
@@ -100,7 +109,7 @@ Point CellField::reference_point(const Vector &cell, const Point &point) const
     const Point second = map(values[0], basis.derivatives({unit[1]}));
     const Point next = {std::clamp(unit[0] + cross(miss, second) / cross(first, second), 0., 1.),
                         std::clamp(unit[1] + cross(first, miss) / cross(first, second), 0., 1.)};
-    if (!(distance(next, std::exchange(unit, next)) > 1e-9))
+    if (!(distance(next, std::exchange(unit, next)) > last_newton_step))
       break;
   }
   return unit;
@@ -108,6 +117,7 @@ Point CellField::reference_point(const Vector &cell, const Point &point) const
 
 double CellField::value(const Point &point, const int component) const
 {
+  PDDSPARSE_ASSERT(is_index(component, own->n_components));
   std::vector<std::pair<double, const Vector *>> near;
   visit(index->tree, {point, point},
         [&](const std::size_t i)
@@ -131,7 +141,7 @@ double CellField::value(const Point &point, const int component) const
     if (const double gap = distance(point, {at(cell, 0, in_x, in_y), at(cell, 1, in_x, in_y)});
         gap < least)
       std::tie(result, least) = std::pair(at(cell, 2 + component, in_x, in_y), gap);
-    if (least <= 1e-12 * reach_of(cell).diameter())
+    if (least <= inside_gap * reach_of(cell).diameter())
       break;
   }
   return result;

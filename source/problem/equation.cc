@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/problem/equation.h>
@@ -62,6 +63,7 @@ double Equation::reaction(const Point &point) const
 
 Point Equation::path_drift(const Point &point, const Point &reach) const
 {
+  PDDSPARSE_ASSERT(reach[0] > 0 && reach[1] > 0);
   const Point beta = drift(point);
   Point result = {-beta[0], -beta[1]};
   if (!is_divergence_form() || has_constant_diffusion())

@@ -9,6 +9,13 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Over a length of the domain's diameter, as many as g gets.
+constexpr int n_wall_samples = 4096;
+// Data that are smooth or zero but for rounding have no jumps: a step must be this share of their
+// size, and this large.
+constexpr double least_step_per_size = 1e-6;
+constexpr double least_step = 1e-12;
+
 OnWall wall_at(const Arc &arc, const double t)
 {
   return {arc.id(), arc.normal(t)};
@@ -62,9 +69,9 @@ std::vector<double> jumps_of_data(const std::vector<WallField> &data, const Arc 
     Vector samples(n);
     for (int i = 0; i < n; ++i)
       samples[i] = value_at((i + 0.5) / n);
-    // Data that are zero but for rounding have no jumps.
-    for (const double jump :
-         find_jumps(value_at, samples, 1e-6 * largest_magnitude(samples) + 1e-12))
+
+    for (const double jump : find_jumps(
+             value_at, samples, least_step_per_size * largest_magnitude(samples) + least_step))
       jumps.push_back(jump);
   }
   std::sort(jumps.begin(), jumps.end());
@@ -116,7 +123,7 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
                                        {WallField::transfer, settings, scope, given}};
 
   const auto n_samples = [&](const Arc &arc)
-  { return 8 + static_cast<int>(4096 * arc.chord() / domain.bounding_box().diameter()); };
+  { return 8 + static_cast<int>(n_wall_samples * arc.chord() / domain.bounding_box().diameter()); };
   std::vector<Arc> arcs;
   bool has_flux = false;
   for (const Arc &arc : domain.arcs())

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/base/text_file.h>
@@ -11,6 +12,12 @@ namespace PDDSparse::internal
 namespace
 {
 using Index = GridValues::Index;
+
+/// A grid may fall short of the domain by this share: the rounding of single precision.
+constexpr double most_shortfall = 2e-7;
+/// The function is a mean of its Bezier points. Those round a node may lose this share of its
+/// value, which leaves the function well away from zero.
+constexpr double most_drop = 0.75;
 
 constexpr int stencil_width = 5;
 
@@ -25,6 +32,7 @@ int stencil_start(const Vector &axis, const int point)
 Matrix differentiation(const Vector &axis, const int first, const int count, const int first_read,
                        const int n_read)
 {
+  PDDSPARSE_ASSERT(first >= 0 && first + count <= static_cast<int>(axis.size()));
   Matrix result(count, n_read);
   for (int i = 0; i < count; ++i)
   {
@@ -115,8 +123,9 @@ void GriddedField::check_covers(const Box &box) const
 {
   const Box covered = {{grid.axes[0].front(), grid.axes[1].front()},
                        {grid.axes[0].back(), grid.axes[1].back()}};
-  // Room for coordinates that were stored in single precision.
-  if (std::max(distance(covered, box.lower), distance(covered, box.upper)) > 2e-7 * box.diameter())
+
+  if (std::max(distance(covered, box.lower), distance(covered, box.upper)) >
+      most_shortfall * box.diameter())
     throw InputError(text(name, ": its grid, from ", point_text(covered.lower), " to ",
                           point_text(covered.upper), ", does not cover the domain, from ",
                           point_text(box.lower), " to ", point_text(box.upper)));
@@ -155,6 +164,7 @@ double GriddedField::value(const Point &point) const
 
 const GriddedField::Tile &GriddedField::tile(const Index &index) const
 {
+  PDDSPARSE_DEBUG_ASSERT(is_index(index[0], n_tiles(0)) && is_index(index[1], n_tiles(1)));
   std::atomic<const Tile *> &place =
       tiles_by_place[index[0] + static_cast<std::size_t>(n_tiles(0)) * index[1]];
   if (place == nullptr)
@@ -202,7 +212,7 @@ GriddedField::Tile GriddedField::make_tile(const Index &index) const
 
 void GriddedField::limit_slopes(const Index &at, Node &node) const
 {
-  // The function is a mean of its Bezier points. Those round a node keep a quarter of its value.
+
   const auto reach = [&](const int axis, const int step)
   {
     return (grid.axes[axis][std::clamp(at[axis] + step, 0, n_points(axis) - 1)] -
@@ -213,7 +223,7 @@ void GriddedField::limit_slopes(const Index &at, Node &node) const
   for (const double dy : {reach(1, -1), 0., reach(1, 1)})
     for (const double dx : {reach(0, -1), 0., reach(0, 1)})
       drop = std::max(drop, -sign * (dx * node[1] + dy * node[2] + dx * dy * node[3]));
-  const double allowed = 0.75 * std::abs(node[0]);
+  const double allowed = most_drop * std::abs(node[0]);
   for (int k = 1; k < 4 && drop > allowed; ++k)
     node[k] *= allowed / drop;
 }

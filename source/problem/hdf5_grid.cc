@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/problem/grid_files.h>
 
@@ -77,6 +78,7 @@ public:
 
   Vector read(const std::vector<hsize_t> &first, const std::vector<hsize_t> &count) const
   {
+    PDDSPARSE_ASSERT(first.size() == shape.size() && count.size() == shape.size());
     const hsize_t size =
         std::accumulate(count.begin(), count.end(), hsize_t{1}, std::multiplies<>());
     if (size > most_values)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/problem/jumps.h>
 
 #include <algorithm>
@@ -10,6 +11,16 @@ namespace PDDSparse::internal
 {
 namespace
 {
+// The next three were chosen by trial on the jumps and kinks in the tests.
+/// A change is suspect if it is this many times as surprising as those beside it.
+constexpr double least_surprise = 4;
+/// A jump must explain this share of the surprise.
+constexpr double least_explained = 0.3;
+/// Of the change within 32 widths of a jump, at least this share lies within two.
+constexpr double least_concentration = 0.5;
+/// A few roundings of a fraction.
+constexpr double narrowest_bracket = 1e-15;
+
 double off_the_ends(const double fraction)
 {
   return std::clamp(fraction, 2 * jump_width, 1 - 2 * jump_width);
@@ -24,7 +35,7 @@ std::optional<double> bisect(const std::function<double(double)> &function, doub
   const auto excess = [&](const double change, const double width)
   { return std::abs(change - slope * width); };
   double wide_excess = 0;
-  while (right - left > 1e-15)
+  while (right - left > narrowest_bracket)
   {
     const double middle = (left + right) / 2;
     const double at_middle = function(middle);
@@ -37,7 +48,8 @@ std::optional<double> bisect(const std::function<double(double)> &function, doub
     const double size = excess(at_right - at_left, right - left);
     if (right - left > 32 * jump_width)
       wide_excess = size;
-    if (right - left > jump_width && (size <= least || size < 0.6 * wide_excess))
+    if (right - left > jump_width &&
+        (size <= least || size < share_that_a_jump_keeps * wide_excess))
       return std::nullopt;
   }
 
@@ -49,7 +61,7 @@ std::optional<double> bisect(const std::function<double(double)> &function, doub
     const double to = off_the_ends(place + reach);
     return excess(function(to) - function(from), to - from);
   };
-  if (excess_within(2 * jump_width) < 0.5 * excess_within(32 * jump_width))
+  if (excess_within(2 * jump_width) < least_concentration * excess_within(32 * jump_width))
     return std::nullopt;
   return place;
 }
@@ -58,6 +70,7 @@ std::optional<double> bisect(const std::function<double(double)> &function, doub
 std::vector<double> find_jumps(const std::function<double(double)> &function,
                                const std::vector<double> &samples, const double least)
 {
+  PDDSPARSE_ASSERT(samples.size() >= 4 && least >= 0);
   const auto n = static_cast<int>(samples.size());
   const auto position = [&](const int i) { return off_the_ends((i + 0.5) / n); };
   const auto sample = [&](const int i)
@@ -83,15 +96,16 @@ std::vector<double> find_jumps(const std::function<double(double)> &function,
   std::vector<double> jumps;
   for (int k = 0; k <= n; ++k)
   {
-    if (surprise(k) <= std::max(least, 4 * std::min(std::max(surprise(k - 2), surprise(k - 1)),
-                                                    std::max(surprise(k + 1), surprise(k + 2)))))
+    if (surprise(k) <=
+        std::max(least, least_surprise * std::min(std::max(surprise(k - 2), surprise(k - 1)),
+                                                  std::max(surprise(k + 1), surprise(k + 2)))))
       continue;
     const double background =
         std::min(continued(k, -1), continued(k, 1),
                  [](const double a, const double b) { return std::abs(a) < std::abs(b); });
-    if (const std::optional<double> jump =
-            bisect(function, position(k - 1), position(k), background,
-                   std::max(least, 0.3 * surprise(k) * n * (position(k) - position(k - 1)))))
+    if (const std::optional<double> jump = bisect(
+            function, position(k - 1), position(k), background,
+            std::max(least, least_explained * surprise(k) * n * (position(k) - position(k - 1)))))
       jumps.push_back(*jump);
   }
   return jumps;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/problem/load.h>
 
@@ -17,6 +18,7 @@ Load::Load(const Settings::Problem &settings, const Scope &scope, const Equation
     boundary_fields_by_id(given.boundary_values_by_id),
     flux_field(WallField::flux, settings, scope, given)
 {
+  PDDSPARSE_ASSERT(tolerance > 0);
   if (!given.exact_solution.empty() || !trimmed(settings.exact_solution).empty())
     exact_field =
         given_or_parsed(given.exact_solution, "Exact solution", settings.exact_solution, scope);
@@ -58,12 +60,14 @@ double Load::boundary_value(const Point &point) const
 
 double Load::exact_solution_or_nan(const Point &point) const
 {
+  PDDSPARSE_ASSERT(has_exact_solution());
   const double value = exact_field[0].value(point, {});
   return std::isfinite(value) ? value - middle : NAN;
 }
 
 double Load::exact_solution(const Point &point) const
 {
+  PDDSPARSE_ASSERT(has_exact_solution());
   return checked("Exact solution", exact_field[0], point) - middle;
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/problem/problem.h>
 
 namespace PDDSparse::internal
@@ -25,10 +26,12 @@ Problem::Problem(const Settings::Problem &settings, const Scope &scope, const Do
                     : std::make_shared<const Equation>(settings, scope, domain, fields)),
     right_side(settings, scope, *left_side, tolerance, fields)
 {
+  PDDSPARSE_ASSERT(&left_side->domain() == &domain);
 }
 
 void Problem::fetch_band(const Team &team, const int axis, const int n) const
 {
+  PDDSPARSE_ASSERT(is_index(axis, 2) && n > 0);
   const auto [first, end] = team.share_of(n);
   const Box &box = domain().bounding_box();
   Box band = box;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/point.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/problem/grid_files.h>
@@ -12,12 +13,16 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Coordinates closer than this share of the grid differ only by the rounding of printed digits.
+constexpr double least_spacing = 1e-9;
+
 /// Coordinates that differ by rounding alone are one line of the grid.
 Vector distinct(Vector coordinates)
 {
   std::sort(coordinates.begin(), coordinates.end());
-  const double closeness =
-      coordinates.empty() ? 0 : 1e-9 * coordinates.back() - 1e-9 * coordinates.front();
+  const double closeness = coordinates.empty() ? 0
+                                               : least_spacing * coordinates.back() -
+                                                     least_spacing * coordinates.front();
   coordinates.erase(std::unique(coordinates.begin(), coordinates.end(),
                                 [&](const double a, const double b) { return b - a <= closeness; }),
                     coordinates.end());
@@ -85,6 +90,8 @@ void add_row(const std::vector<std::string> &cells, const Header &header,
 GridValues grid_of_points(const std::array<Vector, 3> &columns,
                           const std::function<std::string(std::size_t)> &name_of)
 {
+  PDDSPARSE_ASSERT(columns[0].size() == columns[2].size() &&
+                   columns[1].size() == columns[2].size());
   const std::array<Vector, 2> axes = {distinct(columns[0]), distinct(columns[1])};
   if (axes[0].size() < 2 || axes[1].size() < 2)
     throw std::invalid_argument("the grid needs at least two values of x and two of y");

@@ -6,10 +6,10 @@
 namespace PDDSparse::internal
 {
 
-void Equation::check_uniqueness(const Team &team) const
+std::optional<Box> Equation::loose_part(const Team &team) const
 {
   if (!shape->has_flux_walls())
-    return;
+    return std::nullopt;
   const std::vector<std::size_t> parts = shape->parts_of_arcs();
   std::map<std::size_t, bool> is_held;
   for (std::size_t i = 0; i < parts.size(); ++i)
@@ -27,7 +27,7 @@ void Equation::check_uniqueness(const Team &team) const
     if (entry.second)
       continue;
     // Each rank looks for a reaction in its own band.
-    constexpr int n = 256;
+    constexpr int n = n_points_for_reaction;
     const Box &box = shape->bounding_box();
     const std::pair<int, int> band = team.share_of(n);
     const Box &outline = shape->loops()[entry.first];
@@ -42,11 +42,21 @@ void Equation::check_uniqueness(const Team &team) const
                 has_reaction = has_reaction || reaction(point) > 0;
         });
     if (!team.any(has_reaction))
-      throw InputError(
-          "Problem/Flux boundary: it covers every wall" +
-          (is_held.size() > 1 ? " of the part round " + point_text(outline.centre()) : "") +
-          ", with no Transfer coefficient and no Reaction, so the solution is not unique; give u "
-          "on some wall");
+      return outline;
   }
+  return std::nullopt;
+}
+
+void Equation::check_uniqueness(const Team &team) const
+{
+  const std::optional<Box> outline = loose_part(team);
+  if (!outline)
+    return;
+  const std::vector<std::size_t> parts = shape->parts_of_arcs();
+  const bool has_one_part = std::equal(parts.begin() + 1, parts.end(), parts.begin());
+  throw InputError("Problem/Flux boundary: it covers every wall" +
+                   (has_one_part ? "" : " of the part round " + point_text(outline->centre())) +
+                   ", with no Transfer coefficient and no Reaction, so the solution is not unique; "
+                   "give u on some wall");
 }
 } // namespace PDDSparse::internal

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/rows/defect.h>
 #include <pddsparse/subdomain/from_knots.h>
 #include <pddsparse/subdomain/joined_squares.h>
@@ -8,6 +9,19 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// In sides: floats resolve no narrower leaf.
+constexpr double narrowest_leaf = 5e-7;
+/// A leaf is split while a lump in it is narrower than this many leaves.
+constexpr double leaves_per_lump = 3;
+/// In sides: paths from a knot this close to a wall end at once, and so give g.
+constexpr double thinnest_shell = 2e-6;
+/// Cut elements are stiffer than the equation for their shortest waves. The true Green's function
+/// would overshoot on those, so their lumps are widened by this. It was chosen by trial on the
+/// shapes in the tests.
+constexpr double blur_of_cut_elements = 1.1;
+/// Enough for the narrowest lumps of a whole square, which are beside its corners.
+constexpr int bins_per_interval = 8;
+
 /// A node's share of the source, spread evenly over the length that the node stands for.
 struct Lump
 {
@@ -46,11 +60,12 @@ void append_tree(const std::vector<Lump> &lumps, const int n_bins, const double 
     const double centre = (span.from + span.to) / 2;
     const double width = span.to - span.from;
     const bool is_split =
-        is_graded && width > 5e-7 &&
+        is_graded && width > narrowest_leaf &&
         std::any_of(lumps.begin(), lumps.end(),
-                    [&](const Lump &lump) {
+                    [&](const Lump &lump)
+                    {
                       return std::abs(lump.centre - centre) <= (width + lump.width) / 2 &&
-                             lump.width < 3 * width;
+                             lump.width < leaves_per_lump * width;
                     });
     table.insert(table.end(),
                  {static_cast<float>(centre), is_split ? static_cast<float>(nodes.size()) : 0.F,
@@ -68,10 +83,10 @@ Defect::Defect(const Skeleton &skeleton, const Solution &solution, const Vector 
   : skeleton(skeleton), subdomains(solution.subdomains()), relaxation(relaxation),
     gaps(values_at_knots(skeleton, solution, Places::starts)), residuals(subdomains.size())
 {
-  // Paths from a knot all but on a wall end at once, and so give g.
+  PDDSPARSE_ASSERT(subdomains.size() == skeleton.partition().squares().size() && relaxation > 0);
   const Domain &domain = skeleton.partition().domain();
-  const double shell = 2e-6 * std::min(skeleton.grid().side(0), skeleton.grid().side(1));
-  subdomains.team().for_each(domain.is_rectangle() ? 0 : gaps.size(),
+  const double shell = thinnest_shell * std::min(skeleton.grid().side(0), skeleton.grid().side(1));
+  subdomains.team().for_each(subdomains.mesh().is_continuous() ? 0 : gaps.size(),
                              [&](const std::size_t knot)
                              {
                                if (const Point point = skeleton.position(static_cast<int>(knot));
@@ -103,11 +118,9 @@ void Defect::append_lines(const Patch &patch, const double factor,
           return own;
         });
 
-  // Cut elements are stiffer than the equation for their shortest waves. The true Green's function
-  // would overshoot on those, so their lumps are widened to damp them.
-  const bool is_cut = !skeleton.partition().domain().is_rectangle();
-  const double blur = is_cut ? 1.1 : 1;
-  tables.layout.bins_per_side = 8 * skeleton.intervals_per_side();
+  const bool is_cut = !subdomains.mesh().is_continuous();
+  const double blur = is_cut ? blur_of_cut_elements : 1;
+  tables.layout.bins_per_side = bins_per_interval * skeleton.intervals_per_side();
   for (int axis = 0; axis < 2; ++axis)
   {
     if (patch.n_squares[1 - axis] == 1)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/shared_cache.h>
 #include <pddsparse/rows/deterministic.h>
 #include <pddsparse/subdomain/from_knots.h>
@@ -112,6 +113,7 @@ void fill_rows(const Skeleton &skeleton, const Subdomains &subdomains, const Pat
 Vector deterministic_load(const Skeleton &skeleton, const Subdomains &subdomains,
                           const PatchResponses &kept)
 {
+  PDDSPARSE_ASSERT(kept.empty() || kept.size() == skeleton.patches().size());
   Vector right_hand_side(skeleton.n_owned(), 0.);
   subdomains.team().for_each(
       kept.size() + 1,
@@ -131,6 +133,7 @@ Equations deterministic_rows(const Skeleton &skeleton, const Subdomains &subdoma
                              const std::function<bool(const Patch &)> &selected,
                              PatchResponses *kept)
 {
+  PDDSPARSE_ASSERT(subdomains.size() == skeleton.partition().squares().size());
   const Problem &problem = subdomains.problem();
   Equations equations{std::vector<SparseRow>(skeleton.n_owned()),
                       deterministic_load(skeleton, subdomains, {})};
@@ -141,7 +144,7 @@ Equations deterministic_rows(const Skeleton &skeleton, const Subdomains &subdoma
     kept->resize(skeleton.patches().size());
 
   const bool may_share =
-      problem.equation().has_constant_operator() && problem.domain().is_rectangle();
+      problem.equation().has_constant_operator() && subdomains.mesh().is_continuous();
   SharedCache<JoinedSquares::Signature, std::shared_ptr<const Responses>> shared;
   subdomains.team().for_each(skeleton.patches().size(),
                              [&](const std::size_t i)

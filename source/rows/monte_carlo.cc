@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/rows/monte_carlo.h>
 
 namespace PDDSparse::internal
@@ -23,6 +24,9 @@ MonteCarloRows::MonteCarloRows(const Problem &problem, const Mesh &mesh, const S
   : problem(&problem), mesh(&mesh), skeleton(&skeleton), tables(&tables), pass(std::move(data)),
     tallies(skeleton.n_owned())
 {
+  PDDSPARSE_ASSERT(pass.time_steps.size() == tallies.size() &&
+                   pass.wall_step_shares.size() == tallies.size() &&
+                   pass.knot_values.size() >= tallies.size());
 }
 
 PathCounts MonteCarloRows::counts() const
@@ -43,6 +47,7 @@ double MonteCarloRows::own_steps() const
 
 Equations MonteCarloRows::equations(const Equations &given, const bool with_rows) const
 {
+  PDDSPARSE_ASSERT(given.rows.size() == tallies.size());
   Equations result = given;
   for (std::size_t knot = 0; knot < result.rows.size(); ++knot)
     result.right_hand_side[knot] -= result.rows[knot].times(pass.knot_values);
@@ -70,6 +75,7 @@ Equations MonteCarloRows::equations(const Equations &given, const bool with_rows
 std::vector<RowStatistics> MonteCarloRows::statistics(const Vector &correction,
                                                       const bool gave_rows) const
 {
+  PDDSPARSE_ASSERT(correction.size() == pass.knot_values.size());
   std::vector<RowStatistics> result(skeleton->n_owned());
   skeleton->partition().team().on_threads(
       skeleton->patches().size(),
@@ -89,6 +95,7 @@ std::vector<RowStatistics> MonteCarloRows::statistics(const Vector &correction,
 RowStatistics MonteCarloRows::statistics(const int knot, const std::vector<Point> &corrections,
                                          const bool gave_rows) const
 {
+  PDDSPARSE_ASSERT(n_paths(knot) > 0);
   const trajectory::Totals &totals = tallies[knot].totals;
   const double unit = tables->value_unit();
   const auto n = static_cast<double>(totals.n_paths);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/rows/patch_edge.h>
 
@@ -8,6 +9,9 @@ namespace PDDSparse::internal
 namespace
 {
 using trajectory::n_moments;
+
+/// In intervals: a cut this close to an end is on it, but for rounding.
+constexpr double least_part = 1e-9;
 
 /// The L2 projection of g on an interval. Unlike an interpolant it has the right mean under any
 /// smooth density of exits, also across a jump.
@@ -28,7 +32,8 @@ IntervalPolynomial project_boundary_values(const Problem &problem, const Mesh &m
   Vector ends = {0, 1};
   const auto split_at = [&](const double sides)
   {
-    if (const double end = sides * intervals_per_side - position; end > 1e-9 && end < 1 - 1e-9)
+    if (const double end = sides * intervals_per_side - position;
+        end > least_part && end < 1 - least_part)
       ends.push_back(end);
   };
   for (const double cut : mesh.edge_cuts(oriented(axis, strip, 0), axis))
@@ -156,6 +161,7 @@ void PatchEdge::describe_openings(const Patch &patch, trajectory::PatchTables &t
 void PatchEdge::add_weights(const std::vector<trajectory::IntervalTally> &tallies,
                             Vector &weights) const
 {
+  PDDSPARSE_ASSERT(has_size(tallies, n_intervals()) && weights.size() == around.columns.size());
   for (const Stretch &stretch : stretches)
   {
     if (stretch.stencil < 0)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/exceptions.h>
 #include <pddsparse/rows/calls.h>
+#include <pddsparse/rows/retries.h>
 
 #include <algorithm>
 #include <cmath>
@@ -24,26 +24,20 @@ bool is_sound(const Tally &tally, const Batch &batch, const Job &job)
          static_cast<int>(tally.intervals.size()) == batch.tables->layout.n_intervals;
 }
 
-std::vector<Tally> attempt(const Backend &backend, const std::vector<Batch> &batches,
-                           std::string &failure)
-{
-  try
-  {
-    return backend.run(batches);
-  }
-  catch (const std::exception &error)
-  {
-    failure = error.what();
-    return {};
-  }
-}
 } // namespace
 
 std::vector<Tally> run_reliably(const Backend &backend, const std::vector<Batch> &batches,
                                 std::uint64_t &n_redone_jobs)
 {
-  std::string failure;
-  std::vector<Tally> tallies = attempt(backend, batches, failure);
+  std::vector<Tally> tallies;
+  try
+  {
+    tallies = backend.run(batches);
+  }
+  catch (const std::exception &)
+  {
+    // Each job is repeated below.
+  }
   std::size_t index = 0;
   for (const Batch &batch : batches)
     for (const Job &job : batch.jobs)
@@ -53,16 +47,11 @@ std::vector<Tally> run_reliably(const Backend &backend, const std::vector<Batch>
       if (is_sound(tally, batch, job))
         continue;
       ++n_redone_jobs;
-      for (const auto make_backend : {make_simd_backend, make_scalar_backend})
-        if (!is_sound(tally, batch, job))
-        {
-          failure = "its paths overflow: the data vary too much for single precision";
-          for (Tally &again :
-               attempt(*make_backend(), {{batch.tables, batch.method, {job}}}, failure))
-            tally = std::move(again);
-        }
-      if (!is_sound(tally, batch, job))
-        throw RunError("a job failed three times: " + failure);
+      tally = repeat_on_host(
+          [&](const Backend &host) {
+            return host.run({{batch.tables, batch.method, {job}}}).at(0);
+          },
+          [&](const Tally &again) { return is_sound(again, batch, job); });
     }
   return tallies;
 }

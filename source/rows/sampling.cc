@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 // The members of MonteCarloRows that cut rows into jobs, and add up their tallies.
+#include <pddsparse/base/assert.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/rows/monte_carlo.h>
 #include <pddsparse/rows/time_steps.h>
@@ -11,6 +12,20 @@
 
 namespace PDDSparse::internal
 {
+namespace
+{
+// A path is lost after this many times its usual steps, and within these bounds. The chance of that
+// falls exponentially, but slowly where flux walls hide the way out.
+constexpr double steps_per_usual = 2000;
+constexpr double least_step_limit = 1e6;
+constexpr double least_limit_at_flux_walls = 1e8;
+constexpr double most_step_limit = 1e9;
+// Spheres need only a few more jumps for a much thinner shell, so they take these shares of the
+// step at a wall and of the knot's own.
+constexpr double shell_per_wall_step = 1. / 16;
+constexpr double shell_per_step = 1. / 64;
+} // namespace
+
 /// Hands out a round's calls, and records each row's tallies in the order of their paths, so that
 /// sums do not depend on who ran what.
 class MonteCarloRows::Round
@@ -180,6 +195,7 @@ bool MonteCarloRows::sample(const PathCounts &targets, const trajectory::Backend
                             Progress &progress, const std::function<bool()> &should_pause,
                             Labour &labour)
 {
+  PDDSPARSE_ASSERT(targets.size() == tallies.size());
   const Team &team = skeleton->partition().team();
   Round round(*this, targets, backend, progress);
   run_calls(
@@ -214,7 +230,9 @@ trajectory::Batch MonteCarloRows::empty_batch(const Patch &patch,
                                        *std::min_element(first, first + patch.n_knots));
   trajectory::Batch batch{&patch_tables, pass.method, {}};
   batch.method.step_limit = static_cast<std::uint32_t>(
-      std::clamp(2000 * usual, tables->has_flux_wall(patch) ? 1e8 : 1e6, 1e9));
+      std::clamp(steps_per_usual * usual,
+                 tables->has_flux_wall(patch) ? least_limit_at_flux_walls : least_step_limit,
+                 most_step_limit));
   return batch;
 }
 
@@ -222,12 +240,13 @@ trajectory::Job MonteCarloRows::job(const Patch &patch, const int knot,
                                     const std::uint64_t first_path,
                                     const std::uint32_t n_paths) const
 {
+  PDDSPARSE_ASSERT(n_paths > 0 && pass.time_steps[knot] > 0);
   const Point position = skeleton->start(knot);
   double time_step = pass.time_steps[knot] / tables->time_unit();
   double least_time_step = pass.wall_step_shares[knot] * time_step;
-  // Spheres need only a few more jumps for a much thinner shell.
   if (pass.method.integrator == trajectory::Integrator::spheres)
-    time_step = least_time_step = std::min(least_time_step / 16, time_step / 64);
+    time_step = least_time_step =
+        std::min(least_time_step * shell_per_wall_step, time_step * shell_per_step);
   return {skeleton->id(knot),
           first_path,
           n_paths,

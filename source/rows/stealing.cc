@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/mailbox.h>
 #include <pddsparse/base/stopwatch.h>
 #include <pddsparse/rows/workers.h>
@@ -13,6 +14,15 @@ namespace PDDSparse::internal
 namespace
 {
 using namespace trajectory;
+
+// In seconds. A rank that got no work waits ever longer before it asks again: from about a
+// message's round trip to about a call's time.
+constexpr double least_patience = 1e-4;
+constexpr double most_patience = 0.02;
+// The broker shares a core with the workers, so it sleeps between looks: briefly if an answer is
+// due.
+constexpr std::chrono::microseconds short_sleep{50};
+constexpr std::chrono::microseconds long_sleep{400};
 
 enum Letter : std::uint64_t
 {
@@ -28,6 +38,7 @@ public:
   Broker(const Team &team, Workers &workers)
     : team(team), workers(workers), mailbox(team), random(team.rank() + 1)
   {
+    PDDSPARSE_ASSERT(team.n_ranks() > 1);
   }
 
   void run()
@@ -75,9 +86,8 @@ private:
         take_back(reader);
     }
     else
-      // This thread shares a core with the workers.
-      std::this_thread::sleep_for(
-          std::chrono::microseconds(mailbox.is_sending() || is_asking ? 50 : 400));
+
+      std::this_thread::sleep_for(mailbox.is_sending() || is_asking ? short_sleep : long_sleep);
   }
 
   void lend(const int thief, const std::size_t n_calls)
@@ -99,7 +109,7 @@ private:
   {
     is_asking = false;
     since_answer.lap();
-    patience = reader.is_at_end() ? std::clamp(2 * patience, 1e-4, 0.02) : 0;
+    patience = reader.is_at_end() ? std::clamp(2 * patience, least_patience, most_patience) : 0;
     victim = reader.is_at_end() ? -1 : owner;
     while (!reader.is_at_end())
     {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/rows/table_error.h>
 
@@ -37,8 +38,8 @@ double mean_residual(const Problem &problem, const Box &cell, const Jet &jet,
     {
       const Point point = {cell.at(0, rule.points[i]), cell.at(1, rule.points[j])};
       const SymmetricTensor k = problem.equation().diffusion(point);
-      const Point drift =
-          problem.equation().path_drift(point, {0.01 * cell.width(0), 0.01 * cell.width(1)});
+      const Point drift = problem.equation().path_drift(
+          point, {difference_per_cell * cell.width(0), difference_per_cell * cell.width(1)});
       mean += rule.weights[i] * rule.weights[j] *
               (problem.load().source(point) - problem.equation().reaction(point) * jet.value +
                drift[0] * jet.gradient[0] + drift[1] * jet.gradient[1] + k.xx * jet.hessian.xx +
@@ -50,6 +51,7 @@ double mean_residual(const Problem &problem, const Box &cell, const Jet &jet,
 
 double gradient_roughness(const Solution &solution, const int cells_per_side)
 {
+  PDDSPARSE_ASSERT(cells_per_side > 0);
   const int n = 2 * cells_per_side;
   Vector lattice;
   for (int i = 0; i <= n; ++i)
@@ -75,6 +77,7 @@ double gradient_roughness(const Solution &solution, const int cells_per_side)
 
 Vector false_sources(const Problem &problem, const Solution &solution, const int cells_per_side)
 {
+  PDDSPARSE_ASSERT(cells_per_side > 0);
   Vector sizes(solution.subdomains().size(), 0.);
   if (problem.equation().has_constant_operator() && problem.load().has_constant_source())
     return sizes;

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/rows/table_error.h>
 #include <pddsparse/rows/tables.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+/// In sides: a flux wall this close to a patch may be met by a step that leaves the patch.
+constexpr double reach_of_steps = 0.1;
+
 using trajectory::Term;
 constexpr int floats_per_term = 4;
 const double gauss_point = 0.5 - 0.5 / std::sqrt(3.);
@@ -68,6 +73,7 @@ Tables::Tables(const Problem &problem, const Skeleton &skeleton, const Additiona
     has_data(data.has_data), unit(data.value_unit), time(1),
     coefficients(partition->squares().size()), square_extremes(partition->squares().size())
 {
+  PDDSPARSE_ASSERT(n_cells > 0 && unit > 0 && data.accuracy > 0);
   const Grid &grid = partition->grid();
   const Team &team = partition->team();
   const bool has_constant_path_drift =
@@ -138,15 +144,15 @@ bool Tables::has_flux_wall(const Patch &patch) const
 {
   const Grid &grid = partition->grid();
   return problem->domain().is_near_flux_wall(
-      patch.box(grid).grown(0.1 * WallTable::length_unit(grid)));
+      patch.box(grid).grown(reach_of_steps * WallTable::length_unit(grid)));
 }
 
 Tables::Terms Tables::terms_at(const Point &point, Extremes &extremes) const
 {
   const Point side = {partition->grid().side(0), partition->grid().side(1)};
   const SymmetricTensor k = problem->equation().diffusion(point);
-  const Point drift =
-      problem->equation().path_drift(point, {0.01 * side[0] / n_cells, 0.01 * side[1] / n_cells});
+  const Point drift = problem->equation().path_drift(
+      point, {difference_per_cell * side[0] / n_cells, difference_per_cell * side[1] / n_cells});
   const double reaction = problem->equation().reaction(point);
   extremes.include({{2 * k.xx, 2 * k.yy},
                     {2 * k.xx, 2 * k.yy},
@@ -186,6 +192,7 @@ void Tables::tabulate(const std::size_t square)
 
 void Tables::set_gradient(const Solution &solution)
 {
+  PDDSPARSE_ASSERT(solution.subdomains().size() == coefficients.size());
   // Differences over most of a half cell, since u0 may vary on a finer scale than the table.
   const Vector points = sample_points(n_cells);
   const double reach = gauss_point / n_cells;

@@ -2,6 +2,7 @@
 
 // The members of MonteCarloRows that turn tallies into records, and back. Checkpoints store these,
 // so their layout is part of that format.
+#include <pddsparse/base/assert.h>
 #include <pddsparse/rows/monte_carlo.h>
 
 #include <algorithm>
@@ -53,13 +54,16 @@ Records MonteCarloRows::records(const std::vector<int> &knots) const
 
 RecordSink MonteCarloRows::restorer(const PathCounts &targets)
 {
+  PDDSPARSE_ASSERT(targets.size() == tallies.size());
   return [this, &targets, order = ColumnOrder(*skeleton)](const Record &record) mutable
   {
     const int knot = skeleton->index_of(record.id);
     WordReader reader(record.contents);
     const auto time_step = reader.take<double>();
     const auto totals = reader.take<trajectory::Totals>();
-    if (std::abs(time_step - pass.time_steps[knot]) > 1e-9 * time_step ||
+    // Another count of ranks may round it otherwise. A halved one is another step.
+    constexpr double step_rounding = 1e-9;
+    if (std::abs(time_step - pass.time_steps[knot]) > step_rounding * time_step ||
         totals.n_paths <= n_paths(knot) || totals.n_paths > targets[knot])
       return;
     const auto weights = reader.take<Vector>();

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/rows/wall_table.h>
 
 namespace PDDSparse::internal
@@ -8,6 +9,30 @@ namespace
 {
 using namespace trajectory;
 using Bilinear = std::array<double, 4>;
+
+// Lengths count in sides. Unless a line says otherwise, these were chosen by trial on the shapes in
+// the tests.
+/// No leaf is larger.
+constexpr double largest_leaf = 0.25;
+/// No path goes further in a patch, so a longer distance says no more.
+constexpr double farthest_wall = 2;
+/// Closer to the wall than this, rounding decides the direction to its closest point.
+constexpr double least_offset = 1e-7;
+/// There is room for a step if the wall is still this share of its length away at its end.
+constexpr double free_share = 0.9;
+constexpr double least_step_share = 1e-3;
+/// Paths end within this of a wall, and read g only there.
+constexpr double reach_of_values = 0.03;
+// How far a fit may be off. The distance: by a share of the gap to the wall, and at the wall by a
+// share of the leaf times the root of the accuracy. The distance to fixed walls: by a share of
+// itself. The data: by a share of the accuracy, or of its root on a flux wall.
+constexpr double error_per_gap = 0.1;
+constexpr double error_at_wall = 0.15;
+constexpr double error_to_fixed = 0.2;
+constexpr double error_of_data = 0.3;
+// At a jump of the data, leaves stop at these shares of the accuracy.
+constexpr double leaves_per_accuracy_of_g = 20;
+constexpr double leaves_per_accuracy_of_q = 4;
 
 /// For each function of a node, by its offset over four. The last is 1 on a flux wall.
 using Values = std::array<double, end_of_flux_node / 4>;
@@ -41,7 +66,8 @@ struct Sampler
       return values;
     }
     values[slot(wall_kind)] = 1;
-    values[slot(wall_to_fixed)] = std::min(2., domain.distance_to_fixed_wall(point) / unit());
+    values[slot(wall_to_fixed)] =
+        std::min(farthest_wall, domain.distance_to_fixed_wall(point) / unit());
 
     const Point normal = normal_through(point, closest, clearance);
     const Point conormal = problem.equation().diffusion(closest.point).times(normal);
@@ -60,7 +86,7 @@ struct Sampler
   Point normal_through(const Point &point, const BoundaryPoint &closest,
                        const double clearance) const
   {
-    return std::abs(clearance) > 1e-7 * unit()
+    return std::abs(clearance) > least_offset * unit()
                ? moved({0, 0}, 1 / clearance, moved(closest.point, -1, point))
                : closest.normal;
   }
@@ -73,11 +99,11 @@ struct Sampler
     const auto has_room = [&](const double offset)
     {
       return std::abs(domain.clearance(moved(closest.point, offset, closest.normal))) >
-             0.9 * std::abs(offset);
+             free_share * std::abs(offset);
     };
     double share = 1;
-    for (double reach = unit() / 2; share > 1e-3 && !(has_room(reach) && has_room(-reach / 3));
-         reach /= 2)
+    for (double reach = unit() / 2;
+         share > least_step_share && !(has_room(reach) && has_room(-reach / 3)); reach /= 2)
       share /= 4;
     return share;
   }
@@ -122,19 +148,22 @@ struct Fit
   /// the fit's error has no mean.
   bool is_rough(const double gap, const double size, const double accuracy) const
   {
-    const bool is_near = gap < std::min(size, 0.03);
-    if (errors[slot(wall_distance)] > 0.1 * gap + 0.15 * std::sqrt(accuracy) * size ||
+    const bool is_near = gap < std::min(size, reach_of_values);
+    if (errors[slot(wall_distance)] >
+            error_per_gap * gap + error_at_wall * std::sqrt(accuracy) * size ||
         (gap < size && errors[slot(wall_kind)] > 0))
       return true;
     if (!is_flux())
-      return errors[slot(wall_value)] > 0.3 * accuracy && size > accuracy / 20 && is_near;
+      return errors[slot(wall_value)] > error_of_data * accuracy &&
+             size > accuracy / leaves_per_accuracy_of_g && is_near;
     const auto relative_error = [&](const WallNode function)
     { return errors[slot(function)] / (1 + std::abs(at_centre[slot(function)])); };
     const double of_data =
         std::max({relative_error(wall_transfer), relative_error(wall_flux),
                   relative_error(wall_conormal_x), relative_error(wall_conormal_y)});
-    return errors[slot(wall_to_fixed)] > 0.2 * at_centre[slot(wall_to_fixed)] ||
-           (of_data > 0.3 * std::sqrt(accuracy) && size > accuracy / 4 && gap < size);
+    return errors[slot(wall_to_fixed)] > error_to_fixed * at_centre[slot(wall_to_fixed)] ||
+           (of_data > error_of_data * std::sqrt(accuracy) &&
+            size > accuracy / leaves_per_accuracy_of_q && gap < size);
   }
 
   std::array<Bilinear, std::tuple_size_v<Values>> functions{};
@@ -146,6 +175,7 @@ struct Fit
 WallTable::WallTable(const Problem &problem, const Grid &grid, const Square &square,
                      const double value_unit, const double accuracy)
 {
+  PDDSPARSE_ASSERT(value_unit > 0 && accuracy > 0);
   const Sampler sample{problem, grid, square, value_unit};
   const double diameter = std::hypot(grid.side(0), grid.side(1)) / length_unit(grid);
   const int stride = floats_per_node(problem.domain());
@@ -163,8 +193,9 @@ WallTable::WallTable(const Problem &problem, const Grid &grid, const Square &squ
     const double gap = std::max(0., std::abs(clearance) - size * diameter / 2);
     // Paths go further past a flux wall than past one that absorbs them.
     const bool is_visited = clearance > 0 || gap < (fit.is_flux() ? 4 : 1) * size;
-    const bool is_split = size > 0.25 || (fit.is_rough(gap, size, accuracy) && size > least_size &&
-                                          cells.size() < most_nodes && is_visited);
+    const bool is_split =
+        size > largest_leaf || (fit.is_rough(gap, size, accuracy) && size > least_size &&
+                                cells.size() < most_nodes && is_visited);
 
     fit.functions[slot(wall_links)] = {
         centre[0], centre[1], static_cast<double>(is_split ? cells.size() : i), is_split ? 1. : 0.};

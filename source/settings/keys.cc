@@ -50,26 +50,26 @@ void add_keys(const Section &section, Settings::Problem &problem)
               choice<Form>({{"divergence", Form::divergence}, {"generator", Form::generator}}),
               "divergence: -div(K grad u) + beta . grad u + gamma u = f, with gamma >= 0. "
               "generator: A : grad grad u / 2 + d . grad u + c u = f, with c <= 0.");
-  section.add("Constants", problem.constants, words(),
+  section.add("Constants", problem.constants, formula(),
               "Names for the expressions, as k=2, eps=1/10. Each may use pi and those before it.");
-  section.add("Diffusion", problem.diffusion, words(),
+  section.add("Diffusion", problem.diffusion, formula(),
               "K or A: one expression in x and y, or xx; xy; yy. It must be positive definite, and "
               "continuous except that the classical solvers take jumps along grid lines.");
-  section.add("Drift", problem.drift, words(), "beta or d: two expressions.");
-  section.add("Reaction", problem.reaction, words(), "gamma or c.");
-  section.add("Source", problem.source, words(), "f.");
+  section.add("Drift", problem.drift, formula(), "beta or d: two expressions.");
+  section.add("Reaction", problem.reaction, formula(), "gamma or c.");
+  section.add("Source", problem.source, formula(), "f.");
   section.add(
-      "Boundary values", problem.boundary_values, words(),
+      "Boundary values", problem.boundary_values, formula(),
       "g. It is evaluated on the boundary only, and may use id: on a rectangle 0 left, 1 right, 2 "
       "bottom, 3 top; on a polygon the number of the side, from 0; on a mesh the physical tag.");
-  section.add("Flux boundary", problem.flux_boundary, words(),
+  section.add("Flux boundary", problem.flux_boundary, formula(),
               "Where this is not 0, the wall obeys n . K grad u + alpha u = q in place of u = g. "
               "In generator form K = A/2. It may use id and the outward normal nx, ny, and so may "
               "the next two.");
-  section.add("Flux", problem.flux, words(), "q. Positive values heat the domain.");
-  section.add("Transfer coefficient", problem.transfer_coefficient, words(),
+  section.add("Flux", problem.flux, formula(), "q. Positive values heat the domain.");
+  section.add("Transfer coefficient", problem.transfer_coefficient, formula(),
               "alpha, which must not be negative.");
-  section.add("Exact solution", problem.exact_solution, words(),
+  section.add("Exact solution", problem.exact_solution, formula(),
               "If given, errors are reported. It never steers the computation.");
   section.add("Fields", problem.fields, named_files(),
               "Gridded data, as k: conductivity.csv, q: sources.h5. Each name is then a variable "
@@ -79,12 +79,12 @@ void add_keys(const Section &section, Settings::Problem &problem)
 void add_keys(const Section &section, Settings::Load &load)
 {
   const Kind<std::optional<std::string>> or_as_before = {
-      or_auto(words()).parse, or_auto(words()).print,
+      or_auto(formula()).parse, or_auto(formula()).print,
       "auto, for that of Problem, or an expression"};
   section.add("Source", load.source, or_as_before, "This load's f.");
   section.add("Boundary values", load.boundary_values, or_as_before, "This load's g.");
   section.add("Flux", load.flux, or_as_before, "This load's q.");
-  section.add("Exact solution", load.exact_solution, words(),
+  section.add("Exact solution", load.exact_solution, formula(),
               "If given, this load's errors are reported.");
 }
 
@@ -103,7 +103,7 @@ void add_keys(const Section &section, Settings::Domain &domain)
   section.add(
       "Vertices", domain.vertices, rings(),
       "A polygon's outline in either direction, as 0,0; 2,0; 0,1. Each hole follows after a |.");
-  section.add("Level set", domain.level_set, words(),
+  section.add("Level set", domain.level_set, formula(),
               "An expression that is negative inside. It need not be a distance.");
   section.add("Mesh file", domain.mesh_file, path(),
               "A gmsh file of format 2.2 or 4.1, of which only the boundary is used.");
@@ -126,7 +126,7 @@ void add_keys(const Section &section, Settings::Decomposition &decomposition)
   section.add("Stencil extension", decomposition.stencil_extension, or_auto(number(0, 4)),
               "How far a stencil reaches past each end of a patch's side, in sides of a square.");
   section.add("Subdomain degree", decomposition.subdomain_degree,
-              or_auto(integer(1, limits::degree)), "The degree of FE_Q.");
+              or_auto(integer(1, limits::degree)), "The polynomial degree of the elements.");
   section.add("Subdomain cells", decomposition.subdomain_cells,
               or_auto(integer(1, limits::cells_per_side)), "Equal cells along a side of a square.");
   section.add("Extra cell lines", decomposition.extra_cell_lines, or_auto(lines()),
@@ -136,6 +136,11 @@ void add_keys(const Section &section, Settings::Decomposition &decomposition)
   section.add("Refined cells", decomposition.refined_cells, or_auto(refinements()),
               "On other domains: points, and how often the cell round each is quartered. auto adds "
               "none if Subdomain cells is a number.");
+  using Elements = Settings::Elements;
+  section.add("Elements", decomposition.elements,
+              choice<Elements>({{"auto", Elements::automatic}, {"deal.II", Elements::deal_ii}}),
+              "auto takes our own elements, which are faster. deal.II solves each square that no "
+              "wall cuts with a DoFHandler, FE_Q and FEValues.");
 }
 
 void add_keys(const Section &section, Settings::Method &method)
@@ -216,7 +221,8 @@ void add_keys(const Section &section, Settings::LinearSolver &solver)
       choice<Preconditioner>(
           {{"multilevel", Preconditioner::multilevel}, {"none", Preconditioner::none}}),
       "For G, and for Solver = schur. In one pass, none iterates on the defect without G and W.");
-  section.add("Residual reduction", solver.residual_reduction, or_auto(number(1e-16, 0.5)),
+  section.add("Residual reduction", solver.residual_reduction,
+              or_auto(number(limits::least_reduction, limits::most_reduction)),
               "Where the iteration stops.");
   section.add("Maximum iterations", solver.maximum_iterations, or_auto(integer(1, 1000000)),
               "A solve that needs more fails.");
@@ -263,13 +269,6 @@ void add_keys(const Section &section, Settings::Output &output)
               "Write the last G and b, as G.mtx and b.mtx.");
 }
 } // namespace
-
-double rough_knot_count(const Settings::Decomposition &decomposition)
-{
-  const std::vector<unsigned> subdomains =
-      decomposition.subdomains.value_or(std::vector<unsigned>{1, 1});
-  return 2. * subdomains[0] * subdomains[1] * decomposition.knots_per_side.value_or(8);
-}
 
 std::vector<Key> keys_of(Settings &settings)
 {

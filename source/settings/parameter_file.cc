@@ -1,27 +1,45 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/exceptions.h>
+#include <pddsparse/parameters.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/settings/statements.h>
-
-#include <deal.II/base/parameter_handler.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
 namespace PDDSparse
 {
-namespace
+void declare_parameters(dealii::ParameterHandler &prm)
 {
-void declare(const std::vector<internal::Key> &keys, dealii::ParameterHandler &handler)
+  declare_parameters(prm, {});
+}
+
+void declare_parameters(dealii::ParameterHandler &prm, const Settings &defaults)
 {
-  for (const internal::Key &key : keys)
+  Settings copy = defaults;
+  for (const internal::Key &key : internal::keys_of(copy))
   {
-    handler.enter_subsection(key.section);
-    handler.declare_entry(key.name, key.print(), dealii::Patterns::Anything(), key.help);
-    handler.leave_subsection();
+    prm.enter_subsection(key.section);
+    prm.declare_entry(key.name, key.print(), dealii::Patterns::Anything(), key.help);
+    prm.leave_subsection();
   }
 }
-} // namespace
+
+Settings parse_parameters(dealii::ParameterHandler &prm)
+{
+  return parse_parameters(prm, {});
+}
+
+Settings parse_parameters(dealii::ParameterHandler &prm, Settings defaults)
+{
+  for (const internal::Key &key : internal::keys_of(defaults))
+  {
+    if (!prm.subsection_path_exists({key.section}))
+      throw InputError("parse_parameters: the handler's present subsection has no '" + key.section +
+                       "'; call declare_parameters in the same subsection first");
+    internal::assign(key, prm.get({key.section}, key.name));
+  }
+  return defaults;
+}
 
 void Settings::read(const std::string &file)
 {
@@ -49,9 +67,8 @@ void internal::print_reference(std::ostream &stream)
 
 void Settings::print(std::ostream &stream) const
 {
-  Settings copy = *this;
   dealii::ParameterHandler handler;
-  declare(internal::keys_of(copy), handler);
+  declare_parameters(handler, *this);
   stream << "# PDDSparse parameters, format 1\n";
   handler.print_parameters(stream, dealii::ParameterHandler::PRM |
                                        dealii::ParameterHandler::KeepDeclarationOrder);

@@ -24,21 +24,19 @@ void check_box(const std::vector<Settings::Coordinates> &box)
     if (width <= 0)
       throw InputError(text("Domain/Box: the second corner's ", axis == 0 ? "x" : "y",
                             " must be above the first one's"));
-    if (width < 1e-50 || width > 1e50 || width < 1e-9 * std::abs(box[0][axis]))
-      throw InputError("Domain/Box: a width must lie between 1e-50 and 1e50, and be at least 1e-9 "
-                       "of its coordinates");
+    if (!limits::allow_width(width, std::abs(box[0][axis])))
+      throw InputError(text("Domain/Box: a width ", limits::rule_for_widths));
   }
 }
 
 void check_sizes(const Settings::Decomposition &decomposition)
 {
 
-  const unsigned n_knots = decomposition.knots_per_side.value_or(8);
   const unsigned n_nodes =
       decomposition.subdomain_degree.value_or(1) * decomposition.subdomain_cells.value_or(1);
 
   if (decomposition.interpolation == Settings::Interpolation::rbf &&
-      n_knots > limits::rbf_knots_per_side)
+      decomposition.knots_per_side > limits::rbf_knots_per_side)
     throw InputError(text("Decomposition/Knots per side: the limit with Interpolation = rbf is ",
                           limits::rbf_knots_per_side));
   if (n_nodes > limits::nodes_per_side)
@@ -84,11 +82,6 @@ void Settings::check() const
     internal::assign(key, key.print());
   check_box(copy.domain.box);
   check_sizes(decomposition);
-  if (const double n_knots = internal::rough_knot_count(decomposition);
-      linear_solver.stack == Stack::epetra && n_knots > limits::epetra_unknowns)
-    throw InputError(text("Decomposition/Subdomains: with Knots per side they give ", n_knots,
-                          " knots, past Epetra's limit of ", limits::epetra_unknowns,
-                          "; set Stack = tpetra"));
   check_shape(domain);
   if (method.scheme == Scheme::defect && method.error_control == ErrorControl::per_row)
     throw InputError("Method/Scheme: defect needs Error control = propagated; per row is a rule "

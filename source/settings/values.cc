@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/base/limits.h>
 #include <pddsparse/settings/values.h>
 
 #include <algorithm>
@@ -57,6 +59,19 @@ Kind<std::string> words()
   return {parse, [](const std::string &value) { return value; }, ""};
 }
 
+Kind<std::string> formula()
+{
+  const auto on_one_line = [](std::string value)
+  {
+    std::replace_if(
+        value.begin(), value.end(),
+        [](const char letter) { return letter == '\n' || letter == '\r'; }, ' ');
+    return value;
+  };
+  return {[=](const std::string &value) { return words().parse(on_one_line(value)); }, on_one_line,
+          ""};
+}
+
 Kind<std::string> path()
 {
   return {[](const std::string &value) { return words().parse(unquoted(value)); }, words().print,
@@ -65,6 +80,7 @@ Kind<std::string> path()
 
 Kind<unsigned> integer(const unsigned least, const unsigned most)
 {
+  PDDSPARSE_ASSERT(least <= most);
   const std::string range = text("a whole number from ", least, " to ", most);
   return {[=](const std::string &word)
           {
@@ -78,6 +94,7 @@ Kind<unsigned> integer(const unsigned least, const unsigned most)
 
 Kind<std::vector<unsigned>> integer_pair(const unsigned least, const unsigned most)
 {
+  PDDSPARSE_ASSERT(least <= most);
   const std::string range =
       text("two whole numbers from ", least, " to ", most, ", with a comma between them");
   return {[=](const std::string &value)
@@ -100,6 +117,7 @@ Kind<std::vector<unsigned>> integer_pair(const unsigned least, const unsigned mo
 
 Kind<double> number(const double least, const double most)
 {
+  PDDSPARSE_ASSERT(least <= most);
   const std::string range = text("a number from ", least, " to ", most);
   return {[=](const std::string &word)
           {
@@ -148,12 +166,14 @@ Kind<std::vector<Lists>> rings()
 
 Kind<Lists> refinements()
 {
-  const std::string range = "none, or x,y,level; x,y,level; ... with levels from 1 to 30";
+  const std::string range =
+      text("none, or x,y,level; x,y,level; ... with levels from 1 to ", limits::cell_levels);
   return {[=](const std::string &value)
           {
             Lists lists = folded(value) == "none" ? Lists() : parse_lists(value);
             for (const std::vector<double> &list : lists)
-              if (list.size() != 3 || list[2] < 1 || list[2] > 30 || list[2] != std::floor(list[2]))
+              if (list.size() != 3 || list[2] < 1 || list[2] > limits::cell_levels ||
+                  list[2] != std::floor(list[2]))
                 throw std::invalid_argument("the value is not " + range);
             return lists;
           },

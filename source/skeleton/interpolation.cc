@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/skeleton/interpolation.h>
 
@@ -12,6 +13,10 @@ namespace PDDSparse::internal
 namespace
 {
 using trajectory::n_moments;
+
+// The search for the multiquadrics' shape, in knot spacings: its bracket, and its last ratio.
+constexpr double widest_shape = 1e6;
+constexpr double shape_accuracy = 1.002;
 
 double multiquadric(const double distance, const double shape)
 {
@@ -37,10 +42,11 @@ Matrix multiquadric_matrix(const int n_knots, const double shape)
 
 double multiquadric_shape(const int n_knots)
 {
+  PDDSPARSE_ASSERT(n_knots >= 2);
   constexpr double condition_number = 1e10;
   double low = 1;
-  double high = 1e6;
-  while (high > 1.002 * low)
+  double high = widest_shape;
+  while (high > shape_accuracy * low)
   {
     const double shape = std::sqrt(low * high);
     const Vector eigenvalues = symmetric_eigenvalues(multiquadric_matrix(n_knots, shape));
@@ -52,6 +58,7 @@ double multiquadric_shape(const int n_knots)
 CardinalFunctions::CardinalFunctions(const Settings::Interpolation kind, const int n_knots)
   : n_knots(n_knots)
 {
+  PDDSPARSE_ASSERT(n_knots >= 2);
   if (kind == Settings::Interpolation::rbf)
     make_multiquadrics();
   else
@@ -122,6 +129,7 @@ int CardinalFunctions::first_knot(const int interval) const
 IntervalPolynomial CardinalFunctions::interpolant(const int interval,
                                                   const Vector &knot_values) const
 {
+  PDDSPARSE_ASSERT(is_index(interval, n_knots - 1) && has_size(knot_values, n_knots));
   IntervalPolynomial polynomial{};
   for (int k = 0; k < n_moments; ++k)
   {
@@ -136,6 +144,7 @@ IntervalPolynomial CardinalFunctions::interpolant(const int interval,
 void CardinalFunctions::add_weights(const int interval, const double *moments,
                                     Vector &weights) const
 {
+  PDDSPARSE_DEBUG_ASSERT(is_index(interval, n_knots - 1) && has_size(weights, n_knots));
   const int width = coefficients.n_rows();
   const double *block = coefficients.column_data(interval * n_moments);
   double *first = &weights[first_knot(interval)];

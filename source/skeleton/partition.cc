@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/skeleton/partition.h>
 
@@ -11,13 +12,25 @@
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// A part at an interval's end is a sliver below this share of its neighbours, and joins them.
+constexpr double sliver_share = 0.1;
+/// p4est takes whole weights: this for a mean square, and 1 for a cell outside the domain.
+constexpr unsigned mean_weight = 1000;
+constexpr double largest_weight = 1e9;
+/// In sides: data are fetched for a square's patches and a little beyond, for differences and
+/// steps.
+constexpr double fetched_reach = 1.1;
+/// In the domain's tolerances: how far to look for the square of a point on the boundary.
+constexpr std::array<double, 3> search_margins = {0, 10, 1e4};
+} // namespace
+
 std::vector<Interval> inside_fractions(const Domain &domain, const Grid &grid, const int axis,
                                        const int strip, const double across)
 {
   if (across <= 0 || across >= grid.n_squares[1 - axis])
     return {};
-  if (domain.is_rectangle())
-    return {{0, 1}};
   const Interval range = {grid.coordinate(axis, strip), grid.coordinate(axis, strip + 1)};
   std::vector<Interval> intervals =
       domain.inside_intervals(axis, grid.coordinate(1 - axis, across), range);
@@ -29,13 +42,15 @@ std::vector<Interval> inside_fractions(const Domain &domain, const Grid &grid, c
 
 std::vector<double> with_cuts(const Interval &interval, const std::vector<double> &cuts)
 {
-  // A sliver at an end joins its neighbour.
+  PDDSPARSE_ASSERT(std::is_sorted(cuts.begin(), cuts.end()));
+
   std::vector<double> ends = {interval.from};
   for (std::size_t k = 0; k < cuts.size(); ++k)
   {
     const double before = cuts[k] - (k > 0 ? cuts[k - 1] : 0);
     const double after = (k + 1 < cuts.size() ? cuts[k + 1] : 1) - cuts[k];
-    if (std::min(cuts[k] - interval.from, interval.to - cuts[k]) > 0.1 * std::min(before, after))
+    if (std::min(cuts[k] - interval.from, interval.to - cuts[k]) >
+        sliver_share * std::min(before, after))
       ends.push_back(cuts[k]);
   }
   ends.push_back(interval.to);
@@ -45,6 +60,7 @@ std::vector<double> with_cuts(const Interval &interval, const std::vector<double
 Partition::Partition(const Domain &domain, const Grid &grid, const Team &team)
   : shape(&domain), layout(grid), ranks(&team), n_trees(grid.n_squares)
 {
+  PDDSPARSE_ASSERT(grid.n_squares[0] > 0 && grid.n_squares[1] > 0);
   // Every rank stores all trees, so a large grid is few trees refined past its size.
   constexpr double most_trees = 1024;
   while (static_cast<double>(n_trees[0]) * n_trees[1] > most_trees &&
@@ -60,13 +76,14 @@ Partition::Partition(const Partition &even, const std::vector<double> &costs)
   : shape(even.shape), layout(even.layout), ranks(even.ranks), n_refinements(even.n_refinements),
     n_trees(even.n_trees)
 {
+  PDDSPARSE_ASSERT(costs.size() == even.n_owned());
   const double mean =
       ranks->sum(std::accumulate(costs.begin(), costs.end(), 0.)) / even.n_squares();
   distribute(
       [&](const Square &square)
       {
-        return 1 +
-               static_cast<unsigned>(std::min(1e9, 1000 * costs.at(even.index_of(square)) / mean));
+        return 1 + static_cast<unsigned>(std::min(
+                       largest_weight, mean_weight * costs.at(even.index_of(square)) / mean));
       });
 }
 
@@ -100,8 +117,8 @@ std::vector<Box> Partition::covering_boxes() const
   std::vector<Box> boxes;
   for (std::size_t i = 0; i < owned_count; ++i)
   {
-    const Box own = {layout.point(local_squares[i], {-1.1, -1.1}),
-                     layout.point(local_squares[i], {1.1, 1.1})};
+    const Box own = {layout.point(local_squares[i], {-fetched_reach, -fetched_reach}),
+                     layout.point(local_squares[i], {fetched_reach, fetched_reach})};
     if (i % (owned_count / n_boxes + 1) == 0)
       boxes.push_back(own);
     boxes.back() = boxes.back().including(own.lower).including(own.upper);
@@ -111,26 +128,18 @@ std::vector<Box> Partition::covering_boxes() const
 
 bool Partition::is_in_domain(const Square &square) const
 {
-  if (!layout.has(square))
-    return false;
-  return shape->is_rectangle() ||
-         shape->overlaps({layout.point(square, {0, 0}), layout.point(square, {1, 1})});
+  return layout.has(square) && shape->overlaps(layout.box_of(square));
 }
 
 bool Partition::is_inside(const Square &crossing) const
 {
-  if (!layout.is_interior_line(0, crossing[0]) || !layout.is_interior_line(1, crossing[1]))
-    return false;
-  const Point point = layout.point(crossing, {0, 0});
-  const double least = 10 * shape->tolerance();
-  return shape->is_rectangle() ||
-         (shape->contains(point) && (!shape->is_near_boundary(Box{point, point}.grown(least)) ||
-                                     shape->clearance(point) > least));
+  return layout.is_interior_line(0, crossing[0]) && layout.is_interior_line(1, crossing[1]) &&
+         shape->is_well_inside(layout.point(crossing, {0, 0}));
 }
 
 Square Partition::square_at(const Point &point) const
 {
-  for (const double margin : {0., 10., 1e4})
+  for (const double margin : search_margins)
     for (const Point &direction : {Point{1, 1}, Point{-1, 1}, Point{1, -1}, Point{-1, -1}})
       if (const Square square =
               layout.square_at(moved(point, margin * shape->tolerance(), direction));
@@ -167,8 +176,9 @@ void Partition::distribute(const Weight &weight)
     forest.repartition();
   };
   forest.refine_global(n_refinements);
+  // Some of the cells may be past the grid, or outside the domain.
   if (n_refinements > 0 || !shape->is_rectangle())
-    repartition([](const Square &) { return 1000U; });
+    repartition([](const Square &) { return mean_weight; });
   // Only now does each rank have the squares whose costs it knows.
   if (weight)
     repartition(weight);
@@ -190,6 +200,7 @@ void Partition::add(const Square &square)
 
 std::uint64_t Partition::curve_position(const Square &square) const
 {
+  PDDSPARSE_DEBUG_ASSERT(square[0] >= 0 && square[1] >= 0);
   std::uint64_t position =
       tree_positions[(square[0] >> n_refinements) + n_trees[0] * (square[1] >> n_refinements)];
   for (int bit = n_refinements - 1; bit >= 0; --bit)

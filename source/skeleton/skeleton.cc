@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/skeleton/skeleton.h>
 
@@ -10,6 +11,13 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Keeps rounding from adding an interval to a panel that is a whole number of them long.
+constexpr double interval_slack = 1e-6;
+/// In the domain's tolerances: a knot this close to a wall with values has its value given.
+constexpr double reach_of_fixed_walls = 100;
+/// In intervals: how far inside a flux wall the row of a knot on it is taken.
+constexpr double start_depth = 0.25;
+
 /// Stands for a crossing in a panel, until all crossings have their indices.
 constexpr int at_crossing = -1;
 } // namespace
@@ -27,6 +35,7 @@ Skeleton::Skeleton(std::shared_ptr<const Partition> partition, const AdditionalD
                    const Grading &grading)
   : squares(std::move(partition)), options(data)
 {
+  PDDSPARSE_ASSERT(data.knots_per_side >= 2 && data.extension >= 0);
   for (std::size_t i = 0; i < squares->n_owned(); ++i)
   {
     const Square &square = squares->squares()[i];
@@ -86,6 +95,7 @@ std::vector<Point> Skeleton::positions() const
 
 const Patch &Skeleton::patch_of(const int knot) const
 {
+  PDDSPARSE_ASSERT(is_index(knot, owned_count) && !is_on_boundary(knot));
   return *std::partition_point(owned_patches.begin(), owned_patches.end(),
                                [&](const Patch &patch)
                                { return patch.first_knot + patch.n_knots <= knot; });
@@ -140,9 +150,9 @@ void Skeleton::add_edge(const Square &crossing, const int axis, const Grading &g
     const Vector ends = with_cuts(inside, cuts);
     for (std::size_t k = 0; k + 1 < ends.size(); ++k)
     {
-      const int n_intervals = std::max(
-          fewest,
-          static_cast<int>(std::ceil((ends[k + 1] - ends[k]) * intervals_per_side() - 1e-6)));
+      const int n_intervals =
+          std::max(fewest, static_cast<int>(std::ceil(
+                               (ends[k + 1] - ends[k]) * intervals_per_side() - interval_slack)));
       const int shared = k > 0 ? panels.back().knots.back() : at_crossing;
       Panel &panel = panels.emplace_back(Panel{{ends[k], ends[k + 1]}, {}});
       panel.knots.push_back(k > 0 ? shared : note_end(ends[k], false));
@@ -155,9 +165,9 @@ void Skeleton::add_edge(const Square &crossing, const int axis, const Grading &g
   const Domain &domain = squares->domain();
   for (const bool is_given : {false, true})
     for (const auto &[panel, is_last, fraction] : on_boundary)
-      if (is_given == (!domain.has_flux_walls() ||
-                       domain.distance_to_fixed_wall(grid().point(
-                           crossing, oriented(axis, fraction, 0.))) < 100 * domain.tolerance()))
+      if (is_given == (!domain.has_flux_walls() || domain.distance_to_fixed_wall(grid().point(
+                                                       crossing, oriented(axis, fraction, 0.))) <
+                                                       reach_of_fixed_walls * domain.tolerance()))
         (is_last ? panels[panel].knots.back() : panels[panel].knots.front()) =
             add_knot(fraction, is_given);
 }
@@ -183,19 +193,22 @@ void Skeleton::find_starts()
         inward.resize(std::min<std::size_t>(inward.size(), trajectory::n_moments));
         Vector nodes(inward.size());
         std::iota(nodes.begin(), nodes.end(), 0);
-        starts[knot] = {moved(knots[knot].at, 0.25, moved(knots[inward[1]].at, -1, knots[knot].at)),
-                        {inward, LagrangeBasis(nodes).values({0.25}).values()}};
+        starts[knot] = {
+            moved(knots[knot].at, start_depth, moved(knots[inward[1]].at, -1, knots[knot].at)),
+            {inward, LagrangeBasis(nodes).values({start_depth}).values()}};
       }
 }
 
 Point Skeleton::start(const int knot) const
 {
+  PDDSPARSE_ASSERT(is_index(knot, owned_count));
   const auto entry = starts.find(knot);
   return entry == starts.end() ? grid_position(knot) : entry->second.at;
 }
 
 SparseRow Skeleton::start_row(const int knot) const
 {
+  PDDSPARSE_ASSERT(is_index(knot, owned_count));
   const auto entry = starts.find(knot);
   return entry == starts.end() ? SparseRow{{knot}, {1}} : entry->second.row;
 }

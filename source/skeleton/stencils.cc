@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/skeleton/skeleton.h>
 
 namespace PDDSparse::internal
@@ -28,6 +29,7 @@ SparseRow PatchStencils::interpolation(const Point &grid_position) const
 SparseRow PatchStencils::row(const SparseRow &start, const Vector &weights,
                              const double factor) const
 {
+  PDDSPARSE_ASSERT(weights.size() == columns.size());
   const auto n_entries =
       start.columns.size() + weights.size() - std::count(weights.begin(), weights.end(), 0.);
   SparseRow result;

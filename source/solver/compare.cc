@@ -5,6 +5,7 @@
 #include <pddsparse/exceptions.h>
 #include <pddsparse/output/comparison.h>
 #include <pddsparse/settings/keys.h>
+#include <pddsparse/solver/backend_choice.h>
 #include <pddsparse/solver/compare.h>
 
 #include <malloc.h>
@@ -38,18 +39,20 @@ double reset_peak_memory()
 std::vector<Point> lattice_of(const Problem &problem)
 {
   constexpr int n = 101;
+  constexpr Point offset = {0.47, 0.53};
   const Box &box = problem.domain().bounding_box();
   std::vector<Point> points;
   for (int j = 0; j < n; ++j)
     for (int i = 0; i < n; ++i)
-      if (const Point point = {box.at(0, (i + 0.47) / n), box.at(1, (j + 0.53) / n)};
+      if (const Point point = {box.at(0, (i + offset[0]) / n), box.at(1, (j + offset[1]) / n)};
           problem.domain().contains(point) && distance_to_jumps(problem, point) >= 1)
         points.push_back(point);
   return points;
 }
 
 /// The exact solution, or else a global solve at a hundredth of the tolerance.
-std::optional<Vector> reference_values(const Session &session, const std::vector<Point> &points)
+std::optional<Vector> reference_values(const Session &session, const SolveOptions &quiet,
+                                       const std::vector<Point> &points)
 {
   Vector values(points.size());
   if (session.problem->load().has_exact_solution())
@@ -64,7 +67,7 @@ std::optional<Vector> reference_values(const Session &session, const std::vector
   finer.linear_solver = {{}, {}, {}, session.settings.linear_solver.stack};
   try
   {
-    const Outcome reference = session.solve(finer);
+    const Outcome reference = session.solve_as(finer, quiet);
     if (reference.summary.budget.total <= session.settings.method.tolerance / 2)
       return reference.solution.values(points);
   }
@@ -75,10 +78,9 @@ std::optional<Vector> reference_values(const Session &session, const std::vector
   return std::nullopt;
 }
 
-std::optional<Outcome> measure(const Session &session, const Settings &settings, Comparison &entry)
+std::optional<Outcome> measure(const Team &team, const std::function<Outcome()> &solve,
+                               Comparison &entry)
 {
-  const Team &team = session.team;
-  entry.solver = value_text(settings, "Method", "Solver");
   const double memory_before = reset_peak_memory();
   const double on_threads_before = team.seconds_on_threads();
   const Traffic before = counted_traffic != nullptr ? counted_traffic() : Traffic();
@@ -86,8 +88,7 @@ std::optional<Outcome> measure(const Session &session, const Settings &settings,
   std::optional<Outcome> outcome;
   try
   {
-    outcome = settings.method.solver == session.settings.method.solver ? session.solve()
-                                                                       : session.solve(settings);
+    outcome = solve();
   }
   catch (const InputError &error)
   {
@@ -116,9 +117,13 @@ std::optional<Outcome> measure(const Session &session, const Settings &settings,
 }
 } // namespace
 
-std::vector<Comparison> compare(const Session &session, const std::vector<Settings::Solver> &others,
+std::vector<Comparison> compare(Series &series, const std::vector<Settings::Solver> &others,
                                 std::optional<Outcome> &own)
 {
+  const Session &session = series.first_session();
+  SolveOptions quiet;
+  quiet.stop_flag = series.stop_flag;
+
   std::vector<Settings::Solver> solvers = {session.settings.method.solver};
   for (const Settings::Solver solver : others)
     if (std::find(solvers.begin(), solvers.end(), solver) == solvers.end())
@@ -131,16 +136,19 @@ std::vector<Comparison> compare(const Session &session, const std::vector<Settin
   {
     Settings settings = session.settings;
     settings.method.solver = solvers[i];
+    entries[i].solver = value_text(settings, "Method", "Solver");
     if (i > 0)
-      session.log.line("Solving with ", value_text(settings, "Method", "Solver"));
-    std::optional<Outcome> outcome = measure(session, settings, entries[i]);
+      series.log.line("Solving with ", entries[i].solver);
+    std::optional<Outcome> outcome = measure(
+        session.team, [&] { return i == 0 ? series.solve() : session.solve_as(settings, quiet); },
+        entries[i]);
     if (outcome)
       values[i] = outcome->solution.values(points);
     if (i == 0)
       own = std::move(outcome);
   }
 
-  const std::optional<Vector> reference = reference_values(session, points);
+  const std::optional<Vector> reference = reference_values(session, quiet, points);
   for (std::size_t i = 0; i < solvers.size(); ++i)
     if (reference && entries[i].summary)
     {
@@ -150,10 +158,10 @@ std::vector<Comparison> compare(const Session &session, const std::vector<Settin
   // The rivals may have lost the GPU.
   if (own)
   {
-    session.add_warning_of_backend(own->summary);
+    add_warning_of_backend(session.team, *session.backend, own->summary);
     entries[0].summary = own->summary;
   }
-  print_comparison(session.log, entries, session.problem->load().has_exact_solution());
+  print_comparison(series.log, entries, session.problem->load().has_exact_solution());
   return entries;
 }
 } // namespace PDDSparse::internal

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 // What reads a user's Triangulation and DoFHandler.
+#include <pddsparse/base/deal_ii_versions.h>
 #include <pddsparse/base/words.h>
 #include <pddsparse/coupling.h>
 #include <pddsparse/solver/adapters.h>
@@ -14,6 +15,9 @@ namespace PDDSparse::internal
 namespace
 {
 using ParallelTriangulation = dealii::parallel::TriangulationBase<2>;
+
+/// A mapping that is no polynomial is followed by one of this degree.
+constexpr int degree_of_other_mappings = 4;
 
 Point plain(const dealii::Point<2> &point)
 {
@@ -59,18 +63,19 @@ std::vector<Point> points_on_face(const dealii::Triangulation<2>::active_cell_it
 int degree_of(const dealii::Mapping<2> &mapping)
 {
   const auto *polynomial = dynamic_cast<const dealii::MappingQ<2> *>(&mapping);
-  return polynomial != nullptr ? static_cast<int>(polynomial->get_degree()) : 4;
+  return polynomial != nullptr ? static_cast<int>(polynomial->get_degree())
+                               : degree_of_other_mappings;
 }
 
 bool is_distributed(const dealii::Triangulation<2> &triangulation, const Team *team)
 {
   const auto *parallel = dynamic_cast<const ParallelTriangulation *>(&triangulation);
   if (parallel == nullptr ||
-      dealii::Utilities::MPI::n_mpi_processes(parallel->get_communicator()) == 1)
+      dealii::Utilities::MPI::n_mpi_processes(communicator_of(*parallel)) == 1)
     return false;
   int likeness = MPI_IDENT;
   if (team != nullptr)
-    MPI_Comm_compare(team->communicator(), parallel->get_communicator(), &likeness);
+    MPI_Comm_compare(team->communicator(), communicator_of(*parallel), &likeness);
   if (likeness == MPI_UNEQUAL)
     throw InputError(
         "Functions::triangulation: it is distributed over other ranks than the solver's");
@@ -165,8 +170,7 @@ values_at_dofs(const Solver<2> &solver, const dealii::DoFHandler<2> &dof_handler
       largest_cell = std::max(largest_cell, cell->diameter());
     }
 
-  // Straight faces cut across a curved hole.
-  const std::vector<Evaluation<2>> found = solver.evaluate(points, 0.2 * largest_cell);
+  const std::vector<Evaluation<2>> found = solver.evaluate(points, bulge_per_cell * largest_cell);
   std::vector<std::pair<dealii::types::global_dof_index, double>> result;
   for (const dealii::types::global_dof_index dof : owned)
     result.emplace_back(dof, found[result.size()].value);

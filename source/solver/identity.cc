@@ -52,11 +52,14 @@ private:
 };
 } // namespace
 
-Identity identity_of(const Settings &settings, const Problem &problem, const Survey &survey)
+Identity identity_of(const Settings &settings, const Survey &survey)
 {
+  // Any places serve that no symmetry ties together, but checkpoints hold the sums at these.
+  constexpr std::array<double, 4> places = {0.113, 0.371, 0.619, 0.877};
+  const Problem &problem = survey.problem();
   std::map<std::string, Sums> data;
   for (const Arc &arc : problem.domain().arcs())
-    for (const double t : {0.113, 0.371, 0.619, 0.877})
+    for (const double t : places)
     {
       for (const double coordinate : arc.at(t))
         data["Domain"].add(coordinate);
@@ -73,7 +76,7 @@ Identity identity_of(const Settings &settings, const Problem &problem, const Sur
       }
     }
   for (const auto &[key, values] : survey.values_by_key())
-    for (const double value : values)
+    for (const double value : values->values())
       data["Problem/" + key].add(value);
 
   Identity identity{deciding_values(settings), {}};

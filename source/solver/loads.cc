@@ -62,10 +62,8 @@ GivenFields with_load(GivenFields fields, const Settings::Load &load, const Give
 
 Session::Session(const Session &first, const Settings::Load &load, const GivenFields &changes)
   : settings(with_load(first.settings, load)), shared_team(first.shared_team), team(*shared_team),
-    domain(first.domain), log(first.log), stop_flag(first.stop_flag), backend(first.backend),
-    scope(first.scope), fields(with_load(first.fields, load, changes)),
-    load_number(1 + checksum(load.name) % 60000), resumes_paths(first.resumes_paths),
-    backend_kind(first.backend_kind)
+    domain(first.domain), backend(first.backend), scope(first.scope),
+    fields(with_load(first.fields, load, changes)), backend_kind(first.backend_kind)
 {
   const Stopwatch stopwatch;
   try
@@ -76,8 +74,6 @@ Session::Session(const Session &first, const Settings::Load &load, const GivenFi
   {
     throw InputError(text("Load case ", load.name, ": ", error.what()));
   }
-  // A q that jumps in new places needs its own arcs.
-  operators = domain == first.domain ? first.operators : nullptr;
   seconds_to_check = stopwatch.seconds();
 }
 } // namespace PDDSparse::internal

@@ -6,7 +6,7 @@
 #include <pddsparse/solver.h>
 #include <pddsparse/solver/adapters.h>
 #include <pddsparse/solver/compare.h>
-#include <pddsparse/solver/session.h>
+#include <pddsparse/solver/series.h>
 
 #include <deal.II/base/function_lib.h>
 
@@ -18,22 +18,18 @@ struct Solver<dim>::Implementation
 {
   Implementation(const Settings &settings, MPI_Comm communicator, const Functions<dim> &functions)
     : session(settings, communicator, internal::fields_of(functions),
-              internal::domain_maker_of(functions, communicator))
+              internal::domain_maker_of(functions, communicator)),
+      series(session)
   {
-    session.keeps_operators = !settings.loads.empty();
-    // A mistake in the last load should not wait for the others to be solved.
-    for (const Settings::Load &load : settings.loads)
-      const internal::Session checked(session, load, {});
   }
 
   /// That of the results.
-  const internal::Session &current() const { return further ? *further : session; }
+  const internal::Session &current() const { return series.current(); }
 
   void forget_results()
   {
     outcome.reset();
     comparison.clear();
-    further.reset();
   }
 
   const internal::Outcome &solved() const
@@ -43,10 +39,8 @@ struct Solver<dim>::Implementation
     return *outcome;
   }
 
-  internal::Session session;
-  std::optional<internal::Session> further;
-  /// Empty without checkpoints.
-  std::optional<bool> resumes;
+  const internal::Session session;
+  internal::Series series;
   std::optional<internal::Outcome> outcome;
   std::vector<Comparison> comparison;
 };
@@ -65,7 +59,7 @@ template <int dim>
 void Solver<dim>::report_to(std::ostream &stream, const bool is_terminal)
 {
   if (implementation->session.team.rank() == 0)
-    implementation->session.log = {&stream, is_terminal};
+    implementation->series.log = {&stream, is_terminal};
 }
 
 template <int dim>
@@ -78,19 +72,13 @@ void Solver<dim>::check_output_directory() const
 template <int dim>
 void Solver<dim>::use_checkpoints(const bool resume)
 {
-  internal::Session &session = implementation->session;
-  session.use_checkpoints(resume);
-  for (const Settings::Load &load : session.settings.loads)
-    if (std::error_code ignored; session.team.any(std::filesystem::exists(
-            std::filesystem::path(session.settings.output.directory) / load.name, ignored)))
-      internal::Session(session, load, {}).use_checkpoints(resume);
-  implementation->resumes = resume;
+  implementation->series.use_checkpoints(resume);
 }
 
 template <int dim>
 void Solver<dim>::keep_operators()
 {
-  implementation->session.keeps_operators = true;
+  implementation->series.keeps_operators = true;
 }
 
 template <int dim>
@@ -99,25 +87,22 @@ const Summary &Solver<dim>::solve(const Settings::Load &load, const Functions<di
   if (functions.shape || functions.triangulation != nullptr)
     throw InputError("Solver::solve: a load cannot change the domain");
   implementation->forget_results();
-  internal::Session &further = implementation->further.emplace(implementation->session, load,
-                                                               internal::fields_of(functions));
-  if (implementation->resumes && !load.name.empty())
-    further.use_checkpoints(*implementation->resumes);
-  further.log.line("\nLoad case ", load.name);
-  return implementation->outcome.emplace(further.solve()).summary;
+  return implementation->outcome
+      .emplace(implementation->series.solve(load, internal::fields_of(functions)))
+      .summary;
 }
 
 template <int dim>
 void Solver<dim>::stop_when(const std::atomic<bool> &flag)
 {
-  implementation->session.stop_flag = &flag;
+  implementation->series.stop_flag = &flag;
 }
 
 template <int dim>
 const Summary &Solver<dim>::solve()
 {
   implementation->forget_results();
-  return implementation->outcome.emplace(implementation->session.solve()).summary;
+  return implementation->outcome.emplace(implementation->series.solve()).summary;
 }
 
 template <int dim>
@@ -125,7 +110,7 @@ const std::vector<Comparison> &Solver<dim>::compare(const std::vector<Settings::
 {
   implementation->forget_results();
   implementation->comparison =
-      internal::compare(implementation->session, others, implementation->outcome);
+      internal::compare(implementation->series, others, implementation->outcome);
   return implementation->comparison;
 }
 
@@ -204,19 +189,9 @@ LinearSystem Solver<dim>::system() const
   if (!outcome.has_knots || !outcome.settings.output.write_system)
     throw InputError(
         "Output/Write system: G and b are kept only if it is true, and Solver = pddsparse");
-  const std::vector<std::int64_t> &numbers = outcome.knot_numbers;
-  LinearSystem result;
-  result.first_row = static_cast<std::int64_t>(
-      implementation->session.team.sum_before(outcome.system.rows.size()));
-  result.right_hand_side = outcome.right_hand_side_for_u();
-  for (const internal::SparseRow &row : outcome.system.rows)
-  {
-    for (const int column : row.columns)
-      result.columns.push_back(numbers[column]);
-    result.values.insert(result.values.end(), row.values.begin(), row.values.end());
-    result.row_starts.push_back(result.values.size());
-  }
-  return result;
+  internal::NumberedRows rows = outcome.system_for_u();
+  return {rows.first_row, std::move(rows.row_starts), std::move(rows.columns),
+          std::move(rows.values), std::move(rows.right_hand_side)};
 }
 
 template <int dim>
@@ -229,7 +204,7 @@ void Solver<dim>::write_output() const
   if (!implementation->comparison.empty())
     internal::write_comparison(session.team, session.settings.output.directory,
                                implementation->comparison);
-  session.log.line("Results are in ", session.settings.output.directory);
+  implementation->series.log.line("Results are in ", session.settings.output.directory);
 }
 
 template class Solver<2>;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/statistical/balance.h>
 
 #include <numeric>
@@ -8,6 +9,13 @@ namespace PDDSparse::internal
 {
 namespace
 {
+// In steps of a path: what solving a square costs for each of its unknowns, and what factorising it
+// again does. Both are rough guesses.
+constexpr double steps_per_solved_dof = 30;
+constexpr double steps_per_factorised_dof = 300;
+/// Stealing jobs evens out an imbalance below this.
+constexpr double least_imbalance = 0.1;
+
 DiscretisationError moved_error(const DiscretisationError &error, const Skeleton &from,
                                 const Skeleton &to)
 {
@@ -50,17 +58,18 @@ DiscretisationError moved_error(const DiscretisationError &error, const Skeleton
 }
 } // namespace
 
-std::optional<KnotDiscretisation> rebalanced(const StatisticalContext &context,
-                                             const KnotDiscretisation &chosen,
+std::optional<KnotDiscretisation> rebalanced(const Task &task, const KnotDiscretisation &chosen,
                                              const MonteCarloRows &rows)
 {
-  const Team &team = context.team;
+  PDDSPARSE_ASSERT(!chosen.is_shared);
+  const Team &team = task.team();
   const Skeleton &skeleton = *chosen.skeleton;
   const Partition &partition = skeleton.partition();
-  // In steps: a square's solve, and the start and the score of a path.
+
   Vector costs(partition.n_owned());
   for (std::size_t square = 0; square < costs.size(); ++square)
-    costs[square] = 30. * static_cast<double>((*chosen.subdomains)[square].n_dofs());
+    costs[square] =
+        steps_per_solved_dof * static_cast<double>((*chosen.subdomains)[square].n_dofs());
   for (int knot = 0; knot < skeleton.n_owned(); ++knot)
     costs[skeleton.square_of(knot)] += static_cast<double>(rows.n_steps(knot)) +
                                        steps_per_start * static_cast<double>(rows.n_paths(knot));
@@ -69,14 +78,16 @@ std::optional<KnotDiscretisation> rebalanced(const StatisticalContext &context,
   const double mean = team.sum(own) / team.n_ranks();
   // No rank can get less than the dearest square.
   const double gain = team.max(own) - std::max(mean, team.max(largest_magnitude(costs)));
-  if (gain < 0.1 * mean || gain < 300 * chosen.subdomains->n_dofs() / team.n_ranks())
+  if (gain < least_imbalance * mean ||
+      gain < steps_per_factorised_dof * chosen.subdomains->n_dofs() / team.n_ranks())
     return std::nullopt;
 
   const Stopwatch stopwatch;
   const auto balanced = std::make_shared<const Partition>(partition, costs);
   KnotDiscretisation result;
   result.subdomains = std::make_shared<const Subdomains>(
-      context.problem, chosen.subdomains->shared_mesh(), balanced, Subdomains::AdditionalData());
+      task.problem(), chosen.subdomains->shared_mesh(), balanced,
+      Subdomains::AdditionalData{task.settings.decomposition.elements});
   result.skeleton = make_skeleton(balanced, result.subdomains->mesh(), skeleton.data());
   if (chosen.error)
     result.error = moved_error(*chosen.error, skeleton, *result.skeleton);

@@ -1,37 +1,50 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/statistical/budgets.h>
 #include <pddsparse/statistical/knot_refinement.h>
 #include <pddsparse/statistical/schemes.h>
 
 namespace PDDSparse::internal
 {
-Outcome run_deterministic(const StatisticalContext &context)
+namespace
 {
-  const Settings::LinearSolver &linear_solver = context.settings.linear_solver;
-  const double tolerance = context.settings.method.tolerance;
-  KnotDiscretisation chosen = discretise(context, 0.95 * tolerance);
+/// What the iteration left undone is itself found by a rough solve, and gets this margin.
+constexpr double margin_of_iteration = 1.1;
+} // namespace
+
+Outcome run_deterministic(const Task &task, Run &run)
+{
+  PDDSPARSE_ASSERT(task.settings.method.rows == Settings::Rows::deterministic);
+  const Settings::LinearSolver &linear_solver = task.settings.linear_solver;
+  const double tolerance = task.tolerance();
+  KnotDiscretisation chosen = discretise(task, run, discretisation_target(task, tolerance));
   const Skeleton &skeleton = *chosen.skeleton;
   const DiscretisationError &error = *chosen.error;
 
   // The estimate ignores the user's limits on the iteration; the answer obeys them.
   const bool is_limited = linear_solver.residual_reduction || linear_solver.maximum_iterations;
   PatchwiseSolve solve =
-      is_limited ? solve_patchwise(context, skeleton, chosen.subdomains, krylov_control(context))
+      is_limited ? solve_patchwise(skeleton, chosen.subdomains,
+                                   solve_all_rows(task, run, skeleton, *chosen.subdomains,
+                                                  chosen.operators.chosen_rows),
+                                   krylov_control(task))
                  : std::move(*chosen.solve);
   const double undone =
-      1.1 * context.team.max(largest_magnitude(iteration_error(
-                context, *solve.system, solve.equations.right_hand_side, solve.knot_values)));
+      margin_of_iteration *
+      task.team().max(largest_magnitude(iteration_error(
+          linear_solver, *solve.system, solve.equations.right_hand_side, solve.knot_values)));
   solve.phase.seconds.subdomains += chosen.seconds_to_factorise;
-  solve.phase.seconds = slowest(context.team, solve.phase.seconds);
-  if (context.settings.linear_solver.estimate_condition.value_or(true))
+  solve.phase.seconds = slowest(task.team(), solve.phase.seconds);
+  if (task.settings.linear_solver.estimate_condition.value_or(true))
     solve.phase.condition = solve.system->condition_estimate();
-  solve.phase.error = error_at_knots(context, skeleton.positions(), solve.knot_values);
+  solve.phase.error = error_at_knots(task, skeleton.positions(), solve.knot_values);
 
-  Outcome outcome(context, std::move(solve.solution));
+  Outcome outcome(task, std::move(solve.solution));
 
   outcome.summary.phases = {solve.phase};
   outcome.summary.boundary_fluxes = boundary_fluxes(outcome.solution, error.outflows);
-  outcome.operators = chosen.operators;
+  outcome.operators = chosen.shared_operators();
   outcome.knot_values = solve.knot_values;
   outcome.records = {
       {solve.phase.name, solve.knot_values, std::vector<RowStatistics>(skeleton.n_owned())}};
@@ -41,7 +54,7 @@ Outcome run_deterministic(const StatisticalContext &context)
   // Two errors can cross at a point by chance, so a bar is the bound for its whole square.
   for (int knot = 0; knot < skeleton.n_owned(); ++knot)
     outcome.knot_bars.push_back(error.bound.by_square[skeleton.square_of(knot)] + undone);
-  outcome.probe_bars = probe_bounds(context, skeleton.partition(), error.bound);
+  outcome.probe_bars = probe_bounds(task.probes, skeleton.partition(), error.bound);
   for (double &bar : outcome.probe_bars)
     bar += undone;
 
@@ -51,8 +64,8 @@ Outcome run_deterministic(const StatisticalContext &context)
                             error.of_interpolation,
                             error.of_subdomains,
                             undone,
-                            error.bound.largest(context.team) + undone};
-  outcome.worst_place = error.bound.place_of_largest(context);
+                            error.bound.largest(task.team()) + undone};
+  outcome.worst_place = error.bound.place_of_largest(task.team(), task.probes);
   if (outcome.summary.budget.total > tolerance)
     outcome.fall_short(undone > outcome.summary.budget.total / 2 || error.remedy.empty()
                            ? "lower Residual reduction, or set it to auto"

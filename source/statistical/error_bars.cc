@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
+#include <pddsparse/statistical/budgets.h>
 #include <pddsparse/statistical/error_bars.h>
+#include <pddsparse/statistical/random_signs.h>
 #include <pddsparse/subdomain/from_knots.h>
-#include <pddsparse/trajectory/philox.h>
 
 namespace PDDSparse::internal
 {
@@ -13,25 +15,43 @@ constexpr int n_samples = 32;
 constexpr int time_step_column = n_samples;
 constexpr int table_column = n_samples + 1;
 constexpr int iteration_column = n_samples + 2;
+constexpr int defect_column = n_samples + 3;
+
+// In deviations: 95% of a normal variable lies within the first, and below the second.
+constexpr double two_sided_quantile = 1.96;
+constexpr double one_sided_quantile = 1.645;
+/// Noise goes further than this many deviations at one knot in 15,000. Past it the guard acts.
+constexpr double guard_deviations = 4;
+// The next three were chosen by trial, for a coverage of 95% on the examples.
+/// Errors are smooth in space, so bars miss together: they get this margin.
+constexpr double bar_margin = 1.15;
+/// A wavy error is raised to this share of its largest size on the square.
+constexpr double envelope_share = 0.7;
+/// A probe's discretisation error is at least this share of its square's.
+constexpr double probe_share_of_square = 0.5;
 
 std::vector<PointError> point_errors(const Matrix &fields)
 {
   const Vector variances = mean_squares(fields, n_samples);
   std::vector<PointError> errors(fields.n_rows());
   for (int i = 0; i < fields.n_rows(); ++i)
-    errors[i] = {std::sqrt(variances[i]), std::abs(fields(i, time_step_column)),
-                 std::abs(fields(i, table_column)), std::abs(fields(i, iteration_column))};
+    errors[i] = {std::sqrt(variances[i]),
+                 std::abs(fields(i, time_step_column)),
+                 std::abs(fields(i, table_column)),
+                 std::abs(fields(i, iteration_column)),
+                 0,
+                 std::abs(fields(i, defect_column))};
   return errors;
 }
 
 /// Carries errors at the knots into the squares.
-Matrix fields_at_probes(const StatisticalContext &context, const KnotDiscretisation &chosen,
+Matrix fields_at_probes(const Task &task, const KnotDiscretisation &chosen,
                         const std::vector<Vector> &fields)
 {
   const Subdomains &subdomains = *chosen.subdomains;
-  const std::vector<LocatedPoints> located = locate(subdomains.partition(), context.probes);
-  Matrix values(static_cast<int>(context.probes.size()), static_cast<int>(fields.size()));
-  context.team.for_each(
+  const std::vector<LocatedPoints> located = locate(subdomains.partition(), task.probes);
+  Matrix values(static_cast<int>(task.probes.size()), static_cast<int>(fields.size()));
+  task.team().for_each(
       fields.size(),
       [&](const std::size_t field)
       {
@@ -44,7 +64,7 @@ Matrix fields_at_probes(const StatisticalContext &context, const KnotDiscretisat
             values(indices[k], static_cast<int>(field)) = own[k];
         }
       });
-  return {values.n_rows(), values.n_columns(), context.team.sum(values.values())};
+  return {values.n_rows(), values.n_columns(), task.team().sum(values.values())};
 }
 
 /// By the maximum principle no point inside a square is noisier than its edges are.
@@ -77,22 +97,6 @@ double largest_noise_between_knots(const Skeleton &skeleton, const std::vector<V
   return std::sqrt(partition.team().max(largest_magnitude(variances)));
 }
 
-/// The sizes of a wavy error, raised towards the largest on each square: its estimate and the true
-/// error need not vanish at the same knots.
-Vector envelope(const Skeleton &skeleton, Vector errors, const double factor)
-{
-  Vector by_square(skeleton.partition().n_owned(), 0.);
-  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
-    by_square[skeleton.square_of(knot)] =
-        std::max(by_square[skeleton.square_of(knot)], std::abs(errors[knot]));
-  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
-    errors[knot] =
-        factor * std::max(std::abs(errors[knot]), skeleton.is_on_boundary(knot)
-                                                      ? 0
-                                                      : 0.7 * by_square[skeleton.square_of(knot)]);
-  return errors;
-}
-
 template <typename Part>
 double largest(const Team &team, const std::vector<PointError> &errors, const Part &part)
 {
@@ -105,48 +109,60 @@ double largest(const Team &team, const std::vector<PointError> &errors, const Pa
 
 double PointError::of_paths() const
 {
-  // Errors are smooth in space, so bars miss together: they get a margin.
-  constexpr double margin = 1.15;
   // Once the bias is larger than the noise, nearly all misses are on its side.
-  return margin * (std::max(1.96 * noise, time_step + 1.645 * noise) + tables);
+  return bar_margin *
+         (std::max(two_sided_quantile * noise, bias() + one_sided_quantile * noise) + tables);
 }
 
-Matrix with_random_signs(const Skeleton &skeleton, const Vector &sizes, const int n_columns,
-                         const std::uint32_t seed)
+Vector envelope(const Skeleton &skeleton, Vector errors, const double factor)
 {
-  // No pass has this number.
-  constexpr std::uint32_t stream = 0xffffffffU;
-  Matrix result(skeleton.n_owned(), n_columns);
+  PDDSPARSE_ASSERT(has_size(errors, skeleton.n_owned()));
+  Vector by_square(skeleton.partition().n_owned(), 0.);
   for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    by_square[skeleton.square_of(knot)] =
+        std::max(by_square[skeleton.square_of(knot)], std::abs(errors[knot]));
+  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    errors[knot] = factor * std::max(std::abs(errors[knot]),
+                                     skeleton.is_on_boundary(knot)
+                                         ? 0
+                                         : envelope_share * by_square[skeleton.square_of(knot)]);
+  return errors;
+}
+
+ErrorBars::ErrorBars(const Task &task, const Passes &passes, const KnownBiases &known,
+                     const KrylovControl &control)
+{
+  const Team &team = task.team();
+  propagate(task, passes, known, control);
+  of_rest = of_iteration = largest(team, at_knots, &PointError::iteration);
+  if (const std::optional<DiscretisationError> &error = passes.setup().discretisation().error)
   {
-    const trajectory::RandomWords bits = trajectory::philox(0, skeleton.id(knot), seed, stream);
-    for (int k = 0; k < n_columns; ++k)
-      result(knot, k) = ((bits.at[k / 32] >> (k % 32)) & 1U) != 0 ? sizes[knot] : -sizes[knot];
+    add_discretisation(task, passes.skeleton(), *error, known.share_of_square);
+    guard(passes.skeleton(), passes.latest().knot_values, *error);
   }
-  return result;
+  const auto between = [&](PointError error)
+  {
+    error.noise *= between_knots;
+    return error.of_paths();
+  };
+  of_paths =
+      std::max(largest(team, at_probes, &PointError::of_paths), largest(team, at_knots, between));
 }
 
-Vector mean_squares(const Matrix &samples, const int n_columns)
+void ErrorBars::propagate(const Task &task, const Passes &passes, const KnownBiases &known,
+                          const KrylovControl &control)
 {
-  Vector means(samples.n_rows(), 0.);
-  for (int k = 0; k < n_columns; ++k)
-    for (int i = 0; i < samples.n_rows(); ++i)
-      means[i] += samples(i, k) * samples(i, k) / n_columns;
-  return means;
-}
-
-ErrorBars::ErrorBars(const StatisticalContext &context, Passes &passes, const double reduction,
-                     const double bias_share)
-{
-  const Team &team = context.team;
+  PDDSPARSE_ASSERT(has_size(known.of_tables, passes.skeleton().n_owned()));
+  const Team &team = task.team();
   const Skeleton &skeleton = passes.skeleton();
   // The paper's pairs only bound the bias, and without its sign it cannot be propagated.
-  const double has_bias = passes.method().partner == trajectory::Partner::double_step ? 1 : 0;
+  const double has_bias =
+      passes.pass().method().partner == trajectory::Partner::double_step ? 1 : 0;
   Vector deviations(skeleton.n_owned(), 0.);
   Vector biases = deviations;
   Vector variances = {0, 0};
   for (int knot = 0; knot < skeleton.n_owned(); ++knot)
-    if (const RowStatistics &row = passes.statistics()[knot]; row.n_paths > 0)
+    if (const RowStatistics &row = passes.latest().rows[knot]; row.n_paths > 0)
     {
       deviations[knot] = std::sqrt(row.variance / row.n_paths);
       biases[knot] = has_bias * row.bias;
@@ -156,84 +172,85 @@ ErrorBars::ErrorBars(const StatisticalContext &context, Passes &passes, const do
   variances = team.sum(variances);
   bias_noise = variances[1] > 0 ? has_bias * std::sqrt(variances[0] / variances[1]) : 0;
 
-  Matrix right_hand_sides = with_random_signs(skeleton, deviations, iteration_column + 1,
-                                              context.settings.monte_carlo.seed);
+  Matrix right_hand_sides =
+      with_random_signs(skeleton, deviations, defect_column + 1, task.settings.monte_carlo.seed);
   right_hand_sides.set_column(time_step_column, biases);
-  right_hand_sides.set_column(table_column, passes.table_biases());
-  right_hand_sides.set_column(iteration_column, Vector(skeleton.n_owned(), 0.));
-  Matrix solved = passes.system().solve(right_hand_sides, {reduction, 2000}).solution;
-  solved.set_column(iteration_column, passes.iteration_errors());
-
-  if (context.is_on_defect())
-    solved.set_column(time_step_column, envelope(skeleton, passes.correction(), bias_share));
+  right_hand_sides.set_column(table_column, known.of_tables);
+  // These two are errors of the values already.
+  for (const int column : {iteration_column, defect_column})
+    right_hand_sides.set_column(column, Vector(skeleton.n_owned(), 0.));
+  Matrix solved = passes.latest().system->solve(right_hand_sides, control).solution;
+  solved.set_column(iteration_column, passes.latest().iteration_errors);
+  solved.set_column(defect_column, known.of_defect);
 
   std::vector<Vector> fields(solved.n_columns());
   for (int k = 0; k < solved.n_columns(); ++k)
     fields[k] = skeleton.halo().with_ghosts(solved.column(k));
   at_knots = point_errors(solved);
-  at_probes = point_errors(fields_at_probes(context, passes.discretisation(), fields));
+  at_probes = point_errors(fields_at_probes(task, passes.setup().discretisation(), fields));
   if (const double noise = largest(team, at_knots, &PointError::noise); noise > 0)
     between_knots = std::max(1., largest_noise_between_knots(skeleton, fields) / noise);
-  of_rest = of_iteration = largest(team, at_knots, &PointError::iteration);
+}
 
-  if (const std::optional<DiscretisationError> &error = passes.discretisation().error)
+void ErrorBars::add_discretisation(const Task &task, const Skeleton &skeleton,
+                                   const DiscretisationError &error, const double share_of_square)
+{
+  of_rest += error.bound.largest(task.team());
+  const Vector own = envelope(skeleton, error.at_knots, 1);
+  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
+    at_knots[knot].discretisation = std::max(
+        own[knot], skeleton.is_on_boundary(knot)
+                       ? 0
+                       : share_of_square * error.bound.by_square[skeleton.square_of(knot)]);
+  const Vector of_squares = probe_bounds(task.probes, skeleton.partition(), error.bound);
+  for (std::size_t probe = 0; probe < at_probes.size(); ++probe)
+    at_probes[probe].discretisation =
+        std::max(error.bound.at_probes[probe], probe_share_of_square * of_squares[probe]);
+}
+
+// Rare paths can carry a share of the mean that no sample shows. The deterministic solution guards
+// against that.
+void ErrorBars::guard(const Skeleton &skeleton, const Vector &knot_values,
+                      const DiscretisationError &error)
+{
+  for (int knot = 0; knot < skeleton.n_owned(); ++knot)
   {
-    of_rest += error->bound.largest(team);
-    const Vector of_discretisation = envelope(skeleton, error->at_knots, 1);
-    const Vector of_squares = probe_bounds(context, skeleton.partition(), error->bound);
-    for (int knot = 0; knot < skeleton.n_owned(); ++knot)
-    {
-      // Rare paths can carry a share of the mean that no sample shows. The reference guards
-      // against that, and is used for nothing else.
-      PointError &at = at_knots[knot];
-      const double of_square = error->bound.by_square[skeleton.square_of(knot)];
-      // The defect settles near the deterministic rows' answer, but not on it.
-      const bool is_near = context.is_on_defect() && !skeleton.is_on_boundary(knot);
-      at.discretisation = std::max(of_discretisation[knot], is_near ? 0.4 * of_square : 0);
-      const double excess = std::abs(passes.knot_values()[knot] - error->reference_at_knots[knot]) -
-                            4 * at.noise - at.time_step - at.tables - at.iteration - of_square;
-      unexplained = std::max(unexplained, excess);
-      at.time_step += excess > 0 ? excess + 2 * at.noise : 0;
-    }
-    unexplained = team.max(unexplained);
-    for (std::size_t probe = 0; probe < at_probes.size(); ++probe)
-    {
-      at_probes[probe].time_step += unexplained;
-      at_probes[probe].discretisation =
-          std::max(error->bound.at_probes[probe], 0.5 * of_squares[probe]);
-    }
+    PointError &at = at_knots[knot];
+    const double excess = std::abs(knot_values[knot] - error.reference_at_knots[knot]) -
+                          guard_deviations * at.noise - at.bias() - at.tables - at.iteration -
+                          error.bound.by_square[skeleton.square_of(knot)];
+    unexplained = std::max(unexplained, excess);
+    // With this the bar reaches the deterministic solution.
+    at.unexplained = excess > 0 ? excess + guard_deviations / 2 * at.noise : 0;
   }
-  of_paths = std::max(largest(team, at_probes, &PointError::of_paths),
-                      largest(team, at_knots,
-                              [&](PointError error)
-                              {
-                                error.noise *= between_knots;
-                                return error.of_paths();
-                              }));
+  unexplained = skeleton.partition().team().max(unexplained);
+  for (PointError &at : at_probes)
+    at.unexplained = unexplained;
 }
 
 std::string ErrorBars::remedy(const Passes &passes, const double tolerance,
                               const std::string &for_paths) const
 {
-  if (!for_paths.empty() && (of_rest < 0.9 * tolerance || of_rest < of_paths))
+  if (!for_paths.empty() && (leaves_room(tolerance, of_rest) || of_rest < of_paths))
     return for_paths;
   if (of_iteration > of_rest / 2)
     return "lower Residual reduction, or set it to auto";
-  const std::string &for_discretisation = passes.discretisation().error->remedy;
-  return for_discretisation.empty() ? "paths cannot resolve so little; set Rows = deterministic"
-                                    : for_discretisation;
+  const std::optional<DiscretisationError> &error = passes.setup().discretisation().error;
+  return error && !error->remedy.empty()
+             ? error->remedy
+             : "paths cannot resolve so little; set Rows = deterministic";
 }
 
-Outcome ErrorBars::outcome(const StatisticalContext &context, const Passes &passes,
-                           const double tolerance, const std::string &for_paths) const
+Outcome ErrorBars::outcome(const Task &task, const Passes &passes, const double tolerance,
+                           const std::string &for_paths) const
 {
-  Outcome result = outcome(context, passes);
+  Outcome result = outcome(task, passes);
   if (total() > tolerance)
     result.fall_short(remedy(passes, tolerance, for_paths));
   return result;
 }
 
-Outcome ErrorBars::outcome(const StatisticalContext &context, const Passes &passes) const
+Outcome ErrorBars::outcome(const Task &task, const Passes &passes) const
 {
   Outcome outcome = passes.outcome();
   for (const PointError &error : at_knots)
@@ -243,33 +260,37 @@ Outcome ErrorBars::outcome(const StatisticalContext &context, const Passes &pass
 
   Summary::Budget &budget = outcome.summary.budget;
   budget.noise =
-      PointError{between_knots * largest(context.team, at_knots, &PointError::noise)}.of_paths();
-  if (passes.method().partner == trajectory::Partner::double_step || context.is_on_defect())
-    budget.time_step = largest(context.team, at_knots, &PointError::time_step);
-  budget.tables = largest(context.team, at_knots, &PointError::tables);
+      PointError{between_knots * largest(task.team(), at_knots, &PointError::noise)}.of_paths();
+  // On the defect the steps' bias only slows the passes down.
+  const bool has_defect = passes.pass().rows().data().defect != nullptr;
+  if (has_defect)
+    budget.defect = largest(task.team(), at_knots, &PointError::defect);
+  if (passes.pass().method().partner == trajectory::Partner::double_step || has_defect)
+    budget.time_step = largest(task.team(), at_knots, &PointError::time_step);
+  budget.tables = largest(task.team(), at_knots, &PointError::tables);
   budget.linear_solver = of_iteration;
-  if (const std::optional<DiscretisationError> &error = passes.discretisation().error)
+  if (const std::optional<DiscretisationError> &error = passes.setup().discretisation().error)
   {
     budget.interpolation = error->of_interpolation;
     budget.subdomains = error->of_subdomains;
+    budget.unexplained = largest(task.team(), at_knots, &PointError::unexplained);
   }
   budget.total = total();
-  outcome.worst_place = place_of_largest(context, passes);
+  outcome.worst_place = place_of_largest(task, passes);
   return outcome;
 }
 
-std::string ErrorBars::place_of_largest(const StatisticalContext &context,
-                                        const Passes &passes) const
+std::string ErrorBars::place_of_largest(const Task &task, const Passes &passes) const
 {
-  if (const std::optional<DiscretisationError> &error = passes.discretisation().error;
+  if (const std::optional<DiscretisationError> &error = passes.setup().discretisation().error;
       error && of_rest > of_paths)
-    return error->bound.place_of_largest(context);
+    return error->bound.place_of_largest(task.team(), task.probes);
   const auto worst =
       std::max_element(at_knots.begin(), at_knots.end(),
                        [](const PointError &a, const PointError &b) { return a.bar() < b.bar(); });
   if (worst == at_knots.end())
-    return context.team.text_of_largest(-1, "");
-  return context.team.text_of_largest(
+    return task.team().text_of_largest(-1, "");
+  return task.team().text_of_largest(
       worst->bar(),
       point_text(passes.skeleton().position(static_cast<int>(worst - at_knots.begin()))));
 }

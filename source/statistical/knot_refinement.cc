@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/refinement.h>
 #include <pddsparse/settings/keys.h>
+#include <pddsparse/statistical/budgets.h>
 #include <pddsparse/statistical/estimate.h>
 #include <pddsparse/statistical/knot_refinement.h>
 #include <pddsparse/subdomain/from_knots.h>
@@ -10,6 +12,42 @@ namespace PDDSparse::internal
 {
 namespace
 {
+// Unless a line says otherwise, these were chosen by trial on the examples. Checkpoints hold no
+// knots, so a change here keeps the paths of an older one from being used.
+/// The first knots along a side: so many for each digit, and at least so many.
+constexpr double knots_per_digit = 1.6;
+constexpr double fewest_first_knots = 6;
+/// The paper's, in sides.
+constexpr double rbf_extension = 0.5;
+/// Paths need their share of the time limit too.
+constexpr double time_share_with_paths = 0.5;
+// The degree that the defect needs. Along a line: so many nodes to an interval, or on cut elements
+// so many more degrees than intervals, of which the interpolation has at most its own degree.
+// Across: the root of so many times the intervals.
+constexpr double nodes_per_interval = 1.3;
+constexpr double extra_cut_degrees = 4;
+constexpr double interpolation_degree = 7;
+constexpr double squared_degree_per_interval = 3;
+constexpr int most_degree_for_defect = 12;
+/// A part of the error is refined if it has the first share of the target, and the second of the
+/// larger part.
+constexpr double least_share_of_target = 0.45;
+constexpr double least_share_of_worst = 0.03;
+/// More knots have not helped if they leave this share of the error.
+constexpr double futile_share = 0.6;
+/// Graded knots gain from finer cells, unless their error is this many times the cells'.
+constexpr double most_led_by_cells = 5;
+/// The knots grow by a factor within these.
+constexpr double least_growth = 1.2;
+constexpr double most_growth = 2;
+/// Rows are dense in a patch's knots. So a side gets no more than keeps knots squared times edges
+/// below this, but may always have the next.
+constexpr double most_dense_entries = 4e6;
+constexpr double always_allowed_knots = 24;
+/// Past this many knots on a side the squares are doubled, and keep at least the next.
+constexpr int crowded_knots = 64;
+constexpr int fewest_after_doubling = 12;
+
 /// Enough for the interpolation to be centred up to a patch's corners.
 double polynomial_extension(const int knots_per_side)
 {
@@ -26,25 +64,26 @@ bool is_early_stop(const Settings &settings)
 class KnotRefinement : Trial
 {
 public:
-  KnotRefinement(const StatisticalContext &context, const double target)
-    : context(context), given(context.settings.decomposition), target(target),
-      plan(MeshPlan::make(context, target, GridRule::for_even_knots)),
-      knots_per_side(static_cast<int>(
-          given.knots_per_side.value_or(std::max(6., 1.6 * n_digits(context, target) + 1))))
+  KnotRefinement(const Task &task, Run &run, const double target)
+    : task(task), run(run), given(task.settings.decomposition), target(target),
+      plan(MeshPlan::make(task.survey, given, target, GridRule::for_even_knots)),
+      knots_per_side(static_cast<int>(given.knots_per_side.value_or(
+          std::max(fewest_first_knots, knots_per_digit * n_digits(task.survey, target) + 1))))
   {
   }
 
-  KnotDiscretisation run()
+  KnotDiscretisation result()
   {
     if (given.knots_per_side && given.subdomain_degree && given.subdomain_cells &&
-        is_early_stop(context.settings))
+        is_early_stop(task.settings))
     {
       build();
       return current;
     }
-    // Paths need their share of the time too.
+
     const std::string remedy = refine_to_target(
-        *plan, *this, context.settings.method.rows == Settings::Rows::deterministic ? 1 : 0.5);
+        *plan, *this, run.time_limit,
+        task.settings.method.rows == Settings::Rows::deterministic ? 1 : time_share_with_paths);
     current.error->remedy = remedy;
     return current;
   }
@@ -56,12 +95,11 @@ private:
     build();
     reference = solve_finer();
     const Mesh &mesh = current.subdomains->mesh();
-    context.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, ",
-                     count_text(current.skeleton->n_knots()), " knots, degree ", mesh.degree(),
-                     ", ", count_text(current.subdomains->n_dofs()),
-                     " DoFs: error of interpolation ", current.error->of_interpolation,
-                     ", of subdomains ", current.error->of_subdomains);
-    return current.error->bound.largest(context.team);
+    run.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, ",
+                 count_text(current.skeleton->n_knots()), " knots, degree ", mesh.degree(), ", ",
+                 count_text(current.subdomains->n_dofs()), " DoFs: error of interpolation ",
+                 current.error->of_interpolation, ", of subdomains ", current.error->of_subdomains);
+    return current.error->bound.largest(task.team());
   }
 
   /// The defect shows the knots' shortest waves truly only if the cells resolve them, across the
@@ -71,41 +109,39 @@ private:
     const std::shared_ptr<const Mesh> mesh = plan->mesh();
     const double n_intervals = knots_per_side - 1;
     const double along =
-        context.problem.domain().is_rectangle()
-            ? 1.3 * n_intervals * mesh->degree() / (mesh->most_nodes_per_side() - 1)
-            : std::min(n_intervals, 7.) + 4;
-    return std::min(12, static_cast<int>(std::ceil(std::max(std::sqrt(3 * n_intervals), along))));
+        mesh->is_continuous()
+            ? nodes_per_interval * n_intervals * mesh->degree() / (mesh->most_nodes_per_side() - 1)
+            : std::min(n_intervals, interpolation_degree) + extra_cut_degrees;
+    return std::min(most_degree_for_defect,
+                    static_cast<int>(std::ceil(
+                        std::max(std::sqrt(squared_degree_per_interval * n_intervals), along))));
   }
 
   void build()
   {
-    current.operators.reset();
-    if (context.is_on_defect() && plan->raise_degree(degree_for_defect()))
+    current.operators = {};
+    current.is_shared = run.load.keeps_operators;
+    if (is_on_defect(task.settings) && plan->raise_degree(degree_for_defect()))
     {
       current.subdomains.reset();
       finer_subdomains.reset();
     }
     if (!partition)
-      partition = std::make_shared<const Partition>(context.problem.domain(), plan->mesh()->grid(),
-                                                    context.team);
+      partition = std::make_shared<const Partition>(task.problem().domain(), plan->mesh()->grid(),
+                                                    task.team());
     if (!current.subdomains)
     {
       const Stopwatch stopwatch;
       current.subdomains = std::make_shared<const Subdomains>(
-          context.problem, plan->mesh(), partition, Subdomains::AdditionalData());
+          task.problem(), plan->mesh(), partition, Subdomains::AdditionalData{given.elements});
       current.seconds_to_factorise = stopwatch.seconds();
     }
     const double usual = given.interpolation == Settings::Interpolation::rbf
-                             ? 0.5
+                             ? rbf_extension
                              : polynomial_extension(knots_per_side);
     current.skeleton = make_skeleton(
         partition, current.subdomains->mesh(),
         {knots_per_side, given.interpolation, given.stencil_extension.value_or(usual)});
-    if (!context.keeps_operators)
-      return;
-    current.operators = std::make_shared<Operators>();
-    current.operators->skeleton = current.skeleton;
-    current.operators->subdomains = current.subdomains;
   }
 
   /// Returns the best solution that it computed.
@@ -114,17 +150,17 @@ private:
     current.solve.reset();
     if (!finer_subdomains)
       finer_subdomains = std::make_shared<const Subdomains>(
-          context.problem, plan->reference(), partition, Subdomains::AdditionalData());
+          task.problem(), plan->reference(), partition, Subdomains::AdditionalData{given.elements});
     const int more_knots = knots_per_side + std::max(3, knots_per_side / 6);
     const auto finer_skeleton = make_skeleton(
         partition, finer_subdomains->mesh(),
         {more_knots, Settings::Interpolation::polynomial, polynomial_extension(more_knots)});
-    if (current.operators)
+    if (current.is_shared)
     {
-      current.operators->finer_subdomains = finer_subdomains;
-      current.operators->finer_skeleton = finer_skeleton;
+      current.operators.finer_subdomains = finer_subdomains;
+      current.operators.finer_skeleton = finer_skeleton;
     }
-    return estimate_error(context, current, finer_subdomains, *finer_skeleton);
+    return estimate_error(task, run, current, finer_subdomains, *finer_skeleton);
   }
 
   /// Refines each part that is large, and not dwarfed by the other: poor knots spoil the squares'
@@ -134,21 +170,24 @@ private:
     const DiscretisationError &error = *current.error;
     const double worst = std::max(error.of_interpolation, error.of_subdomains);
     const auto matters = [&](const double part)
-    { return part >= std::min(worst, std::max(0.45 * target, 0.03 * worst)); };
+    {
+      return part >= std::min(worst, std::max(least_share_of_target * target,
+                                              least_share_of_worst * worst));
+    };
 
     // On a shape knots crowd as cells do, which is how they reach a singularity: more knots
     // everywhere come only once the cells are good.
-    const bool are_knots_graded = !context.problem.domain().is_rectangle();
+    const bool are_knots_graded = !current.subdomains->mesh().is_continuous();
     const bool wants_cells =
         matters(error.of_subdomains) ||
-        (are_knots_graded && error.of_interpolation > 0.6 * last_interpolation_error &&
+        (are_knots_graded && error.of_interpolation > futile_share * last_interpolation_error &&
          has_added_knots);
     const bool has_finer_mesh =
         wants_cells &&
         plan->refine(*reference, 2 * (are_knots_graded ? worst : error.of_subdomains) / target, {});
-    const bool wants_knots =
-        matters(error.of_interpolation) &&
-        !(are_knots_graded && has_finer_mesh && error.of_interpolation < 5 * error.of_subdomains);
+    const bool wants_knots = matters(error.of_interpolation) &&
+                             !(are_knots_graded && has_finer_mesh &&
+                               error.of_interpolation < most_led_by_cells * error.of_subdomains);
     const int more_knots =
         wants_knots ? next_knots(2 * error.of_interpolation / target) : knots_per_side;
     has_added_knots = more_knots > knots_per_side;
@@ -169,18 +208,22 @@ private:
       finer_subdomains.reset();
     }
     knots_per_side = more_knots;
-    // Rows are dense in a patch's knots, so squares stay small.
-    if ((knots_per_side > 64 || plan->is_crowded()) && !given.knots_per_side && double_grid())
-      knots_per_side = std::max(knots_per_side / 2 + 1, std::min(knots_per_side, 12));
+
+    if ((knots_per_side > crowded_knots || plan->is_crowded()) && !given.knots_per_side &&
+        double_grid())
+      knots_per_side =
+          std::max(knots_per_side / 2 + 1, std::min(knots_per_side, fewest_after_doubling));
     return "";
   }
 
   int next_knots(const double reduction) const
   {
-    const double growth = std::clamp(std::pow(reduction, 1. / 7), 1.2, 2.);
+    const double growth =
+        std::clamp(std::pow(reduction, 1 / interpolation_degree), least_growth, most_growth);
     const double n_edges = std::max(1., current.skeleton->n_knots() / knots_per_side);
     const double most =
-        std::min<double>(limits::rbf_knots_per_side, std::max(24., std::sqrt(4e6 / n_edges)));
+        std::min<double>(limits::rbf_knots_per_side,
+                         std::max(always_allowed_knots, std::sqrt(most_dense_entries / n_edges)));
     const auto wanted =
         static_cast<int>(std::min(most, std::ceil((knots_per_side - 1) * growth) + 1));
     return given.knots_per_side ? knots_per_side : std::max(knots_per_side, wanted);
@@ -206,7 +249,8 @@ private:
     return true;
   }
 
-  const StatisticalContext &context;
+  const Task &task;
+  Run &run;
   const Settings::Decomposition &given;
   double target;
   std::unique_ptr<MeshPlan> plan;
@@ -229,9 +273,11 @@ std::shared_ptr<const Skeleton> make_skeleton(const std::shared_ptr<const Partit
                                           { return mesh.knot_grading(crossing, axis); });
 }
 
-KnotDiscretisation discretise(const StatisticalContext &context, const double target)
+KnotDiscretisation discretise(const Task &task, Run &run, const double target)
 {
-  std::optional<KnotDiscretisation> reused = reuse_operators(context, target);
-  return reused ? std::move(*reused) : KnotRefinement(context, context.with_room(target)).run();
+  PDDSPARSE_ASSERT(target > 0);
+  std::optional<KnotDiscretisation> reused = reuse_operators(task, run, target);
+  return reused ? std::move(*reused)
+                : KnotRefinement(task, run, run.load.with_room(target)).result();
 }
 } // namespace PDDSparse::internal

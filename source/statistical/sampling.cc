@@ -1,12 +1,23 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/statistical/error_bars.h>
+#include <pddsparse/base/assert.h>
+#include <pddsparse/statistical/random_signs.h>
 #include <pddsparse/statistical/sampling.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+/// Saved paths serve if their u0 was within this share of the tolerance: far below it, and far
+/// above rounding.
+constexpr double closeness_of_controls = 1e-4;
+// In seconds. The ranks meet this often in any case, to learn of a signal or an error that only one
+// has had. They run for at least a few calls.
+constexpr double longest_stint = 5;
+constexpr double shortest_stint = 0.02;
+/// In seconds: keeps a rate finite if the clock has not moved.
+constexpr double clock_tick = 1e-6;
+
 PassIdentity identity_of(const Skeleton &skeleton, const MonteCarloRows &rows,
                          const std::string &label)
 {
@@ -20,21 +31,21 @@ PassIdentity identity_of(const Skeleton &skeleton, const MonteCarloRows &rows,
 class Sampling
 {
 public:
-  Sampling(const StatisticalContext &context, const Skeleton &skeleton, MonteCarloRows &rows,
+  Sampling(const Task &task, const Run &run, const Skeleton &skeleton, MonteCarloRows &rows,
            const std::string &label)
-    : context(context), team(context.team), skeleton(skeleton), rows(rows),
-      checkpoint(context.checkpoint)
+    : task(task), run(run), team(task.team()), skeleton(skeleton), rows(rows),
+      checkpoint(run.checkpoint)
   {
     if (checkpoint != nullptr)
       identity = identity_of(skeleton, rows, label);
   }
 
-  Summary::Phase run(PathCounts targets, const std::string &name)
+  Summary::Phase sample(PathCounts targets, const std::string &name)
   {
     const PathCounts before = rows.counts();
     const double steps_before = rows.own_steps();
     if (checkpoint != nullptr)
-      checkpoint->restore(identity, 1e-4 * context.settings.method.tolerance, skeleton.partition(),
+      checkpoint->restore(identity, closeness_of_controls * task.tolerance(), skeleton.partition(),
                           rows.restorer(targets));
     const PathCounts at_start = saved = rows.counts();
     steps_at_start = rows.own_steps();
@@ -42,7 +53,7 @@ public:
     double n_missing = 0;
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
       n_missing += static_cast<double>(rows.n_missing(knot, targets));
-    Progress progress(context.log, name, n_missing);
+    Progress progress(run.log, name, n_missing);
     while (!sample_for_a_while(targets, progress))
     {
     }
@@ -64,20 +75,17 @@ private:
   /// Returns whether the rows are complete.
   bool sample_for_a_while(PathCounts &targets, Progress &progress)
   {
-    const bool is_late = context.seconds_left() < 0;
+    const bool is_late = run.time_limit.seconds_left() < 0;
     for (int knot = 0; knot < skeleton.n_owned() && is_late; ++knot)
       targets[knot] = rows.n_paths(knot) > 0 ? 0 : targets[knot];
 
-    // The ranks meet this often in any case, to learn of a signal or an error that only one has
-    // had.
-    constexpr double longest = 5;
     const double length =
-        std::clamp(std::min(checkpoint != nullptr ? checkpoint->seconds_until_due() : longest,
-                            is_late ? longest : context.own_seconds_left()),
-                   0.02, longest);
+        std::clamp(std::min(checkpoint != nullptr ? checkpoint->seconds_until_due() : longest_stint,
+                            is_late ? longest_stint : run.time_limit.own_seconds_left()),
+                   shortest_stint, longest_stint);
     const Stopwatch stopwatch;
     const bool is_complete = rows.sample(
-        targets, context.backend, progress,
+        targets, run.backend, progress,
         [&] { return stopwatch.seconds() > length || team.is_asked_to_stop(); }, labour);
     seconds += stopwatch.seconds();
 
@@ -96,8 +104,7 @@ private:
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
       if (rows.n_paths(knot) > saved[knot])
         changed.push_back(knot);
-    if (checkpoint->save(identity, rows.records(changed),
-                         team.sum(rows.own_steps() - steps_at_start) / (team.max(seconds) + 1e-6)))
+    if (checkpoint->save(identity, rows.records(changed), steps_per_second(report(0))))
       saved = rows.counts();
   }
 
@@ -121,7 +128,8 @@ private:
     return phase;
   }
 
-  const StatisticalContext &context;
+  const Task &task;
+  const Run &run;
   const Team &team;
   const Skeleton &skeleton;
   MonteCarloRows &rows;
@@ -134,11 +142,17 @@ private:
 };
 } // namespace
 
-Summary::Phase sample_rows(const StatisticalContext &context, const Skeleton &skeleton,
+Summary::Phase sample_rows(const Task &task, const Run &run, const Skeleton &skeleton,
                            MonteCarloRows &rows, PathCounts targets, const std::string &name,
                            const std::string &label)
 {
-  return Sampling(context, skeleton, rows, label).run(std::move(targets), name);
+  PDDSPARSE_ASSERT(has_size(targets, skeleton.n_owned()));
+  return Sampling(task, run, skeleton, rows, label).sample(std::move(targets), name);
+}
+
+double steps_per_second(const Summary::Phase &phase)
+{
+  return static_cast<double>(phase.steps) / (phase.seconds.rows + clock_tick);
 }
 
 } // namespace PDDSparse::internal

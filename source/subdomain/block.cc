@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/block.h>
 
 namespace PDDSparse::internal
@@ -19,6 +20,8 @@ Block half_of(Block block, const int axis, const bool is_second)
 
 Block block_of(const TensorMesh &mesh, const Square &lower, const std::array<int, 2> &n_squares)
 {
+  PDDSPARSE_ASSERT(mesh.grid().has(lower) &&
+                   mesh.grid().has({lower[0] + n_squares[0] - 1, lower[1] + n_squares[1] - 1}));
   Block block;
   for (int axis = 0; axis < 2; ++axis)
     for (int strip = lower[axis]; strip < lower[axis] + n_squares[axis]; ++strip)

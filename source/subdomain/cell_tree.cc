@@ -1,11 +1,20 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/cell_tree.h>
 
 namespace PDDSparse::internal
 {
+namespace
+{
+// The bytes of a cell's factors, by the powers of the degree. They are rough counts of entries.
+constexpr double bytes_per_fourth_power = 6;
+constexpr double bytes_per_second_power = 600;
+} // namespace
+
 CellTree CellTree::with_degree(const int degree) const
 {
+  PDDSPARSE_ASSERT(degree >= 1);
   CellTree tree = *this;
   tree.polynomial_degree = degree;
   return tree;
@@ -13,6 +22,7 @@ CellTree CellTree::with_degree(const int degree) const
 
 void CellTree::split(TreeCell cell)
 {
+  PDDSPARSE_ASSERT(cell.level >= 0);
   while (split_cells.insert(cell).second && cell.level > 0)
     cell = cell.parent();
 }
@@ -48,6 +58,7 @@ TreeCell CellTree::leaf_at(const Point &point) const
 
 std::vector<TreeCell> CellTree::roots(const Square &square) const
 {
+  PDDSPARSE_ASSERT(grid().has(square));
   std::vector<TreeCell> cells;
   for (std::int64_t j = 0; j < n_roots; ++j)
     for (std::int64_t i = 0; i < n_roots; ++i)
@@ -85,6 +96,7 @@ void CellTree::add_faces(const TreeCell &after, const int axis, std::vector<Tree
 
 std::vector<TreeCell> CellTree::faces(const TreeCell &leaf, const int side) const
 {
+  PDDSPARSE_ASSERT(is_index(side, n_sides) && !is_split(leaf));
   TreeCell after = leaf;
   after.index[1 - axis_of_side(side)] += is_upper_side(side) ? 1 : 0;
   std::vector<TreeCell> result;
@@ -110,7 +122,8 @@ bool CellTree::has_same(const Square &square, const Mesh &other) const
 double CellTree::bytes_per_square(const Problem & /*problem*/) const
 {
   return (n_roots * n_roots + 3. * static_cast<double>(split_cells.size()) / grid().size()) *
-         (6 * std::pow(degree() + 2, 4) + 600 * std::pow(degree() + 1, 2));
+         (bytes_per_fourth_power * std::pow(degree() + 2, 4) +
+          bytes_per_second_power * std::pow(degree() + 1, 2));
 }
 
 std::vector<TreeCell> CellTree::edge_faces(const Square &crossing, const int axis) const

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/subdomain/cut_element.h>
 
@@ -9,6 +10,19 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// A region that fills this share of its box is best served by that box. A diagonal half must not
+/// count.
+constexpr double well_filled = 0.6;
+/// Gauss points stop short of a region's ends, so the basis gets a little more than half their
+/// span.
+constexpr double half_span = 0.51;
+/// The weight of the rows that bound the basis where rounding would blow it up: some 1e4 roundings.
+constexpr double basis_damping = 1e-12;
+/// The slope across a sliver says nothing about points more than this many thicknesses away.
+constexpr double reach_per_thickness = 3;
+/// tau, over (degree + 1) K / h. Any positive value is stable; this one was chosen by trial.
+constexpr double penalty_factor = 4;
+
 /// Points, and weights that sum to one.
 struct Mean
 {
@@ -62,6 +76,7 @@ struct Samples
 
 void add_to_corner(const Matrix &part, Matrix &whole)
 {
+  PDDSPARSE_ASSERT(part.n_rows() <= whole.n_rows() && part.n_columns() <= whole.n_columns());
   for (int j = 0; j < part.n_columns(); ++j)
     for (int i = 0; i < part.n_rows(); ++i)
       whole(i, j) += part(i, j);
@@ -70,6 +85,7 @@ void add_to_corner(const Matrix &part, Matrix &whole)
 
 CutElement::CutElement(Region region, const int degree) : shape(std::move(region)), degree(degree)
 {
+  PDDSPARSE_ASSERT(degree >= 1 && !shape.slabs.empty());
   const Mean mean(shape, degree);
   measure = mean.area;
   const Point middle = shape.box.centre();
@@ -82,9 +98,9 @@ CutElement::CutElement(Region region, const int degree) : shape(std::move(region
            mean.of([&](const std::size_t q) { return offset(q, a); }) *
                mean.of([&](const std::size_t q) { return offset(q, b); });
   };
-  // A region that fills much of its box is best served by that box.
+
   const double angle =
-      measure > 0.6 * widths[0] * widths[1]
+      measure > well_filled * widths[0] * widths[1]
           ? 0
           : std::atan2(2 * covariance(0, 1), covariance(0, 0) - covariance(1, 1)) / 2;
   centre = middle;
@@ -100,11 +116,10 @@ CutElement::CutElement(Region region, const int degree) : shape(std::move(region
     }
     centre = moved(centre, (span.from + span.to) / 2,
                    {direction[0] * widths[0], direction[1] * widths[1]});
-    const double half = 0.51 * (span.to - span.from);
+    const double half = half_span * (span.to - span.from);
     axes[k] = {direction[0] / (widths[0] * half), direction[1] / (widths[1] * half)};
   }
 
-  // The small rows at the end bound the basis where rounding would blow it up.
   const int n = size_at(degree);
   const auto n_points = static_cast<int>(mean.points.size());
   Vector roots = mean.weights;
@@ -113,7 +128,7 @@ CutElement::CutElement(Region region, const int degree) : shape(std::move(region
   Matrix weighted(n_points + n, n);
   add_to_corner(with_rows_scaled(raw_basis(mean.points), roots), weighted);
   for (int k = 1; k < n; ++k)
-    weighted(n_points + k, k) = 1e-12;
+    weighted(n_points + k, k) = basis_damping;
   to_raw = orthonormaliser(weighted);
 }
 
@@ -146,12 +161,14 @@ Matrix CutElement::raw_basis(const std::vector<Point> &points, const int axis) c
 
 Vector CutElement::values(const Vector &coefficients, const std::vector<Point> &points) const
 {
+  PDDSPARSE_ASSERT(has_size(coefficients, size()));
   return product(raw_basis(points), product(to_raw, coefficients));
 }
 
 Vector CutElement::slopes(const Vector &coefficients, const std::vector<Point> &points,
                           const int axis) const
 {
+  PDDSPARSE_ASSERT(has_size(coefficients, size()) && is_index(axis, 2));
   return product(raw_basis(points, axis), product(to_raw, coefficients));
 }
 
@@ -162,8 +179,8 @@ Vector CutElement::continued_values(const Vector &coefficients,
   std::transform(points.begin(), points.end(), bases.begin(),
                  [&](const Point &point) { return shape.clamped(point); });
   Vector result = values(coefficients, bases);
-  // The slope across a sliver says nothing about points further away than it is thick.
-  const double reach = 3 * measure / shape.box.diameter();
+
+  const double reach = reach_per_thickness * measure / shape.box.diameter();
   for (int axis = 0; axis < 2 && bases != points; ++axis)
   {
     const Vector along = slopes(coefficients, bases, axis);
@@ -283,7 +300,7 @@ Matrix CutElement::matrix(const Equation &equation, const std::vector<SurfacePoi
   const Point drift = {mean_of(samples.drift[0]), mean_of(samples.drift[1])};
   Vector penalties;
   for (const SurfacePoint &at : surface)
-    penalties.push_back(4 * stiffness * distance(at.flux_weight, {0, 0}) +
+    penalties.push_back(penalty_factor * stiffness * distance(at.flux_weight, {0, 0}) +
                         std::abs(dot(drift, at.flux_weight)) / 2);
   const Matrix penalised = of_jumps(penalties);
   for (int j = 0; j < n + n_surface; ++j)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/skeleton/partition.h>
 #include <pddsparse/subdomain/cut_square.h>
@@ -59,8 +60,7 @@ void CutSquare::add_trace(const Domain &domain, const int side)
     for (const Face &face : faces_of(domain, after, axis))
     {
       stretch += std::exchange(end_of_last, face.span.to) == face.span.from ? 0 : 1;
-      if (!is_upper_side(side))
-        own_faces[axis].push_back(face);
+      edge_faces[side].push_back(face);
       const double length = face.span.to - face.span.from;
       for (std::size_t q = 0; q < gauss.points.size(); ++q)
         trace.push_back({GridId::on_edge(tree.grid(), crossing, axis, ordinal++),
@@ -101,9 +101,11 @@ void CutSquare::add_cell(const Domain &domain, const TreeCell &cell)
 
 std::size_t CutSquare::element_at(const Point &point) const
 {
-  // A point on the square's edge must not round into the next square.
+  PDDSPARSE_ASSERT(!elements.empty());
+
   const Grid &grid = tree.grid();
-  const Box own = {grid.point(square, {1e-12, 1e-12}), grid.point(square, {1 - 1e-12, 1 - 1e-12})};
+  const Box own = {grid.point(square, {inward_nudge, inward_nudge}),
+                   grid.point(square, {1 - inward_nudge, 1 - inward_nudge})};
   const Point inside = {std::clamp(point[0], own.lower[0], own.upper[0]),
                         std::clamp(point[1], own.lower[1], own.upper[1])};
   const auto entry = elements_by_cell.find(tree.leaf_at(inside));

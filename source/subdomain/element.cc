@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/element.h>
 
 namespace PDDSparse::internal
@@ -36,6 +37,7 @@ Point Element::quadrature_point(const Point &origin, const Point &widths, const 
 Matrix Element::cell_matrix(const Equation &equation, const Point &origin,
                             const Point &widths) const
 {
+  PDDSPARSE_ASSERT(widths[0] > 0 && widths[1] > 0);
   const int n_points = differentiation.n_rows();
   Matrix xx(n_points, n_points);
   Matrix xy = xx;
@@ -92,6 +94,7 @@ Matrix Element::cell_matrix(const Equation &equation, const Point &origin,
 
 Matrix Element::cell_load(const Problem &problem, const Point &origin, const Point &widths) const
 {
+  PDDSPARSE_ASSERT(widths[0] > 0 && widths[1] > 0);
   const int n_points = differentiation.n_rows();
   Matrix source(n_points, n_points);
   for (int j = 0; j < n_points; ++j)

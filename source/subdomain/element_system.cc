@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/element_system.h>
 
 #include <algorithm>
@@ -69,6 +70,7 @@ Vector ElementSystem::wall_data(const Problem &problem) const
 
 Vector ElementSystem::load(const Problem &problem, Vector of_source) const
 {
+  PDDSPARSE_ASSERT(static_cast<int>(of_source.size()) <= load_of_data.n_rows());
   Vector result = std::move(of_source);
   result.resize(load_of_data.n_rows(), 0.);
   add(-1, product(load_of_data, wall_data(problem)), result);
@@ -78,6 +80,7 @@ Vector ElementSystem::load(const Problem &problem, Vector of_source) const
 void ElementSystem::add_outflows(const Problem &problem, const Vector &unknowns,
                                  std::map<int, double> &outflows) const
 {
+  PDDSPARSE_ASSERT(has_size(unknowns, inflow_of_unknowns.n_columns()));
   Vector inflows = product(inflow_of_unknowns, unknowns);
   add(1, product(inflow_of_data, wall_data(problem)), inflows);
   for (std::size_t k = 0; k < ids.size(); ++k)

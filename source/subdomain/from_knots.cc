@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/from_knots.h>
 
 namespace PDDSparse::internal
@@ -7,6 +8,7 @@ namespace PDDSparse::internal
 Vector trace_from_knots(const Skeleton &skeleton, const Subdomains &subdomains,
                         const std::size_t square, const Vector &knot_values, const bool with_data)
 {
+  PDDSPARSE_ASSERT(&skeleton.partition() == &subdomains.partition() && square < subdomains.size());
   const PatchStencils stencils =
       skeleton.stencils({skeleton.partition().squares()[square], {1, 1}});
   const Vector at_columns = gathered(knot_values, stencils.columns);
@@ -30,6 +32,7 @@ Solution solve_squares(const Skeleton &skeleton,
 Matrix trace_to_knots(const Skeleton &skeleton, const Subdomains &subdomains, const Patch &patch,
                       const Places places)
 {
+  PDDSPARSE_ASSERT(&skeleton.partition() == &subdomains.partition());
   const int axis = patch.n_squares[1] == 2 ? 0 : 1;
   const int square = skeleton.square_of(patch.first_knot);
   Vector fractions;
@@ -42,6 +45,7 @@ Matrix trace_to_knots(const Skeleton &skeleton, const Subdomains &subdomains, co
 
 Vector values_at_knots(const Skeleton &skeleton, const Solution &solution, const Places places)
 {
+  PDDSPARSE_ASSERT(&skeleton.partition() == &solution.partition());
   Vector values(skeleton.n_owned());
   skeleton.partition().team().for_each(
       skeleton.patches().size() + 1,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/front.h>
 
 namespace PDDSparse::internal
@@ -19,6 +20,7 @@ bool Perimeter::contains(const Node &node) const
 
 int Perimeter::index_of(const Node &node) const
 {
+  PDDSPARSE_DEBUG_ASSERT(contains(node));
   if (node[1] == 0)
     return node[0];
   const int row_start = n_nodes[0] + 2 * (node[1] - 1);
@@ -35,8 +37,17 @@ std::vector<Node> Perimeter::nodes() const
   return result;
 }
 
+std::vector<int> Perimeter::places_in_lattice() const
+{
+  std::vector<int> places;
+  for (const Node &node : nodes())
+    places.push_back(node[0] + n_nodes[0] * node[1]);
+  return places;
+}
+
 std::vector<int> Perimeter::indices_on(const int side) const
 {
+  PDDSPARSE_ASSERT(is_index(side, n_sides));
   const int axis = axis_of_side(side);
   std::vector<int> indices(n_nodes[axis]);
   for (int k = 0; k < n_nodes[axis]; ++k)
@@ -56,6 +67,7 @@ Vector Perimeter::read(const Matrix &values, const Node &origin) const
 void Perimeter::add(const double factor, const Vector &on_perimeter, Matrix &values,
                     const Node &origin) const
 {
+  PDDSPARSE_ASSERT(has_size(on_perimeter, size()));
   auto value = on_perimeter.begin();
   for (const Node &node : nodes())
     values(origin[0] + node[0], origin[1] + node[1]) += factor * *value++;
@@ -63,6 +75,7 @@ void Perimeter::add(const double factor, const Vector &on_perimeter, Matrix &val
 
 Condensed Front::of_cell(const Matrix &cell_matrix, const int degree)
 {
+  PDDSPARSE_ASSERT(cell_matrix.n_rows() == (degree + 1) * (degree + 1));
   const auto front = std::make_shared<Front>(Perimeter{{degree + 1, degree + 1}});
   for (int j = 1; j < degree; ++j)
     for (int i = 1; i < degree; ++i)
@@ -77,6 +90,8 @@ Condensed Front::of_cell(const Matrix &cell_matrix, const int degree)
 
 Condensed Front::of_pair(const Condensed &first, const Condensed &second, const int axis)
 {
+  PDDSPARSE_ASSERT(first.front->outline.n_nodes[1 - axis] ==
+                   second.front->outline.n_nodes[1 - axis]);
   const int cut = first.front->outline.n_nodes[axis] - 1;
   Perimeter whole = second.front->outline;
   whole.n_nodes[axis] += cut;
@@ -136,6 +151,8 @@ void Front::write_inner(const Vector &inner, Matrix &values, const Node &origin)
 
 void Front::condense(Matrix &load, const Node &origin) const
 {
+  PDDSPARSE_ASSERT(origin[0] + outline.n_nodes[0] <= load.n_rows() &&
+                   origin[1] + outline.n_nodes[1] <= load.n_columns());
   for (const auto &[offset, part] : parts)
     part->condense(load, shifted(offset, origin));
   if (inner_nodes.empty())
@@ -147,6 +164,8 @@ void Front::condense(Matrix &load, const Node &origin) const
 
 void Front::extend(Matrix &values, const Node &origin) const
 {
+  PDDSPARSE_ASSERT(origin[0] + outline.n_nodes[0] <= values.n_rows() &&
+                   origin[1] + outline.n_nodes[1] <= values.n_columns());
   if (!inner_nodes.empty())
   {
     Vector inner = read_inner(values, origin);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/joined_squares.h>
 
 namespace PDDSparse::internal
@@ -7,8 +8,13 @@ namespace PDDSparse::internal
 JoinedSquares::JoinedSquares(const Subdomains &subdomains, const Patch &patch)
   : subdomains(&subdomains)
 {
+  // A node on a wall along the grid's edge is shared with no square beyond the patch.
   const auto is_inside = [&](const Point &at, const int axis)
-  { return at[axis] > patch.lower[axis] && at[axis] < patch.lower[axis] + patch.n_squares[axis]; };
+  {
+    const int end = patch.lower[axis] + patch.n_squares[axis];
+    return (at[axis] > patch.lower[axis] || patch.lower[axis] == 0) &&
+           (at[axis] < end || end == subdomains.mesh().grid().n_squares[axis]);
+  };
   std::unordered_map<std::uint64_t, int> numbers;
   for (const Square &square : patch.squares())
   {
@@ -49,6 +55,7 @@ Vector JoinedSquares::assemble(const std::function<Vector(std::size_t)> &of_squa
   for (const Part &part : all_parts)
   {
     const Vector on_trace = of_square(part.square);
+    PDDSPARSE_ASSERT(on_trace.size() == subdomains->trace(part.square).size());
     for (std::size_t i = 0; i < part.nodes.size(); ++i)
       result[part.unknowns[i]] += on_trace[part.nodes[i]];
   }

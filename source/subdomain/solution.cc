@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/words.h>
 #include <pddsparse/exceptions.h>
-#include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/solution.h>
 
 namespace PDDSparse::internal
@@ -11,6 +11,7 @@ Solution::Solution(std::shared_ptr<const Subdomains> subdomains,
                    const std::function<Vector(std::size_t)> &trace_of, const std::size_t n_squares)
   : squares(std::move(subdomains)), traces(n_squares), all_coefficients(n_squares)
 {
+  PDDSPARSE_ASSERT(n_squares >= partition().n_owned() && n_squares <= squares->size());
   squares->team().for_each(n_squares,
                            [&](const std::size_t i)
                            {
@@ -64,8 +65,9 @@ std::vector<Sample> Solution::samples(const std::size_t square, const PointSet &
   {
     Sample &sample = result.emplace_back(Sample{own[k], {slopes[0][k], slopes[1][k]}, {NAN, NAN}});
     // From within the square, since K may jump at its edge.
-    const Point point = mesh().grid().point(
-        partition().squares()[square], moved(points[k], 1e-12, moved({0.5, 0.5}, -1, points[k])));
+    const Point point =
+        mesh().grid().point(partition().squares()[square],
+                            moved(points[k], inward_nudge, moved({0.5, 0.5}, -1, points[k])));
     try
     {
       sample.flux = moved({0, 0}, -1, problem.equation().diffusion(point).times(sample.gradient));
@@ -86,7 +88,7 @@ Vector Solution::outflows() const
       by_square.size(),
       [&](const std::size_t i)
       {
-        if (domain.is_near_boundary(Patch{partition().squares()[i], {1, 1}}.box(mesh().grid())))
+        if (domain.is_near_boundary(mesh().grid().box_of(partition().squares()[i])))
           (*squares)[i].add_outflows(coefficients(i), by_square[i]);
       });
   const std::vector<int> ids = domain.ids();

@@ -8,8 +8,10 @@ namespace PDDSparse::internal
 Subdomains::Subdomains(const Problem &problem, std::shared_ptr<const Mesh> mesh,
                        std::shared_ptr<const Partition> partition, const AdditionalData &data)
   : posed(&problem), cells(std::move(mesh)), meshes_of_spares(data.spares.meshes),
-    squares(std::move(partition)), locals(data.spares.squares), memory_budget(data.memory_budget)
+    squares(std::move(partition)), locals(data.spares.squares), elements(data.elements),
+    memory_budget(data.memory_budget)
 {
+  PDDSPARSE_ASSERT(cells->grid().n_squares == squares->grid().n_squares);
   problem.fetch(team(), squares->covering_boxes());
   extend_to(data.with_neighbours ? squares->squares().size() : squares->n_owned());
   for (std::size_t i = 0; i < squares->n_owned(); ++i)
@@ -19,11 +21,12 @@ Subdomains::Subdomains(const Problem &problem, std::shared_ptr<const Mesh> mesh,
 
 void Subdomains::extend_to(const std::size_t n)
 {
+  PDDSPARSE_ASSERT(n >= traces.size() && n <= squares->squares().size());
   const std::size_t first = traces.size();
   locals.resize(n);
   traces.resize(n);
   const double bytes_per_square = cells->bytes_per_square(*posed);
-  const Mesh::Builder build = cells->builder(*posed);
+  const Mesh::Builder build = cells->builder(*posed, elements);
   team().for_each(n - first,
                   [&](const std::size_t k)
                   {
@@ -56,9 +59,10 @@ std::shared_ptr<const Subdomains> Subdomains::with_neighbours() const
 
 Subdomains::Subdomains(const Problem &problem, const Subdomains &other)
   : posed(&problem), cells(other.cells), meshes_of_spares(other.meshes_of_spares),
-    squares(other.squares), locals(other.size()), traces(other.traces),
+    squares(other.squares), locals(other.size()), traces(other.traces), elements(other.elements),
     memory_budget(other.memory_budget), total_dofs(other.total_dofs)
 {
+  PDDSPARSE_ASSERT(&problem.equation() == &other.problem().equation());
   problem.fetch(team(), squares->covering_boxes());
   team().for_each(locals.size(),
                   [&](const std::size_t i)

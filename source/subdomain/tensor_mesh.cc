@@ -1,20 +1,29 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+/// In cells: a cut is one of the equal cells' if it is off by no more than rounding.
+constexpr double cut_rounding = 1e-12;
+// The bytes of factors for each node: a cell's own, by its number of nodes, and those of the lines
+// between cells. They are rough counts of entries.
+constexpr double bytes_per_node_of_cell = 12;
+constexpr double bytes_for_lines = 300;
+
 bool is_multiple(const double fraction, const int n_cells)
 {
-  return std::abs(fraction * n_cells - std::round(fraction * n_cells)) < 1e-12;
+  return std::abs(fraction * n_cells - std::round(fraction * n_cells)) < cut_rounding;
 }
 } // namespace
 
 TensorMesh::TensorMesh(const Grid &grid, const int degree, const int cells_per_side)
   : Mesh(grid), finite_element(std::make_shared<Element>(degree)), n_equal_cells(cells_per_side)
 {
+  PDDSPARSE_ASSERT(cells_per_side >= 1);
   Vector equal;
   for (int i = 0; i <= cells_per_side; ++i)
     equal.push_back(static_cast<double>(i) / cells_per_side);
@@ -32,6 +41,7 @@ TensorMesh TensorMesh::with_degree(const int degree) const
 void TensorMesh::add_cut(const int axis, const int strip, const double fraction,
                          const double least_gap)
 {
+  PDDSPARSE_ASSERT(is_index(axis, 2) && is_index(strip, grid().n_squares[axis]));
   Vector &cuts = all_cuts[axis][strip];
   const auto above = std::lower_bound(cuts.begin(), cuts.end(), fraction);
   if (above != cuts.begin() && above != cuts.end() && *above - fraction > least_gap &&
@@ -120,11 +130,13 @@ double TensorMesh::bytes_per_square(const Problem &problem) const
 {
   return problem.equation().has_constant_operator()
              ? 0
-             : (12 * std::pow(degree() + 1, 2) + 300) * n_dofs() / grid().size();
+             : (bytes_per_node_of_cell * std::pow(degree() + 1, 2) + bytes_for_lines) * n_dofs() /
+                   grid().size();
 }
 
 double TensorMesh::node_width(const int axis, const int line) const
 {
+  PDDSPARSE_ASSERT(grid().is_interior_line(axis, line));
   // The Lobatto weight of a cell's end.
   const Vector &before = cuts(axis, line - 1);
   return (1 - before[before.size() - 2] + cuts(axis, line)[1]) / (degree() * (degree() + 1));

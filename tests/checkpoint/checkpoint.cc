@@ -3,6 +3,7 @@
 #include "../support.h"
 
 #include <pddsparse/solver.h>
+#include <pddsparse/solver/series.h>
 
 #include <sys/resource.h>
 
@@ -64,8 +65,9 @@ struct Runs : tests::Folder
   Result run(const tests::Keys &keys, const bool resume) const
   {
     tests::Setting setting(settings(keys));
-    setting.use_checkpoints(resume);
-    const Outcome outcome = setting.check_tolerance("the run");
+    Series series(setting);
+    series.use_checkpoints(resume);
+    const Outcome outcome = setting.check_tolerance("the run", series.solve());
     Result result{outcome.probe_values, 0, outcome.summary};
     for (const Summary::Phase &phase : outcome.summary.phases)
       result.steps += static_cast<double>(phase.steps);
@@ -80,9 +82,10 @@ struct Runs : tests::Folder
         {
           tests::Setting setting(settings(keys), MPI_COMM_SELF);
           setting.backend = std::make_unique<Interrupter>(n_calls);
-          setting.stop_flag = &static_cast<Interrupter &>(*setting.backend).flag;
-          setting.use_checkpoints(resume);
-          tests::check_throws<RunError>([&] { setting.solve(); }, "stopped; --resume goes on");
+          Series series(setting);
+          series.stop_flag = &static_cast<Interrupter &>(*setting.backend).flag;
+          series.use_checkpoints(resume);
+          tests::check_throws<RunError>([&] { series.solve(); }, "stopped; --resume goes on");
         });
   }
 
@@ -168,7 +171,7 @@ BOOST_AUTO_TEST_CASE(other_functions_are_another_problem)
   GivenFields fields;
   fields.source = {{[](const Point &point, const OnWall &) { return point[0]; }, false}};
   Session other(settings({}), MPI_COMM_WORLD, fields);
-  tests::check_throws([&] { other.use_checkpoints(true); },
+  tests::check_throws([&] { Series(other).use_checkpoints(true); },
                       "Problem/Source: its data have changed");
 }
 
@@ -249,8 +252,9 @@ BOOST_AUTO_TEST_CASE(saved_paths_keep_their_scheme)
 {
   is_statistical = false;
   tests::Setting warm_up(settings({{"Monte Carlo/Stop after", "warm-up"}}));
-  warm_up.use_checkpoints(false);
-  warm_up.solve();
+  Series series(warm_up);
+  series.use_checkpoints(false);
+  series.solve();
   const Summary resumed = run({{"Method/Rows", "monte carlo"}}, true).summary;
   BOOST_TEST((resumed.scheme == "defect" && resumed.phases[0].restored_steps > 0));
   BOOST_TEST(run({}, false).summary.scheme == "one pass");

@@ -20,8 +20,8 @@ Discretisation discretisation_of(const tests::Setting &setting, const int n_squa
           stack_of(setting.settings), *trajectory::make_simd_backend()};
 }
 
-KrylovResult solved(const Discretisation &discretisation, const Preconditioner &preconditioner,
-                    const KrylovControl &control)
+KrylovResult solved(const Discretisation &discretisation,
+                    const InterfacePreconditioner &preconditioner, const KrylovControl &control)
 {
   return solve_interface(discretisation, preconditioner,
                          discretisation.right_hand_side(discretisation.subdomains()), control);

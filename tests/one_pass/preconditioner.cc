@@ -29,7 +29,7 @@ struct Squares : tests::Setting
     if (domain->is_rectangle())
       mesh = std::make_shared<TensorMesh>(squares->grid(), degree, n_cells);
     return {std::make_shared<const Subdomains>(*problem, mesh, squares,
-                                               Subdomains::AdditionalData{false}),
+                                               Subdomains::AdditionalData{{}, false}),
             stack_of(settings), *backend};
   }
 

@@ -190,7 +190,7 @@ BOOST_AUTO_TEST_CASE(a_log_normal_conductivity_agrees_with_the_global_solve)
        {"Method/Tolerance", "5e-3"}});
   const tests::Setting setting(settings);
   const Outcome outcome = setting.solve();
-  const Outcome reference = setting.solve(
+  const Outcome reference = setting.solve_as(
       tests::settings_of({{"Method/Solver", "global"}, {"Method/Tolerance", "2e-4"}}, settings));
   BOOST_TEST((outcome.summary.meets_tolerance && reference.summary.meets_tolerance));
 

@@ -10,13 +10,6 @@ using namespace PDDSparse;
 
 namespace
 {
-std::string printed(const Settings &settings)
-{
-  std::ostringstream stream;
-  settings.print(stream);
-  return stream.str();
-}
-
 Settings read(const std::string &contents)
 {
   const tests::Folder folder;
@@ -36,8 +29,9 @@ BOOST_AUTO_TEST_CASE(what_is_printed_reads_back)
                                {"Decomposition/Extra cell lines", "; 0.1, 0.30000000000000004"},
                                {"Output/Directory", "my {results} é"}});
   for (const Settings &settings : {Settings(), changed})
-    BOOST_TEST(printed(read(printed(settings))) == printed(settings));
-  BOOST_TEST(read(printed(changed)).decomposition.extra_cell_lines->at(1).at(1) == 0.1 + 0.2);
+    BOOST_TEST(tests::printed(read(tests::printed(settings))) == tests::printed(settings));
+  BOOST_TEST(read(tests::printed(changed)).decomposition.extra_cell_lines->at(1).at(1) ==
+             0.1 + 0.2);
 }
 
 BOOST_AUTO_TEST_CASE(files_read_alike_however_they_were_saved)
@@ -50,7 +44,7 @@ BOOST_AUTO_TEST_CASE(files_read_alike_however_they_were_saved)
         boost::replace_all_copy(clean, " ", " \t "),
         boost::replace_all_copy(clean, "= 3", "= \\\n 3"),
         boost::replace_all_copy(clean, "\n", " # why\n")})
-    BOOST_TEST(printed(read(variant)) == printed(read(clean)));
+    BOOST_TEST(tests::printed(read(variant)) == tests::printed(read(clean)));
   BOOST_TEST(*read(clean).monte_carlo.warm_up_paths == 300U);
 }
 

@@ -14,7 +14,6 @@
 #include <deal.II/numerics/vector_tools_interpolate.h>
 
 using namespace PDDSparse;
-using Point = dealii::Point<2>;
 
 namespace
 {
@@ -24,7 +23,8 @@ struct UsersMesh
   UsersMesh()
   {
     dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, {3, 2}, {0, 0}, {1, 1}, true);
-    dealii::GridTools::transform([](const Point &p) { return Point(p[0] + 0.3 * p[1], p[1]); },
+    dealii::GridTools::transform([](const dealii::Point<2> &p)
+                                 { return dealii::Point<2>(p[0] + 0.3 * p[1], p[1]); },
                                  triangulation);
     triangulation.refine_global(4);
     dof_handler.distribute_dofs(dealii::FE_Q<2>(2));
@@ -53,7 +53,7 @@ struct UsersMesh
   dealii::DoFHandler<2> dof_handler{triangulation};
 };
 
-double exact(const Point &p)
+double exact(const dealii::Point<2> &p)
 {
   return p[0] * p[0] + p[1];
 }
@@ -65,11 +65,11 @@ BOOST_FIXTURE_TEST_CASE(data_move_both_ways_between_partitions, UsersMesh)
 {
   Functions<2> functions;
   functions.triangulation = &triangulation;
-  functions.diffusion = field_of([](const Point &p) { return 1 + p[0]; });
-  functions.source = field_of([](const Point &p) { return -2 - 4 * p[0]; });
+  functions.diffusion = field_of([](const dealii::Point<2> &p) { return 1 + p[0]; });
+  functions.source = field_of([](const dealii::Point<2> &p) { return -2 - 4 * p[0]; });
   functions.boundary_values = field_of(exact);
   functions.boundary_values_by_id[3] =
-      make_function<2>([](const Point &p) { return p[0] * p[0] + 1; });
+      make_function<2>([](const dealii::Point<2> &p) { return p[0] * p[0] + 1; });
   for (const auto &[rows, tolerance] :
        {std::pair("monte carlo", "1e-2"), {"deterministic", "1e-8"}})
   {
@@ -78,18 +78,20 @@ BOOST_FIXTURE_TEST_CASE(data_move_both_ways_between_partitions, UsersMesh)
                                          {"Decomposition/Subdomains", "7, 6"}}),
                      MPI_COMM_WORLD, functions);
     BOOST_TEST(solver.solve().meets_tolerance);
-    auto errors = vector_of([](const Point &) { return 0; });
+    auto errors = vector_of([](const dealii::Point<2> &) { return 0; });
     interpolate(solver, dof_handler, errors);
     errors -= vector_of(exact);
     BOOST_TEST(errors.linfty_norm() <= std::stod(tolerance));
 
     const unsigned rank = dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD);
-    const std::vector<Point> points(rank == 1 ? 0 : 2, {0.4 + 0.2 * rank, 0.9 - 0.3 * rank});
+    const std::vector<dealii::Point<2>> points(rank == 1 ? 0 : 2,
+                                               {0.4 + 0.2 * rank, 0.9 - 0.3 * rank});
     for (const Evaluation<2> &found : solver.evaluate(points))
-      BOOST_TEST((Point(2 * points[0][0], 1) - found.gradient).norm() < 100 * std::stod(tolerance));
+      BOOST_TEST((dealii::Point<2>(2 * points[0][0], 1) - found.gradient).norm() <
+                 100 * std::stod(tolerance));
     tests::check_throws(
         [&] {
-          solver.evaluate(std::vector<Point>(rank == 0 ? 1 : 0, {0, 1}));
+          solver.evaluate(std::vector<dealii::Point<2>>(rank == 0 ? 1 : 0, {0, 1}));
         },
         "outside");
   }
@@ -118,12 +120,14 @@ BOOST_AUTO_TEST_CASE(lambdas_give_tensors_and_the_system_can_be_read)
 {
   Functions<2> functions;
   functions.diffusion = make_function<2>(
-      [](const Point &) {
+      [](const dealii::Point<2> &) {
         return dealii::SymmetricTensor<2, 2>({2, 1, 0.5});
       });
-  functions.drift = make_function<2>([](const Point &p) { return Point(p[1], 0); });
-  functions.source = make_function<2>([](const Point &p) { return p[1] * p[1] - 1; });
-  functions.boundary_values = make_function<2>([](const Point &p) { return p[0] * p[1]; });
+  functions.drift =
+      make_function<2>([](const dealii::Point<2> &p) { return dealii::Point<2>(p[1], 0); });
+  functions.source = make_function<2>([](const dealii::Point<2> &p) { return p[1] * p[1] - 1; });
+  functions.boundary_values =
+      make_function<2>([](const dealii::Point<2> &p) { return p[0] * p[1]; });
   Solver<2> solver(
       tests::settings_of({{"Method/Tolerance", "1e-3"}, {"Output/Write system", "true"}}),
       MPI_COMM_WORLD, functions);

@@ -30,12 +30,10 @@ std::string remedy_after(const Vector &errors, const std::string &flux_boundary)
 {
   const tests::Setting setting(
       tests::solved_by("x", {{"Problem/Flux boundary", flux_boundary}, {"Problem/Drift", "1; 0"}}));
-  const Survey survey(*setting.problem, setting.team, nullptr);
-  const Context context{setting.settings, *setting.problem, survey, setting.team, *setting.backend,
-                        setting.probes,   setting.log,      {},     nullptr,      false,
-                        nullptr};
   ScriptedTrial trial(errors);
-  return refine_to_target(*MeshPlan::make(context, 1e-5, GridRule::for_speed), trial);
+  return refine_to_target(
+      *MeshPlan::make(*setting.survey, setting.settings.decomposition, 1e-5, GridRule::for_speed),
+      trial, {setting.team, 0});
 }
 } // namespace
 

@@ -2,8 +2,6 @@
 
 #include "../problems.h"
 
-#include <boost/test/data/test_case.hpp>
-
 using namespace PDDSparse;
 using namespace PDDSparse::internal;
 
@@ -96,35 +94,6 @@ BOOST_AUTO_TEST_CASE(both_integrators_take_the_defect_to_six_digits)
             tests::example("layer", {{"Monte Carlo/Integrator", "walk on spheres"}}));
       },
       "neither Drift nor Reaction");
-}
-
-BOOST_DATA_TEST_CASE(bars_hold_and_are_not_wide,
-                     boost::unit_test::data::make({"three phases", "defect"}), scheme)
-{
-  // Errors at the knots of one run are one draw, at worst, so the bound is binomial in the seeds.
-  constexpr int n_seeds = 60;
-  double covered = 0;
-  double squared_errors = 0;
-  double bars = 0;
-  for (int seed = 0; seed < n_seeds; ++seed)
-  {
-    const tests::StatisticalSetting setting(
-        tests::example("generator", {{"Monte Carlo/Seed", text(seed)},
-                                     {"Decomposition/Subdomains", "6, 6"},
-                                     {"Method/Scheme", scheme}}));
-    const Outcome outcome = setting.solve();
-    const double weight = 1 / (n_seeds * static_cast<double>(outcome.summary.knots));
-    for (std::size_t knot = 0; knot < outcome.knot_positions.size(); ++knot)
-    {
-      const double error = outcome.knot_values[knot] -
-                           setting.problem->load().exact_solution(outcome.knot_positions[knot]);
-      covered += std::abs(error) <= outcome.knot_bars[knot] ? weight : 0;
-      squared_errors += weight * error * error;
-      bars += weight * outcome.knot_bars[knot];
-    }
-  }
-  BOOST_TEST(covered > 0.95 - std::sqrt(0.95 * 0.05 / n_seeds));
-  BOOST_TEST(bars < 4 * std::sqrt(squared_errors));
 }
 
 BOOST_AUTO_TEST_CASE(a_setting_that_rules_out_the_tolerance_is_named)

@@ -21,7 +21,7 @@ Solution solve_each(const tests::Setting &setting, const int degree, const int n
   if (setting.domain->is_rectangle())
     mesh = std::make_shared<TensorMesh>(partition->grid(), degree, n_cells);
   const auto subdomains = std::make_shared<const Subdomains>(
-      *setting.problem, mesh, partition, Subdomains::AdditionalData{false, memory_budget});
+      *setting.problem, mesh, partition, Subdomains::AdditionalData{{}, false, memory_budget});
   const auto exact_trace = [&](const std::size_t square)
   {
     Vector values;

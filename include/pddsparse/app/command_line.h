@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The options of the program `pddsparse`.
+
 #include <pddsparse/settings.h>
 
 namespace PDDSparse::internal

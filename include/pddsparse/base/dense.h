@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Small dense vectors and matrices, and their factors. It is a thin face on BLAS and LAPACK, since
+/// deal.II's own would bring its headers into most files.
+
+#include <pddsparse/base/assert.h>
+
 #include <cstddef>
 #include <vector>
 
-// A thin face on BLAS and LAPACK. deal.II's own would bring its headers into most files.
 namespace PDDSparse::internal
 {
 using Vector = std::vector<double>;
@@ -17,6 +22,7 @@ public:
   Matrix(const int n_rows, const int n_columns)
     : height(n_rows), width(n_columns), entries(static_cast<std::size_t>(n_rows) * n_columns)
   {
+    PDDSPARSE_ASSERT(n_rows >= 0 && n_columns >= 0);
   }
   Matrix(int n_rows, int n_columns, Vector entries);
   /// One column.
@@ -24,14 +30,26 @@ public:
 
   int n_rows() const { return height; }
   int n_columns() const { return width; }
-  double &operator()(const int i, const int j) { return column_data(j)[i]; }
-  double operator()(const int i, const int j) const { return column_data(j)[i]; }
+  double &operator()(const int i, const int j)
+  {
+    PDDSPARSE_DEBUG_ASSERT(is_index(i, height) && is_index(j, width));
+    return column_data(j)[i];
+  }
+  double operator()(const int i, const int j) const
+  {
+    PDDSPARSE_DEBUG_ASSERT(is_index(i, height) && is_index(j, width));
+    return column_data(j)[i];
+  }
   double *column_data(const int j) { return entries.data() + static_cast<std::size_t>(j) * height; }
   const double *column_data(const int j) const
   {
     return entries.data() + static_cast<std::size_t>(j) * height;
   }
-  Vector column(const int j) const { return {column_data(j), column_data(j + 1)}; }
+  Vector column(const int j) const
+  {
+    PDDSPARSE_ASSERT(is_index(j, width));
+    return {column_data(j), column_data(j + 1)};
+  }
   void set_column(int j, const Vector &values);
   const Vector &values() const { return entries; }
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A direct solver for a sum of small dense matrices, as finite elements give.
+
 #include <pddsparse/base/dense.h>
 #include <pddsparse/base/team.h>
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Copies of the entries of a distributed vector that a rank needs and does not own.
+
 #include <pddsparse/base/team.h>
 
 namespace PDDSparse::internal

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What a run prints while it works: lines, and a bar for long tasks.
+
 #include <pddsparse/base/stopwatch.h>
 #include <pddsparse/base/text.h>
 

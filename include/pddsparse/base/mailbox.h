@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Messages between ranks that arrive at times which the receiver does not know.
+
 #include <pddsparse/base/team.h>
 #include <pddsparse/base/words.h>
 

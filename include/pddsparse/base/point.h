@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Points and boxes in the plane.
+
+#include <pddsparse/base/assert.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -42,6 +47,7 @@ struct Box
 template <typename T>
 std::array<T, 2> oriented(const int axis, const T along, const T across)
 {
+  PDDSPARSE_DEBUG_ASSERT(is_index(axis, 2));
   return axis == 0 ? std::array<T, 2>{along, across} : std::array<T, 2>{across, along};
 }
 
@@ -62,6 +68,7 @@ constexpr bool is_upper_side(const int side)
 /// The point on a side whose coordinate along it is `along`.
 inline Point point_on_side(const Box &box, const int side, const double along)
 {
+  PDDSPARSE_DEBUG_ASSERT(is_index(side, n_sides));
   const int axis = axis_of_side(side);
   return oriented(axis, along, (is_upper_side(side) ? box.upper : box.lower)[1 - axis]);
 }

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Polynomials and quadrature on [0, 1].
+
 #include <pddsparse/base/dense.h>
 
-// Polynomials and quadrature on [0, 1].
 namespace PDDSparse::internal
 {
 struct Quadrature
@@ -12,7 +14,7 @@ struct Quadrature
   Vector weights;
 };
 
-/// Of up to 64 points.
+constexpr int most_gauss_points = 64;
 const Quadrature &gauss_rule(int n_points);
 
 /// The support points of deal.II's FE_Q, from left to right.

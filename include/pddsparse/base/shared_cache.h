@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A table of results that threads would otherwise compute again and again.
+
 #include <map>
 #include <mutex>
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Writing files so that a crash never leaves half of one under its name.
+
 #include <pddsparse/base/team.h>
 
 #include <filesystem>

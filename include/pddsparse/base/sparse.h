@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Sparse rows and their products, on one rank.
+
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/dense.h>
 #include <pddsparse/base/team.h>
 
@@ -14,6 +18,7 @@ struct SparseRow
 
   double times(const Vector &x) const
   {
+    PDDSPARSE_DEBUG_ASSERT(columns.size() == values.size());
     double sum = 0;
     for (std::size_t k = 0; k < columns.size(); ++k)
       sum += values[k] * x[columns[k]];
@@ -43,12 +48,14 @@ public:
   template <typename Action>
   void for_each_in(const std::size_t row, const Action &action) const
   {
+    PDDSPARSE_DEBUG_ASSERT(row < n_rows());
     for (std::size_t k = starts[row]; k < starts[row + 1]; ++k)
       action(columns[k], values[k]);
   }
 
   double row_times(const std::size_t row, const Vector &x) const
   {
+    PDDSPARSE_DEBUG_ASSERT(row < n_rows());
     // Two sums, so that an addition need not wait for the one before it.
     double even = 0;
     double odd = 0;
@@ -80,6 +87,7 @@ public:
 
   void add(const int column, const double value)
   {
+    PDDSPARSE_DEBUG_ASSERT(is_index(column, places.size()));
     if (places[column] < 0)
     {
       places[column] = static_cast<int>(row.columns.size());

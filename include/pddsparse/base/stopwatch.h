@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Measures wall time.
+
 #include <chrono>
 
 namespace PDDSparse::internal

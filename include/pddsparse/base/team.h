@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// MPI ranks and their threads, with errors that reach all of them.
+
+#include <pddsparse/base/assert.h>
+
 #include <mpi.h>
 
 #include <atomic>
@@ -33,6 +38,7 @@ public:
   /// The first and the end of this rank's equal share of `n` things.
   std::pair<int, int> share_of(const int n) const
   {
+    PDDSPARSE_ASSERT(n >= 0);
     const auto end_of = [&](const std::int64_t rank)
     { return static_cast<int>(rank * n / rank_count); };
     return {end_of(this_rank), end_of(this_rank + 1)};
@@ -65,7 +71,11 @@ public:
   /// Runs `work(0)` to `work(n - 1)` on this rank's threads. Calls may nest.
   void on_threads(std::size_t n, const std::function<void(std::size_t)> &work) const;
 
-  /// The same for work that is small for each index: `work` gets the first and the end of a range.
+  /// Into how many ranges to cut `n` small pieces of work, so that the threads end together.
+  std::size_t n_ranges(std::size_t n) const;
+
+  /// The same as `on_threads`, for work that is small for each index: `work` gets the first and the
+  /// end of a range.
   void on_threads_in_ranges(std::size_t n,
                             const std::function<void(std::size_t, std::size_t)> &work) const;
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Small helpers that make and take apart text.
+
 #include <cstdint>
 #include <optional>
 #include <sstream>

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Reads a text file as people save it, with any line ends.
+
 #include <filesystem>
 #include <string>
 

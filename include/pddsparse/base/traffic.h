@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Counts of MPI calls, for the table that compares solvers.
+
 #include <cstdint>
 
 namespace PDDSparse::internal

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Plain values, and vectors of them, packed for a message or a file.
+
 #include <cstdint>
 #include <cstring>
 #include <stdexcept>
 #include <type_traits>
 #include <vector>
 
-// Plain values, and vectors of them, packed for a message or a file.
 namespace PDDSparse::internal
 {
 using Words = std::vector<std::uint64_t>;

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Saves a run's work, so that a run that was killed can go on.
+
 #include <pddsparse/base/log.h>
 #include <pddsparse/checkpoint/manifest.h>
 #include <pddsparse/checkpoint/records.h>

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A checkpoint's table of contents, and what tells one problem from another.
+
 #include <cstdint>
 #include <map>
 #include <string>

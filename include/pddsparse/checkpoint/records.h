@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Pieces of data that find their rank by themselves, so that a checkpoint serves any number of
+/// ranks.
+
 #include <pddsparse/base/words.h>
 #include <pddsparse/skeleton/partition.h>
 

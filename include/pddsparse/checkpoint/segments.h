@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The binary files of a checkpoint. All ranks write and read one file, each its own chunks. Both
+/// calls are collective.
+
 #include <pddsparse/checkpoint/manifest.h>
 #include <pddsparse/checkpoint/records.h>
 
 #include <filesystem>
 
-// All ranks write and read one file, each its own chunks. Both are collective.
 namespace PDDSparse::internal
 {
 /// Throws RunError, and then leaves no file.

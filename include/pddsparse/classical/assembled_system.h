@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The small global problem that a classical preconditioner solves on top of its local ones.
+
 #include <pddsparse/discretisation/discretisation.h>
 #include <pddsparse/linear_system/assembly.h>
 
@@ -11,9 +14,12 @@ namespace PDDSparse::internal
 class AssembledSystem
 {
 public:
+  /// About where a factorisation of BDDC's coarse problem on one rank stops being the faster.
+  static constexpr double usual_most_direct = 30000;
+
   AssembledSystem(const Discretisation &discretisation,
                   const std::vector<std::vector<std::uint64_t>> &ids, std::vector<Matrix> matrices,
-                  double most_direct = 30000);
+                  double most_direct = usual_most_direct);
 
   /// Sums the loads, and gives each part its values.
   Pieces solve(const Pieces &loads) const;

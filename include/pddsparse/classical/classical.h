@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The established solvers that PDDSparse is compared with. They solve for the same values on the
+/// grid's lines.
+
 #include <pddsparse/classical/preconditioners.h>
 #include <pddsparse/discretisation/trace_solver.h>
 
@@ -10,8 +14,9 @@ namespace PDDSparse::internal
 /// measured against S's diagonal, so that a stiff square cannot hide the rest. The reduction counts
 /// from the residual without a guess. Collective.
 KrylovResult solve_interface(const Discretisation &discretisation,
-                             const Preconditioner &preconditioner, const Vector &right_hand_side,
-                             KrylovControl control, const std::optional<Vector> &guess = {});
+                             const InterfacePreconditioner &preconditioner,
+                             const Vector &right_hand_side, KrylovControl control,
+                             const std::optional<Vector> &guess = {});
 
 /// The Schur complement method, BDDC or the global solve, as the settings say. Collective.
 std::unique_ptr<TraceSolver> make_classical_solver(const Settings &settings,

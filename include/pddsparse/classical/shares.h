@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// How a value on a grid line is divided among the squares that meet there.
+
 #include <pddsparse/discretisation/discretisation.h>
 
 namespace PDDSparse::internal

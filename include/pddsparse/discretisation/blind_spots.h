@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Places where a mesh cannot be trusted to see the data: narrow features, and jumps of the
+/// boundary values g.
+
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/base/words.h>
-#include <pddsparse/discretisation/context.h>
+#include <pddsparse/problem/survey.h>
 
 namespace PDDSparse::internal
 {
@@ -23,9 +27,9 @@ class BlindSpots
 {
 public:
   /// It takes the features of the survey's first `n_seen` data as seen.
-  BlindSpots(const Context &context, double target, int degree, std::ptrdiff_t n_seen = 0);
+  BlindSpots(const Survey &survey, double target, int degree, std::ptrdiff_t n_seen = 0);
 
-  const Context &context;
+  const Survey &survey;
 
   /// Finer cells than this have as many quadrature points as the survey has there.
   static constexpr double least_lattice_points = 4;

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/discretisation/context.h>
+/// @file
+/// Estimates a solution's error by comparing it with a better one.
+
+#include <pddsparse/problem/survey.h>
 #include <pddsparse/subdomain/solution.h>
-#include <pddsparse/subdomain/subdomains.h>
 
 namespace PDDSparse::internal
 {
@@ -16,17 +18,17 @@ struct ErrorMap
   /// On all ranks.
   Vector at_probes;
 
-  static ErrorMap zero(const Context &context, const Partition &partition);
+  static ErrorMap zero(const Partition &partition, std::size_t n_probes = 0);
   /// Takes in errors at points of one square, but for those next to a jump of g.
-  void note(const Context &context, const Partition &partition, std::size_t square,
-            const Vector &errors, const PointSet &points);
+  void note(const Subdomains &subdomains, std::size_t square, const Vector &errors,
+            const PointSet &points);
 
   /// One for each owned square whose error is that large.
   std::vector<Point> places_above(double error) const;
 
   /// Both collective.
   double largest(const Team &team) const;
-  std::string place_of_largest(const Context &context) const;
+  std::string place_of_largest(const Team &team, const std::vector<Point> &probes) const;
 
   /// Keeps the larger of the two, square by square.
   void include(const ErrorMap &other);
@@ -35,16 +37,18 @@ struct ErrorMap
 };
 
 /// For each probe, the larger of its own error and that of its square. Collective.
-Vector probe_bounds(const Context &context, const Partition &partition, const ErrorMap &map);
+Vector probe_bounds(const std::vector<Point> &probes, const Partition &partition,
+                    const ErrorMap &map);
 
 /// Between two solutions on the same squares, away from jumps of g. Collective.
-ErrorMap difference(const Context &context, const Solution &solution, const Solution &reference);
+ErrorMap difference(const Solution &solution, const Solution &reference,
+                    const std::vector<Point> &probes);
 
 /// A bound on the error of `solution`, if the reference's cells at least halve it. Collective.
-ErrorMap subdomain_error(const Context &context, const Solution &solution,
-                         const Solution &reference);
+ErrorMap subdomain_error(const Solution &solution, const Solution &reference,
+                         const std::vector<Point> &probes);
 
 /// What no refinement removes.
-double rounding_error(const Context &context);
+double rounding_error(const Survey &survey);
 
 } // namespace PDDSparse::internal

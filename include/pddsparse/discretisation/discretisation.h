@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The linear system on the grid's lines that one pass and the classical solvers solve.
+
 #include <pddsparse/discretisation/shared_unknowns.h>
 #include <pddsparse/linear_system/stack.h>
 #include <pddsparse/subdomain/solution.h>

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Adds cells for what an estimate from two meshes would miss. All calls are collective.
+
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/subdomain/cell_tree.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
-// Cells for what an estimate from two meshes would miss. All are collective.
 namespace PDDSparse::internal
 {
 /// Adds lines at jumps of the data, and round the cells' blind spots.

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Chooses how many squares cover the domain, if the user does not.
+
 #include <pddsparse/problem/survey.h>
 #include <pddsparse/skeleton/grid.h>
 
@@ -22,6 +25,5 @@ enum class GridRule
 /// `keys` must have Subdomains.
 Grid grid_of(const Settings::Decomposition &keys, const Box &box);
 
-Grid first_grid(const Settings &settings, const Problem &problem, const Survey &survey,
-                GridRule rule);
+Grid first_grid(const Settings::Decomposition &keys, const Survey &survey, GridRule rule);
 } // namespace PDDSparse::internal

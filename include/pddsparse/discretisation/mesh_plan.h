@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/discretisation/context.h>
+/// @file
+/// The sequence of ever finer meshes that a run goes through.
+
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/subdomain/solution.h>
 
 namespace PDDSparse::internal
 {
 /// How many digits of the solution an error of `target` leaves.
-double n_digits(const Context &context, double target);
+double n_digits(const Survey &survey, double target);
 
 /// The share of the largest indicator from which on cells are refined, to gain a factor
 /// `reduction`.
@@ -19,7 +21,8 @@ double marking_share(double reduction);
 class MeshPlan
 {
 public:
-  static std::unique_ptr<MeshPlan> make(const Context &context, double target, GridRule rule);
+  static std::unique_ptr<MeshPlan> make(const Survey &survey, const Settings::Decomposition &given,
+                                        double target, GridRule rule);
   virtual ~MeshPlan() = default;
 
   virtual std::shared_ptr<const Mesh> mesh() const = 0;
@@ -50,12 +53,13 @@ public:
   /// What to tell a user for whom `refine` failed.
   std::string remedy() const;
 
-  const Context &context;
+  const Survey &survey;
   const double target;
 
 protected:
-  MeshPlan(const Context &context, const double target, const GridRule rule)
-    : context(context), target(target), rule(rule), given(context.settings.decomposition)
+  MeshPlan(const Survey &survey, const Settings::Decomposition &given, const double target,
+           const GridRule rule)
+    : survey(survey), target(target), rule(rule), given(given)
   {
   }
 
@@ -69,8 +73,11 @@ protected:
 };
 
 /// FE_Q between lines that run through the whole rectangle.
-std::unique_ptr<MeshPlan> make_tensor_plan(const Context &context, double target, GridRule rule);
+std::unique_ptr<MeshPlan> make_tensor_plan(const Survey &survey,
+                                           const Settings::Decomposition &given, double target,
+                                           GridRule rule);
 
 /// Cut elements on quadtrees, for any shape.
-std::unique_ptr<MeshPlan> make_tree_plan(const Context &context, double target, GridRule rule);
+std::unique_ptr<MeshPlan> make_tree_plan(const Survey &survey, const Settings::Decomposition &given,
+                                         double target, GridRule rule);
 } // namespace PDDSparse::internal

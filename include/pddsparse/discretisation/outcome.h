@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/discretisation/context.h>
+/// @file
+/// The result of a solve, with its error bars, before it is printed or written.
+
 #include <pddsparse/discretisation/outflows.h>
+#include <pddsparse/discretisation/run.h>
+#include <pddsparse/discretisation/task.h>
 #include <pddsparse/rows/monte_carlo.h>
 #include <pddsparse/summary.h>
 
@@ -16,11 +20,21 @@ struct PhaseRecord
   std::vector<RowStatistics> rows;
 };
 
+/// A rank's rows of a linear system, which follow those of the ranks before it.
+struct NumberedRows
+{
+  std::int64_t first_row = 0;
+  std::vector<std::size_t> row_starts = {0};
+  std::vector<std::int64_t> columns;
+  Vector values;
+  Vector right_hand_side;
+};
+
 /// What a scheme hands back. Values are of v, the solution less Load::offset().
 struct Outcome
 {
   /// Collective.
-  Outcome(const Context &context, Solution solution);
+  Outcome(const Task &task, Solution solution);
 
   Solution solution;
   /// With the autos that the scheme resolved.
@@ -45,24 +59,29 @@ struct Outcome
   Equations system;
   std::vector<std::int64_t> knot_numbers;
   /// If they are to be kept.
-  std::shared_ptr<KeptOperators> operators;
+  std::shared_ptr<const KeptOperators> operators;
 
-  Vector right_hand_side_for_u() const;
+  /// That system for u, with global columns. Collective.
+  NumberedRows system_for_u() const;
 
   /// Says that the error is above the tolerance, where, and what to change.
   void fall_short(const std::string &remedy);
 };
 
 /// Over all ranks' errors; nothing if there are none. Collective.
-std::optional<Summary::Error> error_summary(const Context &context, const Vector &errors);
+std::optional<Summary::Error> error_summary(const Task &task, const Vector &errors);
 
 /// Nothing without an exact solution. Collective.
-std::optional<Summary::Error> error_at_knots(const Context &context,
-                                             const std::vector<Point> &positions,
+std::optional<Summary::Error> error_at_knots(const Task &task, const std::vector<Point> &positions,
                                              const Vector &knot_values);
 
 /// Adds a later round of the same phase.
 void add_round(const Summary::Phase &round, Summary::Phase &phase);
+
+inline Summary::Seconds sum_of(const Summary::Seconds &a, const Summary::Seconds &b)
+{
+  return {a.rows + b.rows, a.solve + b.solve, a.subdomains + b.subdomains};
+}
 
 /// The seconds of the slowest rank. Collective.
 Summary::Seconds slowest(const Team &team, const Summary::Seconds &seconds);

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What flows out through each wall, with an error bar.
+
 #include <pddsparse/subdomain/solution.h>
 #include <pddsparse/summary.h>
 

@@ -1,10 +1,17 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The one loop that solves, estimates the error and refines, for every scheme.
+
+#include <pddsparse/base/time_limit.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 
 namespace PDDSparse::internal
 {
+/// A round makes progress if it leaves less than this share of the error. It was chosen by trial.
+constexpr double progress_share = 0.7;
+
 /// A way to solve on a plan's present mesh, as the refinement loop sees it. Calls are collective.
 class Trial
 {
@@ -19,7 +26,8 @@ public:
 
 /// Solves and refines until the error is within the plan's target. If that cannot be, or takes more
 /// than `time_share` of the time limit, it returns what the user should change. Collective.
-std::string refine_to_target(MeshPlan &plan, Trial &trial, double time_share = 1);
+std::string refine_to_target(MeshPlan &plan, Trial &trial, const TimeLimit &time_limit,
+                             double time_share = 1);
 
 std::string remedy_for_trap();
 } // namespace PDDSparse::internal

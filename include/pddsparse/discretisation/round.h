@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// One round of refinement for one pass and the classical solvers: two solves, and the error that
+/// they show.
+
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/trace_solver.h>
 
@@ -18,7 +22,7 @@ struct Level
 struct LevelSolve
 {
   /// `loaded` shares the level's factors. Collective.
-  LevelSolve(const Context &context, const Level &level,
+  LevelSolve(const Task &task, const Run &run, const Level &level,
              const std::shared_ptr<const Subdomains> &loaded, const std::optional<Vector> &guess,
              Effort effort);
 
@@ -44,8 +48,8 @@ struct Round
   double of_blindness = 0;
 
   /// Fills those. `earlier_error` is that of the round before. Collective.
-  void judge(const Context &context, double earlier_error);
+  void judge(const Task &task, const Run &run, double earlier_error);
   /// The answer with its error bars. It takes the round's solution away. Collective.
-  Outcome outcome(const Context &context);
+  Outcome outcome(const Task &task);
 };
 } // namespace PDDSparse::internal

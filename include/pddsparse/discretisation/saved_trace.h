@@ -1,17 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The checkpoints of one pass: the mesh, and the solution on the grid's lines.
+
+#include <pddsparse/checkpoint/checkpoint.h>
 #include <pddsparse/discretisation/discretisation.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 
 namespace PDDSparse::internal
 {
 /// Keeps a run's checkpoint up to date with its latest mesh and trace, and gives back those of an
-/// earlier run. It does nothing if the context has no checkpoint. Every call is collective.
+/// earlier run. It does nothing if the checkpoint is null. Every call is collective.
 class SavedTrace
 {
 public:
-  explicit SavedTrace(const Context &context) : context(context) {}
+  SavedTrace(const Team &team, Checkpoint *checkpoint) : team(team), checkpoint(checkpoint) {}
 
   /// Moves a new plan on to the saved mesh, unless a tighter tolerance makes its own the better
   /// start.
@@ -28,7 +32,8 @@ public:
 private:
   void save_if_due();
 
-  const Context &context;
+  const Team &team;
+  Checkpoint *checkpoint;
   bool is_restored = false;
   bool is_saved = true;
   std::shared_ptr<const Mesh> latest_mesh;

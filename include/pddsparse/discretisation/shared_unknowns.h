@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Numbers the unknowns that squares on several ranks have in common, and sums over them.
+
 #include <pddsparse/base/dense.h>
 #include <pddsparse/base/halo.h>
 #include <pddsparse/skeleton/partition.h>

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The interface of all solvers for the trace: the solution's values on the grid's lines.
+
 #include <pddsparse/discretisation/discretisation.h>
 #include <pddsparse/discretisation/outcome.h>
 
@@ -51,7 +54,7 @@ public:
   virtual ~TraceSolver() = default;
 
   /// Throws RunError if the iteration does not converge.
-  virtual Trace solve(const Context &context, const Vector &right_hand_side,
+  virtual Trace solve(const Task &task, const Run &run, const Vector &right_hand_side,
                       const std::optional<Vector> &guess, Effort effort) = 0;
 
   /// A solver for a reference solve on `finer`, if this one's work spares making one anew.
@@ -63,8 +66,7 @@ public:
   virtual bool serves_reference() const { return false; }
 
   /// Nothing from a solver that has no knots.
-  virtual std::optional<KnotReport> report(const Context & /*context*/,
-                                           const Vector & /*trace*/) const
+  virtual std::optional<KnotReport> report(const Vector & /*trace*/, bool /*with_system*/) const
   {
     return {};
   }

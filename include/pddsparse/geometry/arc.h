@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The curves that boundaries are made of.
+
 #include <pddsparse/base/point.h>
 
 #include <vector>
@@ -40,7 +43,7 @@ public:
   bool is_flux = false;
 
 private:
-  std::array<Point, 2> ends;
+  std::array<Point, 2> ends{};
   /// Of 2t - 1.
   std::vector<Point> powers;
   int boundary_id;

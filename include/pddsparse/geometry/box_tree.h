@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Finds the boxes that meet a region, by Boost's R-tree.
+
 #include <pddsparse/base/point.h>
 
 #define BOOST_ALLOW_DEPRECATED_HEADERS

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Traces where a function of the plane is zero.
+
 #include <pddsparse/base/point.h>
 
 #include <functional>

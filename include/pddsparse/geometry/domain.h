@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The region in which the equation holds, and the questions that can be asked of it.
+
+#include <pddsparse/base/assert.h>
 #include <pddsparse/geometry/arc.h>
 
 #include <functional>
@@ -80,6 +84,7 @@ public:
 
   const Box &loop_of(const Arc &arc) const
   {
+    PDDSPARSE_ASSERT(is_index(&arc - boundary.data(), boundary.size()));
     return loop_boxes[loops_of_arcs[&arc - boundary.data()]];
   }
   /// For each arc, the loop that is the outline of its connected part.
@@ -87,6 +92,8 @@ public:
 
   /// A point on the boundary may count as either inside or outside.
   bool contains(const Point &point) const;
+  /// By more than the tolerance could blur.
+  bool is_well_inside(const Point &point) const;
   /// A fixed wall is one with given values. If only these count, there must be one.
   BoundaryPoint closest_boundary_point(const Point &point, bool only_fixed = false) const;
   /// Infinite if there is none.
@@ -101,10 +108,11 @@ public:
 
   /// The boundary of the part of the domain that lies in a box.
   std::vector<ArcPiece> pieces_in(const Box &cell) const;
-  bool overlaps(const Box &cell) const
-  {
-    return !pieces_in(cell).empty() || contains(cell.centre());
-  }
+  bool overlaps(const Box &cell) const;
+  /// Whether all of the box is in the domain. Walls may run along its sides.
+  bool fills(const Box &cell) const;
+  /// The side of the box along which a piece runs, or -1.
+  int side_along(const Box &cell, const ArcPiece &piece) const;
   /// Whether any arc may reach into the box.
   bool is_near_boundary(const Box &cell) const { return !arcs_near(cell).empty(); }
 

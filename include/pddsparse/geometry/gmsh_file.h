@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Reads the mesh files of gmsh.
+
 #include <array>
 #include <iosfwd>
 #include <map>

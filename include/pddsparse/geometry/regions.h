@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The parts of a cell that lie inside the domain, and quadrature on them.
+
 #include <pddsparse/geometry/domain.h>
 
 namespace PDDSparse::internal

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Makes a domain from what a user gave: one function for each kind of shape. All throw InputError,
+/// naming the key or the file.
+
 #include <pddsparse/geometry/domain.h>
 #include <pddsparse/settings.h>
 
 #include <functional>
 
-// One function for each kind of shape. All throw InputError, naming the key or the file.
 namespace PDDSparse::internal
 {
 /// The id of a side is its number.

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What each kind of work sends to a GPU, and takes back.
+
 #include <pddsparse/gpu/workspace.h>
 #include <pddsparse/trajectory/backend.h>
 
-// What each kind of work sends to a device, and takes back.
 namespace PDDSparse::internal::gpu
 {
 /// The statistical schemes' jobs. The more paths a thread has, the more nearly a warp's end

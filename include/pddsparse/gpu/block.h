@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// How a GPU kernel is written here, so that the host can run the same code.
+
 #include <pddsparse/trajectory/types.h>
 
 #include <cstddef>

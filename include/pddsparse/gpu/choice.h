@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Finds out whether a GPU is there and works, and else takes the CPU.
+
 #include <pddsparse/gpu/gpu_backend.h>
 
 namespace PDDSparse::internal::gpu

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// All that we ask of CUDA. The host can stand in for it, so everything above runs without a GPU.
+
 #include <functional>
 #include <memory>
 #include <stdexcept>
 #include <string>
 
-// All that we ask of CUDA. The host can stand in for it, so everything above runs without a GPU.
 namespace PDDSparse::internal::gpu
 {
 struct Kernel;

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Lets a run go on when its GPU fails.
+
 #include <pddsparse/trajectory/backend.h>
 
 namespace PDDSparse::internal::gpu

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The back end that runs paths and products on a GPU.
+
 #include <pddsparse/gpu/device.h>
 #include <pddsparse/trajectory/backend.h>
 

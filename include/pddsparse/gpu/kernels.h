@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The list of all GPU kernels.
+
 #include <pddsparse/gpu/product_kernels.h>
 #include <pddsparse/gpu/sphere_kernel.h>
 #include <pddsparse/gpu/step_kernels.h>

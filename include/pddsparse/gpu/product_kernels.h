@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The squares' products on a GPU. No two threads add to one number.
+
 #include <pddsparse/gpu/block.h>
 
 #include <cmath>
 
-// The squares' products on a GPU. No two threads add to one number.
 namespace PDDSparse::internal::gpu
 {
 struct PackedSquare

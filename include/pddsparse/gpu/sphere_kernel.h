@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The one-pass scheme on a GPU: a warp walks a knot's paths, and sums its rows in shared memory.
+
 #include <pddsparse/gpu/block.h>
 #include <pddsparse/trajectory/exits.h>
 #include <pddsparse/trajectory/one_lane_spheres.h>
 
-// The one-pass scheme on a GPU: a warp walks a knot's paths, and sums its rows in shared memory.
 namespace PDDSparse::internal::gpu
 {
 using namespace trajectory;

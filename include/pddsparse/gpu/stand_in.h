@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A simulated GPU, for tests on machines that have none.
+
 #include <pddsparse/gpu/device.h>
 
 #include <atomic>

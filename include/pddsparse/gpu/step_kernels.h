@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The statistical schemes on a GPU: many jobs on many patches, and the code of their threads.
+
 #include <pddsparse/gpu/block.h>
 #include <pddsparse/trajectory/scoring.h>
 
-// The statistical schemes on a GPU: many jobs on many patches, and the code of their threads.
 namespace PDDSparse::internal::gpu
 {
 using namespace trajectory;

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The memory that batches of work use on a GPU.
+
 #include <pddsparse/gpu/device.h>
 
 #include <algorithm>

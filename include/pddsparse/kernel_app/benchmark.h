@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The timings of `pddsparse-kernels --benchmark`.
+
 #include <pddsparse/trajectory/backend.h>
 
 #include <ostream>

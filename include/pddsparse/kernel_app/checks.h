@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The checks of `pddsparse-kernels --check`.
+
 #include <pddsparse/trajectory/backend.h>
 
 namespace PDDSparse::internal::kernel_app

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Small regions with known answers, on which the checks and the benchmark run paths.
+
 #include <pddsparse/trajectory/spheres.h>
 
-// Patches for the checks and the benchmark.
 namespace PDDSparse::internal::kernel_app
 {
 using namespace trajectory;

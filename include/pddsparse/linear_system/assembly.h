@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Turns our rows and blocks into a distributed matrix of Trilinos.
+
 #include <pddsparse/base/elimination.h>
 #include <pddsparse/base/sparse.h>
 #include <pddsparse/linear_system/stack.h>

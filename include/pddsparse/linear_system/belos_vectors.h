@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Lets Belos, the Krylov solvers of Trilinos, work on our own vectors.
+
 #include <pddsparse/linear_system/krylov.h>
 
 #include <BelosMultiVec.hpp>

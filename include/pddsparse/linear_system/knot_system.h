@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The statistical schemes' system G u = b for the values at the knots, and its solver.
+
 #include <pddsparse/linear_system/stack.h>
 #include <pddsparse/skeleton/skeleton.h>
 

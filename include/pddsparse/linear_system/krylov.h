@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// GMRES and CG, for operators that are given as functions.
+
 #include <pddsparse/base/dense.h>
 #include <pddsparse/base/team.h>
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Solves the small system at the bottom of the multigrid cycle for G.
+
 #include <pddsparse/base/sparse.h>
 #include <pddsparse/linear_system/stack.h>
 #include <pddsparse/skeleton/partition.h>
@@ -19,8 +22,12 @@ CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
                                 const std::vector<std::uint64_t> &ids,
                                 const std::vector<SparseRow> &rows);
 
+/// Up to this many squares a factorisation on every rank is cheap, and spares the many reductions
+/// of multigrid.
+constexpr double most_direct_squares = 5000;
+
 /// The same up to `most_direct` squares, and past that a cycle of the stack's multigrid.
 CoarseSolve make_coarse_solve(const Stack &stack, const Partition &partition,
                               const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows,
-                              double most_direct = 5000);
+                              double most_direct = most_direct_squares);
 } // namespace PDDSparse::internal::one_pass

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The smooth functions on the grid's lines that the multigrid cycle for G corrects.
+
 #include <pddsparse/base/sparse.h>
 #include <pddsparse/one_pass/knots.h>
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Tables of the equation's coefficients, for paths to read.
+
 #include <pddsparse/one_pass/knots.h>
 #include <pddsparse/trajectory/spheres.h>
 

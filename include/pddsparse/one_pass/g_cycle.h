@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// An approximate inverse of G, the matrix of where paths leave their patches.
+
 #include <pddsparse/base/halo.h>
 #include <pddsparse/one_pass/coarse_solve.h>
 

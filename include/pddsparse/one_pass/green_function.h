@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Turns a flux defect on the grid's lines into the error that it causes, by what the paths found.
+
 #include <pddsparse/one_pass/g_cycle.h>
 #include <pddsparse/one_pass/rows.h>
 

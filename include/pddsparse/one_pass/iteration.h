@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/discretisation/context.h>
+/// @file
+/// The iteration of one pass, and when it stops.
+
+#include <pddsparse/base/time_limit.h>
 #include <pddsparse/one_pass/preconditioner.h>
 
 namespace PDDSparse::internal::one_pass
@@ -15,6 +18,8 @@ struct IterationGoal
   int most_iterations;
   /// Whether to end early if progress is slow.
   bool is_impatient;
+  /// If not, GMRES goes without G^-1.
+  bool is_multilevel;
 };
 
 struct IterationResult
@@ -37,7 +42,7 @@ struct IterationResult
 
 /// Improves `trace` by GMRES on the preconditioned flux defect. Between its cycles it measures the
 /// true defect, and heeds the time limit and a request to stop. Collective.
-IterationResult iterate(const Context &context, const Discretisation &discretisation,
-                        const Preconditioner &preconditioner, const Vector &right_hand_side,
-                        const IterationGoal &goal, Vector &trace);
+IterationResult iterate(const Discretisation &discretisation,
+                        const PathPreconditioner &preconditioner, const Vector &right_hand_side,
+                        const IterationGoal &goal, const TimeLimit &time_limit, Vector &trace);
 } // namespace PDDSparse::internal::one_pass

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The knots of one pass: the points on the grid's lines from which paths start.
+
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/discretisation.h>
 #include <pddsparse/skeleton/skeleton.h>
 
@@ -61,15 +65,29 @@ public:
   const Halo &halo() const { return *ghosts; }
   int n_owned() const { return unknowns->unknowns().n_owned(); }
   int size() const { return static_cast<int>(all.size()); }
-  const Knot &operator[](const int knot) const { return all[knot]; }
+  const Knot &operator[](const int knot) const
+  {
+    PDDSPARSE_DEBUG_ASSERT(is_index(knot, all.size()));
+    return all[knot];
+  }
   /// At an owned knot.
-  const SymmetricTensor &diffusion(const int knot) const { return diffusions[knot]; }
+  const SymmetricTensor &diffusion(const int knot) const
+  {
+    PDDSPARSE_DEBUG_ASSERT(is_index(knot, diffusions.size()));
+    return diffusions[knot];
+  }
 
   int index_of(std::uint64_t id) const;
   /// -1 if no knot lies on it.
   int at_crossing(const Square &crossing) const;
   /// Inside the edge along `axis` from a crossing.
   KnotRange on_edge(const Square &crossing, int axis) const;
+  /// Whether the first or the last of an edge's knots lies at this place along it.
+  bool has_knot_at(const KnotRange &edge, const int axis, const double place) const
+  {
+    return edge.size() > 0 &&
+           (all[edge.first].at[axis] == place || all[edge.end - 1].at[axis] == place);
+  }
   std::vector<Stretch> stretches(const Square &crossing, int axis) const;
 
   /// The patches whose knots an owned square has, in the order of those knots.

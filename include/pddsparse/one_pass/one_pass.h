@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The default scheme, as a solver for the values on the grid's lines.
+
 #include <pddsparse/discretisation/trace_solver.h>
 #include <pddsparse/trajectory/backend.h>
 

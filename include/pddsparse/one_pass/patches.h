@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Prepares work for the kernel that walks paths. A patch is the two or four squares round a knot,
+/// in which its paths stay.
+
 #include <pddsparse/one_pass/coefficients.h>
 #include <pddsparse/one_pass/walls.h>
 

@@ -1,20 +1,25 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The whole preconditioner of one pass.
+
 #include <pddsparse/one_pass/green_function.h>
 #include <pddsparse/one_pass/short_waves.h>
 
 namespace PDDSparse::internal::one_pass
 {
 /// About the inverse of S: G^-1 W, and the short waves that paths miss. Every call is collective.
-class Preconditioner
+class PathPreconditioner
 {
 public:
-  Preconditioner(std::shared_ptr<const Knots> knots, Rows rows, Inverse inverse = Inverse::cycle);
+  PathPreconditioner(std::shared_ptr<const Knots> knots, Rows rows,
+                     Inverse inverse = Inverse::cycle);
 
   /// For the same cells at a higher degree, by interpolation from this one's knots. It walks no
   /// path. Nothing if the cells differ.
-  std::optional<Preconditioner> at_higher_degree(const std::shared_ptr<const Knots> &finer) const;
+  std::optional<PathPreconditioner>
+  at_higher_degree(const std::shared_ptr<const Knots> &finer) const;
 
   /// From a flux defect at the owned knots to the error that causes it. Without `is_multilevel` it
   /// leaves out G^-1.
@@ -27,8 +32,8 @@ public:
   const GreenFunction &green_function() const { return *green; }
 
 private:
-  Preconditioner(std::shared_ptr<const Knots> knots, std::shared_ptr<const GreenFunction> green,
-                 PackedRows interpolation);
+  PathPreconditioner(std::shared_ptr<const Knots> knots, std::shared_ptr<const GreenFunction> green,
+                     PackedRows interpolation);
 
   Vector from_rows(const Vector &defect, bool is_multilevel) const;
   /// Adds a constant, so that the error's defect has this sum over all ranks' `own_sum`.

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Lets the paths of one degree serve the same cells at a higher one.
+
 #include <pddsparse/base/sparse.h>
 #include <pddsparse/one_pass/knots.h>
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Each knot's row of G, where its paths leave its patch, and of W, where they spend their time.
+
 #include <pddsparse/one_pass/knots.h>
 #include <pddsparse/rows/monte_carlo.h>
 
@@ -18,6 +21,9 @@ struct Rows
   /// Of all its paths; zero if the row is from a solve.
   std::vector<std::uint32_t> n_steps;
 };
+
+/// A path takes about five steps. One that needs more than this is trapped, and a solve is cheaper.
+constexpr std::uint32_t steps_before_solving = 1000;
 
 struct WalkOptions
 {

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The part of one pass's preconditioner for errors that change from knot to knot.
+
 #include <pddsparse/one_pass/knots.h>
 
 namespace PDDSparse::internal::one_pass

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The domain's boundary as paths see it: a few straight pieces in each square.
+
 #include <pddsparse/one_pass/knots.h>
 #include <pddsparse/trajectory/spheres.h>
 

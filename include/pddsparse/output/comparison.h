@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The table of `--compare`, on the console and as a file.
+
 #include <pddsparse/base/log.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/summary.h>

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What a run prints at its start and at its end.
+
 #include <pddsparse/discretisation/outcome.h>
 
 namespace PDDSparse::internal
@@ -11,8 +14,8 @@ std::string seconds_text(double seconds);
 void print_table(const Log &log, const std::vector<std::vector<std::string>> &rows);
 
 /// What is about to be solved, and on what.
-void print_opening(const Context &context);
+void print_opening(const Task &task, const Run &run);
 
 /// The table of phases, the error budget and the probes.
-void print_closing(const Context &context, const Outcome &outcome);
+void print_closing(const Task &task, const Run &run, const Outcome &outcome);
 } // namespace PDDSparse::internal

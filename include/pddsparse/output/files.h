@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Writes a run's results, as docs/input-output.md describes them. All calls are collective.
+
 #include <pddsparse/discretisation/outcome.h>
 
 #include <filesystem>
 
-// docs/input-output.md describes the files. All of these are collective.
 namespace PDDSparse::internal
 {
 /// Writes all files that the settings ask for, and removes those of an earlier run that they do

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A coefficient that a user gave as a finite element function on a mesh of their own.
+
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/geometry/domain.h>
@@ -9,6 +12,10 @@
 
 namespace PDDSparse::internal
 {
+/// A curved domain bulges past a cell's straight face by at most this share of the cell. That is
+/// about the bulge of a quarter of a circle.
+constexpr double bulge_per_cell = 0.2;
+
 /// A rank's own cells of a user's finite element function.
 struct FieldCells
 {

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The left side of the problem: the differential operator, and the kinds of its walls.
+
 #include <pddsparse/problem/flux_walls.h>
 
 namespace PDDSparse::internal
@@ -47,7 +50,11 @@ public:
   double fixed_length() const { return length_of_fixed_walls; }
   double total_transfer() const { return integral_of_transfer; }
 
-  /// Throws InputError if a connected part has nothing that holds u in place. Collective.
+  /// Along each axis: the lattice on which a reaction is looked for.
+  static constexpr int n_points_for_reaction = 256;
+  /// The box of a connected part in which nothing holds u in place, if there is one. Collective.
+  std::optional<Box> loose_part(const Team &team) const;
+  /// Throws InputError if there is. Collective.
   void check_uniqueness(const Team &team) const;
 
   /// The d of the generator form. It differentiates K within `reach` of the point.

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/base/point.h>
+/// @file
+/// The problem's data as functions of the point, whether they come from expressions or from code.
+
+#include <pddsparse/expression/expression.h>
 #include <pddsparse/problem/gridded_field.h>
 #include <pddsparse/settings.h>
 
@@ -34,7 +37,6 @@ using Field = std::vector<Component>;
 
 bool is_constant(const Field &field);
 
-using Constants = std::map<std::string, double>;
 using GriddedData = std::map<std::string, std::shared_ptr<const GriddedField>>;
 
 /// The names that the user gave meanings.

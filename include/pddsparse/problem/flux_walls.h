@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Walls on which the flux is given, and not the value: insulated, heated or cooled ones.
+
 #include <pddsparse/geometry/domain.h>
 #include <pddsparse/problem/given_fields.h>
 

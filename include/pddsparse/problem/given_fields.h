@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The data that a program gave as functions, without deal.II's types.
+
 #include <pddsparse/problem/cell_field.h>
 #include <pddsparse/problem/field.h>
 
@@ -24,6 +27,16 @@ struct GivenFields
 
   /// Those of the above that are on a user's mesh.
   std::vector<std::shared_ptr<CellField>> on_meshes;
+
+  bool is_empty() const
+  {
+    for (const Field *field :
+         {&diffusion, &drift, &reaction, &source, &boundary_values, &exact_solution, &flux_boundary,
+          &flux_wall.flux, &flux_wall.transfer})
+      if (!field->empty())
+        return false;
+    return boundary_values_by_id.empty() && flux_walls_by_id.empty();
+  }
 
   /// Collective.
   void fetch(const Team &team, const Domain &domain, const std::vector<Box> &boxes) const

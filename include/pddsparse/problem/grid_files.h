@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Reads files of values on a grid. All calls throw std::invalid_argument with the cause.
+
 #include <pddsparse/base/dense.h>
 
 #include <array>
@@ -8,7 +11,6 @@
 #include <optional>
 #include <string>
 
-// All of these throw std::invalid_argument with the cause.
 namespace PDDSparse::internal
 {
 /// Values on all combinations of some x and some y.

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A smooth function through values on a grid.
+
 #include <pddsparse/base/point.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/problem/grid_files.h>

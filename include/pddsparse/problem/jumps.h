@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Finds where a function of one variable jumps.
+
 #include <functional>
 #include <vector>
 
@@ -8,6 +11,9 @@ namespace PDDSparse::internal
 {
 /// What changes within this share of the domain's width counts as a jump.
 constexpr double jump_width = 1e-6;
+/// In a bracket 32 times as narrow a jump keeps its size. A cusp of any power from 1/6 on keeps
+/// less than this share.
+constexpr double share_that_a_jump_keeps = 0.6;
 
 /**
  * The fractions of [0, 1] at which `function` jumps by more than `least`. `samples` are its values

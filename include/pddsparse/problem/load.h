@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The right side of the problem: the source f, the boundary values g and the flux q.
+
 #include <pddsparse/problem/equation.h>
 
 namespace PDDSparse::internal

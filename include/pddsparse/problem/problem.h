@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The boundary value problem that is to be solved.
+
 #include <pddsparse/problem/load.h>
 
 namespace PDDSparse::internal

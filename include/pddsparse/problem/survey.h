@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A first look at the data, before any mesh is chosen.
+
 #include <pddsparse/base/dense.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/problem/problem.h>
@@ -21,7 +24,7 @@ public:
   {
     std::function<double(const Point &)> function;
     /// At the lattice's points; x runs down the rows.
-    Matrix values;
+    std::shared_ptr<const Matrix> values;
     /// Roughly the change of u that a change of 1 in these values causes, for each unit of area.
     double influence;
   };
@@ -34,9 +37,11 @@ public:
   };
 
   /// Takes the operator's samples from `same_operator`, if there is one, and those of the source if
-  /// that
-  /// is the same too. Collective. Throws InputError.
+  /// that is the same too. The problem and the team must outlive it. Collective. Throws InputError.
   Survey(const Problem &problem, const Team &team, const Survey *same_operator = nullptr);
+
+  const Problem &problem() const { return *posed; }
+  const Team &team() const { return *ranks; }
 
   /// The lattice's coordinates along an axis: the centres of equal intervals.
   const Vector &coordinates(const int axis) const { return lattice[axis]; }
@@ -51,7 +56,8 @@ public:
   const Vector &straight_jumps(const int axis) const { return jump_lines[axis]; }
 
   /// All samples, by the name of their key. A constant has one.
-  const std::vector<std::pair<std::string, Vector>> &values_by_key() const { return by_key; }
+  using ValuesByKey = std::vector<std::pair<std::string, std::shared_ptr<const Matrix>>>;
+  const ValuesByKey &values_by_key() const { return by_key; }
 
   const SymmetricTensor &central_diffusion() const { return central; }
 
@@ -68,20 +74,35 @@ public:
   std::optional<Survey> without_cooling(double tolerance) const;
 
 private:
+  /// What flux walls add to `trapping`. It makes `may_trap` hold, since a neck can be of any width.
   static constexpr double trapping_by_flux_walls = 100;
 
-  static Matrix sample(const std::function<double(const Point &)> &function,
-                       const std::vector<Point> &points, const Team &team);
-  std::vector<Jump> jumps_in(const Samples &samples, const Matrix &scale, const Domain &domain,
-                             const Team &team) const;
+  /// The samples of each term. A constant has one.
+  struct Terms
+  {
+    Matrix xx, yy;
+    std::array<Matrix, 2> drift;
+    Matrix reaction, source;
+  };
+
+  Terms sample_terms(const Survey *same_operator);
+  Matrix sample(const std::function<double(const Point &)> &function,
+                const std::vector<Point> &points) const;
+  void estimate_size(const Terms &terms);
+  void weigh(const Terms &terms);
+  void find_all_jumps(const Terms &terms);
+  std::vector<Jump> jumps_in(const Samples &samples, const Matrix &scale) const;
   void keep_straight_jumps(const std::vector<Jump> &jumps, const Box &box);
 
-  const Load *load;
+  const Problem *posed;
+  const Team *ranks;
   std::array<Vector, 2> lattice;
   std::vector<Samples> data;
   std::vector<Jump> jumps_of_diffusion;
   std::array<Vector, 2> jump_lines;
-  std::vector<std::pair<std::string, Vector>> by_key;
+  ValuesByKey by_key;
+  std::size_t end_of_diffusion = 0;
+  std::size_t end_of_drift = 0;
   std::size_t end_of_reaction = 0;
   std::size_t end_of_inherited = 0;
   SymmetricTensor central{};

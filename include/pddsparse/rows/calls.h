@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Runs the statistical schemes' jobs of paths on all threads and ranks.
+
 #include <pddsparse/base/team.h>
 #include <pddsparse/trajectory/backend.h>
 
@@ -25,11 +28,8 @@ struct Labour
   std::uint64_t redone_jobs = 0;
 };
 
-/**
- * Runs the batches. A call that throws, and a job whose tally is incomplete or not finite, run
- * again on the SIMD kernel and then on the scalar one. Jobs are pure functions, so the result is
- * the same. Throws RunError if the last attempt fails too.
- */
+/// Runs the batches. A call that throws, and a job whose tally is incomplete or not finite, run
+/// again on the host. Throws RunError if that fails too.
 std::vector<trajectory::Tally> run_reliably(const trajectory::Backend &backend,
                                             const std::vector<trajectory::Batch> &batches,
                                             std::uint64_t &n_redone_jobs);

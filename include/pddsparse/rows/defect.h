@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The source that paths collect in the defect scheme.
+
 #include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/solution.h>
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Rows of the statistical schemes' G from finite element solves, in place of paths.
+
 #include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/subdomains.h>
 

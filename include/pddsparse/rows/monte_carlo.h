@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Rows of the statistical schemes' G, as means over paths, with their variances.
+
 #include <pddsparse/base/log.h>
 #include <pddsparse/checkpoint/records.h>
 #include <pddsparse/rows/calls.h>

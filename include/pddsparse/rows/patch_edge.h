@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Where a path leaves the squares round its knot, and what it scores there.
+
 #include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/mesh.h>
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Tables of the data, which the statistical schemes' paths read in place of expressions.
+
 #include <pddsparse/rows/wall_table.h>
 #include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/solution.h>

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Which time steps a patch allows, in the time of the generator form.
+
 #include <pddsparse/rows/tables.h>
 
-// Which time steps a patch allows, in the time of the generator form.
 namespace PDDSparse::internal
 {
 /// A path must not take more steps than this on average: floats could not add them up.

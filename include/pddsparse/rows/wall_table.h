@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A table of the distance to the boundary, by which time-stepped paths find walls.
+
 #include <pddsparse/problem/problem.h>
 #include <pddsparse/skeleton/grid.h>
 #include <pddsparse/trajectory/types.h>

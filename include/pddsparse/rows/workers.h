@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The threads that run jobs of paths, while the main one talks to other ranks.
+
 #include <pddsparse/rows/calls.h>
 
 #include <condition_variable>

@@ -1,33 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The one table of keys: their names, explanations and members of Settings.
+
+#include <pddsparse/base/limits.h>
 #include <pddsparse/settings.h>
 
 #include <functional>
 
 namespace PDDSparse::internal
 {
-/// The stated limits of sizes.
-namespace limits
-{
-constexpr unsigned squares_per_side = 10000;
-constexpr unsigned knots_per_side = 1024;
-constexpr unsigned rbf_knots_per_side = 256;
-constexpr unsigned degree = 20;
-constexpr unsigned cells_per_side = 256;
-constexpr unsigned table_cells = 256;
-constexpr unsigned paths = 16384;
-constexpr unsigned load_cases = 256;
-/// FE nodes along a square's side: its Schur complement is dense.
-constexpr unsigned nodes_per_side = 1500;
-/// Epetra's indices have 32 bits, and so have the local ones of either stack.
-constexpr double epetra_unknowns = 2e9;
-constexpr double unknowns_per_rank = 2e9;
-} // namespace limits
-
-/// From the keys alone, with small values for those that are auto.
-double rough_knot_count(const Settings::Decomposition &decomposition);
-
 /// One key of the parameter file, bound to its member of Settings.
 struct Key
 {

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Reads parameter files.
+
 #include <pddsparse/settings.h>
 
 #include <filesystem>

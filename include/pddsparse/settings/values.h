@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The kinds of value that a key can have.
+
 #include <pddsparse/base/text.h>
 
 #include <functional>
@@ -8,7 +11,6 @@
 #include <stdexcept>
 #include <utility>
 
-// The kinds of value that a key can have.
 namespace PDDSparse::internal::values
 {
 template <typename T>
@@ -24,6 +26,8 @@ struct Kind
 using Lists = std::vector<std::vector<double>>;
 
 Kind<std::string> words();
+/// The same, but a line break counts as a space.
+Kind<std::string> formula();
 /// It may stand in quotes.
 Kind<std::string> path();
 Kind<unsigned> integer(unsigned least, unsigned most);
@@ -52,7 +56,7 @@ Kind<T> choice(const std::vector<std::pair<std::string, T>> &options)
   return {[=](const std::string &value)
           {
             for (const auto &option : options)
-              if (option.first == folded(value))
+              if (folded(option.first) == folded(value))
                 return option.second;
             throw std::invalid_argument("'" + value + "' is not " + range);
           },

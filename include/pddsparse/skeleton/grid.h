@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The grid of squares that covers the domain, and names for the points on its lines.
+
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/point.h>
 
 #include <algorithm>
@@ -37,6 +41,8 @@ struct Grid
     return {coordinate(0, square[0] + fractions[0]), coordinate(1, square[1] + fractions[1])};
   }
 
+  Box box_of(const Square &square) const { return {point(square, {0, 0}), point(square, {1, 1})}; }
+
   bool has(const Square &square) const
   {
     return square[0] >= 0 && square[1] >= 0 && square[0] < n_squares[0] && square[1] < n_squares[1];
@@ -59,6 +65,7 @@ struct GridId
 {
   static std::uint64_t of_crossing(const Grid &grid, const Square &crossing)
   {
+    PDDSPARSE_DEBUG_ASSERT(crossing[0] >= 0 && crossing[1] >= 0);
     return (static_cast<std::uint64_t>(crossing[1]) * (grid.n_squares[0] + 1) + crossing[0]) *
            n_kinds * n_ordinals;
   }
@@ -66,6 +73,7 @@ struct GridId
   static std::uint64_t on_edge(const Grid &grid, const Square &crossing, const int axis,
                                const int ordinal)
   {
+    PDDSPARSE_DEBUG_ASSERT(is_index(axis, 2) && is_index(ordinal, n_ordinals));
     return of_crossing(grid, crossing) + (axis + 1) * n_ordinals + ordinal;
   }
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Interpolation between the evenly spaced knots of the statistical schemes.
+
 #include <pddsparse/base/sparse.h>
 #include <pddsparse/settings.h>
 #include <pddsparse/trajectory/types.h>

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Shares the squares out among the ranks.
+
 #include <pddsparse/base/team.h>
 #include <pddsparse/geometry/domain.h>
 #include <pddsparse/skeleton/grid.h>
@@ -41,7 +44,7 @@ public:
 
   bool has(const Square &square) const
   {
-    return square[0] >= 0 && square[1] >= 0 && indices.count(curve_position(square)) > 0;
+    return layout.has(square) && indices.count(curve_position(square)) > 0;
   }
   /// A few boxes that hold all of `squares()`, with a margin.
   std::vector<Box> covering_boxes() const;

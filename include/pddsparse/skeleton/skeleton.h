@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The knots of the statistical schemes: evenly spaced points on the grid's lines, at which paths
+/// estimate u.
+
 #include <pddsparse/base/halo.h>
 #include <pddsparse/base/sparse.h>
 #include <pddsparse/skeleton/interpolation.h>
@@ -111,9 +115,8 @@ public:
   bool is_on_boundary(const int knot) const { return knots[knot].is_on_boundary; }
   bool is_crossing(const int knot) const { return GridId::is_crossing(id(knot)); }
   /// Where an owned knot's row is taken, as `grid_position`, and how u there follows from the
-  /// knots.
-  /// It is the knot itself, except on a flux wall. There it is a quarter of an interval inside,
-  /// since the knot may lie on its own patch's edge.
+  /// knots. It is the knot itself, except on a flux wall. There it is a quarter of an interval
+  /// inside, since the knot may lie on its own patch's edge.
   Point start(int knot) const;
   SparseRow start_row(int knot) const;
 

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// From a user's deal.II objects to the plain types that the rest works with.
+
 #include <pddsparse/functions.h>
 #include <pddsparse/problem/problem.h>
 
-// From a user's deal.II objects to the plain types that the rest works with.
 namespace PDDSparse::internal
 {
 /// What make_field() returns. Only a solver can evaluate it.

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <pddsparse/solver/session.h>
+/// @file
+/// Solves one problem with several solvers, and measures each.
+
+#include <pddsparse/solver/series.h>
 
 namespace PDDSparse::internal
 {
-/// Solves with the session's own solver, whose result it leaves in `own`, and then with each of
+/// Solves with the series' own solver, whose result it leaves in `own`, and then with each of
 /// the others. Collective.
-std::vector<Comparison> compare(const Session &session, const std::vector<Settings::Solver> &others,
+std::vector<Comparison> compare(Series &series, const std::vector<Settings::Solver> &others,
                                 std::optional<Outcome> &own);
 } // namespace PDDSparse::internal

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What a checkpoint remembers of its problem, so that it is never used for another.
+
 #include <pddsparse/checkpoint/manifest.h>
 #include <pddsparse/problem/survey.h>
 
 namespace PDDSparse::internal
 {
 /// The keys and data that decide what paths give. Not the tolerance, nor how the run is executed.
-Identity identity_of(const Settings &settings, const Problem &problem, const Survey &survey);
+Identity identity_of(const Settings &settings, const Survey &survey);
 } // namespace PDDSparse::internal

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What `Scheme = auto` stands for.
+
 #include <pddsparse/problem/problem.h>
 
 namespace PDDSparse::internal

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Decides how many paths each knot gets.
+
 #include <pddsparse/statistical/error_bars.h>
 
 namespace PDDSparse::internal
@@ -13,6 +16,6 @@ double required_shrinkage(const Team &team, const ErrorBars &bars, double goal);
  * goes as sqrt(influence * variance / cost), and its influence is a weighted sum of the squares of
  * its column of the inverse of G, which a few solves with the transpose estimate. Collective.
  */
-Vector allocate_paths(const StatisticalContext &context, const Passes &passes,
-                      const ErrorBars &bars, double shrinkage);
+Vector allocate_paths(const Task &task, const Passes &passes, const ErrorBars &bars,
+                      double shrinkage);
 } // namespace PDDSparse::internal

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Chooses the squares, knots and cells of a statistical scheme.
+
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/outflows.h>
 #include <pddsparse/statistical/knot_solve.h>
@@ -29,8 +32,20 @@ struct KnotDiscretisation
   /// Both empty if nothing was to be chosen, and nothing to be estimated.
   std::optional<PatchwiseSolve> solve;
   std::optional<DiscretisationError> error;
-  /// Null unless they are kept for further loads, or come from the first.
-  std::shared_ptr<Operators> operators;
+  Operators operators;
+  /// Whether the operators are kept for further loads, or come from the first.
+  bool is_shared = false;
+
+  /// Null unless they are.
+  std::shared_ptr<Operators> shared_operators() const
+  {
+    if (!is_shared)
+      return nullptr;
+    auto result = std::make_shared<Operators>(operators);
+    result->skeleton = skeleton;
+    result->subdomains = subdomains;
+    return result;
+  }
 };
 
 /// With knots that crowd as the mesh's cells do. Collective.
@@ -44,5 +59,5 @@ std::shared_ptr<const Skeleton> make_skeleton(const std::shared_ptr<const Partit
  * deterministic rows: a solve is repeated with a higher degree, and then with more knots.
  * Collective.
  */
-KnotDiscretisation discretise(const StatisticalContext &context, double target);
+KnotDiscretisation discretise(const Task &task, Run &run, double target);
 } // namespace PDDSparse::internal

@@ -1,61 +1,44 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What the statistical schemes keep for further loads: all that depends on neither f nor g nor q.
+/// A further load copies it, and changes nothing that it points to.
+
+#include <pddsparse/discretisation/run.h>
 #include <pddsparse/linear_system/knot_system.h>
 #include <pddsparse/rows/deterministic.h>
 #include <pddsparse/rows/tables.h>
-#include <pddsparse/statistical/context.h>
 
 namespace PDDSparse::internal
 {
-/// Deterministic rows. They are made for the first load, and later ones only add their b.
-class KeptRows
+/// Rows of G that come from patch solves, and not from paths.
+struct SolvedRows
 {
-public:
-  explicit KeptRows(const bool is_kept = true) : is_kept(is_kept) {}
-
-  /// Collective.
-  Vector right_hand_side(const StatisticalContext &context, const Skeleton &skeleton,
-                         const Subdomains &subdomains,
-                         const std::function<bool(const Patch &)> &selected = {})
-  {
-    if (std::exchange(is_made, is_kept))
-      return deterministic_load(skeleton, subdomains, responses);
-    context.n_patch_solves +=
-        std::count_if(skeleton.patches().begin(), skeleton.patches().end(),
-                      [&](const Patch &patch) { return !selected || selected(patch); });
-    Equations equations =
-        deterministic_rows(skeleton, subdomains, selected, is_kept ? &responses : nullptr);
-    rows = std::move(equations.rows);
-    return std::move(equations.right_hand_side);
-  }
-
+  /// Empty if only their system is needed.
   std::vector<SparseRow> rows;
   std::shared_ptr<const KnotSystem> system;
-
-private:
-  bool is_kept;
-  bool is_made = false;
+  /// What gives b for another load.
   PatchResponses responses;
 };
 
-/// All that depends on neither f nor g nor q, kept for further loads.
+/// A part is null until it has been made, and stays so unless it is to be kept.
 struct Operators : KeptOperators
 {
   std::shared_ptr<const Skeleton> skeleton;
   std::shared_ptr<const Subdomains> subdomains;
 
-  /// For the estimate of the error, if there was one.
+  // For the estimate of the error.
   std::shared_ptr<const Skeleton> finer_skeleton;
   std::shared_ptr<const Subdomains> finer_subdomains;
-  KeptRows chosen_rows;
-  KeptRows rows_of_higher_degree;
-  KeptRows rows_of_more_knots;
-  std::vector<std::optional<Factorisation>> edge_factors;
+  std::shared_ptr<const SolvedRows> chosen_rows;
+  std::shared_ptr<const SolvedRows> rows_of_higher_degree;
+  std::shared_ptr<const SolvedRows> rows_of_more_knots;
+  std::shared_ptr<const std::vector<Factorisation>> edge_factors;
 
-  /// For paths: the rows that need none, and the defect scheme's tables and last G.
-  KeptRows given_rows;
-  std::shared_ptr<Tables> tables;
+  // For paths: the rows that need none, and the defect scheme's tables and last G.
+  std::shared_ptr<const SolvedRows> given_rows;
+  std::shared_ptr<const Tables> tables;
   std::shared_ptr<const KnotSystem> sampled_system;
 };
 } // namespace PDDSparse::internal

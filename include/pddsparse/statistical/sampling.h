@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Runs the paths of one pass, under the eyes of the checkpoint and the time limit.
+
+#include <pddsparse/discretisation/run.h>
+#include <pddsparse/discretisation/task.h>
 #include <pddsparse/rows/monte_carlo.h>
-#include <pddsparse/statistical/context.h>
 #include <pddsparse/summary.h>
 
 namespace PDDSparse::internal
@@ -13,8 +17,11 @@ namespace PDDSparse::internal
  * none. Returns what it did, as a phase's counts and its seconds for rows. `label` must tell the
  * pass from all others, but for its u0. Collective.
  */
-Summary::Phase sample_rows(const StatisticalContext &context, const Skeleton &skeleton,
+Summary::Phase sample_rows(const Task &task, const Run &run, const Skeleton &skeleton,
                            MonteCarloRows &rows, PathCounts targets, const std::string &name,
                            const std::string &label);
+
+/// Of all ranks together.
+double steps_per_second(const Summary::Phase &phase);
 
 } // namespace PDDSparse::internal

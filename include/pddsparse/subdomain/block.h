@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Factorises a rectangle of cells.
+
 #include <pddsparse/base/shared_cache.h>
 #include <pddsparse/subdomain/front.h>
 #include <pddsparse/subdomain/tensor_mesh.h>

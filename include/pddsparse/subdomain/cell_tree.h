@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The cells of the squares on a domain that is no plain rectangle.
+
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/mesh.h>
 
 #include <set>
@@ -16,9 +20,14 @@ struct TreeCell
   /// In the order of the space-filling curve.
   TreeCell child(const int k) const
   {
+    PDDSPARSE_ASSERT(is_index(k, 4));
     return {level + 1, {2 * index[0] + k % 2, 2 * index[1] + k / 2}};
   }
-  TreeCell parent() const { return {level - 1, {index[0] / 2, index[1] / 2}}; }
+  TreeCell parent() const
+  {
+    PDDSPARSE_ASSERT(level > 0);
+    return {level - 1, {index[0] / 2, index[1] / 2}};
+  }
   bool operator<(const TreeCell &other) const
   {
     return std::tie(level, index) < std::tie(other.level, other.index);
@@ -37,6 +46,7 @@ public:
   CellTree(const Grid &grid, const int degree, const int cells_per_side)
     : Mesh(grid), polynomial_degree(degree), n_roots(cells_per_side)
   {
+    PDDSPARSE_ASSERT(degree >= 1 && cells_per_side >= 1);
   }
 
   CellTree with_degree(int degree) const;
@@ -68,7 +78,7 @@ public:
   std::vector<TreeCell> edge_faces(const Square &crossing, int axis) const;
 
   int most_nodes_per_side() const override { return (n_roots + 2) * polynomial_degree; }
-  Builder builder(const Problem &problem) const override;
+  Builder builder(const Problem &problem, Settings::Elements elements) const override;
   bool has_same(const Square &square, const Mesh &other) const override;
   double bytes_per_square(const Problem &problem) const override;
   bool is_continuous() const override { return false; }

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A finite element on the part of a cell that a wall leaves inside the domain.
+
 #include <pddsparse/base/dense.h>
 #include <pddsparse/geometry/regions.h>
 #include <pddsparse/problem/problem.h>

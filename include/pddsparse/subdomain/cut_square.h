@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// How the walls divide one square's cells into elements and faces.
+
 #include <pddsparse/base/elimination.h>
 #include <pddsparse/subdomain/cell_tree.h>
 #include <pddsparse/subdomain/cut_element.h>
@@ -49,8 +52,8 @@ struct CutSquare
   Square square;
   std::vector<Element> elements;
   std::vector<TraceNode> trace;
-  /// On the bottom edge, and on the left one.
-  std::array<std::vector<Face>, 2> own_faces;
+  /// Those of the trace, on each side of the square.
+  std::array<std::vector<Face>, n_sides> edge_faces;
   int n_unknowns = 0;
 
 private:

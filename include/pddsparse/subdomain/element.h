@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The matrix and the load of one rectangular cell, for the fast way to solve a square.
+
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/problem/problem.h>
 

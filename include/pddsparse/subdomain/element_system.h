@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// One cut element's equations, with its walls taken in.
+
 #include <pddsparse/subdomain/cut_element.h>
 
 namespace PDDSparse::internal

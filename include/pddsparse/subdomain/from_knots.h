@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The last step of the statistical schemes: from values at the knots to a solution in each square.
+
 #include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/solution.h>
 
-// The last step of the method: each square is a Dirichlet problem of its own.
 namespace PDDSparse::internal
 {
 /// A square's trace, interpolated from `knot_values`, which include the ghosts. On the domain's

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The steps of the direct solver for a lattice of nodes.
+
 #include <pddsparse/base/dense.h>
 #include <pddsparse/base/point.h>
 
@@ -20,6 +23,8 @@ struct Perimeter
   bool contains(const Node &node) const;
   int index_of(const Node &node) const;
   std::vector<Node> nodes() const;
+  /// Their numbers among all nodes, with x running fastest.
+  std::vector<int> places_in_lattice() const;
   /// Of the nodes of one side, in ascending order, both ends included.
   std::vector<int> indices_on(int side) const;
 

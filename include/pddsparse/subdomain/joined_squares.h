@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A few neighbouring squares, solved together.
+
 #include <pddsparse/skeleton/skeleton.h>
 #include <pddsparse/subdomain/subdomains.h>
 

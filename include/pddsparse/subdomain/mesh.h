@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The interface of both kinds of mesh inside the squares.
+
 #include <pddsparse/problem/problem.h>
 #include <pddsparse/subdomain/subdomain.h>
 
@@ -21,7 +24,7 @@ public:
   virtual int most_nodes_per_side() const = 0;
 
   /// The mesh and the problem must outlive it, and all that it builds.
-  virtual Builder builder(const Problem &problem) const = 0;
+  virtual Builder builder(const Problem &problem, Settings::Elements elements) const = 0;
 
   /// Whether a mesh of this kind, on this grid, gives the square the same subdomain.
   virtual bool has_same(const Square &square, const Mesh &other) const = 0;

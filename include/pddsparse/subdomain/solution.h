@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The solution as a function: its values, gradients and integrals.
+
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/subdomains.h>
 
 namespace PDDSparse::internal
@@ -26,8 +30,16 @@ public:
   const Mesh &mesh() const { return squares->mesh(); }
   const Partition &partition() const { return squares->partition(); }
 
-  const Vector &trace(const std::size_t square) const { return traces[square]; }
-  const Vector &coefficients(const std::size_t square) const { return all_coefficients[square]; }
+  const Vector &trace(const std::size_t square) const
+  {
+    PDDSPARSE_ASSERT(square < traces.size());
+    return traces[square];
+  }
+  const Vector &coefficients(const std::size_t square) const
+  {
+    PDDSPARSE_ASSERT(square < traces.size());
+    return all_coefficients[square];
+  }
   Vector values(const std::size_t square, const PointSet &points) const
   {
     return (*squares)[square].values(coefficients(square), points);

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The interface of one square's own problem. Its trace is the unknowns on its edge, which it
+/// shares with its neighbours.
+
 #include <pddsparse/base/dense.h>
 #include <pddsparse/problem/problem.h>
 #include <pddsparse/skeleton/grid.h>
@@ -11,6 +15,10 @@
 
 namespace PDDSparse::internal
 {
+/// In sides: a point of a square's edge is moved in by this much, so that it does not round into
+/// the next square.
+constexpr double inward_nudge = 1e-12;
+
 /// An unknown on a square's edge. Squares that share it give it the same id.
 struct TraceNode
 {

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// All of a rank's squares, assembled and factorised.
+
+#include <pddsparse/base/assert.h>
 #include <pddsparse/skeleton/partition.h>
 #include <pddsparse/subdomain/mesh.h>
 
@@ -20,6 +24,7 @@ public:
 
   struct AdditionalData
   {
+    Settings::Elements elements = Settings::Elements::automatic;
     /// Also the squares of other ranks that this rank's patches cover.
     bool with_neighbours = true;
     /// Squares past this many bytes are factorised again for each solve.
@@ -48,8 +53,16 @@ public:
   const Team &team() const { return squares->team(); }
 
   std::size_t size() const { return locals.size(); }
-  const Subdomain &operator[](const std::size_t square) const { return *locals[square]; }
-  const std::vector<TraceNode> &trace(const std::size_t square) const { return traces[square]; }
+  const Subdomain &operator[](const std::size_t square) const
+  {
+    PDDSPARSE_ASSERT(square < size());
+    return *locals[square];
+  }
+  const std::vector<TraceNode> &trace(const std::size_t square) const
+  {
+    PDDSPARSE_ASSERT(square < size());
+    return traces[square];
+  }
 
   /// Summed over the squares of all ranks.
   double n_dofs() const { return total_dofs; }
@@ -64,6 +77,7 @@ private:
   std::shared_ptr<const Partition> squares;
   std::vector<std::shared_ptr<const Subdomain>> locals;
   std::vector<std::vector<TraceNode>> traces;
+  Settings::Elements elements;
   double memory_budget;
   double total_dofs = 0;
 };

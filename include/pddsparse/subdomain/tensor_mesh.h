@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The cells of the squares on a rectangle with values given all round.
+
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/element.h>
 #include <pddsparse/subdomain/mesh.h>
 
@@ -19,15 +23,24 @@ public:
   TensorMesh(const Grid &grid, int degree, int cells_per_side);
 
   TensorMesh with_degree(int degree) const;
+  /// In sides. Two lines closer than this differ only by the rounding of typed digits.
+  static constexpr double same_place = 1e-9;
+  /// In sides: the thinnest cell that is added unasked. Its matrix has lost half its digits.
+  static constexpr double thinnest_cell = 1e-7;
+
   /// Does nothing if there is a line within `least_gap` sides of that place.
-  void add_cut(int axis, int strip, double fraction, double least_gap = 1e-9);
-  void add_line(int axis, double coordinate, double least_gap = 1e-9);
+  void add_cut(int axis, int strip, double fraction, double least_gap = same_place);
+  void add_line(int axis, double coordinate, double least_gap = same_place);
 
   const Element &element() const { return *finite_element; }
   int degree() const override { return finite_element->degree(); }
 
   /// The ends of a strip's cells, from 0 to 1.
-  const Vector &cuts(const int axis, const int strip) const { return all_cuts[axis][strip]; }
+  const Vector &cuts(const int axis, const int strip) const
+  {
+    PDDSPARSE_DEBUG_ASSERT(is_index(strip, grid().n_squares[axis]));
+    return all_cuts[axis][strip];
+  }
   int n_cells(const int axis, const int strip) const
   {
     return static_cast<int>(cuts(axis, strip).size()) - 1;
@@ -46,7 +59,7 @@ public:
   Matrix interpolation(int axis, int strip, const Vector &fractions,
                        bool differentiates = false) const;
 
-  Builder builder(const Problem &problem) const override;
+  Builder builder(const Problem &problem, Settings::Elements elements) const override;
   bool has_same(const Square &square, const Mesh &other) const override;
   double bytes_per_square(const Problem &problem) const override;
   bool is_continuous() const override { return true; }

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The interface of whatever runs the random paths: scalar code, SIMD or a GPU.
+
 #include <pddsparse/trajectory/products.h>
 #include <pddsparse/trajectory/spheres.h>
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What the end of a path of the one-pass scheme gives to its knot's row of G.
+
 #include <pddsparse/trajectory/sphere_frame.h>
 
-// What the end of a path of the one-pass scheme gives to its knot's row of G.
 namespace PDDSparse::internal::trajectory
 {
 /// A path's weight, shared linearly between the knots round its exit.

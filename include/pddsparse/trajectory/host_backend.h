@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What the back ends on a CPU have in common.
+
 #include <pddsparse/trajectory/backend.h>
 
 namespace PDDSparse::internal::trajectory

@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// The part of step-inl.h that collects the defect's sources on the grid's lines.
+/// @file
+/// The part of step-inl.h that collects the defect's sources on the grid's lines.
+
+/// The last float below 1, which keeps a place inside the last bin.
+constexpr float just_below_one = 0.9999999F;
+constexpr float two_over_pi = 0.63661977F;
 
 /// The integral of a line's source from its start to `along`.
 PDDSPARSE_STEP Real look_up_line(const PatchLayout &patch, const float *table, const int axis,
                                  Real along)
 {
-  along = larger(smaller(along, splat(0.9999999F * static_cast<float>(patch.n_squares[axis]))),
+  along = larger(smaller(along, splat(just_below_one * static_cast<float>(patch.n_squares[axis]))),
                  splat(0.F));
   Real node = smaller(round_down(along * splat(static_cast<float>(patch.bins_per_side))),
                       splat(static_cast<float>(patch.n_squares[axis] * patch.bins_per_side - 1)));
@@ -54,7 +59,7 @@ PDDSPARSE_STEP Real collect_line_sources(const PatchLayout &patch, const float *
 
     // p = r v^2, for v from where the disks reach the line up to 1.
     const Real least =
-        smaller(root(root(squared_distance) / larger(radius, splat(1e-30F))), splat(1.F));
+        smaller(root(root(squared_distance) / larger(radius, splat(tiny))), splat(1.F));
     const Real stratum = (splat(1.F) - least) * splat(1.F / n_strata);
     if (is_all_zero(stratum))
       continue;
@@ -69,7 +74,7 @@ PDDSPARSE_STEP Real collect_line_sources(const PatchLayout &patch, const float *
                   sum);
     }
   }
-  return sum * splat(0.63661977F) / (sigma.xx * sigma.yy);
+  return sum * splat(two_over_pi) / (sigma.xx * sigma.yy);
 }
 
 /// What the path's mirror image in a flux wall collects, since the path turns back there.

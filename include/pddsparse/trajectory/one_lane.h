@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Paths one at a time: the scalar reference, and the work of one GPU thread.
+
 #include <pddsparse/trajectory/scalar_lane.h>
 #include <pddsparse/trajectory/stages.h>
 
 #include <cstddef>
 
-// Paths one at a time: the scalar reference, and the work of one GPU thread.
 namespace PDDSparse::internal::trajectory::one_lane
 {
 #define PDDSPARSE_STEP PDDSPARSE_PORTABLE

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The paths of the one-pass scheme one at a time: the scalar reference, and the work of a GPU
+/// thread.
+
 #include <pddsparse/trajectory/scalar_lane.h>
 #include <pddsparse/trajectory/sphere_frame.h>
 
-// The paths of the one-pass scheme one at a time: the scalar reference, and the work of a GPU
-// thread.
 namespace PDDSparse::internal::trajectory::one_lane
 {
 #define PDDSPARSE_STEP PDDSPARSE_PORTABLE

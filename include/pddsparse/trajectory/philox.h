@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The random numbers that start a path. They follow from its knot and its number alone.
+
 #include <pddsparse/trajectory/types.h>
 
 namespace PDDSparse::internal::trajectory

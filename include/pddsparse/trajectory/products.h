@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The squares' solves within an iteration. Once its inside is eliminated, a square's solve is a
+/// product with a small dense matrix, from the values on its edge to the fluxes there.
+
 #include <cstddef>
 #include <functional>
 #include <vector>
 
-// The squares' solves within an iteration. Once its inside is eliminated, a square's solve is a
-// product with a small dense matrix, from the values on its edge to the fluxes there.
 namespace PDDSparse::internal::trajectory
 {
 /// Calls `work(first, end)` on ranges that cover 0 to n, perhaps side by side.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// Random numbers in lanes, for every back end. It is included as step-inl.h is, and before it.
+/// @file
+/// Random numbers in lanes, for every back end. It is included as step-inl.h is, and before it.
 
 /// Blackman and Vigna's xoshiro128+. Its lowest bits are weak, and go unused.
 template <typename State>
@@ -40,7 +41,8 @@ PDDSPARSE_STEP Real draw_uniform(State &w)
   return fused(to_real(shift_right<1>(next_bits(w))), splat(0x1p-31F), splat(0x1p-32F));
 }
 
-/// For an angle from -1/2 to 1/2 of a half turn: its cosine, and its sine over `half_turns`.
+/// For an angle from -1/2 to 1/2 of a half turn: its cosine, and its sine over `half_turns`. Both
+/// are polynomials fitted on that range.
 PDDSPARSE_STEP void turn_by(const Real half_turns, Real &cosine, Real &sine)
 {
   const Real square = half_turns * half_turns;

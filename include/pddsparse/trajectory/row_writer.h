@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Adds up the paths of the one-pass scheme to rows of its two matrices, on a CPU.
+
 #include <pddsparse/trajectory/exits.h>
 
 namespace PDDSparse::internal::trajectory

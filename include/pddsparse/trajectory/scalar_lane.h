@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// The operations that the step functions are written in, for one path at a time.
+
 #include <pddsparse/trajectory/types.h>
 
 #include <cmath>
@@ -14,7 +17,6 @@
 #define PDDSPARSE_WITH_FMA
 #endif
 
-// The lane operations of the step functions, on one float.
 namespace PDDSparse::internal::trajectory::one_lane
 {
 #define PDDSPARSE_STEP PDDSPARSE_PORTABLE

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What a path of a statistical scheme is worth when it ends.
+
 #include <pddsparse/trajectory/one_lane.h>
 
 namespace PDDSparse::internal::trajectory
@@ -52,9 +55,13 @@ PDDSPARSE_PORTABLE bool find_interval(const PatchLayout &patch, const Piece *pie
   // Between pieces the side is outside the domain, or on its wall. Past a corner they just end.
   const bool is_past_corner =
       place < 0 || place > static_cast<float>(patch.n_squares[side < 2 ? 1 : 0]);
+  // In sides: no step lands further than the first from an opening, and the second is rounding.
+  constexpr float longest_step = 0.25F;
+  constexpr float gap_of_rounding = 1e-5F;
   return patch.wall_offset < 0 ||
          ((path.flags & hit_wall) == 0 &&
-          least_gap < (is_past_corner || patch.openings_offset >= 0 ? 0.25F : 1e-5F));
+          least_gap <
+              (is_past_corner || patch.openings_offset >= 0 ? longest_step : gap_of_rounding));
 }
 
 PDDSPARSE_PORTABLE Score score_path(const PatchLayout &patch, const Exits &exits, const Job &job,

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// The lane operations of the step functions, on Highway's vectors. This file has no guard: it is
-// included once for each instruction set, in that one's namespace.
+/// @file
+/// The lane operations of the step functions, on Highway's vectors. This file has no guard: it is
+/// included once for each instruction set, in that one's namespace.
 
 namespace hn = hwy::HWY_NAMESPACE;
 

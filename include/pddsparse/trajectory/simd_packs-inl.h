@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// The lane operations of a time step, on several vectors side by side. A step is one long chain of
-// operations, so with one vector the processor mostly waits. It is included by simd_walk-inl.h,
-// with simd_lanes-inl.h in the namespace `one`.
+/// @file
+/// The lane operations of a time step, on several vectors side by side. A step is one long chain of
+/// operations, so with one vector the processor mostly waits. It is included by simd_walk-inl.h,
+/// with simd_lanes-inl.h in the namespace `one`.
 
 namespace hn = one::hn;
 

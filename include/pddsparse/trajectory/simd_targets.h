@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Chooses among the SIMD instruction sets when the program runs.
+
 #include <pddsparse/trajectory/host_backend.h>
 
 // Lanes live in structs, which vectors of unknown length cannot.

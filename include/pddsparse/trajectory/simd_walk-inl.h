@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// Time steps in the lanes of `n_parts` vectors, each of which takes a new path when its own has
-// ended. This file has no guard: it is included once for each `n_parts` and instruction set.
+/// @file
+/// Time steps in the lanes of `n_parts` vectors, each of which takes a new path when its own has
+/// ended. This file has no guard: it is included once for each `n_parts` and instruction set.
 
 #include <pddsparse/trajectory/simd_packs-inl.h>
 

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// A job as its paths see it. Places count from the knot, so that single precision resolves knots
+/// that crowd to a billionth of a square.
+
 #include <pddsparse/trajectory/philox.h>
 #include <pddsparse/trajectory/spheres.h>
 
-// A job as its paths see it. Places count from the knot, so that single precision resolves knots
-// that crowd to a billionth of a square.
 namespace PDDSparse::internal::trajectory
 {
 /// The arrays of a call, in the memory of whatever runs it.

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// One step of the one-pass scheme, for every back end. It is included as step-inl.h is, after
-// random-inl.h, and also needs the lane operations
-//   Mask, is_less, both, choose, is_none, to_whole
-// The steps are crude on purpose: their bias costs iterations, and no accuracy.
+/// @file
+/// One step of the one-pass scheme, for every back end. It is included as step-inl.h is, after
+/// random-inl.h, and also needs the lane operations
+///   Mask, is_less, both, choose, is_none, to_whole
+/// The steps are crude on purpose: their bias costs iterations, and no accuracy.
 
 /// A path ends this close to a facet, as a share of the first sphere's radius.
 constexpr float shell_share = 0.1F;
@@ -15,6 +16,19 @@ constexpr float drift_lengths = 2;
 constexpr float most_loss = 0.98F;
 constexpr int most_folds = 3;
 constexpr float far_away = 1e15F;
+/// Over the distance from the knot: some twenty roundings of a float, and the thinnest shell that
+/// stays clear of them.
+constexpr float slack_per_way = 2e-6F;
+constexpr float least_shell_per_way = 1e-5F;
+/// Keeps the length that drift allows finite, even when squared.
+constexpr float least_drift = 1e-20F;
+/// A patch is two sides wide. This is the square of that, with room for rounding.
+constexpr float squared_patch_width = 4.1F;
+/// For a sphere round the knot, a core of this many radii gives the Green's function's mean over
+/// what the knot stands for.
+constexpr float core_per_radius = 1.25F;
+/// Keeps rounding from putting a source that is on a wall behind it.
+constexpr float image_margin = 1.0001F;
 
 template <int dim>
 struct SphereWalker
@@ -226,7 +240,7 @@ PDDSPARSE_STEP void fold(const SpherePatch &patch, const NearFacet<dim> *facets,
   for (int axis = 0; axis < dim; ++axis)
     from[axis] = w.x[axis];
   // Rounding must not let a path slip between two facets, or through one that it is on.
-  const Real slack = splat(2e-6F) * root(squared_length(w.x) + squared_length(target));
+  const Real slack = splat(slack_per_way) * root(squared_length(w.x) + squared_length(target));
   for (int n_folds = 0;; ++n_folds)
   {
     Real first = splat(2.F);
@@ -243,8 +257,8 @@ PDDSPARSE_STEP void fold(const SpherePatch &patch, const NearFacet<dim> *facets,
           both(is_less(after, smaller(before, splat(0.F))), is_less(splat(0.F), before + slack));
       if (is_none(crosses))
         continue;
-      const Real share = larger(before, splat(0.F)) /
-                         (larger(before, splat(0.F)) - smaller(after, splat(-1e-30F)));
+      const Real share =
+          larger(before, splat(0.F)) / (larger(before, splat(0.F)) - smaller(after, splat(-tiny)));
       Real hit[dim];
       for (int axis = 0; axis < dim; ++axis)
         hit[axis] = fused(share, target[axis] - from[axis], from[axis]);
@@ -378,7 +392,7 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   const Real grain = splat(coarsening) * way;
   const Real shell =
       larger(smaller(splat(shell_share) * larger(w.first_radius, grain), splat(patch.widest_shell)),
-             splat(1e-5F) * way);
+             splat(least_shell_per_way) * way);
   const Mask walks = is_less(splat(0.F), w.is_walking);
   w.facet = choose(both(walks, is_less(gap, shell)), nearest, w.facet);
   w.is_walking = choose(is_less(gap, shell), splat(0.F), w.is_walking);
@@ -392,7 +406,7 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   if (patch.has_drift)
   {
     const Real speed = local[cell_speed];
-    radius = smaller(radius, larger(splat(drift_lengths) / (speed + splat(1e-20F)),
+    radius = smaller(radius, larger(splat(drift_lengths) / (speed + splat(least_drift)),
                                     larger(grain, splat(frame.job.least_radius))));
     length = splat(2.F) * radius /
              (splat(1.F) + root(fused(splat(2.F / dim) * speed, radius, splat(1.F))));
@@ -414,7 +428,7 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
                   holds_sources(frame, shape, centre, radius * radius);
   if (patch.has_drift)
   {
-    sphere.weight = sphere.weight * (length * length / fused(radius, radius, splat(1e-37F)));
+    sphere.weight = sphere.weight * (length * length / fused(radius, radius, splat(least_float)));
     make_round(frame, centre, sphere.centre);
   }
   if (patch.n_reflecting > 0)
@@ -445,7 +459,8 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   w.facet = choose(is_spent, splat(static_cast<float>(spent)), w.facet);
   w.is_walking = choose(is_spent, splat(0.F), w.is_walking);
   // No patch is this wide, so the path has slipped through a wall.
-  w.is_walking = choose(is_less(squared_length(w.x), splat(4.1F * dim)), w.is_walking, splat(0.F));
+  w.is_walking = choose(is_less(squared_length(w.x), splat(squared_patch_width * dim)),
+                        w.is_walking, splat(0.F));
   return true;
 }
 
@@ -455,12 +470,12 @@ template <int dim>
 PDDSPARSE_STEP Real smoothed_green(const Real squared_distance, const Real radius,
                                    const NearSource<dim> &source)
 {
-  // For a sphere round the knot, this core gives the function's mean over what the knot stands for.
+
   const Real squared_core =
       larger(splat(source.least_core * source.least_core),
-             splat(source.core) * smaller(splat(source.core), splat(1.25F) * radius));
-  const Real inner = smaller(squared_distance, radius * radius) + squared_core + splat(1e-30F);
-  const Real outer = radius * radius + squared_core + splat(1e-30F);
+             splat(source.core) * smaller(splat(source.core), splat(core_per_radius) * radius));
+  const Real inner = smaller(squared_distance, radius * radius) + squared_core + splat(tiny);
+  const Real outer = radius * radius + squared_core + splat(tiny);
   if constexpr (dim == 2)
     return larger(minus_two_log(inner / outer), splat(0.F));
   else
@@ -486,7 +501,7 @@ PDDSPARSE_STEP Bits visit(const Sphere<dim> &sphere, const NearSource<dim> &sour
       offset[axis] = sphere.image[axis] - splat(source.at[axis]);
     const Real to_image = smaller(squared_length(offset), splat(far_away));
     // A source that is closer to the image lies behind the wall.
-    green = choose(is_less(to_image * splat(1.0001F), to_centre), splat(0.F),
+    green = choose(is_less(to_image * splat(image_margin), to_centre), splat(0.F),
                    green + smoothed_green<dim>(to_image, sphere.radius, source));
   }
   return to_whole(fused(sphere.weight, smaller(green, splat(250.F)), splat(0.5F)));

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What the kernel of the one-pass scheme sees, in two or three dimensions. Its paths jump from
+/// sphere to sphere. Places are in sides of a square, from a corner of the patch's table.
+
 #include <pddsparse/trajectory/types.h>
 
 #include <cmath>
 
-// What the kernel of the one-pass scheme sees, in two or three dimensions. Its paths jump from
-// sphere to sphere. Places are in sides of a square, from a corner of the patch's table.
 namespace PDDSparse::internal::trajectory
 {
 constexpr int most_axes = 3;

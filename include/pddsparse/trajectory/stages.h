@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What happens to a path before and after it walks, on the host and on a GPU alike.
+
 #include <pddsparse/trajectory/philox.h>
 
 #include <cmath>
 
-// What happens to a path before and after it walks, on the host and on a GPU alike.
 namespace PDDSparse::internal::trajectory
 {
 PDDSPARSE_PORTABLE bool is_brownian(const PatchLayout &patch)

@@ -1,15 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// One time step, for every back end. This file has no guard: a back end includes it in a namespace
-// of its own, after it has defined
-//   PDDSPARSE_STEP             the qualifiers of these functions
-//   Real, Bits                 lanes of float and of uint32, with their operators
-//   splat, splat_bits, fused, root, magnitude, smaller, round_down, as_real, as_bits, to_real,
-//   larger, is_at_least (as 1 or 0), is_all_zero,
-//   shift_left, shift_right    lane-wise operations
-//   Cell, cell_at, load_cell   access to four floats of each lane's cell of the table
-// Every multiply-add is explicit and there is no call to a maths library, so that back ends with
-// FMA agree bit for bit.
+/// @file
+/// One time step, for every back end. This file has no guard: a back end includes it in a namespace
+/// of its own, after it has defined
+///   PDDSPARSE_STEP             the qualifiers of these functions
+///   Real, Bits                 lanes of float and of uint32, with their operators
+///   splat, splat_bits, fused, root, magnitude, smaller, round_down, as_real, as_bits, to_real,
+///   larger, is_at_least (as 1 or 0), is_all_zero,
+///   shift_left, shift_right    lane-wise operations
+///   Cell, cell_at, load_cell   access to four floats of each lane's cell of the table
+/// Every multiply-add is explicit and there is no call to a maths library, so that back ends with
+/// FMA agree bit for bit.
+
+constexpr float root_of_half = 0.70710678F;
+/// A time step near a wall has a deviation of a quarter of the distance. So a sphere of the root of
+/// this many steps stays a tenth short of the wall, which the table knows only roughly.
+constexpr float steps_to_near_wall = 13;
 
 struct Walker
 {
@@ -154,9 +160,10 @@ PDDSPARSE_STEP Overshoot jump(const PatchLayout &patch, const float *table, cons
   Real radius = smaller(to_side, to_end);
   // Far from the wall its distance is good to a tenth.
   if (walled)
-    radius = smaller(radius, w.clearance * root(splat(13.F * patch.step_per_squared_distance)));
+    radius = smaller(radius, w.clearance *
+                                 root(splat(steps_to_near_wall * patch.step_per_squared_distance)));
   // An idle lane has no time step.
-  radius = larger(radius, splat(0.F)) * is_at_least(w.time_step, splat(1e-37F));
+  radius = larger(radius, splat(0.F)) * is_at_least(w.time_step, splat(least_float));
 
   w.integral =
       w.integral + collect_line_sources(patch, table, sigma, radius, w.x, w.y, draw_uniform(w));
@@ -186,8 +193,8 @@ PDDSPARSE_STEP Overshoot step(const PatchLayout &patch, const float *table, cons
     Real fourth;
     look_ahead(w);
     draw_normals(w, third, fourth);
-    first = (first + third) * splat(0.70710678F);
-    second = (second + fourth) * splat(0.70710678F);
+    first = (first + third) * splat(root_of_half);
+    second = (second + fourth) * splat(root_of_half);
   }
   [[maybe_unused]] const Real jitter = kind == Kind::line_sources ? draw_uniform(w) : splat(0.F);
   look_ahead(w);

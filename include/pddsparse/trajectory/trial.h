@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// Small jobs that use every term, to hold one back end against another.
+
 #include <pddsparse/trajectory/backend.h>
 
-// Small jobs that use every term, to hold one back end against another.
 namespace PDDSparse::internal::trajectory
 {
 /// Gives the next of the four sides its one piece.

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+/// @file
+/// What the kernels see. Lengths are in sides of a square, from the patch's lower left corner.
+/// The structs that go to a GPU hold plain arrays, because std::array is host-only code.
+
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -11,8 +15,6 @@
 #define PDDSPARSE_PORTABLE inline
 #endif
 
-// What the kernels see. Lengths are in sides of a square, from the patch's lower left corner.
-// The structs that go to a GPU hold plain arrays, because std::array is host-only code.
 namespace PDDSparse::internal::trajectory
 {
 /// Coefficients of a polynomial on one interval of a patch's edge, and so moments tallied on it.
@@ -20,6 +22,10 @@ constexpr int n_moments = 8;
 
 /// The boundary shift of Gobet and Menozzi, in deviations of one step: -zeta(1/2)/sqrt(2 pi).
 constexpr float gobet_menozzi_shift = 0.5826F;
+/// Keeps a quotient or a logarithm finite where a length is zero. The second is about the least
+/// float.
+constexpr float tiny = 1e-30F;
+constexpr float least_float = 1e-37F;
 
 /// The terms of dX = d dt + sigma dW, dY = cY dt, dZ = -fY dt, and the gradient of u0.
 enum Term

@@ -1,6 +1,17 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// The part of step-inl.h that reads a wall's table, and reflects paths at flux walls.
+/// @file
+/// The part of step-inl.h that reads a wall's table, and reflects paths at flux walls.
+
+/// Two conormals belong to one wall if their squared difference is within this share. Across a
+/// corner it is far more.
+constexpr float same_wall_share = 0.1F;
+/// Below this weight a path plays roulette. It was chosen by trial.
+constexpr float roulette_weight = 0.03F;
+/// In sides: far outside any patch. A flux wall is moved back by the first, and a path that dies
+/// goes the second.
+constexpr float never_reached = 1e3F;
+constexpr float surely_reached = 1e4F;
 
 /// The leaf of a wall's quadtree that holds a point, and the point's offset from its centre.
 struct Leaf
@@ -128,7 +139,7 @@ PDDSPARSE_STEP WallSample reflect(const PatchLayout &patch, const float *table, 
 {
   WallSample distance = find_leaf_past_edge(patch, table, w.x, w.y, leaf);
   // An idle lane has no time step. In a corner one reflection may lead to another.
-  const Real is_busy = is_at_least(w.time_step, splat(1e-37F));
+  const Real is_busy = is_at_least(w.time_step, splat(least_float));
   for (int bounce = 0; bounce < 4; ++bounce)
   {
     const Real depth =
@@ -145,9 +156,10 @@ PDDSPARSE_STEP WallSample reflect(const PatchLayout &patch, const float *table, 
                         leaf);
     const Real turn_x = sample_wall(leaf, wall_conormal_x).value - inward_x;
     const Real turn_y = sample_wall(leaf, wall_conormal_y).value - inward_y;
-    const Real is_same = kind_of(leaf).is_flux *
-                         is_at_least(splat(0.1F) * fused(inward_x, inward_x, inward_y * inward_y),
-                                     fused(turn_x, turn_x, turn_y * turn_y));
+    const Real is_same =
+        kind_of(leaf).is_flux *
+        is_at_least(splat(same_wall_share) * fused(inward_x, inward_x, inward_y * inward_y),
+                    fused(turn_x, turn_x, turn_y * turn_y));
     inward_x = fused(is_same, turn_x, inward_x);
     inward_y = fused(is_same, turn_y, inward_y);
     transfer = larger(fused(is_same, sample_wall(leaf, wall_transfer).value - transfer, transfer),
@@ -170,7 +182,7 @@ PDDSPARSE_STEP WallSample reflect(const PatchLayout &patch, const float *table, 
 PDDSPARSE_STEP Real play_roulette(Walker &w)
 {
   const Real weight = splat(1.F) - w.loss;
-  const Real plays = is_at_least(splat(0.03F), magnitude(weight));
+  const Real plays = is_at_least(splat(roulette_weight), magnitude(weight));
   const Real dies = plays * to_real(shift_right<31>(w.random2));
   w.loss = fused(dies + dies - plays, weight, w.loss);
   return dies;
@@ -185,9 +197,10 @@ PDDSPARSE_STEP Overshoot overshoot_after_reflection(const PatchLayout &patch, co
   const WallSample distance = reflect(patch, table, leaf, w);
 
   const Real shift = splat(rule.shift) * root(w.least_time_step);
-  const Real at_wall = fused(splat(-1e3F), kind_of(leaf).is_flux,
+  const Real at_wall = fused(splat(-never_reached), kind_of(leaf).is_flux,
                              shift * spread_across(distance, sigma) - distance.value);
-  Overshoot overshoot = {splat(-1.F), splat(-1.F), fused(splat(1e4F), play_roulette(w), at_wall)};
+  Overshoot overshoot = {splat(-1.F), splat(-1.F),
+                         fused(splat(surely_reached), play_roulette(w), at_wall)};
 
   for (int i = 0; i < patch.n_openings; ++i)
   {

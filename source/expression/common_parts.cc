@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/problem/common_parts.h>
+#include <pddsparse/expression/common_parts.h>
 
 #include <cctype>
 #include <map>
@@ -60,7 +60,7 @@ public:
           substitute(texts[part], [&](const std::size_t inner) { return spellings[inner]; }));
       if (n_uses[part] < 2 || !mentions(spellings.back(), varying))
         continue;
-      const std::string name = "_part_" + std::to_string(part);
+      const std::string name = prefix_of_parts + std::to_string(part);
       result.expression += name + "=" + spellings.back() + ",";
       result.temporaries.push_back(name);
       varying.insert(name);

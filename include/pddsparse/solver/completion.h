@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+/// @file
+/// What every scheme's outcome still lacks before a user sees it.
+
+#include <pddsparse/discretisation/outcome.h>
+
+namespace PDDSparse::internal
+{
+/// Fills the summary's general figures and warnings. Collective.
+void complete_summary(const Task &task, const Run &run, Outcome &outcome);
+
+/// Resolves the autos that the scheme left, so that the settings can be written and run again.
+/// Collective.
+void complete_settings(const Task &task, Outcome &outcome);
+} // namespace PDDSparse::internal

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+/// @file
+/// The solves of one equation: the first load's, and those of further loads. It holds what passes
+/// from one to the next, and their checkpoints.
+
+#include <pddsparse/solver/session.h>
+
+namespace PDDSparse::internal
+{
+/// Every call but the getters is collective.
+class Series
+{
+public:
+  /// Checks each load case of the session's settings too. The session must outlive it. Throws
+  /// InputError.
+  explicit Series(const Session &first);
+
+  /// From now on solves save checkpoints. Throws InputError.
+  void use_checkpoints(bool resume);
+
+  Outcome solve();
+  /// Throws InputError.
+  Outcome solve(const Settings::Load &load, const GivenFields &changes);
+
+  const Session &first_session() const { return first; }
+  /// That of the last solve. Its outcome is void once another solve begins.
+  const Session &current() const { return further ? *further : first; }
+
+  Log log;
+  /// May be null.
+  const std::atomic<bool> *stop_flag = nullptr;
+  /// Whether solve() keeps what further loads can use.
+  bool keeps_operators;
+
+private:
+  std::shared_ptr<const Session> session_for(const Settings::Load &load,
+                                             const GivenFields &changes) const;
+
+  Outcome run(const Session &session, SolveOptions options,
+              std::optional<Checkpoint> checkpoint) const;
+
+  const Session &first;
+  /// For each of its load cases.
+  std::vector<std::shared_ptr<const Session>> load_cases;
+  std::shared_ptr<const Session> further;
+  std::shared_ptr<const KeptOperators> operators;
+
+  /// Empty without checkpoints.
+  std::optional<bool> resumes;
+  /// Whether Scheme = auto is a statistical one only because the first checkpoint holds its paths.
+  bool resumes_paths = false;
+  /// Opened early so that it is checked, and used by the next solve.
+  std::optional<Checkpoint> next_checkpoint;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+/// @file
+/// The subdomains of `Elements = deal.II`. They tie a SquareProblem to its neighbours, and keep
+/// deal.II's headers out of other files.
+
+#include <pddsparse/subdomain/cell_tree.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
+
+namespace PDDSparse::internal
+{
+/// The nodes on the square's edge are the trace.
+std::unique_ptr<const Subdomain>
+make_deal_ii_subdomain(const Problem &problem, const TensorMesh &mesh, const Square &square);
+
+/// The trace is the tree's, so the neighbours may have cut elements. The domain must fill the
+/// square.
+std::unique_ptr<const Subdomain> make_deal_ii_subdomain(const Problem &problem,
+                                                        const CellTree &tree, const Square &square);
+} // namespace PDDSparse::internal

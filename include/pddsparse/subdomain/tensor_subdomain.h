@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+/// @file
+/// A square of a rectangle: a continuous function with a value at each node of a lattice. This is
+/// all that does not depend on how the square's equations are made and solved.
+
+#include <pddsparse/subdomain/front.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
+
+namespace PDDSparse::internal
+{
+/// Coefficients are the nodal values, with x running fastest. The trace is the lattice's Perimeter.
+class TensorSubdomain : public Subdomain
+{
+public:
+  std::size_t n_dofs() const override
+  {
+    return static_cast<std::size_t>(perimeter.n_nodes[0]) * perimeter.n_nodes[1];
+  }
+  std::vector<TraceNode> trace() const override;
+  Matrix trace_interpolation(int axis, const Vector &fractions) const override;
+  Vector values(const Vector &coefficients, const PointSet &points) const override;
+  std::array<Vector, 2> gradients(const Vector &coefficients,
+                                  const PointSet &points) const override;
+  std::array<double, 2> integrals(const Vector &coefficients) const override;
+  void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const override;
+  PointSet check_points() const override;
+  std::vector<PointSet> tiles() const override;
+
+protected:
+  TensorSubdomain(const Problem &problem, const TensorMesh &mesh, const Square &square);
+
+  /// The trace, with no value given.
+  std::vector<TraceNode> lattice_trace() const;
+
+  const Problem *problem;
+  const TensorMesh &mesh;
+  Square square;
+  Perimeter perimeter;
+
+private:
+  Matrix on_lattice(const Vector &coefficients) const
+  {
+    return {perimeter.n_nodes[0], perimeter.n_nodes[1], coefficients};
+  }
+  /// A corner node's outflow through its upright side, less that through its level one.
+  double excess_through_upright(const Vector &coefficients, const TraceNode &node) const;
+  /// The derivative along `axis`, or the value if that is negative.
+  Vector evaluate(const Vector &coefficients, const PointSet &points, int axis) const;
+  /// The integral of each node's shape function along a side.
+  Vector node_weights(int axis) const;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/one_pass/one_pass.h>
+#include <pddsparse/settings/keys.h>
+#include <pddsparse/solver/completion.h>
+#include <pddsparse/statistical/path_setup.h>
+
+#include <sys/resource.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Past this many knots `rows.csv` is written only if the user asks.
+constexpr std::uint64_t most_knots_for_rows = 100000;
+
+// A key that the method does not read still gets a value that would serve.
+constexpr unsigned unread_knots_per_side = 16;
+constexpr double unread_stencil_extension = 0.5;
+constexpr unsigned unread_table_cells = 32;
+/// The time that diffusion takes across a square, over the time step.
+constexpr double unread_steps_per_square = 256;
+
+double peak_memory_mb()
+{
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+void warn_of_jumps(const Load &load, Summary &summary)
+{
+  if (const std::vector<BoundaryJump> &jumps = load.boundary_jumps(); !jumps.empty())
+    summary.warnings.insert(summary.warnings.begin(),
+                            text("Boundary values jump at ", point_text(jumps.front().point),
+                                 jumps.size() > 1 ? " and elsewhere" : "",
+                                 "; within a thousandth of the domain's width of a jump, the "
+                                 "tolerance holds only at probes"));
+}
+
+void warn_of_cut_squares(const Partition &partition, Summary &summary)
+{
+  double n_cut = 0;
+  for (std::size_t i = 0; i < partition.n_owned(); ++i)
+    n_cut += partition.domain().fills(partition.grid().box_of(partition.squares()[i])) ? 0 : 1;
+  if (n_cut = partition.team().sum(n_cut); n_cut > 0)
+    summary.warnings.insert(
+        summary.warnings.begin(),
+        text("Decomposition/Elements: walls cut ", count_text(n_cut), " of the ",
+             count_text(partition.n_squares()),
+             " squares. Those have our cut elements, since deal.II's need whole squares"));
+}
+} // namespace
+
+void complete_summary(const Task &task, const Run &run, Outcome &outcome)
+{
+  const Team &team = task.team();
+  const Solution &solution = outcome.solution;
+  Summary &summary = outcome.summary;
+  summary.solver = value_text(task.settings, "Method", "Solver");
+  summary.scheme = outcome.has_knots ? value_text(outcome.settings, "Method", "Scheme") : "none";
+  summary.rows = outcome.has_knots ? value_text(task.settings, "Method", "Rows") : "none";
+  summary.backend = run.backend.name();
+  summary.stack = chosen_stack(task.settings) == Settings::Stack::epetra ? "epetra" : "tpetra";
+  summary.ranks = team.n_ranks();
+  summary.threads = team.n_threads();
+  summary.subdomains = static_cast<std::uint64_t>(solution.partition().n_squares());
+  summary.dofs = static_cast<std::uint64_t>(solution.subdomains().n_dofs());
+  summary.patch_solves =
+      static_cast<std::uint64_t>(team.sum(static_cast<double>(run.n_patch_solves)));
+  summary.integral = solution.integral(task.problem().load().offset());
+  summary.reuses_operators = run.load.earlier_operators && outcome.operators;
+  summary.peak_memory_mb = team.max(peak_memory_mb());
+
+  summary.elements = solution.mesh().is_continuous() ? "tensor" : "cut";
+  if (task.settings.decomposition.elements == Settings::Elements::deal_ii)
+  {
+    summary.elements = value_text(task.settings, "Decomposition", "Elements");
+    warn_of_cut_squares(solution.partition(), summary);
+  }
+  warn_of_jumps(task.problem().load(), summary);
+}
+
+void complete_settings(const Task &task, Outcome &outcome)
+{
+  const auto resolve = [](auto &key, const auto &value) { key = key.value_or(value); };
+  Settings &used = outcome.settings;
+  const Grid &grid = outcome.solution.mesh().grid();
+  const double diffusion = task.problem()
+                               .diffusion_near(task.team(), grid.point({0, 0}, {0.5, 0.5}))
+                               .largest_eigenvalue();
+  resolve(used.decomposition.knots_per_side, unread_knots_per_side);
+  resolve(used.decomposition.stencil_extension, unread_stencil_extension);
+  used.monte_carlo = with_defaults(used.monte_carlo);
+  resolve(used.monte_carlo.warm_up_time_step,
+          grid.side(0) * grid.side(1) / (unread_steps_per_square * diffusion));
+  resolve(used.monte_carlo.table_cells, unread_table_cells);
+  resolve(used.monte_carlo.paths, usual_paths);
+
+  const KrylovControl control = krylov_control(task);
+  resolve(used.linear_solver.residual_reduction, control.reduction);
+  resolve(used.linear_solver.estimate_condition, used.method.scheme != Settings::Scheme::one_pass);
+  used.linear_solver.maximum_iterations = control.most_iterations;
+  used.linear_solver.stack = chosen_stack(task.settings);
+  used.execution.threads = task.team().n_threads();
+  resolve(used.output.write_rows, outcome.summary.knots <= most_knots_for_rows);
+
+  if (!used.domain.mesh_file.empty())
+    used.domain.mesh_file = std::filesystem::absolute(used.domain.mesh_file).string();
+  for (auto &field : used.problem.fields)
+    field.second = std::filesystem::absolute(field.second).string();
+}
+} // namespace PDDSparse::internal

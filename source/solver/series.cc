@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/exceptions.h>
+#include <pddsparse/solver/identity.h>
+#include <pddsparse/solver/scheme_choice.h>
+#include <pddsparse/solver/series.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Loads are told apart by a number below 2^16, which their name gives.
+constexpr std::uint32_t n_load_numbers = 60000;
+
+bool are_same(const Settings::Load &a, const Settings::Load &b)
+{
+  return std::tie(a.name, a.source, a.boundary_values, a.flux, a.exact_solution) ==
+         std::tie(b.name, b.source, b.boundary_values, b.flux, b.exact_solution);
+}
+
+bool holds_paths(const Session &session, const std::optional<Checkpoint> &checkpoint)
+{
+  return checkpoint && takes_one_pass(session.settings) && !checkpoint->keeps_mesh();
+}
+
+Checkpoint open_checkpoint(const Session &session, const bool resume, const bool has_paths)
+{
+  const Settings &settings = session.settings;
+  const bool keeps_mesh = takes_one_pass(settings) && !has_paths;
+  const bool has_work_to_save =
+      settings.method.solver == Settings::Solver::pddsparse &&
+      (keeps_mesh || settings.method.rows != Settings::Rows::deterministic);
+  const double interval = has_work_to_save ? settings.execution.checkpoint_interval : 0;
+  return Checkpoint(session.team,
+                    interval > 0 || resume ? identity_of(settings, *session.survey) : Identity(),
+                    {std::filesystem::path(settings.output.directory) / "checkpoint", interval,
+                     settings.method.tolerance, resume, keeps_mesh});
+}
+
+} // namespace
+
+Series::Series(const Session &first) : keeps_operators(!first.settings.loads.empty()), first(first)
+{
+  // A mistake in the last load should not wait for the others to be solved.
+  for (const Settings::Load &load : first.settings.loads)
+    load_cases.push_back(std::make_shared<const Session>(first, load, GivenFields()));
+}
+
+void Series::use_checkpoints(const bool resume)
+{
+  std::optional<Checkpoint> opened = open_checkpoint(first, resume, false);
+  for (const std::shared_ptr<const Session> &load_case : load_cases)
+    if (std::error_code ignored;
+        first.team.any(std::filesystem::exists(load_case->settings.output.directory, ignored)))
+      open_checkpoint(*load_case, resume, holds_paths(first, opened));
+  resumes = resume;
+  resumes_paths = holds_paths(first, opened);
+  next_checkpoint = std::move(opened);
+}
+
+Outcome Series::solve()
+{
+  further.reset();
+  operators.reset();
+  std::optional<Checkpoint> checkpoint = std::exchange(next_checkpoint, std::nullopt);
+  // A second solve goes on from the first.
+  if (!checkpoint && resumes)
+    checkpoint = open_checkpoint(first, true, resumes_paths);
+
+  SolveOptions options;
+  options.resumes_paths = resumes_paths;
+  options.load.keeps_operators = keeps_operators;
+  Outcome outcome = run(first, options, std::move(checkpoint));
+  operators = outcome.operators;
+  return outcome;
+}
+
+std::shared_ptr<const Session> Series::session_for(const Settings::Load &load,
+                                                   const GivenFields &changes) const
+{
+  for (std::size_t i = 0; i < load_cases.size(); ++i)
+    if (changes.is_empty() && first.has_fixed_data() && are_same(load, first.settings.loads[i]))
+      return load_cases[i];
+  return std::make_shared<const Session>(first, load, changes);
+}
+
+Outcome Series::solve(const Settings::Load &load, const GivenFields &changes)
+{
+  further.reset();
+  further = session_for(load, changes);
+  std::optional<Checkpoint> checkpoint;
+  if (resumes && !load.name.empty())
+    checkpoint = open_checkpoint(*further, *resumes, resumes_paths);
+
+  SolveOptions options;
+  options.resumes_paths = resumes_paths || holds_paths(*further, checkpoint);
+  options.load.number = 1 + checksum(load.name) % n_load_numbers;
+  options.load.earlier_operators = further->has_first_equation() ? operators : nullptr;
+  log.line("\nLoad case ", load.name);
+  return run(*further, options, std::move(checkpoint));
+}
+
+Outcome Series::run(const Session &session, SolveOptions options,
+                    std::optional<Checkpoint> checkpoint) const
+{
+  options.log = log;
+  options.stop_flag = stop_flag;
+  if (!checkpoint)
+    return session.solve(options);
+
+  options.checkpoint = &*checkpoint;
+  checkpoint->begin(log);
+  try
+  {
+    Outcome outcome = session.solve(options);
+    checkpoint->end(false);
+    std::vector<std::string> &warnings = outcome.summary.warnings;
+    warnings.insert(warnings.begin(), checkpoint->warnings().begin(), checkpoint->warnings().end());
+    return outcome;
+  }
+  catch (const InputError &)
+  {
+    checkpoint->end(true);
+    throw;
+  }
+  catch (const RunError &error)
+  {
+    if (!session.team.any(stop_flag != nullptr && *stop_flag))
+      checkpoint->end(true);
+    std::vector<std::string> parts = checkpoint->warnings();
+    parts.insert(parts.begin(), error.what());
+    parts.push_back(checkpoint->prospect());
+    throw RunError(joined(parts, "; "));
+  }
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// The fast way to solve a square of a rectangle: our own cell matrices, and nested dissection.
+
+#include <pddsparse/base/assert.h>
+#include <pddsparse/subdomain/block.h>
+#include <pddsparse/subdomain/deal_ii_subdomains.h>
+#include <pddsparse/subdomain/tensor_subdomain.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+class DissectedSubdomain : public TensorSubdomain
+{
+public:
+  DissectedSubdomain(const Problem &problem, const TensorMesh &mesh, const Square &square,
+                     Dissection &dissection, const bool is_lean)
+    : TensorSubdomain(problem, mesh, square)
+  {
+    const Block block = block_of(mesh, square);
+    condensed = dissection.factorise(block);
+    load = dissection.load(block);
+    condensed.front->condense(load);
+    if (is_lean)
+      condensed.front.reset();
+  }
+
+  std::unique_ptr<const Subdomain> with_load_of(const Problem &other) const override
+  {
+    auto result = std::make_unique<DissectedSubdomain>(*this);
+    result->problem = &other;
+    if (other.load().has_source_of(problem->load()))
+      return result;
+    result->load = Dissection(other, mesh.element()).load(block_of(mesh, square));
+    front()->condense(result->load);
+    return result;
+  }
+
+  const Matrix &schur_complement() const override { return *condensed.schur_complement; }
+  Vector condensed_load() const override { return perimeter.read(load); }
+
+  Vector solve(const Vector &trace_values, const bool with_data) const override
+  {
+    PDDSPARSE_ASSERT(has_size(trace_values, perimeter.size()));
+    Matrix values = with_data ? load : Matrix(load.n_rows(), load.n_columns());
+    auto value = trace_values.begin();
+    for (const Node &node : perimeter.nodes())
+      values(node[0], node[1]) = *value++;
+    front()->extend(values);
+    return values.values();
+  }
+
+private:
+  /// The kept factors, or new ones.
+  std::shared_ptr<const Front> front() const
+  {
+    return condensed.front
+               ? condensed.front
+               : Dissection(*problem, mesh.element()).factorise(block_of(mesh, square)).front;
+  }
+
+  Condensed condensed;
+  /// Condensed.
+  Matrix load;
+};
+} // namespace
+
+Mesh::Builder TensorMesh::builder(const Problem &problem, const Settings::Elements elements) const
+{
+  if (elements == Settings::Elements::deal_ii)
+    return [this, &problem](const Square &square, bool /*is_lean*/)
+    { return make_deal_ii_subdomain(problem, *this, square); };
+  return [this, &problem, dissection = std::make_shared<Dissection>(problem, element())](
+             const Square &square, const bool is_lean)
+  {
+    return std::make_unique<const DissectedSubdomain>(problem, *this, square, *dissection, is_lean);
+  };
+}
+} // namespace PDDSparse::internal

@@ -31,6 +31,22 @@ def kernels() -> None:
                  ["two threads", f"{two:.3g}", f"{two / one:.2f} x one thread"]])
 
 
+def preconditioner() -> None:
+    subprocess.run([ROOT / "build/tutorials/step-4", "768"], check=True)
+
+
+def elements() -> None:
+    rows = []
+    for example, tolerance in (("square", 1e-6), ("divergence", 1e-8), ("layer", 1e-6),
+                               ("fin", 1e-6), ("l-shape", 1e-4)):
+        keys = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
+        fast, slow = (min(run(example, keys | {"Decomposition/Elements": kind}).summary["seconds"]
+                          for _ in range(3)) for kind in ("auto", "deal.II"))
+        rows.append([f"`{example}`", f"{tolerance:g}", f"{fast:.2g}", f"{slow:.2g}",
+                     f"{slow / fast:.1f}"])
+    print_table(["problem", "tolerance", "auto (s)", "deal.II (s)", "ratio"], rows)
+
+
 def registers() -> None:
     """Needs nvcc. A multiprocessor has four files of 512 registers a lane, dealt in eights."""
     rows: dict[str, list[str]] = {}
@@ -175,6 +191,7 @@ def further_loads() -> None:
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (beside_classical_solvers, error_against_time,
                                               growing_grids, further_loads, kernels,
-                                              statistical_schemes, share_for_gpu, registers)}
+                                              statistical_schemes, share_for_gpu, registers,
+                                              preconditioner, elements)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

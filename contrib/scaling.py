@@ -107,6 +107,7 @@ def main() -> None:
     options = parser.parse_args()
     # Messages are counted on more ranks than a small machine has cores.
     os.environ.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
+    os.environ.setdefault("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe")
 
     _, panels = plt.subplots(1, 3, figsize=(12, 3.6), layout="tight")
     draw_model(options, sweep(options, panels[0], panels[1]), panels[2])

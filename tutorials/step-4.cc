@@ -88,7 +88,8 @@ public:
         });
   }
 
-  // AMG is symmetric, so it gets CG, which is the cheaper solver.
+  // AMG is symmetric, so it gets CG, which is the cheaper solver. Its options are the fastest that
+  // we found for this problem, at each degree.
   Result solve_with_amg() const
   {
     return timed(
@@ -96,13 +97,8 @@ public:
         {
           TrilinosWrappers::PreconditionAMG::AdditionalData data;
           data.higher_order_elements = true;
-          data.aggregation_threshold = getenv("TH") ? atof(getenv("TH")) : 0.02;
-          if (getenv("SM"))
-            data.smoother_type = getenv("SM");
-          if (getenv("SW"))
-            data.smoother_sweeps = atoi(getenv("SW"));
-          if (getenv("HO"))
-            data.higher_order_elements = false;
+          data.aggregation_threshold = 0.05;
+          data.smoother_sweeps = 1;
           TrilinosWrappers::PreconditionAMG preconditioner;
           preconditioner.initialize(system_matrix, data);
           SolverCG<Vector>(control).solve(system_matrix, solution, system_rhs, preconditioner);

@@ -20,6 +20,32 @@ namespace internal
 {
 class MatrixPreconditioner;
 using MatrixRow = std::vector<std::pair<dealii::types::global_dof_index, double>>;
+
+template <typename MatrixType>
+void read_row(const MatrixType &matrix, const dealii::types::global_dof_index row,
+              MatrixRow &entries, long /*second choice*/)
+{
+  for (auto entry = matrix.begin(row), end = matrix.end(row); entry != end; ++entry)
+    entries.emplace_back(entry->column(), entry->value());
+}
+
+// The iterator of TrilinosWrappers::SparseMatrix clears an array of all columns at each row.
+template <typename MatrixType>
+auto read_row(const MatrixType &matrix, const dealii::types::global_dof_index row,
+              MatrixRow &entries, int /*first choice*/)
+    -> decltype(matrix.trilinos_matrix().ColMap().GID64(0), void())
+{
+  const auto &epetra = matrix.trilinos_matrix();
+  const int own = epetra.LRID(static_cast<dealii::TrilinosWrappers::types::int_type>(row));
+  int n_entries = 0;
+  double *values = nullptr;
+  int *columns = nullptr;
+  if (own < 0 || epetra.ExtractMyRowView(own, n_entries, values, columns) != 0)
+    throw InputError("Preconditioner::initialize: the matrix must be compressed, and have the "
+                     "DoFHandler's locally owned rows");
+  for (int k = 0; k < n_entries; ++k)
+    entries.emplace_back(epetra.ColMap().GID64(columns[k]), values[k]);
+}
 } // namespace internal
 /// @endcond
 
@@ -83,10 +109,7 @@ public:
   {
     const auto read_row =
         [&](const dealii::types::global_dof_index row, internal::MatrixRow &entries)
-    {
-      for (auto entry = matrix.begin(row), end = matrix.end(row); entry != end; ++entry)
-        entries.emplace_back(entry->column(), entry->value());
-    };
+    { internal::read_row(matrix, row, entries, 0); };
     set_up(dof_handler, {matrix.m(), matrix.n()}, read_row, coefficients, data);
   }
 

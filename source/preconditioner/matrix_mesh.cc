@@ -17,52 +17,73 @@ struct Leaf
   Node first;
   Node last;
 
-  bool has(const Node &node) const
-  {
-    return node[0] >= first[0] && node[0] <= last[0] && node[1] >= first[1] && node[1] <= last[1];
-  }
   int index_of(const Node &node) const
   {
     return node[0] - first[0] + (last[0] - first[0] + 1) * (node[1] - first[1]);
   }
 };
 
-DenseBlock block_of(const Leaf &leaf, const Leaf &square, const std::vector<SparseRow> &rows)
+/// Cuts a square's matrix into a block for each leaf, in the order of nested dissection.
+class Leaves
 {
-  const int width = square.last[0] + 1;
-  const int n = leaf.index_of(leaf.last) + 1;
-  DenseBlock block{{}, Matrix(n, n)};
-  for (int j = leaf.first[1]; j <= leaf.last[1]; ++j)
-    for (int i = leaf.first[0]; i <= leaf.last[0]; ++i)
-    {
-      const SparseRow &row = rows[block.unknowns.emplace_back(square.index_of({i, j}))];
-      for (std::size_t k = 0; k < row.columns.size(); ++k)
-      {
-        const Node column = {row.columns[k] % width, row.columns[k] / width};
-        // An entry along the line between two leaves goes to the one before that line.
-        const bool is_taken = (i > 0 && i == leaf.first[0] && column[0] == i) ||
-                              (j > 0 && j == leaf.first[1] && column[1] == j);
-        if (leaf.has(column) && !is_taken)
-          block.matrix(leaf.index_of({i, j}), leaf.index_of(column)) = row.values[k];
-      }
-    }
-  return block;
-}
+public:
+  Leaves(const Leaf &square, const int degree, const std::vector<SparseRow> &rows)
+    : square(square), degree(degree), rows(rows), places(rows.size(), -1)
+  {
+    halve(square);
+  }
 
-/// By halving, which is the order of nested dissection.
-void add_blocks(const Leaf &part, const Leaf &square, const int degree,
-                const std::vector<SparseRow> &rows, std::vector<DenseBlock> &blocks)
-{
-  const int axis = part.last[0] - part.first[0] >= part.last[1] - part.first[1] ? 0 : 1;
-  const int length = part.last[axis] - part.first[axis];
-  if (length <= std::max(degree, most_nodes_per_leaf))
-    return blocks.push_back(block_of(part, square, rows));
-  Leaf before = part;
-  Leaf after = part;
-  before.last[axis] = after.first[axis] = part.first[axis] + length / degree / 2 * degree;
-  add_blocks(before, square, degree, rows, blocks);
-  add_blocks(after, square, degree, rows, blocks);
-}
+  std::vector<DenseBlock> blocks;
+
+private:
+  void halve(const Leaf &part)
+  {
+    const int axis = part.last[0] - part.first[0] >= part.last[1] - part.first[1] ? 0 : 1;
+    const int length = part.last[axis] - part.first[axis];
+    if (length <= std::max(degree, most_nodes_per_leaf))
+      return add(part);
+    Leaf before = part;
+    Leaf after = part;
+    before.last[axis] = after.first[axis] = part.first[axis] + length / degree / 2 * degree;
+    halve(before);
+    halve(after);
+  }
+
+  void add(const Leaf &leaf)
+  {
+    const int n = leaf.index_of(leaf.last) + 1;
+    DenseBlock &block = blocks.emplace_back(DenseBlock{{}, Matrix(n, n)});
+    for (int j = leaf.first[1]; j <= leaf.last[1]; ++j)
+      for (int i = leaf.first[0]; i <= leaf.last[0]; ++i)
+        places[block.unknowns.emplace_back(square.index_of({i, j}))] = leaf.index_of({i, j});
+
+    for (int k = 0; k < n; ++k)
+    {
+      const SparseRow &row = rows[block.unknowns[k]];
+      for (std::size_t entry = 0; entry < row.columns.size(); ++entry)
+        if (const int place = places[row.columns[entry]]; place >= 0)
+          block.matrix(k, place) = row.values[entry];
+    }
+    // The entries along a line between two leaves belong to the one before it.
+    const int width = leaf.last[0] - leaf.first[0] + 1;
+    for (int axis = 0; axis < 2; ++axis)
+    {
+      const int stride = axis == 0 ? 1 : width;
+      const int end = leaf.first[1 - axis] == 0 ? 0 : (axis == 0 ? width : n);
+      for (int j = 0; j < end; j += stride)
+        for (int i = 0; i < end; i += stride)
+          block.matrix(i, j) = 0;
+    }
+    for (const int unknown : block.unknowns)
+      places[unknown] = -1;
+  }
+
+  const Leaf square;
+  const int degree;
+  const std::vector<SparseRow> &rows;
+  /// Of each of the square's nodes in the present leaf, or -1.
+  std::vector<int> places;
+};
 
 class MatrixSubdomain : public AssembledSubdomain
 {
@@ -112,8 +133,6 @@ std::unique_ptr<const Subdomain> make_matrix_subdomain(const Problem &problem,
   const Perimeter perimeter = {{mesh.n_nodes(0, square[0]), mesh.n_nodes(1, square[1])}};
   const Leaf whole = {{0, 0}, {perimeter.n_nodes[0] - 1, perimeter.n_nodes[1] - 1}};
   PDDSPARSE_ASSERT(has_size(given.rows, whole.index_of(whole.last) + 1));
-  std::vector<DenseBlock> blocks;
-  add_blocks(whole, whole, mesh.degree(), given.rows, blocks);
 
   std::vector<int> kept;
   std::vector<bool> is_knot;
@@ -130,8 +149,8 @@ std::unique_ptr<const Subdomain> make_matrix_subdomain(const Problem &problem,
   }
   return std::make_unique<const MatrixSubdomain>(
       problem, mesh, square,
-      std::make_shared<const Condensation>(std::move(blocks), static_cast<int>(given.rows.size()),
-                                           kept),
+      std::make_shared<const Condensation>(Leaves(whole, mesh.degree(), given.rows).blocks,
+                                           static_cast<int>(given.rows.size()), kept),
       is_knot);
 }
 } // namespace

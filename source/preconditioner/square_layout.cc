@@ -12,7 +12,7 @@ namespace
 {
 /// A side of about this many nodes was the fastest for degrees from 1 to 8, in the tutorial's
 /// problem.
-constexpr double usual_nodes_per_side = 24;
+constexpr double usual_nodes_per_side = 32;
 
 /// The lines nearest to those of equal strips, of about this width. None is much narrower than the
 /// widest cell, so none is stretched by more than two.

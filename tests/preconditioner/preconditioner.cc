@@ -12,6 +12,8 @@
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
+#include <deal.II/lac/petsc_sparse_matrix.h>
+#include <deal.II/lac/petsc_vector.h>
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/sparsity_tools.h>
@@ -116,6 +118,10 @@ struct Program
     constraints.close();
     DynamicSparsityPattern result(DoFTools::extract_locally_relevant_dofs(dof_handler));
     DoFTools::make_sparsity_pattern(dof_handler, result, constraints, false);
+    if (dynamic_cast<const Forest *>(&dof_handler.get_triangulation()) != nullptr)
+      SparsityTools::distribute_sparsity_pattern(
+          result, dof_handler.locally_owned_dofs(), MPI_COMM_WORLD,
+          DoFTools::extract_locally_relevant_dofs(dof_handler));
     return result;
   }
 
@@ -140,11 +146,8 @@ struct Program
   unsigned iterations(const Data &data = {})
   {
     const IndexSet &owned = dof_handler.locally_owned_dofs();
-    DynamicSparsityPattern entries = pattern();
-    SparsityTools::distribute_sparsity_pattern(
-        entries, owned, MPI_COMM_WORLD, DoFTools::extract_locally_relevant_dofs(dof_handler));
     TrilinosWrappers::SparseMatrix matrix;
-    matrix.reinit(owned, owned, entries, MPI_COMM_WORLD);
+    matrix.reinit(owned, owned, pattern(), MPI_COMM_WORLD);
     TrilinosWrappers::MPI::Vector rhs(owned, MPI_COMM_WORLD);
     return iterations_with(matrix, rhs, data);
   }
@@ -265,6 +268,20 @@ BOOST_AUTO_TEST_CASE(a_serial_mesh_may_be_graded_and_turned)
   program.hold([](const Point<2> &p) { return p[0] < 100; });
   check_iterations(program.iterations_in_serial(), 25, "graded cells");
 }
+
+#ifdef DEAL_II_WITH_PETSC
+BOOST_AUTO_TEST_CASE(the_matrix_may_be_one_of_petsc)
+{
+  const Rectangle mesh(20, 20);
+  Program program(mesh, 3);
+  program.hold_all();
+  const IndexSet &owned = program.dof_handler.locally_owned_dofs();
+  PETScWrappers::MPI::SparseMatrix matrix;
+  matrix.reinit(owned, owned, program.pattern(), MPI_COMM_WORLD);
+  PETScWrappers::MPI::Vector rhs(owned, MPI_COMM_WORLD);
+  check_iterations(program.iterations_with(matrix, rhs, {}), 22, "PETSc");
+}
+#endif
 
 BOOST_AUTO_TEST_CASE(a_mesh_that_it_cannot_take_is_refused_on_all_ranks)
 {

@@ -85,13 +85,10 @@ BOOST_AUTO_TEST_CASE(members_that_a_program_set_are_checked)
   check_refused([](Settings &s) { s.domain.box = {{0, 0}, {1}}; }, "Box");
   check_refused([](Settings &s) { s.domain.box = {{0, 0}, {1, NAN}}; }, "Box");
   check_refused([](Settings &s) { s.decomposition.subdomains = {{4}}; }, "Subdomains");
-  check_refused(
-      [](Settings &s)
-      {
-        s.decomposition = {{{10000, 10000}}, 64, {}, {}, {}, {}, {}, {}};
-        s.linear_solver.stack = Settings::Stack::epetra;
-      },
-      "Subdomains");
+
+  Settings huge;
+  huge.decomposition = {{{10000, 10000}}, 64, {}, {}, {}, {}, {}, {}};
+  tests::check_throws([&] { const tests::Setting setting(huge); }, "Subdomains");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -22,13 +22,13 @@ Settings harmonic(const Keys &keys)
                         {"Problem/Flux", "exp(x)*(nx*sin(y) + ny*cos(y) + (1 + x^2)*sin(y))"}}));
 }
 
-const std::pair<std::string, std::string> statistical = {"Monte Carlo/Paths per job", "50"};
+const std::pair<std::string, std::string> on_defect = {"Monte Carlo/Paths per job", "50"};
 const std::vector<Keys> methods = {
     {{"Method/Rows", "monte carlo"}, {"Method/Tolerance", "1e-7"}},
     {{"Method/Rows", "hybrid"}, {"Method/Tolerance", "1e-7"}},
-    {statistical, {"Method/Tolerance", "2e-3"}},
-    {statistical, {"Method/Rows", "hybrid"}, {"Method/Tolerance", "1e-4"}},
-    {statistical, {"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-7"}},
+    {on_defect, {"Method/Tolerance", "2e-3"}},
+    {on_defect, {"Method/Rows", "hybrid"}, {"Method/Tolerance", "1e-4"}},
+    {on_defect, {"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-7"}},
     {{"Method/Solver", "schur"}, {"Method/Tolerance", "1e-7"}},
     {{"Method/Solver", "bddc"}, {"Method/Tolerance", "1e-7"}},
     {{"Method/Solver", "global"}, {"Method/Tolerance", "1e-7"}}};

@@ -49,7 +49,7 @@ BOOST_AUTO_TEST_CASE(the_fast_elements_give_the_equations_of_fe_values)
   for (const char *name : {"divergence", "generator", "layer"})
     for (const int degree : {1, 2, 7})
     {
-      const tests::Setting setting(tests::example(name));
+      const tests::Setting setting(tests::example(name, {{"Problem/Source", "exp(x*y)"}}));
       TensorMesh mesh({setting.domain->bounding_box(), {2, 3}}, degree, 2);
       mesh.add_cut(0, 1, 0.03);
       mesh.add_cut(1, 0, 0.7);

@@ -2,8 +2,9 @@
 
 // PDDSparse as the preconditioner of a program that you have already. This one is built like
 // deal.II's step-40: a distributed mesh, FE_Q, constraints for the walls, and a matrix of Trilinos.
-// Three lines in solve() are new. It solves -div((2 + sin(3x) cos(2y)) grad u) = f for a known u,
-// at degrees 2, 4 and 8, and prints the iterations and the seconds beside those of PreconditionAMG.
+// Four lines in solve_with_pddsparse() are new. It solves -div((2 + sin(3x) cos(2y)) grad u) = f
+// for a known u, at degrees 2, 4 and 8, and prints the iterations and the seconds beside those of
+// PreconditionAMG.
 //
 // An argument gives the number of nodes along a side, which is 256 by default.
 

@@ -7,8 +7,8 @@ namespace PDDSparse::internal
 {
 namespace
 {
-/// Cells are eliminated in blocks of about this many nodes a side. Smaller ones cost more in calls
-/// than they save in arithmetic.
+/// Cells are eliminated in blocks of about this many nodes a side. In the tutorial, smaller ones
+/// cost more in calls than they saved in arithmetic.
 constexpr int most_nodes_per_leaf = 8;
 
 /// A rectangle of a square's nodes, both corners included.

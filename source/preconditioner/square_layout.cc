@@ -10,8 +10,8 @@ namespace PDDSparse::internal
 {
 namespace
 {
-/// A side of about this many nodes was the fastest for degrees from 1 to 8, in the tutorial's
-/// problem.
+/// A side of about this many nodes was the fastest in the tutorial, by a little, at each of its
+/// degrees.
 constexpr double usual_nodes_per_side = 32;
 
 /// The lines nearest to those of equal strips, of about this width. None is much narrower than the

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/base/text_file.h>
 
@@ -11,6 +12,7 @@ namespace PDDSparse::internal
 {
 std::string read_text_file(const std::filesystem::path &file, const std::size_t most_mebibytes)
 {
+  PDDSPARSE_ASSERT(most_mebibytes > 0);
   std::error_code error;
   if (std::filesystem::is_directory(file, error))
     throw std::invalid_argument("this is a folder, not a file");

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/shared_cache.h>
 #include <pddsparse/classical/assembled_system.h>
 #include <pddsparse/classical/preconditioners.h>
@@ -124,6 +125,7 @@ public:
 
   Vector apply(const Vector &residual) const
   {
+    PDDSPARSE_ASSERT(has_size(residual, discretisation.unknowns().n_owned()));
     const Pieces loads = shares.of(discretisation.unknowns().distributed(residual));
     const Pieces coarse_values = coarse->solve(discretisation.for_each(
         loads, [&](const std::size_t square, const Vector &load)

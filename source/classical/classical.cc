@@ -5,10 +5,17 @@
 #include <pddsparse/exceptions.h>
 #include <pddsparse/settings/keys.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace
 {
+/// What the tighter solve may spend: so many times the first one's iterations, and so many more.
+/// Rounding may keep it from ever converging.
+constexpr int further_iterations_per_first = 4;
+constexpr int least_further_iterations = 100;
+
 // The residual must fall to these shares of the tolerance over the size of u. They leave room for
 // the condition number, with a preconditioner and without, and were chosen by trial on the tests.
 constexpr double preconditioned_margin = 1e-3;
@@ -86,7 +93,8 @@ private:
     const KrylovResult further = solve_interface(
         discretisation, preconditioner, right_hand_side,
         {std::max(tightest_further_reduction, control.reduction / task.survey.trapping()),
-         std::min(control.most_iterations, 4 * result.n_iterations + 100)},
+         std::min(control.most_iterations,
+                  further_iterations_per_first * result.n_iterations + least_further_iterations)},
         result.solution.values());
     result.n_iterations += further.n_iterations;
     if (further.has_converged)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/classical/assembled_system.h>
 #include <pddsparse/classical/preconditioners.h>
 #include <pddsparse/classical/shares.h>
@@ -86,6 +87,7 @@ InterfacePreconditioner make_multigrid(const Discretisation &discretisation,
 
 InterfacePreconditioner make_global(const Discretisation &discretisation, const double most_direct)
 {
+  PDDSPARSE_ASSERT(most_direct >= 0);
   // What lies between the ranks is factorised on one of them.
   constexpr double most_between_ranks = 4000;
   const auto [ids, is_shared] = describe_unknowns(discretisation);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/shared_cache.h>
 #include <pddsparse/classical/assembled_system.h>
 #include <pddsparse/classical/preconditioners.h>
@@ -55,6 +56,7 @@ public:
 
   Vector apply(const Vector &residual) const
   {
+    PDDSPARSE_ASSERT(has_size(residual, discretisation.unknowns().n_owned()));
     const std::size_t n = discretisation.n_squares();
     Pieces pieces = both->distributed(residual);
     Pieces own = shares.of({pieces.begin(), pieces.begin() + static_cast<std::ptrdiff_t>(n)});

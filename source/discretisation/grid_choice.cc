@@ -7,6 +7,9 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Along an axis, in the search for a grid whose lines hold every jump. Finer ones cost too much.
+constexpr int most_squares_for_jumps = 256;
+
 /// In sides: a jump this close to a line of the grid is on it.
 constexpr double on_line = 1e-8;
 // The choice of lines that avoid rough data. All were chosen by trial on the examples.
@@ -119,7 +122,7 @@ Grid first_grid(const Settings::Decomposition &keys, const Survey &survey, const
     grid.n_squares[axis] = usual;
     if (!survey.diffusion_jumps().empty())
     {
-      for (int n = 256; n >= usual; --n)
+      for (int n = most_squares_for_jumps; n >= usual; --n)
         grid.n_squares[axis] =
             stray_jump(survey, {grid.box, {n, n}}, axis) ? grid.n_squares[axis] : n;
       continue;

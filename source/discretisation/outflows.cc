@@ -3,6 +3,8 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/outflows.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace

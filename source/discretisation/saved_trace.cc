@@ -5,6 +5,8 @@
 #include <pddsparse/discretisation/saved_trace.h>
 #include <pddsparse/settings/keys.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/features.h>
 #include <pddsparse/discretisation/refinement.h>
 #include <pddsparse/discretisation/round.h>
 #include <pddsparse/discretisation/saved_trace.h>
 #include <pddsparse/discretisation/tolerance_solve.h>
 #include <pddsparse/exceptions.h>
+
+#include <utility>
 
 namespace PDDSparse::internal
 {
@@ -236,6 +239,7 @@ private:
 
 Outcome solve_to_tolerance(const Task &task, Run &run, const TraceSolver::Maker &make_solver)
 {
+  PDDSPARSE_ASSERT(task.tolerance() > 0 && make_solver != nullptr);
   return ToleranceSolve(task, run, make_solver).outcome();
 }
 } // namespace PDDSparse::internal

@@ -136,13 +136,11 @@ private:
 /// In muParser's spelling. Throws std::invalid_argument on what it would misread.
 std::string normalised(std::string expression)
 {
-
   // The last two are a typeset minus and times.
   for (const auto &[typed, meant] :
        {std::pair("**", "^"), {"\xE2\x88\x92", "-"}, {"\xC3\x97", "*"}})
     boost::replace_all(expression, typed, meant);
   std::string result;
-
   for (const char letter : expression)
   {
     const bool is_blank = std::isspace(static_cast<unsigned char>(letter)) != 0;

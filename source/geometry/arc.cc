@@ -10,6 +10,11 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Each search ends at rounding well within these. Halving gains a bit a step, and the others more.
+constexpr int n_bisections = 50;
+constexpr int most_newton_steps = 60;
+constexpr int most_secant_steps = 30;
+
 /// A coordinate whose speed changes by less than this share of the chord turns only by rounding.
 constexpr double least_turn = 1e-10;
 /// In the parameter. A shorter part would have no direction but rounding's.
@@ -102,7 +107,7 @@ std::vector<Arc> Arc::monotone_parts() const
       if (rises == (velocity(high)[axis] > 0) ||
           std::abs(velocity(low)[axis] - velocity(high)[axis]) < least_turn * chord())
         continue;
-      for (int step = 0; step < 50; ++step)
+      for (int step = 0; step < n_bisections; ++step)
         ((velocity((low + high) / 2)[axis] > 0) == rises ? low : high) = (low + high) / 2;
       turns.push_back(low);
     }
@@ -142,7 +147,7 @@ double Arc::parameter_at(const int axis, const double coordinate) const
   // Newton's method, kept in a bracket.
   double low = 0;
   double high = 1;
-  for (int step = 0; step < 60 && high - low > least_bracket; ++step)
+  for (int step = 0; step < most_newton_steps && high - low > least_bracket; ++step)
   {
     const double excess = at(t)[axis] - coordinate;
     (excess * span > 0 ? high : low) = t;
@@ -168,7 +173,7 @@ double Arc::closest_parameter(const Point &point) const
   if (at_low >= 0 || at_high <= 0)
     return distance(point, start()) <= distance(point, end()) ? 0 : 1;
   double t = 0;
-  for (int step = 0; step < 30; ++step)
+  for (int step = 0; step < most_secant_steps; ++step)
   {
     const double next = (low * at_high - high * at_low) / (at_high - at_low);
     if (std::abs(next - std::exchange(t, next)) < least_secant_step)

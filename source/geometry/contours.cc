@@ -17,6 +17,9 @@ namespace
 {
 using Index = std::array<int, 2>;
 
+/// More than halving alone would need to reach rounding.
+constexpr std::uintmax_t most_evaluations_for_zero = 100;
+
 /// The lattice reaches past the box, which the domain may touch, by these many of its cells. They
 /// are not round, and nor is the next, so that no lattice point lands on a typed coordinate.
 constexpr Interval lattice_margins = {1.318, 1.473};
@@ -189,7 +192,7 @@ Point zero_between(const LevelFunction &level, const Point &inside, const Point 
   const Point direction = moved(outside, -1, inside);
   const auto along = [&](const double t)
   { return level(t == 1 ? outside : moved(inside, t, direction)); };
-  std::uintmax_t most_evaluations = 100;
+  std::uintmax_t most_evaluations = most_evaluations_for_zero;
   const auto bracket = boost::math::tools::toms748_solve(
       along, 0., 1., [](const double a, const double b) { return b - a < zero_accuracy; },
       most_evaluations);

@@ -9,6 +9,13 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// At a corner of 4 degrees the zero set is this many chords from a chord across it.
+constexpr double most_chords_to_corner = 16;
+/// The search for the zero set starts at this share of its reach, so that it finds the nearest.
+constexpr double first_share_of_reach = 1. / 256;
+/// Of the accuracy, what joining two straight arcs may spend: a side is joined many times over.
+constexpr double share_for_joining = 1. / 8;
+
 /// Arcs lie on the zero set to this share of the box, which is well within Domain::tolerance(). Far
 /// from the origin that is some fifty roundings of a coordinate.
 constexpr double accuracy_per_diameter = 3e-12;
@@ -57,8 +64,7 @@ private:
       fit({guide.begin(), middle + 1});
       return fit({middle, guide.end()});
     }
-    // At a sharp corner the zero set is many chords away.
-    const std::optional<Point> middle = project(guide, 0.5, 16 * chord);
+    const std::optional<Point> middle = project(guide, 0.5, most_chords_to_corner * chord);
     if (!middle || ++n_halvings > most_halvings)
       throw std::invalid_argument("the boundary is too rough or too thin to trace near " +
                                   point_text(guide.front()) +
@@ -74,7 +80,8 @@ private:
     if (last != nullptr && last->is_straight() && arc.is_straight() && last->id() == arc.id() &&
         last->end() == arc.start() && last->start() != arc.end())
       if (const Arc joined({last->start(), arc.end()}, arc.id());
-          distance(joined.at(joined.closest_parameter(arc.start())), arc.start()) < accuracy / 8)
+          distance(joined.at(joined.closest_parameter(arc.start())), arc.start()) <
+          share_for_joining * accuracy)
       {
         arcs.back() = joined;
         return;
@@ -133,7 +140,7 @@ private:
                        moved(*after, -1, *(after - 1)));
     const Point start = near;
     const bool is_inside = level(start) < 0;
-    for (double step = reach / 256; step <= reach; step *= 2)
+    for (double step = first_share_of_reach * reach; step <= reach; step *= 2)
     {
       const Point far = moved(start, is_inside ? step : -step, chord.normal(0));
       if ((level(far) < 0) != is_inside)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/geometry/shapes.h>
@@ -46,6 +47,7 @@ std::string cause_of(const geometry::validity_failure_type failure)
 
 std::unique_ptr<Domain> make_polygon(const std::vector<std::vector<Settings::Coordinates>> &rings)
 {
+  PDDSPARSE_ASSERT(!rings.empty());
   Box extent = {{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}};
   for (const auto &ring : rings)
     for (const Settings::Coordinates &vertex : ring)

@@ -11,6 +11,15 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Gauss points beyond the degree: for the product of two polynomials, and for the
+/// polynomials of a curve as well.
+constexpr int extra_points_if_straight = 2;
+constexpr int extra_points_if_curved = 6;
+/// A slab is smooth if rules of that size and of this one agree on its area.
+constexpr int n_checking_points = 9;
+/// A point that is just outside a region is nearest to one of so many slabs on each side.
+constexpr std::ptrdiff_t n_near_slabs = 8;
+
 // A slab between two curves is smooth if two Gauss rules agree on its area to this share, or to
 // this share of a strip of Domain::tolerance(). A slab thinner than the latter is left out.
 constexpr double area_accuracy = 1e-9;
@@ -48,7 +57,7 @@ void add_smooth_parts(const Slab &slab, const double tolerance, const int depth,
                       std::vector<Slab> &parts)
 {
   if (depth == most_slab_halvings || !is_curved(slab.lower) || !is_curved(slab.upper) ||
-      std::abs(area(slab, 6) - area(slab, 9)) <= tolerance)
+      std::abs(area(slab, extra_points_if_curved) - area(slab, n_checking_points)) <= tolerance)
     return parts.push_back(slab);
   const double middle = slab.abscissa(0.5).first;
   add_smooth_parts({{slab.range.from, middle}, slab.lower, slab.upper}, tolerance, depth + 1,
@@ -163,8 +172,8 @@ Point Region::clamped(const Point &point) const
   const auto after = std::partition_point(
       slabs.begin(), slabs.end(), [&](const Slab &slab) { return slab.range.to < point[0]; });
   Point best = (after == slabs.end() ? slabs.back() : *after).clamped(point);
-  for (auto slab = after - std::min<std::ptrdiff_t>(8, after - slabs.begin());
-       best != point && slab != slabs.end() && slab - after < 8; ++slab)
+  for (auto slab = after - std::min(n_near_slabs, after - slabs.begin());
+       best != point && slab != slabs.end() && slab - after < n_near_slabs; ++slab)
     if (const Point candidate = slab->clamped(point);
         distance(candidate, point) < distance(best, point))
       best = candidate;
@@ -173,10 +182,10 @@ Point Region::clamped(const Point &point) const
 
 int Region::n_points(const int degree, const double size, const bool is_curved) const
 {
-  const int full = degree + (is_curved ? 6 : 2);
+  const int full = degree + (is_curved ? extra_points_if_curved : extra_points_if_straight);
   const double share = size * degree / (2 * box.diameter());
   return share < short_share
-             ? std::min(full, (is_curved ? 6 : 1) +
+             ? std::min(full, (is_curved ? extra_points_if_curved : 1) +
                                   static_cast<int>(std::ceil(-quadrature_digits / 2 /
                                                              std::log10(share + DBL_MIN))))
              : full;

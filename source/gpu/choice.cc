@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/gpu/choice.h>
 #include <pddsparse/gpu/fallback.h>
 #include <pddsparse/trajectory/trial.h>
@@ -58,6 +59,7 @@ bool has_no_gpu_at_all(const Driver &driver)
 
 std::unique_ptr<GpuBackend> open_gpu(const Driver &driver, const int rank_on_node)
 {
+  PDDSPARSE_ASSERT(rank_on_node >= 0);
   const Census census = driver.census();
   if (census.n_gpus == 0)
     throw NoGpu(why_no_gpu(census));
@@ -73,6 +75,7 @@ std::unique_ptr<GpuBackend> open_gpu(const Driver &driver, const int rank_on_nod
 Choice choose_backend(const Driver &driver, const int rank_on_node, const bool is_required,
                       std::unique_ptr<trajectory::Backend> host)
 {
+  PDDSPARSE_ASSERT(rank_on_node >= 0 && host != nullptr);
   if (!is_required && has_no_gpu_at_all(driver))
     return {std::move(host), false};
   std::unique_ptr<GpuBackend> gpu;

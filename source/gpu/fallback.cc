@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/gpu/device.h>
 #include <pddsparse/gpu/fallback.h>
 
@@ -157,12 +158,14 @@ private:
 
 std::unique_ptr<Backend> with_fallback(std::unique_ptr<Backend> gpu, std::unique_ptr<Backend> host)
 {
+  PDDSPARSE_ASSERT(gpu != nullptr && host != nullptr);
   return std::make_unique<FallbackBackend>(std::move(gpu), std::move(host),
                                            std::make_shared<Health>());
 }
 
 std::unique_ptr<Backend> with_warning(std::unique_ptr<Backend> host, const std::string &cause)
 {
+  PDDSPARSE_ASSERT(host != nullptr && !cause.empty());
   const auto health = std::make_shared<Health>();
   health->lose_gpu("the GPU is not used, since " + cause);
   return std::make_unique<FallbackBackend>(nullptr, std::move(host), health);

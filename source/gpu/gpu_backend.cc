@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/gpu/batches.h>
 #include <pddsparse/gpu/gpu_backend.h>
 
@@ -136,6 +137,7 @@ std::vector<Tally> GpuBackend::run(const std::vector<Batch> &batches) const
 
 std::future<SphereRows> GpuBackend::walk_on_spheres(const SphereCall &call) const
 {
+  PDDSPARSE_ASSERT(call.dim == 2 || call.dim == 3);
   const std::size_t n_paths = call.jobs.size() * call.n_paths;
   const auto start = [&]
   {
@@ -158,6 +160,7 @@ std::future<SphereRows> GpuBackend::walk_on_spheres(const SphereCall &call) cons
 std::unique_ptr<const Products>
 GpuBackend::make_products(const std::shared_ptr<const ProductPlan> plan) const
 {
+  PDDSPARSE_ASSERT(plan != nullptr);
   const auto make = [&]
   {
     return make_device_products(*plan, pool->device,

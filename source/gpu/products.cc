@@ -11,6 +11,9 @@ namespace PDDSparse::internal::gpu
 {
 namespace
 {
+/// 8 MB: large enough to hide a copy's latency, and small beside the matrices.
+constexpr std::size_t doubles_per_copy = 1U << 20U;
+
 /// A plan as the kernels read it.
 struct PackedPlan
 {
@@ -58,7 +61,7 @@ public:
   void add(const double *values, const std::size_t size)
   {
     gathered.insert(gathered.end(), values, values + size);
-    if (gathered.size() >= 1U << 20U)
+    if (gathered.size() >= doubles_per_copy)
       flush();
   }
 

@@ -5,6 +5,12 @@
 
 namespace PDDSparse::internal::gpu
 {
+namespace
+{
+/// A buffer gets a quarter more than is asked, up to this, which is little of any card's memory.
+constexpr std::size_t most_bytes_of_headroom = 1U << 24U;
+} // namespace
+
 Workspace::Workspace(std::shared_ptr<Device> given)
   : device(std::move(given)), stream(device->make_stream())
 {
@@ -36,7 +42,7 @@ void *Workspace::next_buffer(const Space space, const std::size_t n_bytes)
   if (buffer.n_bytes < n_bytes)
   {
     // Batches differ a little, and freeing memory makes every stream wait.
-    const std::size_t with_headroom = n_bytes + std::min<std::size_t>(n_bytes / 4, 1U << 24U);
+    const std::size_t with_headroom = n_bytes + std::min(n_bytes / 4, most_bytes_of_headroom);
     buffer = {};
     buffer = {device->allocate(space, with_headroom), with_headroom};
   }

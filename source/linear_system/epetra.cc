@@ -18,6 +18,9 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// ML's own default.
+constexpr int most_ml_levels = 10;
+
 void check(const int status, const std::string &action)
 {
   if (status < 0)
@@ -87,7 +90,7 @@ public:
     parameters.set("smoother: damping factor", is_symmetric ? 1. : unsymmetric_damping);
     parameters.set("smoother: pre or post", "both");
     parameters.set("coarse: max size", usual_most_direct);
-    parameters.set("max levels", n_rows() <= most_direct ? 1 : 10);
+    parameters.set("max levels", n_rows() <= most_direct ? 1 : most_ml_levels);
 
     // ML keeps a reference to the matrix, and reads it when it is destroyed.
     const std::shared_ptr<ML_Epetra::MultiLevelPreconditioner> cycle(

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/limits.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
@@ -23,6 +24,7 @@ double rough_knot_count(const Settings::Decomposition &decomposition)
 
 void check_size(const Settings &settings, const int n_ranks)
 {
+  PDDSPARSE_ASSERT(n_ranks > 0);
   const double n_knots = rough_knot_count(settings.decomposition);
   const std::string start =
       text("Decomposition/Subdomains: with Knots per side they give ", n_knots, " knots, past ");

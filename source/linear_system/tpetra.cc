@@ -23,6 +23,10 @@ using Node = Map::node_type;
 using Vectors = Tpetra::MultiVector<double, int, Number, Node>;
 using CrsMatrix = Tpetra::CrsMatrix<double, int, Number, Node>;
 
+/// The coarsest level is smoothed and not solved, so it is kept small enough for so many sweeps.
+constexpr int most_coarse_rows = 30;
+constexpr int n_coarse_sweeps = 20;
+
 using MapPointer = Teuchos::RCP<const Map>;
 
 const auto unknown_size = static_cast<Tpetra::global_size_t>(-1);
@@ -69,8 +73,9 @@ Teuchos::ParameterList muelu_parameters(const bool is_symmetric, const bool is_d
   if (is_direct)
     return parameters.set("max levels", 1).set("coarse: type", "KLU2");
 
-  parameters.set("coarse: max size", 30);
-  for (const auto &[role, n_sweeps] : {std::pair<std::string, int>("smoother", 2), {"coarse", 20}})
+  parameters.set("coarse: max size", most_coarse_rows);
+  for (const auto &[role, n_sweeps] :
+       {std::pair<std::string, int>("smoother", 2), {"coarse", n_coarse_sweeps}})
   {
     parameters.set(role + ": type", "RELAXATION");
     parameters.sublist(role + ": params")

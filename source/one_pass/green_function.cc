@@ -4,6 +4,8 @@
 #include <pddsparse/one_pass/coarse_space.h>
 #include <pddsparse/one_pass/green_function.h>
 
+#include <utility>
+
 namespace PDDSparse::internal::one_pass
 {
 namespace

@@ -7,6 +7,8 @@
 #include <pddsparse/one_pass/iteration.h>
 #include <pddsparse/one_pass/one_pass.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace

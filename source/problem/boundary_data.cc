@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/problem/jumps.h>
 #include <pddsparse/problem/load.h>
 
@@ -8,6 +9,9 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// The shortest arc still shows a bump, or a jump.
+constexpr std::size_t least_samples_on_arc = 8;
+
 /// A point this share of the domain from a jump is on it. Grid lines meet a jump to the same share.
 constexpr double jump_closeness = 1e-8;
 // A step of g is no jump below these shares of the tolerance, of g's range and of its offset. The
@@ -30,8 +34,9 @@ std::vector<double> Load::samples_on(const Arc &arc) const
 {
   const Box span = arc.box();
   std::vector<double> samples(
-      8 + static_cast<std::size_t>(n_boundary_samples * std::max(span.width(0) / box.width(0),
-                                                                 span.width(1) / box.width(1))));
+      least_samples_on_arc +
+      static_cast<std::size_t>(n_boundary_samples * std::max(span.width(0) / box.width(0),
+                                                             span.width(1) / box.width(1))));
   for (std::size_t i = 0; i < samples.size(); ++i)
     samples[i] = given_boundary_value(
         arc.at((static_cast<double>(i) + 0.5) / static_cast<double>(samples.size())), arc.id());
@@ -40,6 +45,7 @@ std::vector<double> Load::samples_on(const Arc &arc) const
 
 void Load::inspect_boundary(const double tolerance)
 {
+  PDDSPARSE_ASSERT(tolerance > 0);
   double lowest = HUGE_VAL;
   double highest = -HUGE_VAL;
   for (const Arc &arc : shape->arcs())
@@ -89,12 +95,13 @@ void Load::find_jumps_on(const Arc &arc)
 
 void Load::find_jump_at(const Domain::Corner &corner)
 {
+  PDDSPARSE_ASSERT(corner.before != nullptr && corner.after != nullptr);
   const auto before = [&](const double t)
   { return given_boundary_value(corner.before->at(1 - t), corner.before->id()); };
   const auto after = [&](const double t)
   { return given_boundary_value(corner.after->at(t), corner.after->id()); };
   const auto gap = [&](const double t) { return std::abs(before(t) - after(t)); };
-  if (gap(2 * jump_width) > std::max(share_that_a_jump_keeps * gap(64 * jump_width), least_jump))
+  if (gap(2 * jump_width) > std::max(share_that_a_jump_keeps * gap(2 * wide_bracket), least_jump))
     jumps.push_back({corner.after->start(), (before(2 * jump_width) + after(2 * jump_width)) / 2});
 }
 } // namespace PDDSparse::internal

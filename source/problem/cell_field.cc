@@ -6,11 +6,15 @@
 #include <pddsparse/problem/cell_field.h>
 
 #include <set>
+#include <utility>
 
 namespace PDDSparse::internal
 {
 namespace
 {
+/// Newton's method converges quadratically, so a valid cell needs far fewer.
+constexpr int most_steps_to_invert = 20;
+
 /// Newton's method squares the error, so after a step this short it is at rounding.
 constexpr double last_newton_step = 1e-9;
 /// A point this share of a cell from its image in the cell is in that cell.
@@ -98,7 +102,7 @@ Point CellField::reference_point(const Vector &cell, const Point &point) const
 {
   // Newton's method, kept within the cell.
   Point unit = {0.5, 0.5};
-  for (int step = 0; step < 20; ++step)
+  for (int step = 0; step < most_steps_to_invert; ++step)
   {
     const std::array<Matrix, 2> values = {basis.values({unit[0]}), basis.values({unit[1]})};
     const auto map = [&](const Matrix &in_x, const Matrix &in_y) {

@@ -5,10 +5,21 @@
 #include <pddsparse/problem/flux_walls.h>
 #include <pddsparse/problem/jumps.h>
 
+#include <limits>
+
 namespace PDDSparse::internal
 {
 namespace
 {
+/// The shortest arc still shows a change of kind.
+constexpr int least_wall_samples = 8;
+/// Rounding makes the kind change at most samples, and a true pattern at few.
+constexpr int changes_on_any_arc = 3;
+constexpr int least_samples_per_change = 8;
+/// A straight arc may be a whole side, and a curved one is always short.
+constexpr int n_gauss_points_if_straight = 32;
+constexpr int n_gauss_points_if_curved = 16;
+
 /// Over a length of the domain's diameter, as many as g gets.
 constexpr int n_wall_samples = 4096;
 // Data that are smooth or zero but for rounding have no jumps: a step must be this share of their
@@ -48,11 +59,11 @@ std::vector<double> changes_of_kind(const Component &is_flux, const Arc &arc, co
   for (int i = 0; i < n; ++i)
     if (double low = position(i), high = position(i + 1); kind_at(low) != kind_at(high))
     {
-      for (int step = 0; step < 52; ++step)
+      for (int step = 0; step < std::numeric_limits<double>::digits - 1; ++step)
         (kind_at((low + high) / 2) == kind_at(position(i)) ? low : high) = (low + high) / 2;
       changes.push_back(high);
     }
-  if (static_cast<int>(changes.size()) > 3 + n / 8)
+  if (static_cast<int>(changes.size()) > changes_on_any_arc + n / least_samples_per_change)
     throw InputError("Problem/Flux boundary: it flickers along the wall near " +
                      point_text(arc.at(changes[0])) +
                      "; leave a margin for rounding, as in x > 1 - 1e-9");
@@ -123,7 +134,10 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
                                        {WallField::transfer, settings, scope, given}};
 
   const auto n_samples = [&](const Arc &arc)
-  { return 8 + static_cast<int>(n_wall_samples * arc.chord() / domain.bounding_box().diameter()); };
+  {
+    return least_wall_samples +
+           static_cast<int>(n_wall_samples * arc.chord() / domain.bounding_box().diameter());
+  };
   std::vector<Arc> arcs;
   bool has_flux = false;
   for (const Arc &arc : domain.arcs())
@@ -148,7 +162,8 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
 void integrate_along(const Arc &arc,
                      const std::function<void(const Point &, const OnWall &, double)> &action)
 {
-  const Quadrature &gauss = gauss_rule(arc.is_straight() ? 32 : 16);
+  const Quadrature &gauss =
+      gauss_rule(arc.is_straight() ? n_gauss_points_if_straight : n_gauss_points_if_curved);
   for (std::size_t q = 0; q < gauss.points.size(); ++q)
     action(arc.at(gauss.points[q]), wall_at(arc, gauss.points[q]),
            gauss.weights[q] * distance(arc.velocity(gauss.points[q]), {0, 0}));

@@ -13,6 +13,11 @@ namespace
 {
 using Index = GridValues::Index;
 
+/// Every rank holds a text grid whole. Larger ones belong in HDF5.
+constexpr std::size_t most_mebibytes_of_text = 256;
+/// 8 MB at a time, while a grid is checked.
+constexpr int values_per_read = 1 << 20;
+
 /// A grid may fall short of the domain by this share: the rounding of single precision.
 constexpr double most_shortfall = 2e-7;
 /// The function is a mean of its Bezier points. Those round a node may lose this share of its
@@ -67,7 +72,8 @@ GriddedField::GriddedField(std::string name_in_messages, const std::string &file
         try
         {
           std::optional<GridValues> opened = open_hdf5_grid(file);
-          grid = opened ? std::move(*opened) : parse_text_grid(read_text_file(file, 256));
+          grid = opened ? std::move(*opened)
+                        : parse_text_grid(read_text_file(file, most_mebibytes_of_text));
         }
         catch (const std::invalid_argument &error)
         {
@@ -99,7 +105,7 @@ void GriddedField::scan(const Team &team)
       [&]
       {
         const auto [first, end] = team.share_of(n_points(1));
-        const int n_lines = std::max(1, (1 << 20) / n_points(0));
+        const int n_lines = std::max(1, values_per_read / n_points(0));
         for (int line = first; line < end; line += n_lines)
         {
           const Matrix values = read({0, line}, {n_points(0), std::min(n_lines, end - line)});

@@ -46,7 +46,7 @@ std::optional<double> bisect(const std::function<double(double)> &function, doub
 
     // A jump keeps its size as the bracket shrinks; a steep slope or a cusp does not.
     const double size = excess(at_right - at_left, right - left);
-    if (right - left > 32 * jump_width)
+    if (right - left > wide_bracket)
       wide_excess = size;
     if (right - left > jump_width &&
         (size <= least || size < share_that_a_jump_keeps * wide_excess))
@@ -61,7 +61,7 @@ std::optional<double> bisect(const std::function<double(double)> &function, doub
     const double to = off_the_ends(place + reach);
     return excess(function(to) - function(from), to - from);
   };
-  if (excess_within(2 * jump_width) < least_concentration * excess_within(32 * jump_width))
+  if (excess_within(2 * jump_width) < least_concentration * excess_within(wide_bracket))
     return std::nullopt;
   return place;
 }

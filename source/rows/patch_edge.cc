@@ -4,6 +4,8 @@
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/rows/patch_edge.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace

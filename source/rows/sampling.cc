@@ -14,6 +14,14 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Keeps the tables that a group of patches holds under 40 MB.
+constexpr int most_cells_per_group = 1 << 18;
+/// A job's tally is dense, so a call is limited to the jobs that it would have at this many paths
+/// each, or to that many jobs if that is more.
+constexpr std::size_t least_paths_per_job = 64;
+/// A prime, so that the knots of one call seldom share a lock.
+constexpr std::size_t n_locks = 61;
+
 // A path is lost after this many times its usual steps, and within these bounds. The chance of that
 // falls exponentially, but slowly where flux walls hide the way out.
 constexpr double steps_per_usual = 2000;
@@ -89,9 +97,8 @@ private:
   std::vector<const Patch *> claim_patches()
   {
     const std::size_t paths_per_call = backend.preferred_paths();
-    // Limits the tables that a group holds at once.
-    const std::size_t most_patches =
-        std::max(1, (1 << 18) / (rows.tables->cells_per_side() * rows.tables->cells_per_side()));
+    const std::size_t most_patches = std::max(
+        1, most_cells_per_group / (rows.tables->cells_per_side() * rows.tables->cells_per_side()));
     const std::vector<Patch> &all = rows.skeleton->patches();
     std::vector<const Patch *> patches;
     for (std::uint64_t n_paths = 0;
@@ -133,8 +140,8 @@ private:
   Call cut_call(const std::shared_ptr<Group> &group)
   {
     const std::size_t paths_per_call = backend.preferred_paths();
-    // A job's tally is dense, so a call's jobs are limited as well as its paths.
-    const std::size_t most_jobs = std::max<std::size_t>(64, paths_per_call / 64);
+    const std::size_t most_jobs =
+        std::max(least_paths_per_job, paths_per_call / least_paths_per_job);
     Call call;
     std::vector<Destination> destinations;
     std::uint64_t n_paths = 0;
@@ -188,7 +195,7 @@ private:
   std::size_t n_claimed = 0;
   int n_preparing = 0;
   std::deque<std::shared_ptr<Group>> open;
-  std::array<Waiting, 61> waiting;
+  std::array<Waiting, n_locks> waiting;
 };
 
 bool MonteCarloRows::sample(const PathCounts &targets, const trajectory::Backend &backend,

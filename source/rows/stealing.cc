@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <random>
 #include <thread>
+#include <utility>
 
 namespace PDDSparse::internal
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/stopwatch.h>
 #include <pddsparse/rows/workers.h>
 
@@ -43,6 +44,7 @@ void Workers::work_on_thread()
 
 void Workers::run(const Call &call, const bool is_own)
 {
+  PDDSPARSE_ASSERT(call.deliver != nullptr);
   std::uint64_t n_redone = 0;
   const auto attempt = [&] { call.deliver(run_reliably(backend, call.batches, n_redone)); };
   if (is_own)
@@ -82,6 +84,7 @@ std::optional<Call> Workers::take()
 
 void Workers::give(Call call, const bool is_own)
 {
+  PDDSPARSE_ASSERT(call.deliver != nullptr);
   const Lock lock(mutex);
   given.emplace_back(std::move(call), is_own);
   n_own_in_hand += is_own ? 1 : 0;

@@ -6,6 +6,8 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
+#include <utility>
+
 namespace PDDSparse
 {
 void declare_parameters(dealii::ParameterHandler &prm)

@@ -102,7 +102,8 @@ private:
     if (equals == std::string::npos)
       throw InputError("'set " + assignment.substr(0, 60) + "' has no '='");
     const std::vector<Key> keys = keys_of(settings);
-    const Key &key = find_key(keys, section, trimmed(assignment.substr(0, equals)));
+    const std::string name = trimmed(assignment.substr(0, equals));
+    const Key &key = find_key(keys, section, name);
     assign(key, assignment.substr(equals + 1));
 
     // So that the file works from any folder, and so does the copy written with the results.

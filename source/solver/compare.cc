@@ -16,6 +16,9 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Where no exact solution is given, a solve so many times tighter stands in for it.
+constexpr double tightening_of_reference = 100;
+
 /// One entry of Linux's /proc/self/status, in megabytes.
 double memory_mb(const std::string &entry)
 {
@@ -62,7 +65,11 @@ std::optional<Vector> reference_values(const Session &session, const SolveOption
     return values;
   }
   Settings finer = session.settings;
-  finer.method = {Settings::Solver::global, {}, session.settings.method.tolerance / 100, {}, {}};
+  finer.method = {Settings::Solver::global,
+                  {},
+                  session.settings.method.tolerance / tightening_of_reference,
+                  {},
+                  {}};
   finer.decomposition = {session.settings.decomposition.subdomains, {}, {}, {}, {}, {}, {}, {}};
   finer.linear_solver = {{}, {}, {}, session.settings.linear_solver.stack};
   try

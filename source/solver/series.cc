@@ -5,6 +5,8 @@
 #include <pddsparse/solver/scheme_choice.h>
 #include <pddsparse/solver/series.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace

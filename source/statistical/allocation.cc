@@ -51,12 +51,12 @@ double required_shrinkage(const Team &team, const ErrorBars &bars, const double 
   return std::clamp(team.min(shrinkage), least_shrinkage, most_shrinkage);
 }
 
-Vector allocate_paths(const Task &task, const Passes &passes, const ErrorBars &bars,
-                      const double shrinkage)
+Vector allocate_paths(const Passes &passes, const ErrorBars &bars, const double shrinkage,
+                      const unsigned seed)
 {
   PDDSPARSE_ASSERT(shrinkage > 0 && bars.at_knots.size() == passes.latest().rows.size());
 
-  const Team &team = task.team();
+  const Team &team = passes.skeleton().partition().team();
   double largest = 0;
   for (const PointError &error : bars.at_knots)
     largest = std::max(largest, error.of_paths());
@@ -68,8 +68,7 @@ Vector allocate_paths(const Task &task, const Passes &passes, const ErrorBars &b
                            ? std::pow(error.of_paths() / largest,
                                       shrinkage > near_shrinkage ? near_emphasis : far_emphasis)
                            : 1);
-  const Matrix signs = with_random_signs(passes.skeleton(), emphasis, n_influence_samples,
-                                         task.settings.monte_carlo.seed);
+  const Matrix signs = with_random_signs(passes.skeleton(), emphasis, n_influence_samples, seed);
   const Vector influences = mean_squares(
       passes.latest().system->solve(signs, to_nine_digits, true).solution, n_influence_samples);
 

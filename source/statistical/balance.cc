@@ -58,13 +58,15 @@ DiscretisationError moved_error(const DiscretisationError &error, const Skeleton
 }
 } // namespace
 
-std::optional<KnotDiscretisation> rebalanced(const Task &task, const KnotDiscretisation &chosen,
+std::optional<KnotDiscretisation> rebalanced(const Problem &problem,
+                                             const Settings::Elements elements,
+                                             const KnotDiscretisation &chosen,
                                              const MonteCarloRows &rows)
 {
   PDDSPARSE_ASSERT(!chosen.is_shared);
-  const Team &team = task.team();
   const Skeleton &skeleton = *chosen.skeleton;
   const Partition &partition = skeleton.partition();
+  const Team &team = partition.team();
 
   Vector costs(partition.n_owned());
   for (std::size_t square = 0; square < costs.size(); ++square)
@@ -86,8 +88,7 @@ std::optional<KnotDiscretisation> rebalanced(const Task &task, const KnotDiscret
   const auto balanced = std::make_shared<const Partition>(partition, costs);
   KnotDiscretisation result;
   result.subdomains = std::make_shared<const Subdomains>(
-      task.problem(), chosen.subdomains->shared_mesh(), balanced,
-      Subdomains::AdditionalData{task.settings.decomposition.elements});
+      problem, chosen.subdomains->shared_mesh(), balanced, Subdomains::AdditionalData{elements});
   result.skeleton = make_skeleton(balanced, result.subdomains->mesh(), skeleton.data());
   if (chosen.error)
     result.error = moved_error(*chosen.error, skeleton, *result.skeleton);

@@ -7,6 +7,7 @@
 #include <pddsparse/subdomain/from_knots.h>
 
 #include <numeric>
+#include <utility>
 
 namespace PDDSparse::internal
 {

@@ -12,6 +12,11 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// The finer knots that estimate the error are a sixth more, and at least three. Interpolation
+/// converges geometrically, so that is enough for their own error to be small beside it.
+constexpr int knots_per_extra_knot = 6;
+constexpr int least_extra_knots = 3;
+
 // Unless a line says otherwise, these were chosen by trial on the examples. Checkpoints hold no
 // knots, so a change here keeps the paths of an older one from being used.
 /// The first knots along a side: so many for each digit, and at least so many.
@@ -151,7 +156,8 @@ private:
     if (!finer_subdomains)
       finer_subdomains = std::make_shared<const Subdomains>(
           task.problem(), plan->reference(), partition, Subdomains::AdditionalData{given.elements});
-    const int more_knots = knots_per_side + std::max(3, knots_per_side / 6);
+    const int more_knots =
+        knots_per_side + std::max(least_extra_knots, knots_per_side / knots_per_extra_knot);
     const auto finer_skeleton = make_skeleton(
         partition, finer_subdomains->mesh(),
         {more_knots, Settings::Interpolation::polynomial, polynomial_extension(more_knots)});

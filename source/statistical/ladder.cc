@@ -4,6 +4,8 @@
 #include <pddsparse/statistical/budgets.h>
 #include <pddsparse/statistical/ladder.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/statistical/balance.h>
 #include <pddsparse/statistical/passes.h>
+
+#include <utility>
 
 namespace PDDSparse::internal
 {
@@ -47,8 +50,10 @@ Passes::Passes(const Task &task, Run &run, Start start, const PathSetup::Additio
 
 void Passes::rebalance(const std::function<void()> &begin_again)
 {
+  PDDSPARSE_ASSERT(current && !ground.discretisation().is_shared);
   std::optional<KnotDiscretisation> balanced =
-      rebalanced(task, ground.discretisation(), current->rows());
+      rebalanced(task.problem(), task.settings.decomposition.elements, ground.discretisation(),
+                 current->rows());
   if (!balanced)
     return;
   std::vector<int> knots;
@@ -76,12 +81,14 @@ void Passes::begin(const Control &control, const Vector &time_steps,
 
 void Passes::advance(const std::string &name, const PathCounts &n_paths)
 {
+  PDDSPARSE_ASSERT(current && has_size(n_paths, skeleton().n_owned()));
   book.note_paths(name, current->sample(run, name, n_paths), has_new_tallies);
   solve();
 }
 
 void Passes::solve()
 {
+  PDDSPARSE_ASSERT(current.has_value());
   has_new_tallies = false;
   result.reset();
   result = current->solve();
@@ -97,6 +104,7 @@ void Passes::solve()
 
 Outcome Passes::outcome() const
 {
+  PDDSPARSE_ASSERT(result.has_value());
   const KnotDiscretisation &chosen = ground.discretisation();
   Outcome outcome(task, result->solution);
   outcome.settings.monte_carlo = ground.options();

@@ -7,6 +7,8 @@
 #include <pddsparse/statistical/control_variates.h>
 #include <pddsparse/statistical/schemes.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace
@@ -178,7 +180,8 @@ private:
     if (!remedy.empty())
       return false;
     Vector n_paths = allocate_paths(
-        task, passes, bars, required_shrinkage(task.team(), bars, planned_share * allowance(bars)));
+        passes, bars, required_shrinkage(task.team(), bars, planned_share * allowance(bars)),
+        task.settings.monte_carlo.seed);
     const double needed = passes.steps_to_reach(n_paths);
     const double spent = passes.latest().n_steps;
     const double affordable = passes.logbook().affordable_steps();

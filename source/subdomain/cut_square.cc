@@ -6,6 +6,7 @@
 #include <pddsparse/subdomain/cut_square.h>
 
 #include <numeric>
+#include <utility>
 
 namespace PDDSparse::internal
 {

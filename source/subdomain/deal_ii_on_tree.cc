@@ -10,6 +10,7 @@
 #include <deal.II/grid/grid_generator.h>
 
 #include <numeric>
+#include <utility>
 
 namespace PDDSparse::internal
 {

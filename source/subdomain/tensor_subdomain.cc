@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/tensor_subdomain.h>
 
 #include <numeric>
@@ -52,6 +53,7 @@ std::vector<TraceNode> TensorSubdomain::lattice_trace() const
 
 Matrix TensorSubdomain::trace_interpolation(const int axis, const Vector &fractions) const
 {
+  PDDSPARSE_ASSERT(is_index(axis, 2));
   const Matrix along = mesh.interpolation(axis, square[axis], fractions);
   Matrix result(perimeter.size(), along.n_rows());
   for (int k = 0; k < along.n_columns(); ++k)
@@ -73,6 +75,7 @@ std::array<Vector, 2> TensorSubdomain::gradients(const Vector &coefficients,
 
 std::array<double, 2> TensorSubdomain::integrals(const Vector &coefficients) const
 {
+  PDDSPARSE_ASSERT(has_size(coefficients, n_dofs()));
   const Vector in_x = product(on_lattice(coefficients), node_weights(1));
   return {std::inner_product(in_x.begin(), in_x.end(), node_weights(0).begin(), 0.),
           mesh.grid().side(0) * mesh.grid().side(1)};
@@ -81,6 +84,7 @@ std::array<double, 2> TensorSubdomain::integrals(const Vector &coefficients) con
 void TensorSubdomain::add_outflows(const Vector &coefficients,
                                    std::map<int, double> &outflows) const
 {
+  PDDSPARSE_ASSERT(has_size(coefficients, n_dofs()));
   // The weak residual at a node is its share of the flux through the square's edge.
   Vector residual = condensed_load();
   add(-1, product(schur_complement(), perimeter.read(on_lattice(coefficients))), residual);
@@ -140,6 +144,8 @@ double TensorSubdomain::excess_through_upright(const Vector &coefficients,
 Vector TensorSubdomain::evaluate(const Vector &coefficients, const PointSet &points,
                                  const int axis) const
 {
+  PDDSPARSE_ASSERT(axis >= -1 && axis < 2);
+  PDDSPARSE_ASSERT(has_size(coefficients, n_dofs()));
   const Matrix in_x =
       product(mesh.interpolation(0, square[0], points.x, axis == 0), on_lattice(coefficients));
   const Matrix in_y = mesh.interpolation(1, square[1], points.y, axis == 1);
@@ -154,6 +160,7 @@ Vector TensorSubdomain::evaluate(const Vector &coefficients, const PointSet &poi
 
 Vector TensorSubdomain::node_weights(const int axis) const
 {
+  PDDSPARSE_ASSERT(is_index(axis, 2));
   const Quadrature &gauss = mesh.element().quadrature();
   const Vector in_cell =
       product(mesh.element().basis().values(gauss.points), gauss.weights, Transpose::first);

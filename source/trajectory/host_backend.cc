@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/trajectory/host_backend.h>
 #include <pddsparse/trajectory/scoring.h>
 
@@ -9,6 +10,9 @@ namespace PDDSparse::internal::trajectory
 {
 namespace
 {
+/// Lanes idle only while the last paths of a batch end, so a batch fills them hundreds of times.
+constexpr std::size_t paths_per_host_call = 8192;
+
 template <typename Action>
 void for_each_path(const Batch &batch, const Action &action)
 {
@@ -28,8 +32,7 @@ public:
 
   std::string name() const override { return label; }
 
-  // Lanes idle only while the last paths of a batch end.
-  std::size_t preferred_paths() const override { return 8192; }
+  std::size_t preferred_paths() const override { return paths_per_host_call; }
 
   std::vector<Tally> run(const std::vector<Batch> &batches) const override
   {
@@ -57,18 +60,21 @@ public:
 
   std::future<SphereRows> walk_on_spheres(const SphereCall &call) const override
   {
+    PDDSPARSE_ASSERT(call.dim == 2 || call.dim == 3);
     return std::async(std::launch::deferred, kernels.walk_on_spheres, std::cref(call));
   }
 
   std::unique_ptr<const Products>
   make_products(std::shared_ptr<const ProductPlan> plan) const override
   {
+    PDDSPARSE_ASSERT(plan != nullptr);
     return make_host_products(std::move(plan), kernels.multiply);
   }
 
 private:
   void score(const Batch &batch, std::vector<Path> &paths, std::vector<Score> &scores) const
   {
+    PDDSPARSE_ASSERT(batch.tables != nullptr);
     const PatchLayout &patch = batch.tables->layout;
     const float *table = batch.tables->cells.data();
     const Exits exits = {table, batch.tables->pieces.data(), batch.tables->edge_values.data()};
@@ -100,6 +106,8 @@ private:
 
 std::unique_ptr<Backend> make_host_backend(std::string name, const HostKernels &kernels)
 {
+  PDDSPARSE_ASSERT(kernels.walk != nullptr && kernels.walk_on_spheres != nullptr &&
+                   kernels.multiply != nullptr);
   return std::make_unique<HostBackend>(std::move(name), kernels);
 }
 } // namespace PDDSparse::internal::trajectory

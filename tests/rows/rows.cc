@@ -36,7 +36,7 @@ struct Rows : tests::Setting
       time_step *= share_of_time_step;
     MonteCarloRows rows(*problem, *mesh, skeleton, tables,
                         {method, time_steps, wall_step_shares(skeleton, tables, time_steps),
-                         skeleton.halo().with_ghosts({})});
+                         skeleton.halo().with_ghosts(Vector(skeleton.n_owned(), 0.))});
     Progress progress({}, "", 1);
     Labour labour;
     rows.sample(

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include <fstream>
+#include <regex>
 
 using namespace PDDSparse;
 
@@ -148,9 +149,11 @@ BOOST_AUTO_TEST_CASE(the_written_parameters_repeat_the_run)
                                          {"Method/Rows", "deterministic"},
                                          {"Method/Tolerance", "1e-4"}}),
                    MPI_COMM_WORLD, folder.path);
-      // One pass leaves the keys that it does not read at their defaults.
-      BOOST_TEST((contents(folder.path / "parameters.prm").find("= auto") == std::string::npos) ==
-                 (scheme == "defect"));
+      // One pass leaves the keys that it does not read at their defaults. For the elements, auto is
+      // the name of a kind.
+      const std::string written = contents(folder.path / "parameters.prm");
+      BOOST_TEST(std::regex_search(written, std::regex("set (?!Elements)[^=]*= auto")) ==
+                 (scheme == "one pass"));
       Settings settings;
       settings.read(folder.path / "parameters.prm");
       BOOST_TEST(distance(first, knots_of(settings, MPI_COMM_WORLD, folder.path)) <

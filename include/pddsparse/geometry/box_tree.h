@@ -8,6 +8,8 @@
 
 #define BOOST_ALLOW_DEPRECATED_HEADERS
 
+#include <boost/geometry/algorithms/comparable_distance.hpp>
+#include <boost/geometry/algorithms/distance.hpp>
 #include <boost/geometry/geometries/adapted/std_array.hpp>
 #include <boost/geometry/geometries/register/box.hpp>
 #include <boost/geometry/index/rtree.hpp>

@@ -11,6 +11,8 @@ namespace PDDSparse::internal
 {
 /// What changes within this share of the domain's width counts as a jump.
 constexpr double jump_width = 1e-6;
+/// A jump is as large across this as across its own width. Five halvings tell it from a cusp.
+constexpr double wide_bracket = 32 * jump_width;
 /// In a bracket 32 times as narrow a jump keeps its size. A cusp of any power from 1/6 on keeps
 /// less than this share.
 constexpr double share_that_a_jump_keeps = 0.6;

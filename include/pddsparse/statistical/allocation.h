@@ -16,6 +16,5 @@ double required_shrinkage(const Team &team, const ErrorBars &bars, double goal);
  * goes as sqrt(influence * variance / cost), and its influence is a weighted sum of the squares of
  * its column of the inverse of G, which a few solves with the transpose estimate. Collective.
  */
-Vector allocate_paths(const Task &task, const Passes &passes, const ErrorBars &bars,
-                      double shrinkage);
+Vector allocate_paths(const Passes &passes, const ErrorBars &bars, double shrinkage, unsigned seed);
 } // namespace PDDSparse::internal

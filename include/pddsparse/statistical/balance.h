@@ -11,6 +11,7 @@ namespace PDDSparse::internal
 {
 /// The same discretisation, shared out by the steps that the rows took, if that is worth
 /// factorising the squares again. Collective.
-std::optional<KnotDiscretisation> rebalanced(const Task &task, const KnotDiscretisation &chosen,
+std::optional<KnotDiscretisation> rebalanced(const Problem &problem, Settings::Elements elements,
+                                             const KnotDiscretisation &chosen,
                                              const MonteCarloRows &rows);
 } // namespace PDDSparse::internal

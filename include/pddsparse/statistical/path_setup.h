@@ -7,6 +7,8 @@
 
 #include <pddsparse/statistical/knot_refinement.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 /// Resolves the autos that do not depend on the problem.

@@ -27,7 +27,8 @@ public:
     Settings::Elements elements = Settings::Elements::automatic;
     /// Also the squares of other ranks that this rank's patches cover.
     bool with_neighbours = true;
-    /// Squares past this many bytes are factorised again for each solve.
+    /// Squares past this many bytes are factorised again for each solve. Clusters commonly have
+    /// 2 GB for each core.
     double memory_budget = 2e9;
     /// From the same problem and partition.
     Spares spares = {};

@@ -10,6 +10,9 @@
 
 #include <pddsparse/trajectory/step-inl.h>
 
+/// A path may pass the step limit by so many steps, since a check reads every lane.
+constexpr unsigned steps_between_checks = 1024;
+
 template <bool walled>
 HWY_INLINE void put_in_lane(const Path &path, const std::size_t lane, Walker &w)
 {
@@ -131,7 +134,7 @@ HWY_NOINLINE void walk(const PatchLayout patch, const float *table, const Rule r
       }
       look_ahead(w);
     }
-    if (HWY_UNLIKELY(now % 1024 == 0))
+    if (HWY_UNLIKELY(now % steps_between_checks == 0))
       queue.check_limit(now, rule.step_limit);
   }
 }

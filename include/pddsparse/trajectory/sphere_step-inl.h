@@ -29,6 +29,10 @@ constexpr float squared_patch_width = 4.1F;
 constexpr float core_per_radius = 1.25F;
 /// Keeps rounding from putting a source that is on a wall behind it.
 constexpr float image_margin = 1.0001F;
+/// The approximant of tanh stays below 1 up to here.
+constexpr float most_lean = 2.5F;
+/// Times `visit_scale`, it is still a whole number that a float holds exactly.
+constexpr float most_green = 250;
 
 template <int dim>
 struct SphereWalker
@@ -193,7 +197,8 @@ PDDSPARSE_STEP Real mirror(const NearFacet<dim> &facet, const Shape<dim> &shape,
   return spread;
 }
 
-/// Returns the squared radius that the flux walls allow, and finds the image in the nearest.
+/// Returns the squared radius that the flux walls allow, and sets the image if one of them
+/// is near enough to mirror.
 template <int dim>
 PDDSPARSE_STEP Real meet_flux_walls(const SpherePatch &patch, const NearFacet<dim> *facets,
                                     const Shape<dim> &shape, const Real (&x)[dim],
@@ -201,8 +206,6 @@ PDDSPARSE_STEP Real meet_flux_walls(const SpherePatch &patch, const NearFacet<di
 {
   Real allowed = splat(far_away);
   Real nearest = splat(far_away);
-  for (int axis = 0; axis < dim; ++axis)
-    image[axis] = splat(far_away);
   for (int i = patch.n_absorbing; i < patch.n_absorbing + patch.n_reflecting; ++i)
   {
     const NearFacet<dim> &facet = facets[i];
@@ -329,8 +332,8 @@ PDDSPARSE_STEP void lean_to_conductor(const SphereFrame<dim> &frame, SphereWalke
     logarithms[side] = values[cell_log_conductivity];
   }
   // A Pade approximant of tanh.
-  const Real t =
-      larger(smaller(splat(0.5F) * (logarithms[0] - logarithms[1]), splat(2.5F)), splat(-2.5F));
+  const Real t = larger(smaller(splat(0.5F) * (logarithms[0] - logarithms[1]), splat(most_lean)),
+                        splat(-most_lean));
   const Real lean = t * fused(t, t, splat(27.F)) / fused(splat(9.F) * t, t, splat(27.F));
   const Mask keeps = is_less(fused(draw_uniform(w), splat(2.F), splat(-1.F)), lean);
   for (int axis = 0; axis < dim; ++axis)
@@ -381,6 +384,8 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   }
   gap = root(gap);
   Real image[dim];
+  for (int axis = 0; axis < dim; ++axis)
+    image[axis] = splat(far_away);
   Real radius = smaller(gap, splat(1.F));
   if (patch.n_reflecting > 0)
     radius = smaller(radius, root(meet_flux_walls(patch, facets, shape, w.x, image)));
@@ -504,5 +509,5 @@ PDDSPARSE_STEP Bits visit(const Sphere<dim> &sphere, const NearSource<dim> &sour
     green = choose(is_less(to_image * splat(image_margin), to_centre), splat(0.F),
                    green + smoothed_green<dim>(to_image, sphere.radius, source));
   }
-  return to_whole(fused(sphere.weight, smaller(green, splat(250.F)), splat(0.5F)));
+  return to_whole(fused(sphere.weight, smaller(green, splat(most_green)), splat(0.5F)));
 }

@@ -72,8 +72,10 @@ void append_tree(const std::vector<Lump> &lumps, const int n_bins, const double 
                   static_cast<float>((values.from + values.to) / 2),
                   static_cast<float>((values.to - values.from) / width)});
     if (const double middle = is_split ? integral(centre) : 0; is_split)
-      nodes.insert(nodes.end(), {{{span.from, centre}, {values.from, middle}},
-                                 {{centre, span.to}, {middle, values.to}}});
+    {
+      nodes.push_back({{span.from, centre}, {values.from, middle}});
+      nodes.push_back({{centre, span.to}, {middle, values.to}});
+    }
   }
 }
 } // namespace

@@ -216,12 +216,12 @@ SquareProblem::edge_points(const Equation &equation, const Cell &cell, const Edg
   std::vector<dealii::Point<1>> points;
   for (const dealii::Point<1> &point : gauss.get_points())
     points.emplace_back(shared.from + point[0] * (shared.to - shared.from));
+  const dealii::Quadrature<dim - 1> on_part(points, gauss.get_weights());
 
-  FEFaceValues<dim> on_face(mapping, fe, {points, gauss.get_weights()},
+  FEFaceValues<dim> on_face(mapping, fe, on_part,
                             update_values | update_gradients | update_quadrature_points |
                                 update_normal_vectors | update_JxW_values);
-  FEFaceValues<dim> of_interpolant(mapping, interpolant, {points, gauss.get_weights()},
-                                   update_values);
+  FEFaceValues<dim> of_interpolant(mapping, interpolant, on_part, update_values);
   on_face.reinit(cell, part.side);
   of_interpolant.reinit(Triangulation<dim>::cell_iterator(cell), part.side);
 

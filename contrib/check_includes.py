@@ -13,6 +13,7 @@ PLAIN = {"exceptions.h", "parameters.h", "settings.h", "summary.h"}
 # What pddsparse-kernels is made of, and the headers of later folders that need no library either.
 BARE_FOLDERS = {"trajectory", "gpu", "kernel_app"}
 BARE_HEADERS = {"pddsparse/base/assert.h", "pddsparse/base/stopwatch.h"}
+OPENING = re.compile(r".*\n(#pragma once\n)?\n/// @file\n/// \w")
 
 
 def faults(file: Path, order: list[str]) -> Iterator[str]:
@@ -20,7 +21,7 @@ def faults(file: Path, order: list[str]) -> Iterator[str]:
     if folder != PUBLIC and folder not in order:
         yield "its folder is not in the table"
         return
-    if file.suffix == ".h" and not re.match(r".*\n(#pragma once\n)?\n/// @file\n/// \w", file.read_text()):
+    if file.suffix == ".h" and not OPENING.match(file.read_text()):
         yield "it must open with '/// @file' and what it is for"
     for header in re.findall(r"#include <(.*)>", file.read_text()):
         parts = header.split("/")

@@ -49,7 +49,7 @@ function(pddsparse_test name)
   endif()
 endfunction()
 
-set(parallel_suites base skeleton subdomain rows linear_system classical solver
+set(parallel_suites base skeleton subdomain rows linear_system estimates tolerance classical solver
   gridded_data checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs)
 foreach(suite closed_forms spheres backends settings expression problem geometry accuracy coverage shapes walls reflection fuzz ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})

@@ -3,7 +3,7 @@
 #include "../support.h"
 
 #include <pddsparse/one_pass/coarse_solve.h>
-#include <pddsparse/one_pass/preconditioner.h>
+#include <pddsparse/one_pass/iteration.h>
 #include <pddsparse/one_pass/raised_degree.h>
 #include <pddsparse/subdomain/cell_tree.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
@@ -64,6 +64,23 @@ struct Squares : tests::Setting
     return std::sqrt(sums[0] / sums[1]);
   }
 
+  /// The true error that an iteration leaves, over what it aimed at. The elements must hold the
+  /// exact solution.
+  double error_over_goal(const std::shared_ptr<const Knots> &knots, Rows rows) const
+  {
+    const Discretisation &discretisation = knots->discretisation();
+    const double goal = settings.method.tolerance;
+    Vector trace(knots->n_owned(), 0.);
+    const IterationResult result =
+        iterate(discretisation, PathPreconditioner(knots, std::move(rows)),
+                discretisation.right_hand_side(discretisation.subdomains()),
+                {goal, std::nullopt, 500, false, true}, {team, 0}, trace);
+    BOOST_TEST(result.end == IterationResult::converged);
+    for (int knot = 0; knot < knots->n_owned(); ++knot)
+      trace[knot] -= problem->load().exact_solution(knots->grid().point({0, 0}, (*knots)[knot].at));
+    return team.max(largest_magnitude(trace)) / goal;
+  }
+
   std::shared_ptr<const Partition> squares;
 };
 
@@ -91,6 +108,36 @@ BOOST_AUTO_TEST_CASE(solved_rows_obey_g_e_equals_w_r_and_walked_ones_nearly)
     const double misfit = setting.misfit(knots, setting.walked(knots, 2048));
     BOOST_TEST(misfit < 0.2, name << ": " << misfit);
   }
+}
+
+BOOST_AUTO_TEST_CASE(rows_of_w_that_are_too_small_do_not_end_the_iteration)
+{
+  const Squares setting(tests::solved_by("x*y", {{"Method/Tolerance", "1e-4"}}), 3);
+  const Discretisation discretisation = setting.at_degree(3);
+  const auto knots = std::make_shared<const Knots>(discretisation);
+  Rows rows = setting.walked(*knots, 256);
+  for (SparseRow &row : rows.of_w)
+    for (double &value : row.values)
+      value *= 1e-8;
+  // As if they were solved, so that no short waves are added.
+  rows.n_steps.assign(rows.n_steps.size(), 0);
+  BOOST_TEST(setting.error_over_goal(knots, rows) < 1);
+}
+
+BOOST_AUTO_TEST_CASE(nor_does_noise_that_g_amplifies)
+{
+  // One wall is weakly cooled, and with drift no exact balance of heat gives the level of u.
+  const Squares setting(tests::settings_of({{"Problem/Exact solution", "2 - x^2"},
+                                            {"Problem/Drift", "0; 0.01"},
+                                            {"Problem/Source", "2"},
+                                            {"Problem/Flux boundary", "1"},
+                                            {"Problem/Transfer coefficient", "0.01*(id == 1)"},
+                                            {"Problem/Flux", "-1.99*(id == 1)"},
+                                            {"Method/Tolerance", "1e-4"}}),
+                        4);
+  const Discretisation discretisation = setting.at_degree(3);
+  const auto knots = std::make_shared<const Knots>(discretisation);
+  BOOST_TEST(setting.error_over_goal(knots, setting.walked(*knots, 32)) < 1);
 }
 
 BOOST_AUTO_TEST_CASE(g_is_an_m_matrix_and_w_is_positive)

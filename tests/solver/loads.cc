@@ -64,11 +64,15 @@ BOOST_DATA_TEST_CASE(a_load_that_the_cells_would_miss_gets_its_own,
       {{"Method/Scheme", scheme}, {"Method/Rows", "deterministic"}, {"Method/Tolerance", "1e-4"}}));
   solver.keep_operators();
   solver.solve();
-  const std::string peak = "exp(-2e4*((x - 0.36)^2 + (y - 0.61)^2))";
-  check(
-      solver.solve({"peak", "8e4*(1 - 2e4*((x - 0.36)^2 + (y - 0.61)^2))*" + peak, "0", {}, peak}),
-      1e-4, false);
-  BOOST_TEST(std::abs(solver.values({{0.36, 0.61}})[0] - 1) <= 1e-4);
+  // One pass's two solves disagree on the first peak, and both miss the second.
+  for (const auto &[x, y, sharpness] : {std::tuple(0.36, 0.61, 2e4), {0.13, 0.44, 6e4}})
+  {
+    const std::string exponent = internal::text(sharpness, "*((x - ", x, ")^2 + (y - ", y, ")^2)");
+    const std::string peak = "exp(-" + exponent + ")";
+    const std::string source = internal::text(4 * sharpness, "*(1 - ", exponent, ")*", peak);
+    check(solver.solve({"peak", source, "0", {}, peak}), 1e-4, false);
+    BOOST_TEST(std::abs(solver.values({{x, y}})[0] - 1) <= 1e-4);
+  }
 
   Functions<2> functions;
   functions.boundary_values = functions.exact_solution =

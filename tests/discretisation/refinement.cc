@@ -37,7 +37,7 @@ std::string remedy_after(const Vector &errors, const std::string &flux_boundary)
 }
 } // namespace
 
-BOOST_AUTO_TEST_SUITE(solver)
+BOOST_AUTO_TEST_SUITE(tolerance)
 
 BOOST_AUTO_TEST_CASE(errors_that_grow_with_refinement_are_put_down_to_a_trap)
 {

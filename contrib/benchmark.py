@@ -32,7 +32,17 @@ def kernels() -> None:
 
 
 def preconditioner() -> None:
-    subprocess.run([ROOT / "build/tutorials/step-4", "768"], check=True)
+    """Trilinos's vectors would otherwise take OpenBLAS's threads."""
+    lines = [line.split() for _ in range(3) for line in subprocess.check_output(
+        ["env", "OPENBLAS_NUM_THREADS=1", ROOT / "build/tutorials/step-4", "768"],
+        text=True).splitlines()]
+    rows = []
+    for degree in "248":
+        ours, amg = (min((float(line[4]), line[3]) for line in lines
+                         if (line[0], line[2]) == (degree, name)) for name in ("PDDSparse", "AMG"))
+        rows.append([degree, *(f"{iterations}, {seconds:.1f} s" for seconds, iterations in
+                               (ours, amg)), f"{ours[0] / amg[0]:.2f}"])
+    print_table(["degree", "PDDSparse", "PreconditionAMG", "ratio of times"], rows)
 
 
 def elements() -> None:
@@ -42,9 +52,9 @@ def elements() -> None:
         keys = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
         fast, slow = (min(run(example, keys | {"Decomposition/Elements": kind}).summary["seconds"]
                           for _ in range(3)) for kind in ("auto", "deal.II"))
-        rows.append([f"`{example}`", f"{tolerance:g}", f"{fast:.2g}", f"{slow:.2g}",
+        rows.append([example, f"{tolerance:g}", f"{fast:.2g}", f"{slow:.2g}",
                      f"{slow / fast:.1f}"])
-    print_table(["problem", "tolerance", "auto (s)", "deal.II (s)", "ratio"], rows)
+    print_table(["example", "tolerance", "auto (s)", "deal.II (s)", "ratio"], rows)
 
 
 def registers() -> None:

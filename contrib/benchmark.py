@@ -49,7 +49,7 @@ def elements() -> None:
     rows = []
     for example, tolerance in (("square", 1e-6), ("divergence", 1e-8), ("layer", 1e-6),
                                ("fin", 1e-6), ("l-shape", 1e-4)):
-        keys = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
+        keys: dict[str, object] = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
         fast, slow = (min(run(example, keys | {"Decomposition/Elements": kind}).summary["seconds"]
                           for _ in range(3)) for kind in ("auto", "deal.II"))
         rows.append([example, f"{tolerance:g}", f"{fast:.2g}", f"{slow:.2g}",

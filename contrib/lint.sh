@@ -13,25 +13,14 @@ files 'contrib/*.py' 'report/*.py' |
 /usr/bin/python3 contrib/check_includes.py
 doxygen docs/Doxyfile
 
-# One check of clang-tidy 14 can crash on a bit-field in a library's template. Such a file gets all
-# the other checks.
-tidy() {
-  local report status=0
-  report=$(clang-tidy -p build --config-file=.clang-tidy --quiet "$1" 2>&1) || status=$?
-  if [ "$status" -gt 128 ]; then
-    echo "$1: clang-tidy crashed, and runs again without bugprone-narrowing-conversions"
-    status=0
-    report=$(clang-tidy -p build --config-file=.clang-tidy --quiet --checks=-bugprone-narrowing-conversions "$1" 2>&1) || status=$?
-  fi
-  [ "$status" = 0 ] || { echo "$report"; return 1; }
-}
-export -f tidy
 # Each unit of the build once, and the files that this build leaves out.
 units() {
   /usr/bin/python3 -c 'import json; print(*sorted({unit["file"] for unit in json.load(open("build/compile_commands.json"))}), sep="\n")' |
     grep -v '\.cu$\|/gpu_tests.dir/'
-  files tests/fuzz/entry.cc 'source/*/no_*.cc'
+  files 'source/*/no_*.cc'
 }
-# shellcheck disable=SC2016  # the inner shell expands it
-units | xargs -d '\n' -P "$(nproc)" -n 1 bash -c 'tidy "$0"'
+# Version 14 crashes on deal.II's headers, and 19 rejects Trilinos's. Of the two warnings, one is of GCC's
+# flags, and the other is in Boost.
+units | xargs -d '\n' -P "$(nproc)" -n 1 clang-tidy-16 -p build --config-file=.clang-tidy --quiet \
+  --extra-arg=-Wno-{unknown-warning-option,enum-constexpr-conversion}
 echo "The linters found nothing."

@@ -6,7 +6,7 @@ find_program(NUMDIFF_EXECUTABLE numdiff REQUIRED)
 
 # One program for all units, since linking is slow.
 file(GLOB unit_sources CONFIGURE_DEPENDS main.cc */*.cc)
-list(FILTER unit_sources EXCLUDE REGEX "/(fuzz/entry|gpu/[^/]*).cc$")
+list(FILTER unit_sources EXCLUDE REGEX "/gpu/[^/]*$")
 add_executable(unit_tests ${unit_sources})
 list(FILTER unit_sources EXCLUDE REGEX "/main.cc$")
 pddsparse_join_by_folder(unit_tests ${unit_sources})

@@ -48,7 +48,7 @@ SimdBackend backend_of(const std::size_t target)
       HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL ? "AVX-512" : hwy::TargetName(HWY_TARGET);
   return {make_host_backend("simd (" + name + ")",
                             {simd_walks[target], simd_walks_on_spheres[target], multiply_in_lanes}),
-          HWY_TARGET != HWY_SSE4 && HWY_TARGET != HWY_EMU128 && HWY_TARGET != HWY_SCALAR};
+          HWY_NATIVE_FMA != 0};
 }
 } // namespace PDDSparse::internal::trajectory::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -152,6 +152,23 @@ struct Program
     return iterations_with(matrix, rhs, data);
   }
 
+  /// What one application leaves of the residual.
+  double reduction(const Data &data)
+  {
+    const IndexSet &owned = dof_handler.locally_owned_dofs();
+    TrilinosWrappers::SparseMatrix matrix;
+    matrix.reinit(owned, owned, pattern(), MPI_COMM_WORLD);
+    TrilinosWrappers::MPI::Vector rhs(owned, MPI_COMM_WORLD);
+    assemble(matrix, rhs);
+    PDDSparse::Preconditioner<2> preconditioner;
+    preconditioner.initialize(dof_handler, matrix, terms, data);
+
+    TrilinosWrappers::MPI::Vector solution = rhs;
+    preconditioner.vmult(solution, rhs);
+    TrilinosWrappers::MPI::Vector residual = rhs;
+    return matrix.residual(residual, solution, rhs) / rhs.l2_norm();
+  }
+
   unsigned iterations_in_serial(const Data &data = {})
   {
     SparsityPattern entries;
@@ -210,7 +227,7 @@ BOOST_AUTO_TEST_CASE(one_square_is_solved_exactly_and_a_square_may_be_one_cell)
     const Rectangle mesh(5, 4);
     Program program(mesh, degree);
     program.hold([](const Point<2> &p) { return p[0] == 0; });
-    BOOST_TEST(program.iterations(with_cells(9)) == 1U);
+    BOOST_TEST(program.reduction(with_cells(9)) < 1e-10);
     check_iterations(program.iterations(with_cells(1)), 25, "single cells");
   }
 }

@@ -63,6 +63,12 @@ add_library(pddsparse_kernels OBJECT ${kernel_sources})
 pddsparse_join_by_folder(pddsparse_kernels ${gpu_sources})
 target_include_directories(pddsparse_kernels PRIVATE ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(pddsparse_kernels PRIVATE pddsparse_kernel_options)
+if(PDDSPARSE_SANITIZE)
+  # These checks put every pack of lanes on the stack, which makes the walks too slow to compile or to run.
+  file(GLOB walk_sources ${PROJECT_SOURCE_DIR}/source/trajectory/*.cc)
+  set_source_files_properties(${walk_sources} PROPERTIES COMPILE_OPTIONS
+    "-O2;-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow,vptr")
+endif()
 if(hwy_FOUND)
   # Its headers only, so that the program can be copied to a bare machine.
   target_include_directories(pddsparse_kernels SYSTEM PRIVATE

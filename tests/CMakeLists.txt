@@ -60,7 +60,7 @@ endforeach()
 # With a GPU, this checks it too.
 pddsparse_test(kernels/check pddsparse-kernels --check)
 pddsparse_test(kernels/command_line
-  bash ${CMAKE_CURRENT_SOURCE_DIR}/app/kernels.sh $<TARGET_FILE:pddsparse-kernels>)
+  bash ${CMAKE_CURRENT_SOURCE_DIR}/app/kernels.sh $<TARGET_FILE:pddsparse-kernels> $<$<BOOL:${PDDSPARSE_SANITIZE}>:sanitized>)
 foreach(suite ${parallel_suites})
   pddsparse_test(unit/${suite}.mpirun=3
     ${MPIEXEC_EXECUTABLE} -np 3 $<TARGET_FILE:unit_tests> --run_test=${suite})

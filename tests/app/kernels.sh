@@ -1,5 +1,5 @@
 #!/bin/bash
-# Usage: kernels.sh PROGRAM
+# Usage: kernels.sh PROGRAM [sanitized]
 set -u
 program=$1
 
@@ -23,8 +23,8 @@ CUDA_VISIBLE_DEVICES='' expect 1 "cuda has not run on a GPU" --check cuda
 expect 0 "| textbook | time steps |" --benchmark --quick
 expect 0 "(stand-in on the host) | one pass |" --benchmark --quick stand-in
 
-# It must start on a machine that has only the C library.
-if ldd "$program" | grep -vE 'linux-vdso|ld-linux|lib(c|m|dl|rt|pthread)\.so'; then
+# It must start on a machine that has only the C library. The sanitizers bring libraries of their own.
+if [ "${2:-}" != sanitized ] && ldd "$program" | grep -vE 'linux-vdso|ld-linux|lib(c|m|dl|rt|pthread)\.so'; then
   echo "$program needs the libraries above"
   exit 1
 fi

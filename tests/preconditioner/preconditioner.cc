@@ -4,6 +4,7 @@
 
 #include <pddsparse/preconditioner.h>
 
+#include <deal.II/base/multithread_info.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -287,7 +288,16 @@ BOOST_AUTO_TEST_CASE(a_serial_mesh_may_be_graded_and_turned)
 }
 
 #ifdef DEAL_II_WITH_PETSC
-BOOST_AUTO_TEST_CASE(the_matrix_may_be_one_of_petsc)
+/// deal.II's wrappers of PETSc insist on it.
+struct OneThread
+{
+  void setup() { MultithreadInfo::set_thread_limit(1); }
+  void teardown() const { MultithreadInfo::set_thread_limit(n_threads_before); }
+
+  unsigned n_threads_before = MultithreadInfo::n_threads();
+};
+
+BOOST_FIXTURE_TEST_CASE(the_matrix_may_be_one_of_petsc, OneThread)
 {
   const Rectangle mesh(20, 20);
   Program program(mesh, 3);

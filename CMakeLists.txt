@@ -14,6 +14,12 @@ if(NOT CMAKE_BUILD_TYPE)
   # For this folder only: a project that fetches us keeps its own choice.
   set(CMAKE_BUILD_TYPE Release)
 endif()
+# deal.II's usual project blanks these, which would leave us without optimisation or symbols.
+foreach(flags CMAKE_CXX_FLAGS_RELEASE CMAKE_CXX_FLAGS_DEBUG)
+  if(NOT ${flags})
+    set(${flags} ${${flags}_INIT})
+  endif()
+endforeach()
 # A later one where deal.II or Trilinos asks for it.
 if(NOT CMAKE_CXX_STANDARD OR CMAKE_CXX_STANDARD LESS 17)
   set(CMAKE_CXX_STANDARD 17)

@@ -98,6 +98,7 @@ foreach(step 1 2 3 4)
 endforeach()
 pddsparse_test(package/install bash ${CMAKE_CURRENT_SOURCE_DIR}/package/install.sh
   ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${MPIEXEC_EXECUTABLE} ${CMAKE_BUILD_TYPE} "$<$<BOOL:${PDDSPARSE_SANITIZE}>:-fsanitize=address,undefined>")
+pddsparse_test(package/subproject bash ${CMAKE_CURRENT_SOURCE_DIR}/package/subproject.sh ${PROJECT_SOURCE_DIR})
 pddsparse_test(package/missing_parts ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/package/missing_parts.cmake)
 pddsparse_test(package/report ${PDDSPARSE_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/package/test_report.py
   ${PROJECT_BINARY_DIR})

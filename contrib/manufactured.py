@@ -48,7 +48,7 @@ def judge(problem: Problem, folder: Path) -> tuple[str, str]:
 
 
 def try_seed(options: argparse.Namespace, seed: int) -> tuple[str, str]:
-    problem = draw(seed)
+    problem = draw(seed, options.narrow)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "case.prm").write_text(parameter_file(problem.keys))
@@ -73,12 +73,13 @@ def main() -> int:
     add("--program", default=f"{ROOT}/build/pddsparse")
     add("--set", action="append", default=[], metavar="Section/Key=value")
     add("--seconds", type=float, default=20, help="after which a run counts as slow")
+    add("--narrow", action="store_true", help="add a well, a strip, a layer or a singular point")
     add("--strict", action="store_true")
     add("--verbose", action="store_true", help="list the right ones too")
     add("--print", action="store_true", help="write the first one's parameter file, and run none")
     options = parser.parse_args()
     if options.print:
-        print(parameter_file(draw(options.first).keys), end="")
+        print(parameter_file(draw(options.first, options.narrow).keys), end="")
         return 0
 
     counts: Counter[str] = Counter()

@@ -7,15 +7,12 @@ import random
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
-import sympy
+from manufactured_features import X, Y, Expression, Feature, Point, draw_feature, symbolic
 
 ROOT = Path(__file__).resolve().parent.parent
-Expression = Any
-Point = tuple[float, float]
-symbolic: Any = sympy
-X, Y, NX, NY = symbolic.symbols("X Y nx ny")
+NX, NY = symbolic.symbols("nx ny")
 
 
 @dataclass
@@ -24,6 +21,16 @@ class Problem:
     kinds: list[str] = field(default_factory=list)
     tolerance: float = 0
     values_at_probes: list[float] = field(default_factory=list)
+
+
+def as_calls(expression: Expression) -> Expression:
+    """With if(condition, a, b) for sympy's pieces."""
+    def call(*pieces: Expression) -> Expression:
+        value, condition = pieces[0]
+        return (value if len(pieces) == 1
+                else symbolic.Function("if")(symbolic.Symbol(str(condition)), value,
+                                             call(*pieces[1:])))
+    return symbolic.sympify(expression).replace(symbolic.Piecewise, call)
 
 
 def is_in_polygon(ring: list[Point], x: float, y: float) -> bool:
@@ -55,7 +62,7 @@ class Draw:
 
     def text(self, expression: Expression) -> str:
         return re.sub(r"\b[XY]\b", lambda name: f"(({name[0].lower()} - {name[0]}0)/L)",
-                      str(expression).replace("Abs", "abs"))
+                      str(as_calls(expression)).replace("Abs", "abs"))
 
     def points(self, points: list[Point]) -> str:
         left, bottom = self.origin
@@ -137,6 +144,12 @@ class Draw:
         name = self.kind("reaction", "none", "none", "constant", "varying")
         return self.decades(-1, 5) * {"none": 0, "constant": 1, "varying": 1 + self.wave(5)}[name]
 
+    def feature(self, is_inside: Callable[[float, float], bool]) -> Feature:
+        points = ((self.random.random(), self.random.random()**2) for _ in range(100000))
+        feature = draw_feature(self.random, next(point for point in points if is_inside(*point)))
+        self.problem.kinds.insert(0, feature.kind)
+        return feature
+
     def walls(self, inflow: Expression, u: Expression, unit: float) -> None:
         name = self.kind("walls", "held", "held", "partly insulated", "partly cooled", "cooled")
         if name == "held":
@@ -150,7 +163,7 @@ class Draw:
             "Problem/Flux": f"{unit / self.length!r}*({self.text(inflow + transfer * u)})"}
 
 
-def draw(seed: int) -> Problem:
+def draw(seed: int, is_narrow: bool = False) -> Problem:
     d = Draw(seed)
     is_inside, problem = d.shape(), d.problem
     size, unit = d.decades(-4, 4), d.decades(-6, 6)
@@ -158,6 +171,13 @@ def draw(seed: int) -> Problem:
                 + d.random.choice([0, 0, 300]))
     diffusion = d.diffusion()
     drift, reaction = d.drift(diffusion), d.reaction()
+    feature = d.feature(is_inside) if is_narrow else Feature("", 0, [])
+    # Other terms would give the feature's source long tails, which any samples see.
+    if is_narrow and d.kind("operator", "plain", "plain", "as drawn") == "plain":
+        diffusion, drift, reaction = symbolic.eye(2), symbolic.zeros(2, 1), 0
+    u += size * feature.solution
+    reaction += feature.reaction_per_diffusion * diffusion[0, 0]
+    diffusion *= feature.diffusion_factor
     gradient = symbolic.Matrix([u.diff(X), u.diff(Y)])
     flux = diffusion * gradient
     is_generator = d.kind("form", "divergence", "divergence", "generator") == "generator"
@@ -173,8 +193,10 @@ def draw(seed: int) -> Problem:
     components = [diffusion[0, 0]] + ([] if is_isotropic else [diffusion[0, 1], diffusion[1, 1]])
     candidates = ((d.random.random(), d.random.random()**3) for _ in range(100000))
     probes = [point for _, point in zip(range(12), (p for p in candidates if is_inside(*p)))]
+    probes += [point for point in feature.probes if 0 <= min(point) <= max(point) <= 1
+               and is_inside(*point)]
     value = symbolic.lambdify((X, Y), u, "math")
-    problem.tolerance = size * d.decades(-7, -2)
+    problem.tolerance = size * d.decades(*((-5, -1.5) if is_narrow else (-7, -2)))
     problem.values_at_probes = [value(x, y) for x, y in probes]
     problem.keys |= {
         "Problem/Form": "generator" if is_generator else "divergence",

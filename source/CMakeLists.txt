@@ -11,8 +11,11 @@ set_source_files_properties(linear_system/stack.cc PROPERTIES
 # Shared, so that a consumer needs none of our dependencies but deal.II.
 add_library(pddsparse_library SHARED ${library_sources})
 add_library(PDDSparse::pddsparse ALIAS pddsparse_library)
-# Each stack of Trilinos is a long compilation of its own, and polygon.cc configures Boost.Geometry.
-list(FILTER library_sources EXCLUDE REGEX "/(epetra|tpetra|polygon).cc$")
+# Each stack of Trilinos is a long compilation of its own, polygon.cc configures Boost.Geometry, and the
+# batches have flags that let the compiler vectorise them.
+list(FILTER library_sources EXCLUDE REGEX "/(epetra|tpetra|polygon|batch_[a-z]*).cc$")
+set_source_files_properties(expression/batch_arithmetic.cc PROPERTIES COMPILE_OPTIONS "-fno-math-errno;-fno-trapping-math")
+set_source_files_properties(expression/batch_library.cc PROPERTIES COMPILE_OPTIONS -ffast-math)
 pddsparse_join_by_folder(pddsparse_library ${library_sources})
 set_target_properties(pddsparse_library PROPERTIES OUTPUT_NAME pddsparse EXPORT_NAME pddsparse
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}

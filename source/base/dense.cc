@@ -25,6 +25,8 @@ extern "C"
                double *, const int *, int *);
   void dgeqrf_(const int *, const int *, double *, const int *, double *, double *, const int *,
                int *);
+  void dtrmm_(const char *, const char *, const char *, const char *, const int *, const int *,
+              const double *, const double *, const int *, double *, const int *);
   void dtrtri_(const char *, const char *, const int *, double *, const int *, int *);
   void dsyev_(const char *, const char *, const int *, double *, const int *, double *, double *,
               const int *, int *);
@@ -49,6 +51,14 @@ Matrix::Matrix(const int n_rows, const int n_columns, Vector entries)
 Matrix::Matrix(Vector column)
   : height(static_cast<int>(column.size())), width(1), entries(std::move(column))
 {
+}
+
+Matrix Matrix::identity(const int size)
+{
+  Matrix result(size, size);
+  for (int k = 0; k < size; ++k)
+    result(k, k) = 1;
+  return result;
 }
 
 void Matrix::set_column(const int j, const Vector &values)
@@ -230,6 +240,17 @@ Matrix orthonormaliser(Matrix matrix)
   if (status != 0)
     throw RunError("a local basis is singular");
   return triangle;
+}
+
+Matrix times_triangle(Matrix matrix, const Matrix &triangle)
+{
+  const int m = matrix.n_rows();
+  const int n = matrix.n_columns();
+  PDDSPARSE_ASSERT(triangle.n_rows() == n && triangle.n_columns() == n);
+  const double one = 1;
+  if (m > 0 && n > 0)
+    dtrmm_("R", "U", "N", "N", &m, &n, &one, triangle.column_data(0), &n, matrix.column_data(0), &m);
+  return matrix;
 }
 
 Matrix with_rows_scaled(Matrix matrix, const Vector &factors)

@@ -45,28 +45,30 @@ double weight_near_jumps(const Problem &problem, const Box &cell)
 }
 
 BlindSpots::BlindSpots(const Survey &survey, const double target, const int degree,
-                       const std::ptrdiff_t n_seen)
-  : survey(survey), target(target), n_seen(n_seen), points(gauss_rule(degree + 2).points),
+                       const Seen seen)
+  : survey(survey), target(target), points(gauss_rule(degree + 2).points),
     basis(points), to_modes(legendre_values(points, degree + 1))
 {
-  PDDSPARSE_ASSERT(target > 0 &&
-                   n_seen <= static_cast<std::ptrdiff_t>(survey.varying_data().size()));
+  PDDSPARSE_ASSERT(target > 0);
+  for (const Survey::Samples &samples : survey.varying_data())
+    if (samples.is_opaque && !(seen == Seen::inherited && samples.is_inherited) &&
+        !(seen == Seen::the_operator && samples.term != DataGraph::Term::source))
+      data.push_back(&samples);
 }
 
 double BlindSpots::n_lattice_points(const Box &cell) const
 {
   const Box &whole = survey.problem().domain().bounding_box();
-  return Survey::n_points *
+  return Lattice::fine *
          std::max(cell.width(0) / whole.width(0), cell.width(1) / whole.width(1)) *
          (1 + count_slack);
 }
 
 bool BlindSpots::hides_data(const Box &cell) const
 {
-  const std::vector<Survey::Samples> &data = survey.varying_data();
   return n_lattice_points(cell) >= 1 &&
-         std::any_of(data.begin() + n_seen, data.end(),
-                     [&](const Survey::Samples &samples) { return hides(cell, samples); });
+         std::any_of(data.begin(), data.end(),
+                     [&](const Survey::Samples *samples) { return hides(cell, *samples); });
 }
 
 bool BlindSpots::hides(const Box &cell, const Survey::Samples &samples) const
@@ -74,9 +76,9 @@ bool BlindSpots::hides(const Box &cell, const Survey::Samples &samples) const
   std::array<std::vector<int>, 2> indices;
   std::array<Vector, 2> fractions;
   for (int axis = 0; axis < 2; ++axis)
-    for (int i = 0; i < Survey::n_points; ++i)
+    for (int i = 0; i < Lattice::fine; ++i)
       if (const double fraction =
-              (survey.coordinates(axis)[i] - cell.lower[axis]) / cell.width(axis);
+              (survey.lattice().coordinates(axis)[i] - cell.lower[axis]) / cell.width(axis);
           fraction > side_margin && fraction < 1 - side_margin)
       {
         indices[axis].push_back(i);
@@ -99,7 +101,7 @@ bool BlindSpots::hides(const Box &cell, const Survey::Samples &samples) const
               Transpose::second);
   const Domain &domain = survey.problem().domain();
   const double area_per_point = domain.bounding_box().width(0) * domain.bounding_box().width(1) /
-                                (Survey::n_points * Survey::n_points);
+                                (Lattice::fine * Lattice::fine);
 
   const double least = std::max(error_per_tail * tail, least_effect_inside * target /
                                                            (samples.influence * area_per_point));
@@ -114,8 +116,8 @@ bool BlindSpots::hides(const Box &cell, const Survey::Samples &samples) const
 bool BlindSpots::hides_boundary_values(const ArcPiece &piece) const
 {
   const double n_samples = n_lattice_points(Box{piece.at(0), piece.at(0)}.including(piece.at(1))) *
-                           Load::n_boundary_samples / Survey::n_points;
-  if (n_samples < 2)
+                           Load::n_boundary_samples / Lattice::fine;
+  if (n_samples < 2 || (survey.uses_ranges() && !survey.problem().load().is_opaque_on(*piece.arc)))
     return false;
   const auto values_at = [&](Vector fractions)
   {

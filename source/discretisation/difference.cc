@@ -13,6 +13,37 @@ namespace
 constexpr double rounding_of_nodal_elements = 1e-14;
 constexpr double rounding_of_cut_elements = 1e-11;
 constexpr double rounding_of_offset = 4e-16;
+
+/// The error over the change that two more degrees make: if they at least halve it, and if the
+/// coefficients do not fall at all.
+constexpr double least_error_per_change = 2;
+constexpr double most_error_per_change = 8;
+/// Coefficients within this many times the noise show no rate.
+constexpr double noise_margin = 30;
+
+/**
+ * Near a singularity or in a thin layer the error falls only as a power s of the degree p. The
+ * coefficients then fall as the power s + 1, and two more degrees remove the share
+ * 1 - (p / (p + 2))^s of the error.
+ */
+double error_per_change(const std::vector<Vector> &sizes_by_cell, const double noise)
+{
+  double largest_change = 0;
+  double largest_error = 0;
+  for (const Vector &sizes : sizes_by_cell)
+  {
+    const auto p = static_cast<int>(sizes.size()) - 3;
+    const double last = sizes[p + 1] + sizes[p + 2];
+    if (p < 2 || last <= noise_margin * noise)
+      continue;
+    const double power =
+        std::log((sizes[p - 1] + sizes[p]) / last) / std::log((p + 1.5) / (p - 0.5)) - 1;
+    const double removed = 1 - std::pow(p / (p + 2.), power);
+    largest_change = std::max(largest_change, last);
+    largest_error = std::max(largest_error, last / std::max(removed, 1 / most_error_per_change));
+  }
+  return std::max(least_error_per_change, largest_change > 0 ? largest_error / largest_change : 0);
+}
 } // namespace
 
 ErrorMap ErrorMap::zero(const Partition &partition, const std::size_t n_probes)
@@ -142,24 +173,39 @@ ErrorMap difference(const Solution &solution, const Solution &reference,
   return map;
 }
 
-ErrorMap subdomain_error(const Solution &solution, const Solution &reference,
-                         const std::vector<Point> &probes)
+ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const Solution &reference,
+                         const std::vector<Point> &probes, const double noise)
 {
   ErrorMap map = difference(solution, reference, probes);
-  ErrorMap on_walls = ErrorMap::zero(solution.partition(), probes.size());
+  for (double &change : map.at_probes)
+    change *= least_error_per_change;
+
+  // The difference is an estimate, and gets a factor. The misfits are known.
+  ErrorMap misfits = ErrorMap::zero(solution.partition(), probes.size());
+  const bool may_have_layers = survey.uses_ranges() && survey.problem().equation().may_have_layers();
   solution.partition().team().for_each(
       solution.partition().n_owned(),
       [&](const std::size_t index)
       {
-        auto [points, misfits] = solution.subdomains()[index].wall_values();
-        if (misfits.empty())
-          return;
-        add(-1, solution.values(index, points), misfits);
-        on_walls.note(solution.subdomains(), index, misfits, points);
+        map.by_square[index] *=
+            survey.uses_ranges()
+                ? error_per_change(reference.subdomains()[index].mode_sizes(reference.coefficients(index)),
+                                   noise + rounding_error(survey))
+                : least_error_per_change;
+        const Subdomain &square = solution.subdomains()[index];
+        if (auto [points, on_walls] = square.wall_values(); !on_walls.empty())
+        {
+          add(-1, solution.values(index, points), on_walls);
+          misfits.note(solution.subdomains(), index, on_walls, points);
+        }
+        // Elements that need not meet can hide a thin layer in their face.
+        if (may_have_layers)
+        {
+          const auto [points, jumps] = square.jumps_at_faces(solution.coefficients(index));
+          misfits.note(solution.subdomains(), index, jumps, points);
+        }
       });
-  // The difference is an estimate, and gets a factor of two; the misfit is known.
-  map.add(1, ErrorMap(map));
-  map.include(on_walls);
+  map.include(misfits);
   return map;
 }
 

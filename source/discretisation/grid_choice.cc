@@ -26,16 +26,17 @@ constexpr double most_for_even_knots = 32;
 /// The fourth differences of the data along the lattice lines nearest to the grid's lines.
 double roughness(const Survey &survey, const int axis, const int n_squares)
 {
+  const int n_points = survey.lattice().n_points();
   double largest = 0;
   for (const Survey::Samples &samples : survey.varying_data())
     for (int line = 1; line < n_squares; ++line)
       for (int offset = -3; offset < 3; ++offset)
       {
         const int across =
-            std::clamp(line * Survey::n_points / n_squares + offset, 0, Survey::n_points - 1);
+            std::clamp(line * n_points / n_squares + offset, 0, n_points - 1);
         const auto value = [&](const int along)
         { return axis == 0 ? (*samples.values)(across, along) : (*samples.values)(along, across); };
-        for (int k = 2; k < Survey::n_points - 2; ++k)
+        for (int k = 2; k < n_points - 2; ++k)
           largest = std::max(largest, samples.influence *
                                           std::abs(value(k - 2) - 4 * value(k - 1) + 6 * value(k) -
                                                    4 * value(k + 1) + value(k + 2)));
@@ -83,7 +84,7 @@ bool covers_enough(const Domain &domain, const Grid &grid)
 
 std::optional<Point> stray_jump(const Survey &survey, const Grid &grid, const int axis)
 {
-  for (const Survey::Jump &jump : survey.diffusion_jumps())
+  for (const Jump &jump : survey.diffusion_jumps())
     if (const double sides = grid.in_sides(axis, jump.point[axis]);
         jump.axis == axis && std::abs(sides - std::round(sides)) > on_line)
       return jump.point;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/discretisation/mesh_plan.h>
@@ -37,8 +38,19 @@ std::unique_ptr<MeshPlan> MeshPlan::make(const Survey &survey, const Settings::D
                                          const double target, const GridRule rule)
 {
   PDDSPARSE_ASSERT(target > 0);
-  return (survey.problem().domain().is_rectangle() ? make_tensor_plan
-                                                   : make_tree_plan)(survey, given, target, rule);
+  std::unique_ptr<MeshPlan> plan =
+      (survey.problem().domain().is_rectangle() ? make_tensor_plan : make_tree_plan)(survey, given,
+                                                                                     target, rule);
+  if (plan->may_cut())
+    cut_to_data(survey, *plan->mesh(), target,
+                [&](const std::vector<Cut> &cuts)
+                {
+                  const bool is_cut = plan->cut(cuts);
+                  if (plan->is_crowded())
+                    plan->double_grid();
+                  return is_cut;
+                });
+  return plan;
 }
 
 Grid MeshPlan::first_grid() const

@@ -19,6 +19,8 @@ constexpr int most_rounds_without_progress = 8;
 /// Coarse cells leak, so finer ones can make a trap far worse. Such a growth of the error shows
 /// one.
 constexpr double growth_in_traps = 100;
+/// Refinement aims this many times below the target, so that one more round is usually enough.
+constexpr double refinement_margin = 2;
 } // namespace
 
 std::string refine_to_target(MeshPlan &plan, Trial &trial, const TimeLimit &time_limit,
@@ -54,6 +56,20 @@ std::string refine_to_target(MeshPlan &plan, Trial &trial, const TimeLimit &time
     return is_trapped && remedy == plan.remedy() ? remedy_for_trap() + "; failing that, " + remedy
                                                  : remedy;
   }
+}
+
+bool refine_cells(MeshPlan &plan, const Solution &reference, const double shown,
+                  const std::vector<Point> &worst_places, const Unseen &unseen)
+{
+  const Team &team = plan.survey.team();
+  const double of_unseen = unseen.is_checked ? unseen.bound.largest(team) : 0;
+  const bool is_mostly_unseen = refinement_margin * of_unseen > plan.target;
+  // Where the user fixed the cells, only a higher degree can show more.
+  const double error = is_mostly_unseen && plan.may_cut() ? shown : shown + of_unseen;
+  const bool is_refined = (!is_mostly_unseen || refinement_margin * error > plan.target) &&
+                          plan.refine(reference, refinement_margin * error / plan.target, worst_places);
+  const bool is_cut = unseen.is_checked && plan.cut(all_cuts(team, unseen.cuts));
+  return is_cut || (is_refined && (of_unseen <= plan.target || !plan.may_cut()));
 }
 
 std::string remedy_for_trap()

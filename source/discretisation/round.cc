@@ -118,16 +118,19 @@ LevelSolve::LevelSolve(const Task &task, const Run &run, const Level &level,
   trace.phase.seconds.subdomains += stopwatch.seconds();
 }
 
-void Round::judge(const Task &task, const Run &run, const double earlier_error)
+void Round::judge(const Task &task, const Run &run, const double target, const double earlier_error)
 {
   PDDSPARSE_ASSERT(answer && reference);
   // The bound is twice the difference, and so holds twice the reference's own error.
   of_iterations = answer->trace.error + 2 * reference->trace.error;
-  bound = subdomain_error(*answer->solution, *reference->solution, task.probes);
+  shown = subdomain_error(task.survey, *answer->solution, *reference->solution, task.probes, of_iterations);
   // A cut element's trace is a function of its own, and knots report that.
   if (knots && !level.discretisation->mesh().is_continuous())
-    bound.include(error_of_trace(task, *this));
-  bound.add(rounding_error(task.survey) + of_iterations);
+    shown.include(error_of_trace(task, *this));
+  shown.add(rounding_error(task.survey) + of_iterations);
+  unseen.emplace(task.survey, *answer->solution, task.probes, target);
+  bound = shown;
+  bound.add(1, unseen->bound);
   error = bound.largest(task.team());
   // It matters only if this round may be the last, or if refinement does not help.
   if (task.survey.may_trap() &&

@@ -31,6 +31,8 @@ constexpr double growth_if_spread = 2.8;
 constexpr double least_dofs_if_spread = 2000;
 constexpr double gain_of_two_degrees = 16;
 constexpr double gain_of_four_degrees = 300;
+/// In widths of a cell.
+constexpr double near_middle = 0.1;
 
 /// What automatic refinement will not go past.
 bool is_too_large(const TensorMesh &mesh)
@@ -53,14 +55,13 @@ public:
         firsts[axis].push_back(values.size());
         values.resize(values.size() + mesh.n_cells(axis, strip), 0.);
       }
-    const Factorisation to_modes(legendre_values(mesh.element().basis().nodes(), mesh.degree()));
     for (std::size_t i = 0; i < reference.partition().n_owned(); ++i)
     {
       const Square &square = reference.partition().squares()[i];
       add_square(
           survey.problem(), square,
           {mesh.n_nodes(0, square[0]), mesh.n_nodes(1, square[1]), reference.coefficients(i)},
-          to_modes, degree);
+          degree);
     }
     values = survey.team().max(values);
   }
@@ -73,19 +74,18 @@ public:
 
 private:
   void add_square(const Problem &problem, const Square &square, const Matrix &nodal_values,
-                  const Factorisation &to_modes, const int degree)
+                  const int degree)
   {
     const int n = mesh.degree() + 1;
     for (int row = 0; row < mesh.n_cells(1, square[1]); ++row)
       for (int column = 0; column < mesh.n_cells(0, square[0]); ++column)
       {
-        const Matrix modes = to_modes.solve(
-            to_modes.solve(nodal_values.block(column * (n - 1), row * (n - 1), n, n)).transposed());
+        const Matrix modes = mesh.element().modes(nodal_values.block(column * (n - 1), row * (n - 1), n, n));
         Point tails = {0, 0};
         for (int high = degree + 1; high < n; ++high)
           for (int other = 0; other < n; ++other)
-            tails = {tails[0] + std::abs(modes(other, high)),
-                     tails[1] + std::abs(modes(high, other))};
+            tails = {tails[0] + std::abs(modes(high, other)),
+                     tails[1] + std::abs(modes(other, high))};
 
         const auto corner = [&](const int offset)
         {
@@ -134,20 +134,20 @@ public:
 
   std::shared_ptr<const Mesh> mesh() const override
   {
-    return std::make_shared<TensorMesh>(current);
+    return with_goal(current);
   }
 
   std::shared_ptr<const Mesh> reference() const override
   {
     const TensorMesh higher = current.with_degree(current.degree() + 2);
-    return std::make_shared<TensorMesh>(may_add_lines() ? higher : revealed(higher));
+    return with_goal(may_cut() ? higher : revealed(higher));
   }
 
   bool refine(const Solution &reference, const double reduction,
               const std::vector<Point> & /*worst_places*/) override
   {
     TensorMesh finer = current;
-    if (may_add_lines())
+    if (may_cut())
     {
       finer = with_marked_cells_halved(survey, current, reference, reduction);
       // An error that is spread out is smooth, and more degrees are then the cheaper way.
@@ -165,15 +165,28 @@ public:
                             {current.grid(), current.degree(), 2 * current.equal_cells_per_side()});
     if (finer.n_dofs() == current.n_dofs() || is_too_large(finer))
       return false;
-    if (may_add_lines())
+    if (may_cut())
       finer.absorb_halvings();
     current = finer;
     return true;
   }
 
+  bool cut(const std::vector<Cut> &cuts) override
+  {
+    TensorMesh finer = current;
+    for (const Cut &cut : cuts)
+      for (int axis = 0; axis < 2 && may_cut(); ++axis)
+        if (cut.axes[axis])
+          finer.add_line(axis, cut.at[axis], least_gap_for(cut, axis));
+    if (is_too_large(finer))
+      return false;
+    finer.absorb_halvings();
+    return std::exchange(current, finer).n_dofs() < finer.n_dofs();
+  }
+
   bool is_crowded() const override
   {
-    return may_add_lines() && current.most_nodes_per_side() > crowded_side_nodes;
+    return may_cut() && current.most_nodes_per_side() > crowded_side_nodes;
   }
 
   std::shared_ptr<const Mesh> mesh_of(const Settings::Decomposition &keys) const override
@@ -190,10 +203,10 @@ public:
 
   bool move_to(const Grid &doubled) override
   {
-    TensorMesh next = may_add_lines() ? TensorMesh(doubled, current.degree(),
+    TensorMesh next = may_cut() ? TensorMesh(doubled, current.degree(),
                                                    std::max(1, current.equal_cells_per_side() / 2))
                                       : first(doubled);
-    for (int axis = 0; axis < 2 && may_add_lines(); ++axis)
+    for (int axis = 0; axis < 2 && may_cut(); ++axis)
       for (int strip = 0; strip < current.grid().n_squares[axis]; ++strip)
         for (const double cut : current.cuts(axis, strip))
           next.add_cut(axis, 2 * strip + (cut < 0.5 ? 0 : 1), cut < 0.5 ? 2 * cut : 2 * cut - 1,
@@ -205,7 +218,21 @@ public:
   }
 
 private:
-  bool may_add_lines() const { return !given.subdomain_cells && !given.extra_cell_lines; }
+  bool may_cut() const override { return !given.subdomain_cells && !given.extra_cell_lines; }
+
+  std::shared_ptr<const Mesh> with_goal(TensorMesh mesh) const
+  {
+    mesh.goal = goal;
+    return std::make_shared<TensorMesh>(std::move(mesh));
+  }
+
+  /// In sides. A switch needs its very line, and for a halving any line near the middle will do.
+  double least_gap_for(const Cut &cut, const int axis) const
+  {
+    const bool is_halving = cut.at == cut.cell.centre();
+    return std::max(TensorMesh::thinnest_cell / 2,
+                    is_halving ? near_middle * cut.cell.width(axis) / current.grid().side(axis) : 0);
+  }
 
   TensorMesh first(const Grid &grid) const
   {
@@ -216,7 +243,7 @@ private:
       throw InputError(text("Decomposition/Extra cell lines: they give a square ",
                             mesh.most_nodes_per_side(), " nodes a side, past the limit of ",
                             limits::nodes_per_side));
-    return may_add_lines() ? revealed(mesh) : mesh;
+    return may_cut() ? revealed(mesh) : mesh;
   }
 
   static TensorMesh with_lines_of(const Settings::Decomposition &keys, TensorMesh mesh)

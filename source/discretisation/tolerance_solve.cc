@@ -16,8 +16,7 @@ namespace
 {
 /// A square counts among the worst from this share of the largest error on.
 constexpr double share_of_worst_places = 0.1;
-/// Refinement aims this many times below the target, so that one more round is usually enough.
-constexpr double refinement_margin = 2;
+constexpr int rounds_that_show_layers = 2;
 /// An iteration that takes more than this share of the tolerance leaves too little for the cells.
 constexpr double most_share_of_iteration = 0.4;
 
@@ -75,7 +74,7 @@ private:
     if (!kept)
       return false;
     const Mesh &finer = kept->reference_level.discretisation->mesh();
-    if (hides_features({task.survey, tolerance, finer.degree(), task.survey.n_inherited()}, finer))
+    if (hides_features({task.survey, tolerance, finer.degree(), BlindSpots::Seen::inherited}, finer))
       return false;
     const auto reloaded = [&](const Level &level)
     {
@@ -114,9 +113,15 @@ private:
   {
     if (std::string remedy = remedy_for_iterations(); !remedy.empty())
       return remedy;
-    const bool is_refined = plan.refine(
-        *round.reference->solution, refinement_margin * round.error / plan.target,
-        round.bound.places_above(std::max(plan.target, share_of_worst_places * round.error)));
+    // Coarse cells have misfits on the walls too, but soon lose them.
+    if (n_stalled_rounds >= rounds_that_show_layers)
+      if (std::string remedy = round.unseen->remedy_for_layers(task.team()); !remedy.empty())
+        return remedy;
+
+    const double shown = round.shown.largest(task.team());
+    const bool is_refined = refine_cells(
+        plan, *round.reference->solution, shown,
+        round.shown.places_above(std::max(plan.target, share_of_worst_places * shown)), *round.unseen);
     const bool wants_squares =
         is_refined ? plan.is_crowded() : task.settings.decomposition.subdomain_cells.has_value();
     if (!(wants_squares && plan.double_grid()) && !is_refined)
@@ -167,7 +172,8 @@ private:
     round.reference = solve(round.reference_level, loaded,
                             round.reference_level.discretisation->trace_of(*round.answer->solution),
                             Effort::reference);
-    round.judge(task, run, earlier_error);
+    round.judge(task, run, run.load.with_room(tolerance), earlier_error);
+    n_stalled_rounds = round.error > progress_share * earlier_error ? n_stalled_rounds + 1 : 0;
     earlier_error = round.error;
     run.n_patch_solves += round.reference_level.solver->take_patch_solves();
   }
@@ -234,6 +240,7 @@ private:
   std::optional<Solution> earlier;
   double earlier_error = HUGE_VAL;
   int n_blind_rounds = 0;
+  int n_stalled_rounds = 0;
 };
 } // namespace
 

@@ -9,12 +9,11 @@ namespace
 {
 /// A cell feels a feature within this share of its diameter. It was chosen by trial.
 constexpr double reach_per_diameter = 0.3;
-/// In the domain's tolerances: the narrowest cell that is split.
-constexpr double narrowest_split = 300;
 
 /// A polynomial can meet g on a small hole and miss the logarithm round it, at any degree.
-bool is_coarse_for_feature(const Problem &problem, const Box &box)
+bool is_coarse_for_feature(const Survey &survey, const Box &box)
 {
+  const Problem &problem = survey.problem();
   const Domain &domain = problem.domain();
   const auto is_near = [&](const Point &point, const double size)
   { return box.diameter() > size && distance(box, point) < reach_per_diameter * box.diameter(); };
@@ -24,7 +23,14 @@ bool is_coarse_for_feature(const Problem &problem, const Box &box)
          std::any_of(
              jumps.begin(), jumps.end(),
              [&](const BoundaryJump &jump)
-             { return is_near(jump.point, jump_radius * domain.bounding_box().diameter() / 4); });
+             {
+               // A narrow patch lies between two jumps, and must not fall between the Gauss points.
+               double size = jump_radius * domain.bounding_box().diameter() / 4;
+               for (const BoundaryJump &other : jumps)
+                 if (&other != &jump && is_near(jump.point, 0) && survey.uses_ranges())
+                   size = std::min(size, distance(jump.point, other.point));
+               return is_near(jump.point, size);
+             });
 }
 
 void inspect(const BlindSpots &blind_spots, const TreeCell &cell, const bool is_suspect,
@@ -40,7 +46,7 @@ void inspect(const BlindSpots &blind_spots, const TreeCell &cell, const bool is_
        blind_spots.hides_data(box)) ||
       std::any_of(walls.begin(), walls.end(),
                   [&](const ArcPiece &wall) { return blind_spots.hides_boundary_values(wall); });
-  if (hides || is_coarse_for_feature(problem, box))
+  if (hides || is_coarse_for_feature(blind_spots.survey, box))
   {
     tree.split(cell);
     pack(marked, cell);

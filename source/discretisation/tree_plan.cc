@@ -47,7 +47,7 @@ public:
   std::shared_ptr<const Mesh> reference() const override
   {
     CellTree higher = current.with_degree(current.degree() + 2);
-    if (!may_split())
+    if (!may_cut())
       reveal_features({survey, target, higher.degree()}, higher);
     deepen_at_flux_corners(higher);
     return std::make_shared<CellTree>(higher);
@@ -56,7 +56,7 @@ public:
   bool refine(const Solution &reference, const double reduction,
               const std::vector<Point> &worst_places) override
   {
-    if (!may_split())
+    if (!may_cut())
     {
       const bool may_raise = !given.subdomain_degree && current.degree() < most_cut_degree;
       current = may_raise ? current.with_degree(current.degree() + 2) : current;
@@ -105,9 +105,21 @@ public:
     return true;
   }
 
+  bool cut(const std::vector<Cut> &cuts) override
+  {
+    CellTree finer = current;
+    const double root_width = current.box({0, {0, 0}}).width(0);
+    for (const Cut &cut : cuts)
+      if (const auto level = static_cast<int>(std::lround(std::log2(root_width / cut.cell.width(0))));
+          may_cut() && level >= 0 && can_split(domain, finer, finer.cell_at(cut.at, level)))
+        finer.split(finer.cell_at(cut.at, level));
+    return !is_too_large(finer) &&
+           std::exchange(current, finer).all_split().size() < finer.all_split().size();
+  }
+
   bool is_crowded() const override
   {
-    return may_split() &&
+    return may_cut() &&
            static_cast<double>(current.all_split().size()) > crowded_splits * current.grid().size();
   }
 
@@ -117,6 +129,7 @@ public:
     const auto tree = std::make_shared<CellTree>(grid_of(keys, current.grid().box),
                                                  static_cast<int>(*keys.subdomain_degree),
                                                  static_cast<int>(*keys.subdomain_cells));
+    tree->goal = goal;
     split_as_in(keys, *tree);
     return tree;
   }
@@ -129,14 +142,14 @@ public:
   {
     CellTree next = first(doubled);
     for (const TreeCell &cell : current.all_split())
-      if (cell.level > 0 && may_split())
+      if (cell.level > 0 && may_cut())
         next.split({cell.level - 1, cell.index});
     current = next;
     return true;
   }
 
 private:
-  bool may_split() const { return !given.subdomain_cells && !given.refined_cells; }
+  bool may_cut() const override { return !given.subdomain_cells && !given.refined_cells; }
 
   /// Whether the error is large on so many cells that no corner can be its cause.
   bool is_spread_out(const std::vector<std::vector<std::pair<TreeCell, double>>> &indicators,
@@ -181,8 +194,9 @@ private:
   {
     CellTree tree(grid, first_degree(most_first_cut_degree),
                   static_cast<int>(given.subdomain_cells.value_or(1)));
+    tree.goal = goal;
     split_as_in(given, tree);
-    if (may_split())
+    if (may_cut())
       reveal_features({survey, target, tree.degree()}, tree);
     return tree;
   }

@@ -35,10 +35,10 @@ constexpr double zero_accuracy = 1e-13;
 /// In spacings: how far the tip of a sharp corner may be from the points of its contour.
 constexpr double reach_of_tips = 6;
 
-class Lattice
+class LevelLattice
 {
 public:
-  Lattice(const LevelFunction &level, const Box &box, const int n_cells)
+  LevelLattice(const LevelFunction &level, const Box &box, const int n_cells)
     : level(level), box(box), n(n_cells), values(n + 1, n + 1)
   {
     for (int j = 0; j <= n; ++j)
@@ -179,7 +179,7 @@ std::optional<Contour> zoom_in(const LevelFunction &level, const Point &centre,
         (level(moved(centre, reach, {0, 1})) < 0) == is_inside)
       continue;
     for (Contour &contour :
-         Lattice(level, Box{centre, centre}.grown(reach), n_zoomed_cells).contours())
+         LevelLattice(level, Box{centre, centre}.grown(reach), n_zoomed_cells).contours())
       if (distance(box_of(contour), centre) == 0 && contour.points.size() >= fewest_points)
         return std::move(contour);
   }
@@ -205,7 +205,7 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box)
 
   constexpr int n_cells = 640;
   const Point margin = {box.width(0) / n_cells, box.width(1) / n_cells};
-  const Lattice lattice(level,
+  const LevelLattice lattice(level,
                         {moved(box.lower, -lattice_margins.from, margin),
                          moved(box.upper, lattice_margins.to, margin)},
                         n_cells);

@@ -131,6 +131,9 @@ bool Domain::is_near_flux_wall(const Box &cell) const
 
 double Domain::distance_to_fixed_wall(const Point &point) const
 {
+  if (fills_box && contains(point))
+    return std::min({point[0] - box.lower[0], box.upper[0] - point[0], point[1] - box.lower[1],
+                     box.upper[1] - point[1]});
   return n_flux_arcs == boundary.size()
              ? HUGE_VAL
              : distance(point, closest_boundary_point(point, true).point);

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/problem/wall_search.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/problem/jumps.h>
 #include <pddsparse/problem/load.h>
+
+#include <utility>
 
 // The members of Load that deal with the range and the jumps of g.
 namespace PDDSparse::internal
@@ -19,6 +22,10 @@ constexpr double jump_closeness = 1e-8;
 constexpr double least_jump_per_tolerance = 0.01;
 constexpr double least_jump_per_amplitude = 1e-9;
 constexpr double least_jump_per_offset = 1e-13;
+/// Times the amplitude that the samples show.
+constexpr double surprising_height = 2;
+/// What q and alpha do to u is not known yet, so all counts that has not underflowed.
+constexpr double least_flux_feature = 1e-100;
 } // namespace
 
 double Load::boundary_value(const Point &point, const int id) const
@@ -33,14 +40,13 @@ double Load::boundary_value(const Point &point, const int id) const
 std::vector<double> Load::samples_on(const Arc &arc) const
 {
   const Box span = arc.box();
-  std::vector<double> samples(
+  std::vector<Point> points(
       least_samples_on_arc +
       static_cast<std::size_t>(n_boundary_samples * std::max(span.width(0) / box.width(0),
                                                              span.width(1) / box.width(1))));
-  for (std::size_t i = 0; i < samples.size(); ++i)
-    samples[i] = given_boundary_value(
-        arc.at((static_cast<double>(i) + 0.5) / static_cast<double>(samples.size())), arc.id());
-  return samples;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    points[i] = arc.at((static_cast<double>(i) + 0.5) / static_cast<double>(points.size()));
+  return checked("Boundary values", boundary_field_of(arc.id()).at(0), points, {arc.id()});
 }
 
 void Load::inspect_boundary(const double tolerance)
@@ -48,11 +54,12 @@ void Load::inspect_boundary(const double tolerance)
   PDDSPARSE_ASSERT(tolerance > 0);
   double lowest = HUGE_VAL;
   double highest = -HUGE_VAL;
+  std::map<const Arc *, Vector> samples;
   for (const Arc &arc : shape->arcs())
   {
     if (arc.is_flux)
       continue;
-    std::vector<double> values = samples_on(arc);
+    std::vector<double> values = samples[&arc] = samples_on(arc);
     values.insert(values.end(), {given_boundary_value(arc.start(), arc.id()),
                                  given_boundary_value(arc.end(), arc.id())});
     lowest = std::min(lowest, *std::min_element(values.begin(), values.end()));
@@ -65,17 +72,41 @@ void Load::inspect_boundary(const double tolerance)
   least_jump = least_jump_per_tolerance * tolerance + least_jump_per_amplitude * amplitude +
                least_jump_per_offset * std::abs(middle);
   for (const Arc &arc : shape->arcs())
-    if (!arc.is_flux)
-      find_jumps_on(arc);
+    if (arc.is_flux)
+      search_flux_wall(arc);
+    else
+      find_jumps_on(arc, samples[&arc]);
   for (const Domain::Corner &corner : shape->corners())
     if (!corner.before->is_flux && !corner.after->is_flux)
       find_jump_at(corner);
 }
 
-void Load::find_jumps_on(const Arc &arc)
+void Load::search_flux_wall(const Arc &arc)
+{
+  Vector all;
+  for (const WallField *datum : {&std::as_const(flux_field), &equation->transfer()})
+    all = merged_places(
+        all, search_wall(datum->on(arc.id())[0], arc, *shape, least_flux_feature).breaks, arc, *shape);
+  breaks.push_back(all);
+}
+
+void Load::find_jumps_on(const Arc &arc, const Vector &samples)
 {
   const auto value_at = [&](const double t) { return given_boundary_value(arc.at(t), arc.id()); };
-  for (const double t : find_jumps(value_at, samples_on(arc), least_jump))
+  const Component &g = boundary_field_of(arc.id())[0];
+  const WallFeatures features = search_wall(g, arc, *shape, least_jump);
+  breaks.push_back(features.breaks);
+  if (g.expression && features.breaks.empty())
+    return;
+
+  // Beside a peak that the samples missed, they say nothing of g's range.
+  for (const double t : features.breaks)
+    if (const double height = std::abs(g.value(arc.at(t), {arc.id()}) - middle);
+        height > surprising_height * amplitude && std::isfinite(height))
+      amplitude = height;
+
+  for (const double t :
+       merged_places(find_jumps(value_at, samples, least_jump), features.jumps, arc, *shape))
   {
     // Near a jump u is linear in the angle, in coordinates that make K isotropic.
     const Point inward = moved({0, 0}, -1, arc.normal(t));

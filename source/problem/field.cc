@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/expression/spelling.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
@@ -15,29 +16,52 @@ namespace
 Component parse_component(const std::string &key, const std::string &typed, const Names &names)
 try
 {
-  const Expression expression(typed, names);
+  const auto expression = std::make_shared<const Expression>(typed, names);
   return {[expression](const Point &point, const OnWall &wall)
-          {
-            return expression.value(
-                {point[0], point[1], static_cast<double>(wall.id), wall.normal[0], wall.normal[1]});
-          },
-          expression.is_constant()};
+          { return expression->value(arguments_of(point, wall)); },
+          expression->is_constant(), expression};
 }
 catch (const std::invalid_argument &error)
 {
   throw InputError(key + ": " + error.what());
 }
-} // namespace
 
-double checked(const char *key, const Component &component, const Point &point, const OnWall &wall)
+void check_value(const char *key, const double value, const Point &point)
 {
   // Squares of values must not overflow.
   constexpr double largest = 1e120;
-  const double value = component.value(point, wall);
   if (!(std::abs(value) <= largest))
     throw InputError(text("Problem/", key, ": the value at ", point_text(point),
                           std::isfinite(value) ? " is past the limit of 1e120" : " is not finite"));
+}
+} // namespace
+
+Vector Component::values(const std::vector<Point> &points, const OnWall &wall) const
+{
+  if (is_constant && !points.empty())
+    return Vector(points.size(), value(points[0], wall));
+  if (expression)
+    return expression->values(points, arguments_of({}, wall));
+  Vector result(points.size());
+  std::transform(points.begin(), points.end(), result.begin(),
+                 [&](const Point &point) { return value(point, wall); });
+  return result;
+}
+
+double checked(const char *key, const Component &component, const Point &point, const OnWall &wall)
+{
+  const double value = component.value(point, wall);
+  check_value(key, value, point);
   return value;
+}
+
+Vector checked(const char *key, const Component &component, const std::vector<Point> &points,
+               const OnWall &wall)
+{
+  Vector values = component.values(points, wall);
+  for (std::size_t q = 0; q < values.size(); ++q)
+    check_value(key, values[q], points[q]);
+  return values;
 }
 
 Constants parse_constants(const std::string &definitions)
@@ -93,9 +117,7 @@ Field parse_field(const std::string &key, const std::string &expressions, const 
     names.variables.emplace_back("id");
   if (wall_variables == WallVariables::id_and_normal)
     names.variables.insert(names.variables.end(), {"nx", "ny"});
-  for (const auto &entry : scope.gridded_data)
-    names.fields[entry.first] = [grid = entry.second](const Point &point)
-    { return grid->value(point); };
+  names.fields.insert(scope.gridded_data.begin(), scope.gridded_data.end());
 
   // deal.II lets a list end in its separator.
   std::vector<std::string> parts = split(expressions, ';');
@@ -126,5 +148,10 @@ bool is_constant(const Field &field)
 {
   return std::all_of(field.begin(), field.end(),
                      [](const Component &component) { return component.is_constant; });
+}
+
+bool is_opaque(const Field &field)
+{
+  return !is_constant(field) && !field[0].expression;
 }
 } // namespace PDDSparse::internal

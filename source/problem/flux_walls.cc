@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/problem/wall_search.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/problem/flux_walls.h>
@@ -71,21 +72,24 @@ std::vector<double> changes_of_kind(const Component &is_flux, const Arc &arc, co
 }
 
 /// From `n` samples.
-std::vector<double> jumps_of_data(const std::vector<WallField> &data, const Arc &arc, const int n)
+std::vector<double> jumps_of_data(const std::vector<WallField> &data, const Arc &arc, const int n,
+                                  const Domain &domain)
 {
   std::vector<double> jumps;
   for (const WallField &datum : data)
   {
+    const Field &field = datum.on(arc.id());
+    if (field.size() == 1 && field[0].is_constant)
+      continue;
     const auto value_at = [&](const double t) { return datum.value(arc.at(t), wall_at(arc, t)); };
     Vector samples(n);
     for (int i = 0; i < n; ++i)
       samples[i] = value_at((i + 0.5) / n);
-
-    for (const double jump : find_jumps(
-             value_at, samples, least_step_per_size * largest_magnitude(samples) + least_step))
+    const double least = least_step_per_size * largest_magnitude(samples) + least_step;
+    for (const double jump : find_jumps(value_at, samples, least))
       jumps.push_back(jump);
+    jumps = merged_places(jumps, search_wall(field[0], arc, domain, least).jumps, arc, domain);
   }
-  std::sort(jumps.begin(), jumps.end());
   return jumps;
 }
 } // namespace
@@ -103,7 +107,7 @@ WallField::WallField(const Kind kind, const Settings::Problem &settings, const S
 
 double WallField::value(const Point &point, const OnWall &wall) const
 {
-  const Field &field = by_id.count(wall.id) > 0 ? by_id.at(wall.id) : everywhere;
+  const Field &field = on(wall.id);
   const double first = checked(key(), field[0], point, wall);
   if (kind == transfer && first < 0)
     throw InputError(text("Problem/Transfer coefficient: it is ", first, " at ", point_text(point),
@@ -138,16 +142,27 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
     return least_wall_samples +
            static_cast<int>(n_wall_samples * arc.chord() / domain.bounding_box().diameter());
   };
+  const auto changes_on = [&](const Arc &arc)
+  {
+    Vector narrow = search_wall(where[0], arc, domain, 0).jumps;
+    const auto keeps_kind = [&](const double t)
+    {
+      const double step = domain.tolerance() / arc.chord();
+      return holds_at(is_flux, arc, t - step) == holds_at(is_flux, arc, t + step);
+    };
+    narrow.erase(std::remove_if(narrow.begin(), narrow.end(), keeps_kind), narrow.end());
+    return merged_places(changes_of_kind(is_flux, arc, n_samples(arc)), narrow, arc, domain);
+  };
+
   std::vector<Arc> arcs;
   bool has_flux = false;
   for (const Arc &arc : domain.arcs())
-    for (Arc &part : arc.cut_at(
-             domain.has_flux_walls() ? Vector() : changes_of_kind(is_flux, arc, n_samples(arc))))
+    for (Arc &part : arc.cut_at(domain.has_flux_walls() ? Vector() : changes_on(arc)))
     {
       part.is_flux = domain.has_flux_walls() ? arc.is_flux : holds_at(is_flux, part, 0.5);
       has_flux = has_flux || part.is_flux;
       for (Arc &piece :
-           part.cut_at(part.is_flux ? jumps_of_data(data, part, n_samples(part)) : Vector()))
+           part.cut_at(part.is_flux ? jumps_of_data(data, part, n_samples(part), domain) : Vector()))
         arcs.push_back(std::move(piece));
     }
   for (const WallField &datum : {data[1], data[0]})

@@ -23,6 +23,39 @@ Load::Load(const Settings::Problem &settings, const Scope &scope, const Equation
     exact_field =
         given_or_parsed(given.exact_solution, "Exact solution", settings.exact_solution, scope);
   inspect_boundary(tolerance);
+  source_alone.add(DataGraph::Term::source, source_field);
+  expressions = source_alone;
+  if (middle != 0)
+    expressions.add(DataGraph::Term::reaction, equation.field_of(DataGraph::Term::reaction));
+}
+
+Vector Load::given_sources(const std::vector<Point> &points) const
+{
+  Vector values = checked("Source", source_field[0], points);
+  if (!equation->is_divergence_form())
+    std::transform(values.begin(), values.end(), values.begin(), std::negate<>());
+  return values;
+}
+
+Vector Load::sources(const std::vector<Point> &points) const
+{
+  Vector values = given_sources(points);
+  if (middle != 0)
+    add(-middle, equation->reactions(points), values);
+  return values;
+}
+
+bool Load::has_opaque_source() const
+{
+  return is_opaque(source_field) ||
+         (middle != 0 && is_opaque(equation->field_of(DataGraph::Term::reaction)));
+}
+
+bool Load::is_opaque_on(const Arc &arc) const
+{
+  return arc.is_flux
+             ? is_opaque(flux_field.on(arc.id())) || is_opaque(equation->transfer().on(arc.id()))
+             : is_opaque(boundary_field_of(arc.id()));
 }
 
 double Load::source(const Point &point) const
@@ -44,12 +77,15 @@ bool Load::has_source_of(const Load &other) const
           (equation->has_constant_reaction() && equation->reaction(box.centre()) == 0));
 }
 
-double Load::given_boundary_value(const Point &point, const int id) const
+const Field &Load::boundary_field_of(const int id) const
 {
   const auto own = boundary_fields_by_id.find(id);
-  return checked("Boundary values",
-                 (own == boundary_fields_by_id.end() ? boundary_field : own->second).at(0), point,
-                 {id});
+  return own == boundary_fields_by_id.end() ? boundary_field : own->second;
+}
+
+double Load::given_boundary_value(const Point &point, const int id) const
+{
+  return checked("Boundary values", boundary_field_of(id).at(0), point, {id});
 }
 
 double Load::boundary_value(const Point &point) const

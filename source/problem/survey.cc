@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
-#include <pddsparse/base/words.h>
-#include <pddsparse/problem/jumps.h>
 #include <pddsparse/problem/survey.h>
 
 #include <algorithm>
@@ -28,10 +26,14 @@ constexpr double curvature_per_size = 10;
 constexpr double slope_per_size = 3;
 /// Keeps the factor of trapping finite. Nothing can be solved long before.
 constexpr double largest_trapping_exponent = 50;
-/// A smaller step of the data, as a share of their size, is not looked into.
-constexpr double least_relative_jump = 1e-5;
-/// Jumps are found to rounding. Those within this share of the width lie on one line.
-constexpr double line_closeness = 1e-10;
+/// Along each axis, where ranges show what lies between the points.
+constexpr int coarse_lattice = 64;
+/// A lattice's mean stands unless a search finds that it is off by this factor.
+constexpr double misleading_factor = 4;
+/// K times the Green's function, a twentieth of the domain from its source.
+constexpr double typical_green_function = 0.5;
+/// Of the error that is aimed at, for what one piece of a fitted rule may miss.
+constexpr double share_of_quadrature = 0.01;
 /// Past so many tolerances a size alone rules the tolerance out, as rounding.
 constexpr double largest_size_per_tolerance = 1e10;
 
@@ -62,107 +64,84 @@ double trapping_along(const Problem &problem, const int axis, const Matrix &diff
   return largest_magnitude(diffusion.values()) / least_of(diffusion) *
          (may_trap ? std::exp(std::min(peclet / 2, largest_trapping_exponent)) : 1);
 }
+
+double mean_of(const Matrix &samples, const std::optional<Findings> &found)
+{
+  const double mean = mean_magnitude(samples);
+  return found && std::max(found->mean, mean) > misleading_factor * std::min(found->mean, mean)
+             ? found->mean
+             : mean;
+}
+
+bool has_only_formulas(const Problem &problem)
+{
+  using Term = DataGraph::Term;
+  const Equation &equation = problem.equation();
+  return problem.gridded_data().empty() && !problem.load().has_opaque_source() &&
+         !is_opaque(equation.field_of(Term::diffusion)) &&
+         !is_opaque(equation.field_of(Term::drift)) && !is_opaque(equation.field_of(Term::reaction));
+}
 } // namespace
 
-Survey::Survey(const Problem &problem, const Team &team, const Survey *same_operator)
-  : posed(&problem), ranks(&team)
+Survey::Survey(const Problem &problem, const Team &team, const double tolerance, const Sight sight,
+               const Survey *same_operator)
+  : posed(&problem), ranks(&team), sight(sight),
+    samples(std::make_shared<const Lattice>(
+        problem, team,
+        sight == Sight::quick && has_only_formulas(problem) ? coarse_lattice : Lattice::fine,
+        same_operator != nullptr ? same_operator->samples.get() : nullptr))
 {
+  PDDSPARSE_ASSERT(tolerance > 0 && (same_operator == nullptr || same_operator->sight == sight));
   const Box &box = problem.domain().bounding_box();
-  for (int axis = 0; axis < 2; ++axis)
-    for (int i = 0; i < n_points; ++i)
-      lattice[axis].push_back(box.at(axis, (i + 0.5) / n_points));
-  if (same_operator != nullptr)
+  const auto on_diagonal = [&](const int index)
   {
-    end_of_inherited = problem.load().has_source_of(same_operator->problem().load())
-                           ? same_operator->data.size()
-                           : same_operator->end_of_reaction;
-    jumps_of_diffusion = same_operator->jumps_of_diffusion;
-    jump_lines = same_operator->jump_lines;
+    const double fraction = (index + 0.5) / Lattice::fine;
+    return Point{box.at(0, fraction), box.at(1, fraction)};
+  };
+  central = problem.diffusion_near(team, on_diagonal(Lattice::fine / 2));
+  if (const Point point = on_diagonal(Lattice::fine / 3); problem.load().has_exact_solution())
+  {
+    problem.fetch(team, {{point, point}});
+    team.collectively([&] { problem.load().exact_solution(problem.domain().pulled_inside(point)); });
   }
 
-  const Terms terms = sample_terms(same_operator);
-  estimate_size(terms);
-  problem.equation().check_uniqueness(team);
-  weigh(terms);
-  find_all_jumps(terms);
+  estimate_size();
+  if (uses_ranges())
+    search(tolerance, same_operator);
+  problem.equation().check_uniqueness(team, in_operator ? in_operator->places_with_reaction
+                                                        : std::vector<Point>());
+  weigh();
+  find_opaque_jumps(same_operator);
 }
 
-Survey::Terms Survey::sample_terms(const Survey *same_operator)
+void Survey::search(const double tolerance, const Survey *same_operator)
 {
-  const Problem &problem = *posed;
-  const Equation &equation = problem.equation();
-  const Load &load = problem.load();
-  const Point centre = problem.domain().bounding_box().centre();
-  const Point off_centre = {lattice[0][n_points / 3], lattice[1][n_points / 3]};
-  problem.fetch(team(), {{centre, centre}, {off_centre, off_centre}});
-  for (int axis = 0; axis < 2; ++axis)
-    problem.fetch_band(team(), axis, n_points);
-
-  // Outside the domain the data are continued from its boundary.
-  std::vector<Point> points;
-  if (same_operator != nullptr
-          ? !load.has_constant_source() && !load.has_source_of(same_operator->problem().load())
-          : !load.has_constant_source() || !equation.has_constant_operator())
-    points.resize(std::size_t{n_points} * n_points);
-  team().on_threads(
-      points.size() / n_points,
-      [&](const std::size_t j)
-      {
-        for (std::size_t i = 0; i < n_points; ++i)
-          points[j * n_points + i] = problem.domain().pulled_inside({lattice[0][i], lattice[1][j]});
-      });
-
-  // A constant is sampled once.
-  const auto add = [&](const char *key, const bool is_constant,
-                       const std::function<double(const Point &)> &inside)
-  {
-    const auto function = [inside, &domain = problem.domain()](const Point &point)
-    { return inside(domain.pulled_inside(point)); };
-    std::shared_ptr<const Matrix> values;
-    if (is_constant)
-      team().collectively([&]
-                          { values = std::make_shared<const Matrix>(Vector{function(centre)}); });
-    else if (same_operator != nullptr && data.size() < end_of_inherited)
-      values = data.emplace_back(same_operator->data[data.size()]).values;
-    else
-      values = data.emplace_back(
-                       Samples{function, std::make_shared<const Matrix>(sample(inside, points)), 1})
-                   .values;
-    return *by_key.emplace_back(key, values).second;
-  };
-  const auto add_diffusion = [&](double SymmetricTensor::*const entry)
-  {
-    return add("Diffusion", equation.has_constant_diffusion(),
-               [&equation, entry](const Point &p) { return equation.diffusion(p).*entry; });
-  };
-
-  Terms terms;
-  terms.xx = add_diffusion(&SymmetricTensor::xx);
-  terms.yy = add_diffusion(&SymmetricTensor::yy);
-  add_diffusion(&SymmetricTensor::xy);
-  end_of_diffusion = data.size();
-  central = problem.diffusion_near(team(), {lattice[0][n_points / 2], lattice[1][n_points / 2]});
-  for (int axis = 0; axis < 2; ++axis)
-    terms.drift[axis] = add("Drift", equation.has_constant_drift(),
-                            [&equation, axis](const Point &p) { return equation.drift(p)[axis]; });
-  end_of_drift = data.size();
-  terms.reaction = add("Reaction", equation.has_constant_reaction(),
-                       [&equation](const Point &p) { return equation.reaction(p); });
-  end_of_reaction = data.size();
-  terms.source =
-      add("Source", load.has_constant_source(), [&load](const Point &p) { return load.source(p); });
-  if (load.has_exact_solution())
-    team().collectively([&] { load.exact_solution(problem.domain().pulled_inside(off_centre)); });
-  return terms;
+  const QuadratureGoal goal = quadrature_goal(tolerance);
+  in_operator = same_operator != nullptr ? same_operator->in_operator
+                                         : search_expressions(*posed, team(), *samples, false, goal);
+  in_source = same_operator != nullptr && samples->samples()[Lattice::source].is_inherited
+                  ? same_operator->in_source
+                  : search_expressions(*posed, team(), *samples, true, goal);
+  if (in_operator || in_source)
+    estimate_size();
 }
 
-void Survey::estimate_size(const Terms &terms)
+QuadratureGoal Survey::quadrature_goal(const double target) const
 {
+  PDDSPARSE_ASSERT(target > 0);
+  return uses_ranges() ? QuadratureGoal{share_of_quadrature * target / response_to_source, size,
+                                        size + std::abs(posed->load().offset())}
+                       : QuadratureGoal();
+}
+
+void Survey::estimate_size()
+{
+  const Lattice &terms = *samples;
   const Equation &equation = posed->equation();
   const Box &box = posed->domain().bounding_box();
-  double rate = decay_rate * (mean_magnitude(terms.xx) / std::pow(box.width(0), 2) +
-                              mean_magnitude(terms.yy) / std::pow(box.width(1), 2));
-  double heating = mean_magnitude(terms.source);
+  double rate = decay_rate * (mean_magnitude(terms[Lattice::xx]) / std::pow(box.width(0), 2) +
+                              mean_magnitude(terms[Lattice::yy]) / std::pow(box.width(1), 2));
+  double heating = mean_of(terms[Lattice::source], in_source);
   double uncooled_heating = heating;
   if (posed->domain().has_flux_walls())
   {
@@ -172,7 +151,7 @@ void Survey::estimate_size(const Terms &terms)
         equation.total_transfer() / area + rate * equation.fixed_length() / (2 * box.diameter());
     rate = rate * escape / (rate + escape);
 
-    const double diffusion = std::sqrt(mean_magnitude(terms.xx) * mean_magnitude(terms.yy));
+    const double diffusion = std::sqrt(mean_magnitude(terms[Lattice::xx]) * mean_magnitude(terms[Lattice::yy]));
     const double depth = box.diameter() / depths_per_diameter;
     const auto add_heat = [&](const Point &point, const OnWall &wall, const double length)
     {
@@ -188,135 +167,76 @@ void Survey::estimate_size(const Terms &terms)
               integrate_along(arc, add_heat);
         });
   }
-  rate = rate + mean_magnitude(terms.drift[0]) / box.width(0) +
-         mean_magnitude(terms.drift[1]) / box.width(1) + mean_magnitude(terms.reaction);
+  rate = rate + mean_magnitude(terms[Lattice::drift_x]) / box.width(0) +
+         mean_magnitude(terms[Lattice::drift_y]) / box.width(1) + mean_of(terms[Lattice::reaction], in_operator);
+  // Without any rate the solution is not unique, unless a search finds a narrow reaction.
+  response_to_source =
+      typical_green_function / std::sqrt(least_of(terms[Lattice::xx]) * least_of(terms[Lattice::yy])) +
+      (rate > 0 ? 1 / (rate * box.width(0) * box.width(1)) : 0);
   const auto size_with = [&](const double heat)
   {
     const double value = posed->load().boundary_amplitude() + heat / rate;
-    return value > least_size ? value : 1;
+    return value > least_size && rate > 0 ? value : 1;
   };
   size = size_with(heating);
   uncooled_size = size_with(uncooled_heating);
-  trapping_factor = std::max(trapping_along(*posed, 0, terms.xx, terms.drift[0]),
-                             trapping_along(*posed, 1, terms.yy, terms.drift[1])) *
+  trapping_factor = std::max(trapping_along(*posed, 0, terms[Lattice::xx], terms[Lattice::drift_x]),
+                             trapping_along(*posed, 1, terms[Lattice::yy], terms[Lattice::drift_y])) *
                     (posed->domain().has_flux_walls() ? trapping_by_flux_walls : 1);
 }
 
-void Survey::weigh(const Terms &terms)
+void Survey::weigh()
 {
   const Box &box = posed->domain().bounding_box();
   const double length = std::min(box.width(0), box.width(1));
-  const double diffusion = std::sqrt(mean_magnitude(terms.xx) * mean_magnitude(terms.yy));
-  std::size_t next = 0;
-  for (const auto &[end, influence] :
-       {std::pair(end_of_diffusion, curvature_per_size * size / (diffusion * length * length)),
-        {end_of_drift, slope_per_size * size / (diffusion * length)},
-        {end_of_reaction, size / diffusion},
-        {data.size(), 1 / diffusion}})
-    for (; next < end; ++next)
-      data[next].influence = influence;
+  const double diffusion =
+      std::sqrt(mean_magnitude(lattice()[Lattice::xx]) * mean_magnitude(lattice()[Lattice::yy]));
+  using Term = DataGraph::Term;
+  const std::map<Term, double> influences = {
+      {Term::diffusion, curvature_per_size * size / (diffusion * length * length)},
+      {Term::drift, slope_per_size * size / (diffusion * length)},
+      {Term::reaction, size / diffusion},
+      {Term::source, 1 / diffusion}};
+  for (const Lattice::Samples &own : samples->samples())
+    if (own.varies())
+    {
+      data.push_back({own, influences.at(own.term)});
+      data.back().is_opaque = own.is_opaque || !uses_ranges();
+    }
 }
 
-void Survey::find_all_jumps(const Terms &terms)
+void Survey::find_opaque_jumps(const Survey *same_operator)
 {
-  for (std::size_t i = end_of_inherited; i < data.size(); ++i)
+  if (same_operator != nullptr)
   {
-    const Matrix largest(Vector{largest_magnitude(data[i].values->values())});
-    const std::vector<Jump> jumps =
-        jumps_in(data[i], i >= end_of_diffusion ? largest : (i == 1 ? terms.yy : terms.xx));
-    keep_straight_jumps(jumps, posed->domain().bounding_box());
-    if (i < end_of_diffusion)
-      jumps_of_diffusion.insert(jumps_of_diffusion.end(), jumps.begin(), jumps.end());
+    jumps_of_diffusion = same_operator->jumps_of_diffusion;
+    jump_lines = same_operator->jump_lines;
   }
+  else if (in_operator && !samples->samples()[Lattice::xx].is_opaque)
+    jumps_of_diffusion = in_operator->diffusion_jumps;
+
+  for (int index = Lattice::xx; index <= Lattice::source; ++index)
+    if (const Lattice::Samples &own = samples->samples()[index];
+        own.varies() && !own.is_inherited && (own.is_opaque || !uses_ranges()))
+    {
+      const std::vector<Jump> jumps =
+          jumps_on_lattice(posed->domain(), team(), *samples, static_cast<Lattice::Index>(index));
+      for (int axis = 0; axis < 2; ++axis)
+        for (const double line : straight_lines_of(jumps, posed->domain().bounding_box(), axis))
+          jump_lines[axis].push_back(line);
+      if (own.term == DataGraph::Term::diffusion)
+        jumps_of_diffusion.insert(jumps_of_diffusion.end(), jumps.begin(), jumps.end());
+    }
 }
 
 std::optional<Survey> Survey::without_cooling(const double tolerance) const
 {
-
   if (uncooled_size == size || uncooled_size > largest_size_per_tolerance * tolerance)
     return std::nullopt;
   Survey result = *this;
   result.size = uncooled_size;
-  for (std::size_t i = 0; i < end_of_reaction; ++i)
-    result.data[i].influence *= uncooled_size / size;
+  for (Samples &own : result.data)
+    own.influence *= own.term == DataGraph::Term::source ? 1 : uncooled_size / size;
   return result;
-}
-
-Matrix Survey::sample(const std::function<double(const Point &)> &function,
-                      const std::vector<Point> &points) const
-{
-  PDDSPARSE_ASSERT(has_size(points, n_points * n_points));
-  const Team &team = *ranks;
-  Matrix values(n_points, n_points);
-  // A rank samples only a band, so that it reads no more of gridded data.
-  const std::pair<int, int> band = team.share_of(n_points);
-  team.for_each(band.second - band.first,
-                [&](const std::size_t row)
-                {
-                  const int j = band.first + static_cast<int>(row);
-                  for (int i = 0; i < n_points; ++i)
-                    values(i, j) = function(points[j * n_points + i]);
-                });
-  return {n_points, n_points, team.sum(values.values())};
-}
-
-std::vector<Survey::Jump> Survey::jumps_in(const Samples &samples, const Matrix &scale) const
-{
-  const Team &team = *ranks;
-  const Domain &domain = posed->domain();
-  const Box &box = domain.bounding_box();
-  std::vector<Jump> jumps;
-  for (int axis = 0; axis < 2; ++axis)
-  {
-    const Matrix values = axis == 0 ? *samples.values : samples.values->transposed();
-    const Matrix scales = axis == 0 ? scale : scale.transposed();
-    const std::pair<int, int> band = team.share_of(n_points);
-    std::vector<Words> by_line(band.second - band.first);
-    team.for_each(by_line.size(),
-                  [&](const std::size_t in_band)
-                  {
-                    const std::size_t line = band.first + in_band;
-                    const auto point_at = [&](const double fraction)
-                    { return oriented(axis, box.at(axis, fraction), lattice[1 - axis][line]); };
-                    const Vector on_line =
-                        scales.column(static_cast<int>(line) % scales.n_columns());
-                    const double least =
-                        least_relative_jump * *std::min_element(on_line.begin(), on_line.end());
-                    for (const double fraction :
-                         find_jumps([&](const double at) { return samples.function(point_at(at)); },
-                                    values.column(static_cast<int>(line)), least))
-                      if (domain.clearance(point_at(fraction)) > jump_width * box.diameter())
-                        pack(by_line[in_band], point_at(fraction));
-                  });
-    Words own;
-    for (const Words &found : by_line)
-      own.insert(own.end(), found.begin(), found.end());
-    const Words all = team.concatenated(own);
-    for (WordReader reader(all); !reader.is_at_end();)
-      jumps.push_back({reader.take<Point>(), axis});
-  }
-  return jumps;
-}
-
-void Survey::keep_straight_jumps(const std::vector<Jump> &jumps, const Box &box)
-{
-  // A symmetric curve meets a coordinate twice.
-  constexpr std::size_t least_count = 3;
-  for (int axis = 0; axis < 2; ++axis)
-  {
-    Vector found;
-    for (const Jump &jump : jumps)
-      if (jump.axis == axis)
-        found.push_back(jump.point[axis]);
-    std::sort(found.begin(), found.end());
-    for (auto first = found.begin(); first != found.end();)
-    {
-      const auto end =
-          std::upper_bound(first, found.end(), *first + line_closeness * box.width(axis));
-      if (static_cast<std::size_t>(end - first) >= least_count)
-        jump_lines[axis].push_back(*first);
-      first = end;
-    }
-  }
 }
 } // namespace PDDSparse::internal

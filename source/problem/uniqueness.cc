@@ -6,7 +6,7 @@
 namespace PDDSparse::internal
 {
 
-std::optional<Box> Equation::loose_part(const Team &team) const
+std::optional<Box> Equation::loose_part(const Team &team, const std::vector<Point> &places) const
 {
   if (!shape->has_flux_walls())
     return std::nullopt;
@@ -31,7 +31,8 @@ std::optional<Box> Equation::loose_part(const Team &team) const
     const Box &box = shape->bounding_box();
     const std::pair<int, int> band = team.share_of(n);
     const Box &outline = shape->loops()[entry.first];
-    bool has_reaction = false;
+    bool has_reaction = std::any_of(places.begin(), places.end(),
+                                    [&](const Point &place) { return distance(outline, place) == 0; });
     team.collectively(
         [&]
         {
@@ -47,9 +48,9 @@ std::optional<Box> Equation::loose_part(const Team &team) const
   return std::nullopt;
 }
 
-void Equation::check_uniqueness(const Team &team) const
+void Equation::check_uniqueness(const Team &team, const std::vector<Point> &places) const
 {
-  const std::optional<Box> outline = loose_part(team);
+  const std::optional<Box> outline = loose_part(team, places);
   if (!outline)
     return;
   const std::vector<std::size_t> parts = shape->parts_of_arcs();

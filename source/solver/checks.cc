@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/expression/spelling.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/exceptions.h>

@@ -75,9 +75,14 @@ Identity identity_of(const Settings &settings, const Survey &survey)
                                      problem.equation().transfer(arc.at(t), wall));
       }
     }
-  for (const auto &[key, values] : survey.values_by_key())
-    for (const double value : values->values())
-      data["Problem/" + key].add(value);
+  const std::array<const char *, 4> keys_of_terms = {"Diffusion", "Drift", "Reaction", "Source"};
+  const Lattice lattice(problem, survey.team(), Lattice::fine, &survey.lattice());
+  for (const Lattice::Samples &samples : lattice.samples())
+  {
+    Sums &sums = data[std::string("Problem/") + keys_of_terms.at(static_cast<int>(samples.term))];
+    for (const double value : samples.values->values())
+      sums.add(value);
+  }
 
   Identity identity{deciding_values(settings), {}};
   for (const auto &[key, sums] : data)

@@ -58,10 +58,13 @@ Outcome run_method(const Task &task, Run &run, const Settings &given)
                               [&](const Discretisation &discretisation)
                               { return make_one_pass(settings, discretisation, run.backend); });
 
-  const std::optional<Survey> uncooled = task.survey.without_cooling(task.tolerance());
+  const bool retraces_lattice = run.checkpoint != nullptr && run.checkpoint->has_cells_by_lattice();
+  const Survey fine(task.problem(), task.team(), task.tolerance(),
+                    retraces_lattice ? Survey::Sight::lattice_only : Survey::Sight::fine);
+  const std::optional<Survey> uncooled = fine.without_cooling(task.tolerance());
   const bool is_scheme_open =
       !given.method.scheme && given.monte_carlo.integrator != Settings::Integrator::spheres;
-  return run_statistical({settings, uncooled ? *uncooled : task.survey, task.probes}, run,
+  return run_statistical({settings, uncooled ? *uncooled : fine, task.probes}, run,
                          is_scheme_open);
 }
 } // namespace
@@ -108,7 +111,8 @@ void Session::set_up_problem(const Session *first)
         for (const Settings::Coordinates &probe : settings.output.probes)
           probes.push_back(point_in_domain("Output/Probes", {probe[0], probe[1]}));
       });
-  survey.emplace(*problem, team, first != nullptr ? &*first->survey : nullptr);
+  survey.emplace(*problem, team, settings.method.tolerance, Survey::Sight::quick,
+                 first != nullptr ? &*first->survey : nullptr);
   check_diffusion(settings, *survey);
   with_scheme_chosen(settings, *problem, false);
 }

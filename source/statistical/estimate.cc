@@ -59,7 +59,7 @@ ErrorMap edge_defect(const Task &task, Run &run, const Solution &solution,
 
 Solution estimate_error(const Task &task, Run &run, KnotDiscretisation &current,
                         const std::shared_ptr<const Subdomains> &finer_subdomains,
-                        const Skeleton &finer_skeleton)
+                        const Skeleton &finer_skeleton, const double target)
 {
   PDDSPARSE_ASSERT(&finer_skeleton.partition() == &current.skeleton->partition());
   Operators &kept = current.operators;
@@ -87,8 +87,11 @@ Solution estimate_error(const Task &task, Run &run, KnotDiscretisation &current,
   ErrorMap of_interpolation = difference(higher_degree, reference, task.probes);
   of_interpolation.include(edge_defect(task, run, higher_degree, kept.edge_factors));
   DiscretisationError error;
-  error.bound = subdomain_error(current.solve->solution, higher_degree, task.probes);
-  error.of_subdomains = error.bound.largest(task.team());
+  error.bound = subdomain_error(task.survey, current.solve->solution, higher_degree, task.probes);
+  error.of_higher_degree = error.bound.largest(task.team());
+  error.unseen.emplace(task.survey, current.solve->solution, task.probes, target);
+  error.bound.add(1, error.unseen->bound);
+  error.of_subdomains = error.unseen->is_checked ? error.bound.largest(task.team()) : error.of_higher_degree;
   error.of_interpolation = 2 * of_interpolation.largest(task.team());
   error.bound.add(2, of_interpolation);
   error.bound.add(rounding_error(task.survey));
@@ -115,7 +118,7 @@ std::optional<KnotDiscretisation> reuse_operators(const Task &task, Run &run, co
   const auto kept = std::dynamic_pointer_cast<const Operators>(run.load.earlier_operators);
   if (!kept || (kept->finer_subdomains &&
                 hides_features({task.survey, target, kept->finer_subdomains->mesh().degree(),
-                                task.survey.n_of_operator()},
+                                BlindSpots::Seen::the_operator},
                                kept->finer_subdomains->mesh())))
     return std::nullopt;
 
@@ -131,7 +134,7 @@ std::optional<KnotDiscretisation> reuse_operators(const Task &task, Run &run, co
 
   estimate_error(task, run, result,
                  std::make_shared<const Subdomains>(task.problem(), *kept->finer_subdomains),
-                 *kept->finer_skeleton);
+                 *kept->finer_skeleton, target);
   const double error = result.error->bound.largest(task.team());
   run.log.line("  on the first load's knots and cells: error ", error);
   return error <= target ? std::optional(std::move(result)) : std::nullopt;

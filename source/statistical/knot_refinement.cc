@@ -166,7 +166,7 @@ private:
       current.operators.finer_subdomains = finer_subdomains;
       current.operators.finer_skeleton = finer_skeleton;
     }
-    return estimate_error(task, run, current, finer_subdomains, *finer_skeleton);
+    return estimate_error(task, run, current, finer_subdomains, *finer_skeleton, target);
   }
 
   /// Refines each part that is large, and not dwarfed by the other: poor knots spoil the squares'
@@ -190,7 +190,9 @@ private:
          has_added_knots);
     const bool has_finer_mesh =
         wants_cells &&
-        plan->refine(*reference, 2 * (are_knots_graded ? worst : error.of_subdomains) / target, {});
+        refine_cells(*plan, *reference,
+                     std::max(error.of_higher_degree, are_knots_graded ? error.of_interpolation : 0), {},
+                     *error.unseen);
     const bool wants_knots = matters(error.of_interpolation) &&
                              !(are_knots_graded && has_finer_mesh &&
                                error.of_interpolation < most_led_by_cells * error.of_subdomains);

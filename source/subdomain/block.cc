@@ -47,17 +47,17 @@ Condensed Dissection::factorise_anew(const Block &block)
 {
   const int axis = block.widths[0].size() >= block.widths[1].size() ? 0 : 1;
   if (block.widths[axis].size() == 1)
-    return Front::of_cell(element->cell_matrix(problem->equation(),
-                                               {block.starts[0][0], block.starts[1][0]},
-                                               {block.widths[0][0], block.widths[1][0]}),
-                          element->degree());
+    return Front::of_cell(mesh->element().cell_matrix(
+                              problem->equation(), {block.starts[0][0], block.starts[1][0]},
+                              {block.widths[0][0], block.widths[1][0]}, mesh->goal),
+                          mesh->degree());
   return Front::of_pair(factorise(half_of(block, axis, false)),
                         factorise(half_of(block, axis, true)), axis);
 }
 
 Matrix Dissection::load(const Block &block) const
 {
-  const int degree = element->degree();
+  const int degree = mesh->degree();
   const auto n_columns = static_cast<int>(block.widths[0].size());
   const auto n_rows = static_cast<int>(block.widths[1].size());
   Matrix result(n_columns * degree + 1, n_rows * degree + 1);
@@ -65,8 +65,8 @@ Matrix Dissection::load(const Block &block) const
     for (int column = 0; column < n_columns; ++column)
     {
       const Matrix cell =
-          element->cell_load(*problem, {block.starts[0][column], block.starts[1][row]},
-                             {block.widths[0][column], block.widths[1][row]});
+          mesh->element().cell_load(*problem, {block.starts[0][column], block.starts[1][row]},
+                             {block.widths[0][column], block.widths[1][row]}, mesh->goal);
       for (int j = 0; j <= degree; ++j)
         for (int i = 0; i <= degree; ++i)
           result(column * degree + i, row * degree + j) += cell(i, j);

@@ -84,6 +84,14 @@ std::vector<TreeCell> CellTree::leaves(const Square &square) const
   return result;
 }
 
+std::vector<Box> CellTree::cells(const Square &square) const
+{
+  std::vector<Box> boxes;
+  for (const TreeCell &leaf : leaves(square))
+    boxes.push_back(box(leaf));
+  return boxes;
+}
+
 void CellTree::add_faces(const TreeCell &after, const int axis, std::vector<TreeCell> &faces) const
 {
   TreeCell before = after;

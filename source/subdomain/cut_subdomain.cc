@@ -33,25 +33,30 @@ std::unique_ptr<const Subdomain> CutSubdomain::with_load_of(const Problem &other
   return result;
 }
 
-Elimination CutSubdomain::factorise(std::vector<ElementSystem> &systems) const
+std::vector<SurfacePoint> CutSubdomain::face_points(const CutSquare::Element &element) const
 {
   const Grid &grid = layout->tree.grid();
   const Quadrature &gauss = gauss_rule(layout->tree.degree() + 1);
+  std::vector<SurfacePoint> points;
+  for (const auto &[face, sign] : element.faces)
+    for (std::size_t q = 0; q < gauss.points.size(); ++q)
+    {
+      const double length = face.span.to - face.span.from;
+      points.push_back(
+          {grid.point({0, 0}, oriented(face.axis, face.span.from + gauss.points[q] * length,
+                                       face.across)),
+           oriented(face.axis, 0., sign * gauss.weights[q] * length * grid.side(face.axis))});
+    }
+  return points;
+}
+
+Elimination CutSubdomain::factorise(std::vector<ElementSystem> &systems) const
+{
   std::vector<DenseBlock> blocks;
   for (const CutSquare::Element &element : layout->elements)
   {
-    std::vector<SurfacePoint> points;
-    for (const auto &[face, sign] : element.faces)
-      for (std::size_t q = 0; q < gauss.points.size(); ++q)
-      {
-        const double length = face.span.to - face.span.from;
-        points.push_back(
-            {grid.point({0, 0}, oriented(face.axis, face.span.from + gauss.points[q] * length,
-                                         face.across)),
-             oriented(face.axis, 0., sign * gauss.weights[q] * length * grid.side(face.axis))});
-      }
     blocks.push_back({element.unknowns(layout->tree.degree()), {}});
-    systems.emplace_back(problem->equation(), element.element, points, blocks.back().matrix);
+    systems.emplace_back(problem->equation(), element.element, face_points(element), layout->tree.goal, blocks.back().matrix);
   }
   std::vector<bool> is_kept(layout->n_unknowns, false);
   std::fill_n(is_kept.begin(), layout->trace.size(), true);
@@ -70,7 +75,7 @@ void CutSubdomain::integrate_source()
 {
   source_loads.clear();
   for (const CutSquare::Element &element : layout->elements)
-    source_loads.push_back(element.element.source_load(*problem));
+    source_loads.push_back(element.element.source_load(*problem, layout->tree.goal));
 }
 
 void CutSubdomain::condense_load()
@@ -107,10 +112,13 @@ Vector CutSubdomain::by_element(
   PDDSPARSE_ASSERT(has_size(coefficients, layout->n_unknowns));
   std::vector<std::vector<Point>> own_points(layout->elements.size());
   std::vector<std::vector<int>> indices(layout->elements.size());
-  for (std::size_t k = 0; k < points.size() && !layout->elements.empty(); ++k)
+  for (std::size_t k = 0, element = 0; k < points.size() && !layout->elements.empty(); ++k)
   {
     const Point point = layout->tree.grid().point(layout->square, points[k]);
-    const std::size_t element = layout->element_at(point);
+    // Points mostly come element by element.
+    if (const Region &last = layout->elements[element].element.region();
+        !last.is_box() || !last.box.holds_inside(point))
+      element = layout->element_at(point);
     own_points[element].push_back(point);
     indices[element].push_back(static_cast<int>(k));
   }
@@ -162,6 +170,43 @@ double CutSubdomain::high_modes(const CutSquare::Element &element, const Vector 
   std::fill_n(own.begin(), CutElement::size_at(lower_degree), 0.);
   return largest_magnitude(
       element.element.values(own, sample_points(element.element.region(), lower_degree)));
+}
+
+std::vector<Vector> CutSubdomain::mode_sizes(const Vector &coefficients) const
+{
+  std::vector<Vector> result;
+  for (const CutSquare::Element &element : layout->elements)
+  {
+    Vector &sizes = result.emplace_back();
+    for (int total = 0; total <= layout->tree.degree(); ++total)
+    {
+      double sum = 0;
+      for (int k = CutElement::size_at(total - 1); k < CutElement::size_at(total); ++k)
+        sum += std::pow(coefficients[element.own_unknowns[k]], 2);
+      // At the ends of its interval a Legendre polynomial is this many times its root mean square.
+      sizes.push_back(std::sqrt((2 * total + 1) * sum));
+    }
+  }
+  return result;
+}
+
+std::pair<PointSet, Vector> CutSubdomain::jumps_at_faces(const Vector &coefficients) const
+{
+  std::pair<PointSet, Vector> result;
+  for (const CutSquare::Element &element : layout->elements)
+  {
+    std::vector<Point> points;
+    for (const SurfacePoint &at : face_points(element))
+      points.push_back(at.point);
+    const Vector own = values_on(element, coefficients, points);
+    const std::vector<int> unknowns = element.unknowns(layout->tree.degree());
+    for (std::size_t q = 0; q < points.size(); ++q)
+    {
+      result.first.add(fractions_of(points[q]));
+      result.second.push_back(own[q] - coefficients[unknowns[element.own_unknowns.size() + q]]);
+    }
+  }
+  return result;
 }
 
 Mesh::Builder CellTree::builder(const Problem &problem, const Settings::Elements elements) const

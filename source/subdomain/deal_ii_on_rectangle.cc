@@ -51,7 +51,7 @@ std::unique_ptr<const Subdomain>
 make_deal_ii_subdomain(const Problem &problem, const TensorMesh &mesh, const Square &square)
 {
   const auto equations =
-      std::make_shared<const SquareProblem>(mesh.grid().point(square, {0, 0}), mesh.degree(),
+      std::make_shared<const SquareProblem>(mesh.grid().point(square, {0, 0}), mesh.degree(), mesh.goal,
                                             [&](dealii::Triangulation<2> &triangulation)
                                             { make_tensor_grid(mesh, square, triangulation); });
   const std::vector<int> nodes = nodes_of_dofs(equations->dofs(), mesh.n_cells(0, square[0]));

@@ -75,7 +75,7 @@ class WholeSquare : public TreeSubdomain
 public:
   WholeSquare(const Problem &problem, const CellTree &tree, const Square &square)
     : TreeSubdomain(problem, tree, square), equations(std::make_shared<const SquareProblem>(
-                                                tree.grid().point(square, {0, 0}), tree.degree(),
+                                                tree.grid().point(square, {0, 0}), tree.degree(), tree.goal,
                                                 [&](dealii::Triangulation<2> &triangulation)
                                                 { make_tree_grid(tree, square, triangulation); },
                                                 edge_of(problem.domain(), *layout)))
@@ -197,6 +197,20 @@ private:
   double high_modes(const CutSquare::Element &element, const Vector &coefficients,
                     const int lower_degree) const override
   {
+    const Vector sizes = mode_sizes_on(element, coefficients);
+    return std::accumulate(sizes.begin() + lower_degree + 1, sizes.end(), 0.);
+  }
+
+  std::vector<Vector> mode_sizes(const Vector &coefficients) const override
+  {
+    std::vector<Vector> result;
+    for (const CutSquare::Element &element : layout->elements)
+      result.push_back(mode_sizes_on(element, coefficients));
+    return result;
+  }
+
+  Vector mode_sizes_on(const CutSquare::Element &element, const Vector &coefficients) const
+  {
     const Box box = layout->tree.box(element.cell);
     const Vector &nodes = basis.nodes();
     std::vector<Point> points;
@@ -204,14 +218,9 @@ private:
       for (const double x : nodes)
         points.push_back({box.at(0, x), box.at(1, y)});
     const auto n = static_cast<int>(nodes.size());
-    const Factorisation to_modes(legendre_values(nodes, n - 1));
-    const Matrix modes = to_modes.solve(
-        to_modes.solve(Matrix(n, n, values_on(element, coefficients, points))).transposed());
-    double sum = 0;
-    for (int j = 0; j < n; ++j)
-      for (int i = 0; i < n; ++i)
-        sum += std::max(i, j) > lower_degree ? std::abs(modes(i, j)) : 0;
-    return sum;
+    const Matrix to_modes = legendre_coefficients(nodes);
+    return sizes_by_degree(product(product(to_modes, Matrix(n, n, values_on(element, coefficients, points))),
+                                   to_modes, Transpose::second));
   }
 
   std::shared_ptr<const SquareProblem> equations;

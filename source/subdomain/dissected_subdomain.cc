@@ -32,7 +32,7 @@ public:
     result->problem = &other;
     if (other.load().has_source_of(problem->load()))
       return result;
-    result->load = Dissection(other, mesh.element()).load(block_of(mesh, square));
+    result->load = Dissection(other, mesh).load(block_of(mesh, square));
     front()->condense(result->load);
     return result;
   }
@@ -57,7 +57,7 @@ private:
   {
     return condensed.front
                ? condensed.front
-               : Dissection(*problem, mesh.element()).factorise(block_of(mesh, square)).front;
+               : Dissection(*problem, mesh).factorise(block_of(mesh, square)).front;
   }
 
   Condensed condensed;
@@ -71,7 +71,7 @@ Mesh::Builder TensorMesh::builder(const Problem &problem, const Settings::Elemen
   if (elements == Settings::Elements::deal_ii)
     return [this, &problem](const Square &square, bool /*is_lean*/)
     { return make_deal_ii_subdomain(problem, *this, square); };
-  return [this, &problem, dissection = std::make_shared<Dissection>(problem, element())](
+  return [this, &problem, dissection = std::make_shared<Dissection>(problem, *this)](
              const Square &square, const bool is_lean)
   {
     return std::make_unique<const DissectedSubdomain>(problem, *this, square, *dissection, is_lean);

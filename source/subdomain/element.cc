@@ -1,63 +1,53 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/element.h>
 
 namespace PDDSparse::internal
 {
 Element::Element(const int degree)
-  : n_nodes(degree + 1), lagrange(finite_element_nodes(degree)), gauss(gauss_rule(degree + 2))
+  : n_nodes(degree + 1), lagrange(finite_element_nodes(degree)), gauss(gauss_rule(degree + 2)),
+    weighted_values(with_rows_scaled(lagrange.values(gauss.points), gauss.weights)),
+    to_modes(legendre_coefficients(lagrange.nodes()))
 {
-  const std::array<Matrix, 2> shapes = {lagrange.values(gauss.points),
-                                        lagrange.derivatives(gauss.points)};
-  const int n_points = shapes[0].n_rows();
-  differentiation = LagrangeBasis(gauss.points).derivatives(gauss.points);
-  weighted_values = shapes[0];
-  for (int i = 0; i < n_nodes; ++i)
-    for (int q = 0; q < n_points; ++q)
-      weighted_values(q, i) *= gauss.weights[q];
+}
 
+std::shared_ptr<const Element::Tables> Element::tables_for(const int n_points) const
+{
+  const Quadrature &rule = gauss_rule(n_points);
+  const std::array<Matrix, 2> shapes = {lagrange.values(rule.points),
+                                        lagrange.derivatives(rule.points)};
+  const auto result = std::make_shared<Tables>();
+  result->differentiation = LagrangeBasis(rule.points).derivatives(rule.points);
   for (const int a : {0, 1})
     for (const int b : {0, 1})
     {
-      products[a][b] = Matrix(n_nodes * n_nodes, n_points);
+      Matrix &products = result->products[a][b] = Matrix(n_nodes * n_nodes, n_points);
       for (int q = 0; q < n_points; ++q)
         for (int pair = 0; pair < n_nodes * n_nodes; ++pair)
-          products[a][b](pair, q) =
-              gauss.weights[q] * shapes[a](q, pair % n_nodes) * shapes[b](q, pair / n_nodes);
+          products(pair, q) =
+              rule.weights[q] * shapes[a](q, pair % n_nodes) * shapes[b](q, pair / n_nodes);
     }
+  return result;
 }
 
-Point Element::quadrature_point(const Point &origin, const Point &widths, const int i,
-                                const int j) const
-{
-  return {origin[0] + widths[0] * gauss.points[i], origin[1] + widths[1] * gauss.points[j]};
-}
-
-Matrix Element::cell_matrix(const Equation &equation, const Point &origin,
-                            const Point &widths) const
+Matrix Element::cell_matrix(const Equation &equation, const Point &origin, const Point &widths,
+                            const QuadratureGoal &goal) const
 {
   PDDSPARSE_ASSERT(widths[0] > 0 && widths[1] > 0);
-  const int n_points = differentiation.n_rows();
-  Matrix xx(n_points, n_points);
-  Matrix xy = xx;
-  Matrix yy = xx;
-  Matrix drift_x = xx;
-  Matrix drift_y = xx;
-  Matrix reaction = xx;
-  for (int j = 0; j < n_points; ++j)
-    for (int i = 0; i < n_points; ++i)
-    {
-      const Point point = quadrature_point(origin, widths, i, j);
-      const SymmetricTensor diffusion = equation.diffusion(point);
-      const Point drift = equation.drift(point);
-      xx(i, j) = diffusion.xx;
-      xy(i, j) = diffusion.xy;
-      yy(i, j) = diffusion.yy;
-      drift_x(i, j) = drift[0];
-      drift_y(i, j) = drift[1];
-      reaction(i, j) = equation.reaction(point);
-    }
+  const OperatorOnCell given = operator_on(equation, {origin, moved(origin, 1, widths)}, degree(), goal);
+  const int n = given.n_points;
+  const std::shared_ptr<const Tables> own = tables.get(n, [&] { return tables_for(n); });
+  const Matrix &differentiation = own->differentiation;
+  const std::array<std::array<Matrix, 2>, 2> &products = own->products;
+  const Matrix xx(n, n, given.values.diffusion[0]);
+  const Matrix xy(n, n, given.values.diffusion[1]);
+  const Matrix yy(n, n, given.values.diffusion[2]);
+  Matrix drift_x(n, n, given.values.drift[0]);
+  Matrix drift_y(n, n, given.values.drift[1]);
+  const Matrix reaction(n, n, given.values.reaction);
+
   if (!equation.is_divergence_form() && !equation.has_constant_diffusion())
   {
     // -K : grad grad v = -div(K grad v) + div K . grad v
@@ -92,15 +82,15 @@ Matrix Element::cell_matrix(const Equation &equation, const Point &origin,
   return matrix;
 }
 
-Matrix Element::cell_load(const Problem &problem, const Point &origin, const Point &widths) const
+Matrix Element::cell_load(const Problem &problem, const Point &origin, const Point &widths,
+                          const QuadratureGoal &goal) const
 {
   PDDSPARSE_ASSERT(widths[0] > 0 && widths[1] > 0);
-  const int n_points = differentiation.n_rows();
-  Matrix source(n_points, n_points);
-  for (int j = 0; j < n_points; ++j)
-    for (int i = 0; i < n_points; ++i)
-      source(i, j) =
-          widths[0] * widths[1] * problem.load().source(quadrature_point(origin, widths, i, j));
-  return product(product(weighted_values, source, Transpose::first), weighted_values);
+  const Matrix source(n_nodes + 1, n_nodes + 1,
+                      source_on(problem, {origin, moved(origin, 1, widths)}, degree(), goal));
+  Matrix load(n_nodes, n_nodes);
+  add_product(widths[0] * widths[1], product(weighted_values, source, Transpose::first),
+              weighted_values, load);
+  return load;
 }
 } // namespace PDDSparse::internal

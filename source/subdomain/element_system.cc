@@ -8,7 +8,7 @@
 namespace PDDSparse::internal
 {
 ElementSystem::ElementSystem(const Equation &equation, const CutElement &element,
-                             const std::vector<SurfacePoint> &faces, Matrix &matrix)
+                             const std::vector<SurfacePoint> &faces, const QuadratureGoal &goal, Matrix &matrix)
   : walls(element.wall_points(false))
 {
   const auto n_flux =
@@ -23,10 +23,17 @@ ElementSystem::ElementSystem(const Equation &equation, const CutElement &element
       ids.push_back(at.id);
   }
   // A wall point's row is its share of the inflow n . K grad u.
-  const Matrix whole = element.matrix(equation, surface);
+  Matrix whole = element.matrix(equation, surface, goal);
   const int n = element.size() + static_cast<int>(faces.size());
   const auto n_walls = static_cast<int>(walls.size());
   const auto n_ids = static_cast<int>(ids.size());
+  if (walls.empty())
+  {
+    matrix = std::move(whole);
+    load_of_data = Matrix(n, 0);
+    inflow_of_unknowns = Matrix(0, n);
+    return;
+  }
 
   // The unknowns' rows, and those of the walls summed by id.
   Matrix rows(n + n_ids, n + n_walls);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/subdomain/square_problem.h>
@@ -23,6 +24,11 @@ Tensor<1, 2> as_tensor(const Point &vector)
   return Tensor<1, 2>({vector[0], vector[1]});
 }
 
+dealii::SymmetricTensor<2, 2> as_tensor(const SymmetricTensor &k)
+{
+  return dealii::SymmetricTensor<2, 2>({k.xx, k.yy, k.xy});
+}
+
 std::vector<int> dofs_of(const SquareProblem::Cell &cell)
 {
   std::vector<types::global_dof_index> indices(cell->get_fe().n_dofs_per_cell());
@@ -31,10 +37,10 @@ std::vector<int> dofs_of(const SquareProblem::Cell &cell)
 }
 } // namespace
 
-SquareProblem::SquareProblem(const Point &corner, const int degree,
+SquareProblem::SquareProblem(const Point &corner, const int degree, const QuadratureGoal &goal,
                              const std::function<void(Triangulation<dim> &)> &make_grid,
                              std::vector<EdgePart> edge)
-  : corner(corner), edge(std::move(edge)), fe(degree), quadrature(degree + 2),
+  : corner(corner), goal(goal), edge(std::move(edge)), fe(degree), quadrature(degree + 2),
     interpolant(QGauss<1>(degree + 2)), dof_handler(triangulation)
 {
   make_grid(triangulation);
@@ -55,12 +61,61 @@ struct SquareProblem::EdgePoint
   double penalty;
 };
 
+/// For a Gauss rule of so many points a side: the shape functions, and those that interpolate K
+/// between the points.
+struct SquareProblem::CellValues
+{
+  CellValues(const SquareProblem &square, const unsigned n_points)
+    : interpolant(QGauss<1>(n_points)),
+      of_shapes(square.mapping, square.fe, QGauss<dim>(n_points),
+                update_values | update_gradients | update_JxW_values),
+      of_interpolant(square.mapping, interpolant, QGauss<dim>(n_points), update_gradients)
+  {
+  }
+
+  FE_DGQArbitraryNodes<dim> interpolant;
+  FEValues<dim> of_shapes;
+  FEValues<dim> of_interpolant;
+};
+
+Matrix SquareProblem::matrix_of(const Equation &equation, const Cell &cell,
+                                std::map<int, CellValues> &by_rule) const
+{
+  // Where the coefficients are rough the rule has more points.
+  const auto [n_points, terms] = operator_on(equation, box_of(cell), static_cast<int>(fe.degree), goal);
+  auto &[unused, fe_values, of_interpolant] =
+      by_rule.try_emplace(n_points, *this, n_points).first->second;
+  fe_values.reinit(cell);
+  of_interpolant.reinit(Triangulation<dim>::cell_iterator(cell));
+
+  const auto n_dofs = static_cast<int>(fe.n_dofs_per_cell());
+  Matrix cell_matrix(n_dofs, n_dofs);
+  for (const unsigned q : fe_values.quadrature_point_indices())
+  {
+    const dealii::SymmetricTensor<2, dim> diffusion = as_tensor(terms.diffusion_at(q));
+    const double reaction = terms.reaction[q];
+    Tensor<1, dim> drift = as_tensor(Point{terms.drift[0][q], terms.drift[1][q]});
+    // -K : grad grad u = -div(K grad u) + div K . grad u
+    if (!equation.is_divergence_form() && !equation.has_constant_diffusion())
+      for (const unsigned k : of_interpolant.dof_indices())
+        drift += as_tensor(terms.diffusion_at(k)) * of_interpolant.shape_grad(k, q);
+
+    for (int j = 0; j < n_dofs; ++j)
+    {
+      // The terms of the equation: what is tested with grad v, and what with v.
+      const Tensor<1, dim> flux = diffusion * fe_values.shape_grad(j, q);
+      const double rest = drift * fe_values.shape_grad(j, q) + reaction * fe_values.shape_value(j, q);
+      for (int i = 0; i < n_dofs; ++i)
+        cell_matrix(i, j) += (flux * fe_values.shape_grad(i, q) + rest * fe_values.shape_value(i, q)) *
+                             fe_values.JxW(q);
+    }
+  }
+  return cell_matrix;
+}
+
 std::vector<DenseBlock> SquareProblem::assemble_matrix(const Equation &equation) const
 {
-  FEValues<dim> fe_values(mapping, fe, quadrature,
-                          update_values | update_gradients | update_quadrature_points |
-                              update_JxW_values);
-  FEValues<dim> of_interpolant(mapping, interpolant, quadrature, update_gradients);
+  std::map<int, CellValues> by_rule;
   const auto n_dofs = static_cast<int>(fe.n_dofs_per_cell());
 
   // Cells that are close come one after another, which keeps the factors small.
@@ -71,34 +126,7 @@ std::vector<DenseBlock> SquareProblem::assemble_matrix(const Equation &equation)
   std::vector<DenseBlock> blocks;
   for (const auto &[id, cell] : cells)
   {
-    fe_values.reinit(cell);
-    of_interpolant.reinit(Triangulation<dim>::cell_iterator(cell));
-    const std::vector<dealii::SymmetricTensor<2, dim>> diffusion = diffusion_on(equation, cell);
-
-    Matrix cell_matrix(n_dofs, n_dofs);
-    for (const unsigned q : fe_values.quadrature_point_indices())
-    {
-      const Point place = place_of(fe_values.quadrature_point(q));
-      const double reaction = equation.reaction(place);
-      Tensor<1, dim> drift = as_tensor(equation.drift(place));
-      // -K : grad grad u = -div(K grad u) + div K . grad u
-      if (!equation.is_divergence_form() && !equation.has_constant_diffusion())
-        for (const unsigned k : of_interpolant.dof_indices())
-          drift += diffusion[k] * of_interpolant.shape_grad(k, q);
-
-      for (int j = 0; j < n_dofs; ++j)
-      {
-        // The terms of the equation: what is tested with grad v, and what with v.
-        const Tensor<1, dim> flux = diffusion[q] * fe_values.shape_grad(j, q);
-        const double rest =
-            drift * fe_values.shape_grad(j, q) + reaction * fe_values.shape_value(j, q);
-        for (int i = 0; i < n_dofs; ++i)
-          cell_matrix(i, j) +=
-              (flux * fe_values.shape_grad(i, q) + rest * fe_values.shape_value(i, q)) *
-              fe_values.JxW(q);
-      }
-    }
-    blocks.push_back(without_hanging_nodes({dofs_of(cell), cell_matrix}));
+    blocks.push_back(without_hanging_nodes({dofs_of(cell), matrix_of(equation, cell, by_rule)}));
 
     for (const EdgePart &part : edge)
     {
@@ -129,19 +157,17 @@ std::vector<DenseBlock> SquareProblem::assemble_matrix(const Equation &equation)
 Vector SquareProblem::assemble_load(const Problem &problem) const
 {
   FEValues<dim> fe_values(mapping, fe, quadrature,
-                          update_values | update_quadrature_points | update_JxW_values);
+                          update_values | update_JxW_values);
   dealii::Vector<double> load(dof_handler.n_dofs());
   std::vector<types::global_dof_index> indices(fe.n_dofs_per_cell());
   for (const Cell &cell : dof_handler.active_cell_iterators())
   {
     fe_values.reinit(cell);
     dealii::Vector<double> cell_load(fe.n_dofs_per_cell());
+    const Vector source = source_on(problem, box_of(cell), static_cast<int>(fe.degree), goal);
     for (const unsigned q : fe_values.quadrature_point_indices())
-    {
-      const double source = problem.load().source(place_of(fe_values.quadrature_point(q)));
       for (const unsigned i : fe_values.dof_indices())
-        cell_load[i] += source * fe_values.shape_value(i, q) * fe_values.JxW(q);
-    }
+        cell_load[i] += source[q] * fe_values.shape_value(i, q) * fe_values.JxW(q);
 
     for (const EdgePart &part : edge)
     {
@@ -193,11 +219,7 @@ SquareProblem::diffusion_on(const Equation &equation, const Cell &cell) const
 {
   std::vector<dealii::SymmetricTensor<2, dim>> values;
   for (const dealii::Point<dim> &point : quadrature.get_points())
-  {
-    const SymmetricTensor k =
-        equation.diffusion(place_of(cell->bounding_box().unit_to_real(point)));
-    values.push_back(dealii::SymmetricTensor<2, dim>({k.xx, k.yy, k.xy}));
-  }
+    values.push_back(as_tensor(equation.diffusion(place_of(cell->bounding_box().unit_to_real(point)))));
   return values;
 }
 

@@ -57,6 +57,17 @@ void TensorMesh::add_line(const int axis, const double coordinate, const double 
     add_cut(axis, static_cast<int>(strip), sides - strip, least_gap);
 }
 
+std::vector<Box> TensorMesh::cells(const Square &square) const
+{
+  const Vector &x = cuts(0, square[0]);
+  const Vector &y = cuts(1, square[1]);
+  std::vector<Box> boxes;
+  for (std::size_t j = 0; j + 1 < y.size(); ++j)
+    for (std::size_t i = 0; i + 1 < x.size(); ++i)
+      boxes.push_back({grid().point(square, {x[i], y[j]}), grid().point(square, {x[i + 1], y[j + 1]})});
+  return boxes;
+}
+
 int TensorMesh::most_nodes_per_side() const
 {
   int most = 0;

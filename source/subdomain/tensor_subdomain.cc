@@ -104,6 +104,18 @@ void TensorSubdomain::add_outflows(const Vector &coefficients,
   }
 }
 
+std::vector<Vector> TensorSubdomain::mode_sizes(const Vector &coefficients) const
+{
+  const Matrix values = on_lattice(coefficients);
+  const int degree = mesh.degree();
+  std::vector<Vector> result;
+  for (int row = 0; row + 1 < values.n_columns(); row += degree)
+    for (int column = 0; column + 1 < values.n_rows(); column += degree)
+      result.push_back(
+          sizes_by_degree(mesh.element().modes(values.block(column, row, degree + 1, degree + 1))));
+  return result;
+}
+
 PointSet TensorSubdomain::check_points() const
 {
   const Vector &in_cell = gauss_rule(2 * mesh.degree() + 1).points;

@@ -27,6 +27,7 @@ public:
   Matrix(int n_rows, int n_columns, Vector entries);
   /// One column.
   explicit Matrix(Vector column);
+  static Matrix identity(int size);
 
   int n_rows() const { return height; }
   int n_columns() const { return width; }
@@ -106,6 +107,9 @@ private:
 
 /// The inverse of R in matrix = QR, so that matrix times it has orthonormal columns.
 Matrix orthonormaliser(Matrix matrix);
+
+/// matrix * triangle, where that is an upper one.
+Matrix times_triangle(Matrix matrix, const Matrix &triangle);
 
 /// Each row times its factor.
 Matrix with_rows_scaled(Matrix matrix, const Vector &factors);

@@ -29,6 +29,12 @@ struct Box
     return {{lower[0] - margin, lower[1] - margin}, {upper[0] + margin, upper[1] + margin}};
   }
 
+  /// Off its edge.
+  bool holds_inside(const Point &point) const
+  {
+    return lower[0] < point[0] && point[0] < upper[0] && lower[1] < point[1] && point[1] < upper[1];
+  }
+
   /// The smallest box that holds this one and the point.
   Box including(const Point &point) const
   {

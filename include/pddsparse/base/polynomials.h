@@ -41,6 +41,12 @@ private:
 /// Legendre polynomials with largest value 1: a row for each point, a column for each degree.
 Matrix legendre_values(const Vector &points, int degree);
 
+/// From values at some points to the coefficients of their polynomial in those.
+Matrix legendre_coefficients(const Vector &points);
+
+/// Of the coefficients of products of those: the sums of their sizes, by the higher of the two degrees.
+Vector sizes_by_degree(const Matrix &coefficients);
+
 /// Powers of t = 2x - 1: a row for each point, a column for each power.
 Matrix centred_powers(const Vector &points, int degree);
 } // namespace PDDSparse::internal

@@ -47,6 +47,7 @@ public:
   bool save(const PassIdentity &pass, const Records &records, double steps_per_second);
 
   bool keeps_mesh() const { return manifest.keeps_mesh; }
+  bool has_cells_by_lattice() const { return manifest.has_cells_by_lattice; }
   /// The keys of the saved mesh; empty if there is none.
   const std::map<std::string, std::string> &mesh() const { return manifest.mesh; }
   /// Gives `sink` the trace on that mesh. Returns whether there is one.

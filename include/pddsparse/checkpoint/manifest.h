@@ -48,8 +48,10 @@ struct Manifest
   std::vector<Segment> segments;
 
   /// Format 2 keeps the keys of a mesh, and the trace on it as its one segment, if there is one
-  /// yet. Format 1 keeps the tallies of a statistical scheme.
+  /// yet. Formats 1 and 3 keep the tallies of a statistical scheme.
   bool keeps_mesh = false;
+  /// Whether they are for the cells that release 0.2 chose, as in format 1.
+  bool has_cells_by_lattice = false;
   std::map<std::string, std::string> mesh;
   /// Of the trace's file. Each has a new number, so that a save never touches the one that is
   /// listed.

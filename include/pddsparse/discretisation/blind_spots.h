@@ -21,13 +21,20 @@ double distance_to_jumps(const Problem &problem, const Point &point);
 /// A cell close to a jump matters only by what it spreads to where the tolerance holds.
 double weight_near_jumps(const Problem &problem, const Box &cell);
 
-/// Finds features that the survey saw and a cell's own points would miss. Two meshes that both
+/// Finds features of opaque data that the survey saw and a cell's own points would miss. Two meshes that both
 /// miss one would agree, and be wrong.
 class BlindSpots
 {
 public:
-  /// It takes the features of the survey's first `n_seen` data as seen.
-  BlindSpots(const Survey &survey, double target, int degree, std::ptrdiff_t n_seen = 0);
+  /// Which of the survey's data a mesh is known to see.
+  enum class Seen
+  {
+    nothing,
+    inherited,
+    the_operator
+  };
+
+  BlindSpots(const Survey &survey, double target, int degree, Seen seen = Seen::nothing);
 
   const Survey &survey;
 
@@ -46,7 +53,7 @@ private:
   bool hides(const Box &cell, const Survey::Samples &samples) const;
 
   double target;
-  std::ptrdiff_t n_seen;
+  std::vector<const Survey::Samples *> data;
   Vector points;
   LagrangeBasis basis;
   Factorisation to_modes;

@@ -44,9 +44,10 @@ Vector probe_bounds(const std::vector<Point> &probes, const Partition &partition
 ErrorMap difference(const Solution &solution, const Solution &reference,
                     const std::vector<Point> &probes);
 
-/// A bound on the error of `solution`, if the reference's cells at least halve it. Collective.
-ErrorMap subdomain_error(const Solution &solution, const Solution &reference,
-                         const std::vector<Point> &probes);
+/// A bound on the error of `solution`, from a reference that is two degrees higher, if both see the
+/// data. `noise` is what their iterations may have left. Collective.
+ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const Solution &reference,
+                         const std::vector<Point> &probes, double noise = 0);
 
 /// What no refinement removes.
 double rounding_error(const Survey &survey);

@@ -19,6 +19,8 @@ void reveal_features(const BlindSpots &blind_spots, CellTree &tree);
 /// Whether these would change the mesh.
 bool hides_features(const BlindSpots &blind_spots, const Mesh &mesh);
 
+/// In the domain's tolerances: the narrowest cell of a quadtree that is split.
+constexpr double narrowest_split = 300;
 /// Cells stay well above the width within which the boundary snaps to their lines.
 bool can_split(const Domain &domain, const CellTree &tree, const TreeCell &cell);
 

@@ -4,6 +4,7 @@
 /// @file
 /// The sequence of ever finer meshes that a run goes through.
 
+#include <pddsparse/discretisation/cuts.h>
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/subdomain/solution.h>
 
@@ -36,6 +37,11 @@ public:
   virtual bool refine(const Solution &reference, double reduction,
                       const std::vector<Point> &worst_places) = 0;
 
+  /// Whether the user left the cells open.
+  virtual bool may_cut() const = 0;
+  /// Makes these cuts, which all ranks pass. False if that changes nothing, or is ruled out.
+  virtual bool cut(const std::vector<Cut> &cuts) = 0;
+
   /// The mesh of this plan's kind that Mesh::record() gave these keys.
   virtual std::shared_ptr<const Mesh> mesh_of(const Settings::Decomposition &keys) const = 0;
   /// From one of those.
@@ -59,15 +65,17 @@ public:
 protected:
   MeshPlan(const Survey &survey, const Settings::Decomposition &given, const double target,
            const GridRule rule)
-    : survey(survey), target(target), rule(rule), given(given)
+    : survey(survey), target(target), goal(survey.quadrature_goal(target)), rule(rule), given(given)
   {
   }
 
   virtual void set_degree(int degree) = 0;
   virtual bool move_to(const Grid &doubled) = 0;
+
   Grid first_grid() const;
   int first_degree(int most) const;
 
+  const QuadratureGoal goal;
   const GridRule rule;
   const Settings::Decomposition &given;
 };

@@ -4,6 +4,7 @@
 /// @file
 /// The one loop that solves, estimates the error and refines, for every scheme.
 
+#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/base/time_limit.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 
@@ -28,6 +29,11 @@ public:
 /// than `time_share` of the time limit, it returns what the user should change. Collective.
 std::string refine_to_target(MeshPlan &plan, Trial &trial, const TimeLimit &time_limit,
                              double time_share = 1);
+
+/// Refines the plan's cells for an error of `shown` that the reference shows, and for what it might
+/// not. `worst_places` are as for MeshPlan::refine. False if that cannot be done. Collective.
+bool refine_cells(MeshPlan &plan, const Solution &reference, double shown,
+                  const std::vector<Point> &worst_places, const Unseen &unseen);
 
 std::string remedy_for_trap();
 } // namespace PDDSparse::internal

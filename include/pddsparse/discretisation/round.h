@@ -5,6 +5,7 @@
 /// One round of refinement for one pass and the classical solvers: two solves, and the error that
 /// they show.
 
+#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/trace_solver.h>
 
@@ -39,6 +40,9 @@ struct Round
   Level reference_level;
   std::optional<LevelSolve> reference;
 
+  /// The bound is the sum of what the two solves show, and of what they might not.
+  ErrorMap shown;
+  std::optional<Unseen> unseen;
   ErrorMap bound;
   /// The largest bound, and the part of it that is the iterations' own.
   double error = 0;
@@ -48,7 +52,7 @@ struct Round
   double of_blindness = 0;
 
   /// Fills those. `earlier_error` is that of the round before. Collective.
-  void judge(const Task &task, const Run &run, double earlier_error);
+  void judge(const Task &task, const Run &run, double target, double earlier_error);
   /// The answer with its error bars. It takes the round's solution away. Collective.
   Outcome outcome(const Task &task);
 };

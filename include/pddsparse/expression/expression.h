@@ -2,19 +2,30 @@
 #pragma once
 
 /// @file
-/// A formula that a user typed, ready to be evaluated. It takes what deal.II's FunctionParser
-/// takes, but for `rand` and a stray comma.
+/// A formula that a user typed, compiled. Several threads may use one.
 
+#include <pddsparse/base/dense.h>
 #include <pddsparse/base/point.h>
+#include <pddsparse/expression/graph.h>
 
-#include <functional>
-#include <map>
 #include <memory>
+#include <optional>
 #include <string>
-#include <vector>
 
 namespace PDDSparse::internal
 {
+struct Enclosure;
+
+/// A function of the first two variables that an expression knows by a name.
+class NamedField
+{
+public:
+  virtual ~NamedField() = default;
+  virtual double value(const Point &point) const = 0;
+  /// See `enclose` in enclosure.h.
+  virtual Enclosure enclose(const Enclosure &x, const Enclosure &y, double n_samples) const = 0;
+};
+
 using Constants = std::map<std::string, double>;
 
 /// What the words of an expression may stand for. A constant or a field hides a variable of its
@@ -24,32 +35,43 @@ struct Names
   /// In the order of Expression::Arguments.
   std::vector<std::string> variables;
   Constants constants;
-  /// Functions of the first two variables. Several threads may call them.
-  std::map<std::string, std::function<double(const Point &)>> fields = {};
+  std::map<std::string, std::shared_ptr<const NamedField>> fields = {};
 };
 
 class Expression
 {
 public:
   using Arguments = std::array<double, 5>;
+  using Fields = std::vector<std::shared_ptr<const NamedField>>;
 
   /// Throws std::invalid_argument with the cause.
   Expression(const std::string &typed, const Names &names);
+  /// The function that a node of a graph computes.
+  Expression(const expression::Graph &whole, int node, Fields fields);
 
-  bool is_constant() const { return !parsers; }
-  /// Several threads may ask.
+  bool is_constant() const { return !has_variables; }
   double value(const Arguments &arguments) const;
+  /// With the points as the first two arguments, and `others` as the rest.
+  Vector values(const std::vector<Point> &points, const Arguments &others = {}) const;
+  /// Between the jumps. Nothing if it has fields and `variable` is one of theirs.
+  std::optional<Expression> derivative(int variable) const;
+
+  /// Its last node is the result.
+  const expression::Graph &graph() const { return nodes; }
+  /// By their numbers in the graph.
+  const Fields &fields() const { return named; }
+  bool has(expression::Operation operation) const;
+  /// Whether it holds anything at which it may jump or kink.
+  bool has_switches() const;
 
 private:
-  struct Parsers;
+  void compile(const expression::Graph &whole, int node);
 
-  double constant = 0;
-  std::shared_ptr<Parsers> parsers;
+  expression::Graph nodes;
+  Fields named;
+  bool has_variables = true;
+  /// Where each node's batch is kept. A place serves again once its node has been used.
+  std::vector<int> places;
+  int n_places = 0;
 };
-
-/// Whether it has a lone '=', which assigns to a variable, and is most often meant to compare.
-bool has_assignment(const std::string &expression);
-
-/// Whether a constant or a field can have this name.
-bool is_valid_name(const std::string &name);
 } // namespace PDDSparse::internal

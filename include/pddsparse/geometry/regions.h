@@ -23,6 +23,7 @@ struct Slab
     const Arc *arc;
     double y;
 
+    bool is_level() const { return arc == nullptr || arc->start()[1] == arc->end()[1]; }
     double at(const double x) const
     {
       return arc == nullptr ? y : arc->at(arc->parameter_at(0, x))[1];
@@ -33,6 +34,12 @@ struct Slab
   Bound lower;
   Bound upper;
 
+  static Slab of_box(const Box &box)
+  {
+    return {{box.lower[0], box.upper[0]}, {nullptr, box.lower[1]}, {nullptr, box.upper[1]}};
+  }
+  bool is_box() const { return lower.is_level() && upper.is_level(); }
+
   Interval heights(const double x) const
   {
     return {lower.at(x), std::max(lower.at(x), upper.at(x))};
@@ -41,6 +48,14 @@ struct Slab
   /// x and its derivative at `fraction` of the way. It follows the parameter of the steeper arc,
   /// in which the slab is smooth even where that arc is vertical.
   std::pair<double, double> abscissa(double fraction) const;
+
+  /// The point at these fractions of the way along and up, with the area for each unit of theirs.
+  WeightedPoint at(const Point &fractions) const
+  {
+    const auto [x, speed] = abscissa(fractions[0]);
+    const Interval span = heights(x);
+    return {{x, span.from + fractions[1] * (span.to - span.from)}, speed * (span.to - span.from)};
+  }
 
   /// A point of the slab that is close to `point`.
   Point clamped(const Point &point) const;
@@ -52,6 +67,9 @@ struct Region
   std::vector<Slab> slabs;
   std::vector<ArcPiece> walls;
   Box box;
+
+  static Region of_box(const Box &box) { return {{Slab::of_box(box)}, {}, box}; }
+  bool is_box() const { return slabs.size() == 1 && slabs[0].is_box(); }
 
   Point clamped(const Point &point) const;
 

@@ -4,6 +4,7 @@
 /// @file
 /// The left side of the problem: the differential operator, and the kinds of its walls.
 
+#include <pddsparse/problem/fitted_rule.h>
 #include <pddsparse/problem/flux_walls.h>
 
 namespace PDDSparse::internal
@@ -17,6 +18,24 @@ struct SymmetricTensor
   double determinant() const { return xx * yy - xy * xy; }
   double largest_eigenvalue() const;
   double smallest_eigenvalue() const { return determinant() / largest_eigenvalue(); }
+};
+
+/// The operator's terms at a list of points.
+struct Coefficients
+{
+  /// K's xx, xy and yy.
+  std::array<Vector, 3> diffusion;
+  std::array<Vector, 2> drift;
+  Vector reaction;
+
+  SymmetricTensor diffusion_at(const std::size_t q) const
+  {
+    return {diffusion[0][q], diffusion[1][q], diffusion[2][q]};
+  }
+  std::array<Vector *, 6> all()
+  {
+    return {&diffusion[0], &diffusion[1], &diffusion[2], &drift[0], &drift[1], &reaction};
+  }
 };
 
 /**
@@ -40,11 +59,19 @@ public:
   SymmetricTensor diffusion(const Point &point) const;
   Point drift(const Point &point) const;
   double reaction(const Point &point) const;
+  /// The same for many points, which is far quicker.
+  Coefficients coefficients(const std::vector<Point> &points) const;
+  Vector reactions(const std::vector<Point> &points) const;
+  /// The expressions of these three.
+  const DataGraph &data() const { return expressions; }
+  const Field &field_of(DataGraph::Term term) const;
+
   /// alpha, on a flux wall.
   double transfer(const Point &point, const OnWall &wall) const
   {
     return transfer_field.value(point, wall);
   }
+  const WallField &transfer() const { return transfer_field; }
 
   /// The length of the walls with given values, and the integral of alpha over the others.
   double fixed_length() const { return length_of_fixed_walls; }
@@ -52,12 +79,14 @@ public:
 
   /// Along each axis: the lattice on which a reaction is looked for.
   static constexpr int n_points_for_reaction = 256;
-  /// The box of a connected part in which nothing holds u in place, if there is one. Collective.
-  std::optional<Box> loose_part(const Team &team) const;
+  /// The box of a connected part in which nothing holds u in place, if there is one. A reaction is
+  /// known to act at `places`. Collective.
+  std::optional<Box> loose_part(const Team &team, const std::vector<Point> &places = {}) const;
   /// Throws InputError if there is. Collective.
-  void check_uniqueness(const Team &team) const;
+  void check_uniqueness(const Team &team, const std::vector<Point> &places) const;
 
-  /// The d of the generator form. It differentiates K within `reach` of the point.
+  /// The d of the generator form. Unless K is a formula, it takes differences within `reach` of the
+  /// point.
   Point path_drift(const Point &point, const Point &reach) const;
 
   bool has_isotropic_diffusion() const { return diffusion_field.size() == 1; }
@@ -69,16 +98,23 @@ public:
     return has_constant_diffusion() && has_constant_drift() && has_constant_reaction();
   }
   bool is_self_adjoint() const;
+  /// Whether it has drift or reaction.
+  bool may_have_layers() const;
   /// Constant diffusion, with neither drift nor reaction.
   bool is_brownian() const;
 
 private:
+  void check_reaction(double value, const Point &point) const;
+
   const Domain *shape;
   double sign;
   Field diffusion_field;
   Field drift_field;
   Field reaction_field;
   WallField transfer_field;
+  DataGraph expressions;
+  /// Of each component of K, along x and y. Empty unless K is a formula.
+  std::vector<std::array<Expression, 2>> diffusion_slopes;
   double length_of_fixed_walls = 0;
   double integral_of_transfer = 0;
 };

@@ -27,15 +27,28 @@ struct Component
 {
   std::function<double(const Point &, const OnWall &)> value;
   bool is_constant = false;
+  /// Null for a user's function, of which only samples tell anything.
+  std::shared_ptr<const Expression> expression = nullptr;
+
+  Vector values(const std::vector<Point> &points, const OnWall &wall = {}) const;
 };
+
+inline Expression::Arguments arguments_of(const Point &point, const OnWall &wall)
+{
+  return {point[0], point[1], static_cast<double>(wall.id), wall.normal[0], wall.normal[1]};
+}
 
 /// Throws InputError, naming the key of `Problem`, unless the value is finite and not huge.
 double checked(const char *key, const Component &component, const Point &point,
+               const OnWall &wall = {});
+Vector checked(const char *key, const Component &component, const std::vector<Point> &points,
                const OnWall &wall = {});
 
 using Field = std::vector<Component>;
 
 bool is_constant(const Field &field);
+/// Whether it varies, and is a user's function.
+bool is_opaque(const Field &field);
 
 using GriddedData = std::map<std::string, std::shared_ptr<const GriddedField>>;
 

@@ -23,6 +23,7 @@ public:
             const GivenFields &given);
 
   double value(const Point &point, const OnWall &wall) const;
+  const Field &on(const int id) const { return by_id.count(id) > 0 ? by_id.at(id) : everywhere; }
   const char *key() const { return kind == flux ? "Flux" : "Transfer coefficient"; }
   /// Whether it is the constant 0 on all walls.
   bool is_zero() const;

@@ -4,6 +4,7 @@
 /// @file
 /// A smooth function through values on a grid.
 
+#include <pddsparse/expression/expression.h>
 #include <pddsparse/base/point.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/problem/grid_files.h>
@@ -19,7 +20,7 @@ namespace PDDSparse::internal
  * bicubic on each cell, with slopes from five points in line. If the data have one sign, slopes are
  * limited so that the function keeps it. Values are read in tiles, when first asked for.
  */
-class GriddedField
+class GriddedField : public NamedField
 {
 public:
   /// `name` starts every message. Each rank checks a share of the values. Collective; throws
@@ -30,7 +31,8 @@ public:
   void check_covers(const Box &box) const;
 
   /// Outside the grid, that of the nearest point of it. Several threads may ask.
-  double value(const Point &point) const;
+  double value(const Point &point) const override;
+  Enclosure enclose(const Enclosure &x, const Enclosure &y, double n_samples) const override;
 
   /// The same for the same data in any file.
   std::uint64_t checksum() const { return sum_of_hashes; }
@@ -50,6 +52,12 @@ private:
   const Tile &tile(const GridValues::Index &index) const;
   Tile make_tile(const GridValues::Index &index) const;
   void limit_slopes(const GridValues::Index &at, Node &node) const;
+
+  /// The ends of a stretch, and the nodes between them or else a few other places.
+  Vector places_in(int axis, double from, double to) const;
+  Matrix values_on(const std::array<Vector, 2> &places) const;
+  /// How far these values are from the polynomial through so many samples a side.
+  double misfit(const std::array<Vector, 2> &places, Matrix values, int n_samples) const;
 
   std::string name;
   GridValues grid;

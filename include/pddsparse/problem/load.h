@@ -24,7 +24,8 @@ struct BoundaryJump
 class Load
 {
 public:
-  /// Over a length of the domain's width. A feature of g that falls between them goes unseen.
+  /// Over a length of the domain's width. They give the offset, and all that is seen of a user's
+  /// function.
   static constexpr int n_boundary_samples = 4096;
 
   /// Jumps of g that are far below `tolerance` do not count as jumps.
@@ -38,7 +39,15 @@ public:
 
   /// With the sign of the divergence form.
   double source(const Point &point) const;
+  Vector sources(const std::vector<Point> &points) const;
+  /// The same for u itself, without the offset's part of the reaction.
+  Vector given_sources(const std::vector<Point> &points) const;
+  /// The expressions that source() holds, and those of given_sources().
+  const DataGraph &data() const { return expressions; }
+  const DataGraph &given_data() const { return source_alone; }
   bool has_constant_source() const;
+  /// Whether source() holds a user's function.
+  bool has_opaque_source() const;
   /// Whether source() is sure to give what it gave for another load in the same scope.
   bool has_source_of(const Load &other) const;
   double boundary_value(const Point &point, int id) const;
@@ -50,6 +59,12 @@ public:
     return flux_field.value(point, wall) - middle * equation->transfer(point, wall);
   }
 
+  /// Parameters of one of the domain's arcs, between which a few samples show all that the
+  /// expressions of its g, or q and alpha, hold.
+  const Vector &breaks_on(const Arc &arc) const { return breaks.at(&arc - shape->arcs().data()); }
+  /// Whether those data are a user's functions.
+  bool is_opaque_on(const Arc &arc) const;
+
   bool has_exact_solution() const { return !exact_field.empty(); }
   /// Of v.
   double exact_solution(const Point &point) const;
@@ -59,7 +74,9 @@ public:
 private:
   void inspect_boundary(double tolerance);
   double level_of_flux_walls() const;
-  void find_jumps_on(const Arc &arc);
+  const Field &boundary_field_of(int id) const;
+  void search_flux_wall(const Arc &arc);
+  void find_jumps_on(const Arc &arc, const Vector &samples);
   void find_jump_at(const Domain::Corner &corner);
   double given_boundary_value(const Point &point, int id) const;
   std::vector<double> samples_on(const Arc &arc) const;
@@ -70,6 +87,8 @@ private:
   Field source_field;
   /// None for a user's function, which may change between two solves.
   std::optional<std::string> source_expression;
+  DataGraph source_alone;
+  DataGraph expressions;
   Field boundary_field;
   std::map<int, Field> boundary_fields_by_id;
   WallField flux_field;
@@ -78,5 +97,6 @@ private:
   double amplitude = 0;
   double least_jump = 0;
   std::vector<BoundaryJump> jumps;
+  std::vector<Vector> breaks;
 };
 } // namespace PDDSparse::internal

@@ -4,60 +4,48 @@
 /// @file
 /// A first look at the data, before any mesh is chosen.
 
-#include <pddsparse/base/dense.h>
-#include <pddsparse/base/team.h>
-#include <pddsparse/problem/problem.h>
-
-#include <optional>
+#include <pddsparse/problem/findings.h>
 
 namespace PDDSparse::internal
 {
-/// The data on a fixed lattice over the whole domain. Making it checks the data before any work
-/// is done, and it shows features that a coarse mesh would step over.
+/// Making one checks the data before any work is done. It gives the rough size of the solution, and
+/// the places where the data jump.
 class Survey
 {
 public:
-  static constexpr int n_points = 256;
+  enum class Sight
+  {
+    /// Expressions are searched by their ranges, so a coarse lattice serves. Other data get the fine
+    /// one.
+    quick,
+    /// The same with the fine lattice, by which the statistical schemes place their lines.
+    fine,
+    /// All data count as a user's functions, of which only samples tell. Release 0.2 chose its cells
+    /// so, and its checkpoints hold paths for no others.
+    lattice_only
+  };
 
   /// One varying component of the data.
-  struct Samples
+  struct Samples : Lattice::Samples
   {
-    std::function<double(const Point &)> function;
-    /// At the lattice's points; x runs down the rows.
-    std::shared_ptr<const Matrix> values;
     /// Roughly the change of u that a change of 1 in these values causes, for each unit of area.
     double influence;
   };
 
-  struct Jump
-  {
-    Point point;
-    /// The axis along which the data change.
-    int axis;
-  };
-
-  /// Takes the operator's samples from `same_operator`, if there is one, and those of the source if
-  /// that is the same too. The problem and the team must outlive it. Collective. Throws InputError.
-  Survey(const Problem &problem, const Team &team, const Survey *same_operator = nullptr);
+  /// `same_operator` is null, or spares work on the operator. The problem and the team must outlive
+  /// it. Collective. Throws InputError.
+  Survey(const Problem &problem, const Team &team, double tolerance, Sight sight = Sight::quick,
+         const Survey *same_operator = nullptr);
 
   const Problem &problem() const { return *posed; }
   const Team &team() const { return *ranks; }
+  const Lattice &lattice() const { return *samples; }
+  bool uses_ranges() const { return sight != Sight::lattice_only; }
 
-  /// The lattice's coordinates along an axis: the centres of equal intervals.
-  const Vector &coordinates(const int axis) const { return lattice[axis]; }
   const std::vector<Samples> &varying_data() const { return data; }
-  /// These come first, and the source after them.
-  std::ptrdiff_t n_of_operator() const { return static_cast<std::ptrdiff_t>(end_of_reaction); }
-  /// How many of the first are another survey's.
-  std::ptrdiff_t n_inherited() const { return static_cast<std::ptrdiff_t>(end_of_inherited); }
   const std::vector<Jump> &diffusion_jumps() const { return jumps_of_diffusion; }
-
-  /// The coordinates on an axis at which any data jump along a stretch of a straight line.
+  /// The coordinates on an axis at which opaque data jump along a stretch of a straight line.
   const Vector &straight_jumps(const int axis) const { return jump_lines[axis]; }
-
-  /// All samples, by the name of their key. A constant has one.
-  using ValuesByKey = std::vector<std::pair<std::string, std::shared_ptr<const Matrix>>>;
-  const ValuesByKey &values_by_key() const { return by_key; }
 
   const SymmetricTensor &central_diffusion() const { return central; }
 
@@ -68,6 +56,11 @@ public:
 
   /// A rough size of v, above zero.
   double solution_size() const { return size; }
+  /// Roughly how far a source whose total is 1 moves u, away from that source.
+  double response() const { return response_to_source; }
+  /// For an error of `target` in all.
+  QuadratureGoal quadrature_goal(double target) const;
+
   /// The same survey with a size that takes no account of what cooled walls take back, if that is
   /// another and can serve. The statistical schemes choose their knots by it, and their checkpoints
   /// need the same knots.
@@ -77,37 +70,24 @@ private:
   /// What flux walls add to `trapping`. It makes `may_trap` hold, since a neck can be of any width.
   static constexpr double trapping_by_flux_walls = 100;
 
-  /// The samples of each term. A constant has one.
-  struct Terms
-  {
-    Matrix xx, yy;
-    std::array<Matrix, 2> drift;
-    Matrix reaction, source;
-  };
-
-  Terms sample_terms(const Survey *same_operator);
-  Matrix sample(const std::function<double(const Point &)> &function,
-                const std::vector<Point> &points) const;
-  void estimate_size(const Terms &terms);
-  void weigh(const Terms &terms);
-  void find_all_jumps(const Terms &terms);
-  std::vector<Jump> jumps_in(const Samples &samples, const Matrix &scale) const;
-  void keep_straight_jumps(const std::vector<Jump> &jumps, const Box &box);
+  void search(double tolerance, const Survey *same_operator);
+  void estimate_size();
+  void weigh();
+  void find_opaque_jumps(const Survey *same_operator);
 
   const Problem *posed;
   const Team *ranks;
-  std::array<Vector, 2> lattice;
+  Sight sight;
+  std::shared_ptr<const Lattice> samples;
+  std::optional<Findings> in_operator;
+  std::optional<Findings> in_source;
   std::vector<Samples> data;
   std::vector<Jump> jumps_of_diffusion;
   std::array<Vector, 2> jump_lines;
-  ValuesByKey by_key;
-  std::size_t end_of_diffusion = 0;
-  std::size_t end_of_drift = 0;
-  std::size_t end_of_reaction = 0;
-  std::size_t end_of_inherited = 0;
   SymmetricTensor central{};
   double trapping_factor = 1;
   double size = 1;
   double uncooled_size = 1;
+  double response_to_source = 1;
 };
 } // namespace PDDSparse::internal

@@ -12,7 +12,7 @@ namespace PDDSparse::internal
 /// the finer knots too. Returns that last solution. Collective.
 Solution estimate_error(const Task &task, Run &run, KnotDiscretisation &current,
                         const std::shared_ptr<const Subdomains> &finer_subdomains,
-                        const Skeleton &finer_skeleton);
+                        const Skeleton &finer_skeleton, double target);
 
 /// The discretisation of an earlier load, if it resolves this one to the target too. Collective.
 std::optional<KnotDiscretisation> reuse_operators(const Task &task, Run &run, double target);

@@ -4,6 +4,7 @@
 /// @file
 /// Chooses the squares, knots and cells of a statistical scheme.
 
+#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/outflows.h>
 #include <pddsparse/statistical/knot_solve.h>
@@ -19,6 +20,9 @@ struct DiscretisationError
   Vector reference_at_knots;
   ReferenceOutflows outflows;
   double of_interpolation = 0;
+  /// Of the subdomains: what a higher degree shows, what it might not, and both.
+  double of_higher_degree = 0;
+  std::optional<Unseen> unseen;
   double of_subdomains = 0;
   /// What to change, if the bound is above its target.
   std::string remedy;

@@ -26,9 +26,7 @@ Block block_of(const TensorMesh &mesh, const Square &lower,
 class Dissection
 {
 public:
-  Dissection(const Problem &problem, const Element &element) : problem(&problem), element(&element)
-  {
-  }
+  Dissection(const Problem &problem, const TensorMesh &mesh) : problem(&problem), mesh(&mesh) {}
 
   Condensed factorise(const Block &block);
 
@@ -39,7 +37,7 @@ private:
   Condensed factorise_anew(const Block &block);
 
   const Problem *problem;
-  const Element *element;
+  const TensorMesh *mesh;
   SharedCache<std::array<Vector, 2>, Condensed> by_widths;
 };
 } // namespace PDDSparse::internal

@@ -51,6 +51,7 @@ public:
 
   CellTree with_degree(int degree) const;
   int degree() const override { return polynomial_degree; }
+  std::vector<Box> cells(const Square &square) const override;
   int cells_per_side() const { return n_roots; }
 
   bool is_split(const TreeCell &cell) const { return split_cells.count(cell) > 0; }

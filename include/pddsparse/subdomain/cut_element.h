@@ -4,8 +4,7 @@
 /// @file
 /// A finite element on the part of a cell that a wall leaves inside the domain.
 
-#include <pddsparse/base/dense.h>
-#include <pddsparse/geometry/regions.h>
+#include <pddsparse/subdomain/region_basis.h>
 #include <pddsparse/problem/problem.h>
 
 namespace PDDSparse::internal
@@ -43,41 +42,43 @@ public:
   CutElement(Region region, int degree);
 
   const Region &region() const { return shape; }
-  int size() const { return to_raw.n_columns(); }
-  static int size_at(const int degree) { return (degree + 1) * (degree + 2) / 2; }
+  int size() const { return basis.size(); }
+  static int size_at(const int degree) { return RegionBasis::size_at(degree); }
 
   /// On u, and then l at each point of the whole surface.
-  Matrix matrix(const Equation &equation, const std::vector<SurfacePoint> &surface) const;
+  Matrix matrix(const Equation &equation, const std::vector<SurfacePoint> &surface,
+                const QuadratureGoal &goal) const;
   /// On u.
-  Vector source_load(const Problem &problem) const;
+  Vector source_load(const Problem &problem, const QuadratureGoal &goal) const;
 
-  /// The basis is ordered by degree, and orthonormal in the mean over the region. Its first
-  /// function is constant.
-  Vector values(const Vector &coefficients, const std::vector<Point> &points) const;
-
-  Vector slopes(const Vector &coefficients, const std::vector<Point> &points, int axis) const;
+  /// The coefficients are those of a RegionBasis.
+  Vector values(const Vector &coefficients, const std::vector<Point> &points) const
+  {
+    return basis.combination(coefficients, points);
+  }
+  Vector slopes(const Vector &coefficients, const std::vector<Point> &points, const int axis) const
+  {
+    return basis.combination(coefficients, points, axis);
+  }
   /// Outside the region, from the value and slope at a nearby point of it.
   Vector continued_values(const Vector &coefficients, const std::vector<Point> &points) const;
 
-  double area() const { return measure; }
+  double area() const { return basis.area(); }
   double integral(const Vector &coefficients) const
   {
-    return measure * to_raw(0, 0) * coefficients[0];
+    return basis.area() * basis.first_value() * coefficients[0];
   }
 
   /// For quadrature. With `to_check`, other points than those, on the walls that have g.
   std::vector<WallPoint> wall_points(bool to_check) const;
 
 private:
-  /// Products of Legendre polynomials, or their derivatives along an axis: a row for each point.
-  Matrix raw_basis(const std::vector<Point> &points, int axis = -1) const;
+  struct Volume;
+
+  FittedRule rule_for(const DataGraph &data, const Domain &domain, const QuadratureGoal &goal) const;
 
   Region shape;
   int degree;
-  double measure = 0;
-  /// The region's principal axes, scaled so that it lies within [-1, 1] on each.
-  Point centre{};
-  std::array<Point, 2> axes{};
-  Matrix to_raw;
+  RegionBasis basis;
 };
 } // namespace PDDSparse::internal

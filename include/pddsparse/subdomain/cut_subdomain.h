@@ -34,6 +34,8 @@ public:
                                   const PointSet &points) const override;
   std::array<double, 2> integrals(const Vector &coefficients) const override;
   void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const override;
+  std::vector<Vector> mode_sizes(const Vector &coefficients) const override;
+  std::pair<PointSet, Vector> jumps_at_faces(const Vector &coefficients) const override;
 
 private:
   /// What does not depend on the load.
@@ -45,6 +47,7 @@ private:
     Matrix on_trace;
   };
 
+  std::vector<SurfacePoint> face_points(const CutSquare::Element &element) const;
   Elimination factorise(std::vector<ElementSystem> &systems) const;
   /// The kept factors, or new ones.
   std::shared_ptr<const Elimination> factors() const;

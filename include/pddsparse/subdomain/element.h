@@ -4,6 +4,7 @@
 /// @file
 /// The matrix and the load of one rectangular cell, for the fast way to solve a square.
 
+#include <pddsparse/base/shared_cache.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/problem/problem.h>
 
@@ -22,22 +23,36 @@ public:
   const LagrangeBasis &basis() const { return lagrange; }
   const Quadrature &quadrature() const { return gauss; }
 
-  Matrix cell_matrix(const Equation &equation, const Point &origin, const Point &widths) const;
-
+  Matrix cell_matrix(const Equation &equation, const Point &origin, const Point &widths,
+                     const QuadratureGoal &goal) const;
   /// The integrals of f times each shape function; x runs down the rows.
-  Matrix cell_load(const Problem &problem, const Point &origin, const Point &widths) const;
+  Matrix cell_load(const Problem &problem, const Point &origin, const Point &widths,
+                   const QuadratureGoal &goal) const;
+
+  /// From a cell's nodal values to its Legendre coefficients.
+  Matrix modes(const Matrix &nodal_values) const
+  {
+    return product(product(to_modes, nodal_values), to_modes, Transpose::second);
+  }
 
 private:
-  Point quadrature_point(const Point &origin, const Point &widths, int i, int j) const;
+  /// For one Gauss rule.
+  struct Tables
+  {
+    /// Differentiates values at the quadrature points.
+    Matrix differentiation;
+    /// [a][b]: weight times derivative a of test function i times derivative b of trial function j,
+    /// with a row for each (i, j) and a column for each quadrature point.
+    std::array<std::array<Matrix, 2>, 2> products;
+  };
+
+  std::shared_ptr<const Tables> tables_for(int n_points) const;
 
   int n_nodes;
   LagrangeBasis lagrange;
   Quadrature gauss;
   Matrix weighted_values;
-  /// Differentiates values at the quadrature points.
-  Matrix differentiation;
-  /// [a][b]: weight times derivative a of test function i times derivative b of trial function j,
-  /// with a row for each (i, j) and a column for each quadrature point.
-  std::array<std::array<Matrix, 2>, 2> products;
+  Matrix to_modes;
+  mutable SharedCache<int, std::shared_ptr<const Tables>> tables;
 };
 } // namespace PDDSparse::internal

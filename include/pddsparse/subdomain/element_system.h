@@ -17,7 +17,7 @@ class ElementSystem
 public:
   /// Also returns the matrix.
   ElementSystem(const Equation &equation, const CutElement &element,
-                const std::vector<SurfacePoint> &faces, Matrix &matrix);
+                const std::vector<SurfacePoint> &faces, const QuadratureGoal &goal, Matrix &matrix);
 
   /// The element's load from the source, and that of the walls' data.
   Vector load(const Problem &problem, Vector of_source) const;

@@ -21,6 +21,8 @@ public:
 
   const Grid &grid() const { return layout; }
   virtual int degree() const = 0;
+  /// Some may lie outside the domain.
+  virtual std::vector<Box> cells(const Square &square) const = 0;
   virtual int most_nodes_per_side() const = 0;
 
   /// The mesh and the problem must outlive it, and all that it builds.
@@ -51,6 +53,9 @@ public:
     keys.subdomain_degree = degree();
     record_cells(keys);
   }
+
+  /// How well its cells integrate the data.
+  QuadratureGoal goal;
 
 private:
   virtual void record_cells(Settings::Decomposition &keys) const = 0;

@@ -35,6 +35,8 @@ public:
   const Element &element() const { return *finite_element; }
   int degree() const override { return finite_element->degree(); }
 
+  /// Row by row.
+  std::vector<Box> cells(const Square &square) const override;
   /// The ends of a strip's cells, from 0 to 1.
   const Vector &cuts(const int axis, const int strip) const
   {

@@ -25,6 +25,7 @@ public:
                                   const PointSet &points) const override;
   std::array<double, 2> integrals(const Vector &coefficients) const override;
   void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const override;
+  std::vector<Vector> mode_sizes(const Vector &coefficients) const override;
   PointSet check_points() const override;
   std::vector<PointSet> tiles() const override;
 

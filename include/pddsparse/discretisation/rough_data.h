@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+/// @file
+/// Bounds the error on a cell whose data are too rough for its polynomials. Two degrees may both
+/// step over a narrow well, and agree.
+
+#include <pddsparse/problem/survey.h>
+
+namespace PDDSparse::internal
+{
+/// What no comparison of degrees is sure to show.
+struct UnseenError
+{
+  /// In one cell, and where.
+  double local = 0;
+  Point place = {0, 0};
+  /// The cell's share of an error that reaches all of the domain.
+  double global = 0;
+  /// Along which finer cells would help.
+  std::array<bool, 2> axes = {false, false};
+  std::vector<Crossing> crossings = {};
+
+  /// The local errors add up if `adds`, and else the larger counts.
+  void include(const UnseenError &other, bool adds);
+};
+
+/// The size of u and of its gradient at some points of a cell.
+using SolutionSizes = std::function<std::array<Vector, 2>(const std::vector<Point> &)>;
+
+/**
+ * The data are their interpolant, whose effect a higher degree shows, plus a rest. The elements get
+ * the true integrals of the rest, so they are right far from it. Near it they miss its potential
+ * within the spacing of their nodes. That is largest if the rest lies in rings round one point, with
+ * its largest values inside, and this is the bound.
+ */
+class RoughData
+{
+public:
+  RoughData(const Survey &survey, const int degree, const QuadratureGoal &goal)
+    : survey(survey), degree(degree), goal(goal)
+  {
+  }
+
+  /// Whether there is nothing to look for.
+  bool is_idle() const;
+
+  /// What the coefficients do depends on u. Without `sizes` only their switches are found, and
+  /// `local` is infinite if they are rough all over the cell.
+  UnseenError on(const Box &cell, const SolutionSizes &sizes) const;
+
+private:
+  class Rest;
+
+  UnseenError of_source(const Region &region) const;
+  UnseenError of_operator(const Region &region, const SolutionSizes &sizes) const;
+
+  const Survey &survey;
+  int degree;
+  QuadratureGoal goal;
+};
+} // namespace PDDSparse::internal

@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/assert.h>
+#include <pddsparse/discretisation/rough_data.h>
+#include <pddsparse/problem/cell_samples.h>
+#include <pddsparse/subdomain/region_basis.h>
+
+#include <numeric>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Data are rough all over a cell if they are smooth on no piece of this share of it.
+constexpr double crowded_piece = 1. / 40;
+/// A change of K counts up to this contrast.
+constexpr double most_relative_change = 1e8;
+/// A reaction screens a source beyond this many times the root of K over it.
+constexpr double screening_lengths = 2;
+
+/// The weakest that the operator is on a cell.
+struct Medium
+{
+  explicit Medium(const Coefficients &terms)
+  {
+    for (std::size_t q = 0; q < terms.reaction.size(); ++q)
+    {
+      const SymmetricTensor k = terms.diffusion_at(q);
+      const double mean = std::sqrt(k.determinant());
+      diffusion = std::min(diffusion, mean);
+      stretch = std::max(stretch, std::sqrt(mean / k.smallest_eigenvalue()));
+      reaction = std::min(reaction, terms.reaction[q]);
+    }
+  }
+
+  /// The root of K's determinant, and by how much lengths grow in K's metric.
+  double diffusion = HUGE_VAL;
+  double stretch = 1;
+  double reaction = HUGE_VAL;
+};
+} // namespace
+
+/// What is left of some data at the points of a fitted rule, when their interpolant is taken away.
+class RoughData::Rest
+{
+public:
+  Rest(const Equation &equation, const Region &region, const FittedRule &rule, const int degree)
+    : rule(rule), plain(FittedRule::plain(region, degree)),
+      plain_terms(equation.coefficients(plain.points)), medium(plain_terms)
+  {
+    if (region.is_box())
+    {
+      plain.points = gauss_points_of(region.box, degree + 2);
+      plain_terms = equation.coefficients(plain.points);
+      lagrange = lagrange_values(region.box, degree + 2, rule.points);
+    }
+    else
+      basis.emplace(region, degree);
+
+    double width = 0;
+    for (int axis = 0; axis < 2; ++axis)
+      width = std::max(width, rule.is_rough[axis] ? region.box.width(axis) : 0);
+    // Along a smooth axis only a stretch as long as the rough one lies within reach.
+    nearby_share = std::min(1., width * width / (region.box.width(0) * region.box.width(1)));
+    reach = std::min(medium.stretch * width / degree,
+                     screening_lengths * std::sqrt(medium.diffusion / medium.reaction));
+  }
+
+  /// At the rule's points, from values at the plain ones.
+  Vector interpolant(Vector values) const
+  {
+    if (std::equal(values.begin() + 1, values.end(), values.begin()))
+      return Vector(rule.points.size(), values[0]);
+    if (basis)
+    {
+      for (std::size_t q = 0; q < values.size(); ++q)
+        values[q] *= plain.weights[q] / basis->area();
+      return basis->combination(basis->moments(values, plain.points), rule.points);
+    }
+    const int n = lagrange[0].n_columns();
+    const Matrix in_x = product(lagrange[0], Matrix(n, n, std::move(values)));
+    Vector result(rule.points.size(), 0.);
+    for (int j = 0; j < n; ++j)
+      for (int q = 0; q < in_x.n_rows(); ++q)
+        result[q] += in_x(q, j) * lagrange[1](q, j);
+    return result;
+  }
+
+  Vector of(Vector values, const Vector &plain_values) const
+  {
+    add(-1, interpolant(plain_values), values);
+    return values;
+  }
+
+  /// Of sources of these sizes.
+  UnseenError potential(Vector sizes) const
+  {
+    for (std::size_t q = 0; q < sizes.size(); ++q)
+      sizes[q] = std::abs(sizes[q]) * std::min(1., rule.depths[q] / reach) / medium.diffusion;
+    // The integral of log(reach / r) / 2 pi over a disk.
+    return in_rings(sizes, [&](const double r) { return r * r * (0.5 + std::log(reach / r)) / 2; });
+  }
+
+  /// Of relative changes of K, times the slope of u.
+  UnseenError dipole_potential(const Vector &sizes) const
+  {
+    // The integral of 1 / (2 pi r) over a disk.
+    return in_rings(sizes, [](const double r) { return r; });
+  }
+
+  const FittedRule &rule;
+  FittedRule plain;
+  Coefficients plain_terms;
+  Medium medium;
+  /// The spacing of the cell's nodes, in K's metric.
+  double reach = 0;
+
+private:
+  template <typename Integral>
+  UnseenError in_rings(const Vector &sizes, const Integral &within) const
+  {
+    std::vector<std::size_t> order(sizes.size());
+    std::iota(order.begin(), order.end(), 0);
+    const auto is_smaller = [&](const std::size_t a, const std::size_t b)
+    { return sizes[a] < sizes[b]; };
+    std::make_heap(order.begin(), order.end(), is_smaller);
+    UnseenError error{0, rule.points[order[0]], 0, rule.is_rough};
+    double area = 0;
+    double inside = 0;
+    for (auto end = order.end(); end != order.begin() && area < M_PI * reach * reach; --end)
+    {
+      std::pop_heap(order.begin(), end, is_smaller);
+      area += nearby_share * rule.weights[*(end - 1)];
+      const double total = area > 0 ? within(std::min(reach, std::sqrt(area / M_PI))) : 0;
+      error.local += sizes[*(end - 1)] * (total - std::exchange(inside, total));
+    }
+    return error;
+  }
+
+  std::array<Matrix, 2> lagrange;
+  std::optional<RegionBasis> basis;
+  double nearby_share = 1;
+};
+
+void UnseenError::include(const UnseenError &other, const bool adds)
+{
+  place = other.local > local ? other.place : place;
+  local = adds ? local + other.local : std::max(local, other.local);
+  global += other.global;
+  axes = {axes[0] || other.axes[0], axes[1] || other.axes[1]};
+  crossings.insert(crossings.end(), other.crossings.begin(), other.crossings.end());
+}
+
+bool RoughData::is_idle() const
+{
+  const Problem &problem = survey.problem();
+  return !survey.uses_ranges() ||
+         (problem.load().given_data().outputs.empty() && problem.equation().data().outputs.empty());
+}
+
+UnseenError RoughData::on(const Box &cell, const SolutionSizes &sizes) const
+{
+  const Problem &problem = survey.problem();
+  const Domain &domain = problem.domain();
+  const bool has_plain_source = is_plain(problem.load().given_data(), domain, cell, degree + 2, goal);
+  const bool has_plain_operator = is_plain(problem.equation().data(), domain, cell, degree + 2, goal);
+  UnseenError error;
+  if (has_plain_source && has_plain_operator)
+    return error;
+  for (const Region &region :
+       domain.is_rectangle() ? std::vector{Region::of_box(cell)} : regions_in(domain, cell))
+  {
+    UnseenError own = has_plain_source ? UnseenError() : of_source(region);
+    if (!has_plain_operator)
+      own.include(of_operator(region, sizes), true);
+    error.include(own, false);
+  }
+  return error;
+}
+
+UnseenError RoughData::of_source(const Region &region) const
+{
+  const Problem &problem = survey.problem();
+  const Load &load = problem.load();
+  const std::optional<FittedRule> rule =
+      fitted_rule(load.given_data(), problem.domain(), region, degree + 2, goal);
+  if (!rule)
+    return {};
+  const Rest rest(problem.equation(), region, *rule, degree);
+  UnseenError error =
+      rest.potential(rest.of(load.given_sources(rule->points), load.given_sources(rest.plain.points)));
+  error.global = rule->doubt * survey.response();
+  error.crossings = rule->crossings;
+  return error;
+}
+
+UnseenError RoughData::of_operator(const Region &region, const SolutionSizes &sizes) const
+{
+  const Equation &equation = survey.problem().equation();
+  const std::optional<FittedRule> rule =
+      fitted_rule(equation.data(), equation.domain(), region, degree + 2, goal);
+  if (!rule)
+    return {};
+  if (!sizes)
+    return {rule->largest_piece < crowded_piece ? HUGE_VAL : 0, region.box.centre(), 0,
+            rule->is_rough, rule->crossings};
+
+  const Rest rest(equation, region, *rule, degree);
+  const Coefficients terms = equation.coefficients(rule->points);
+  const auto [values, slopes] = sizes(rule->points);
+  const Vector reaction = rest.of(terms.reaction, rest.plain_terms.reaction);
+  std::array<Vector, 2> drift;
+  for (int axis = 0; axis < 2; ++axis)
+    drift[axis] = rest.of(terms.drift[axis], rest.plain_terms.drift[axis]);
+  std::array<Vector, 3> smooth;
+  for (int k = 0; k < 3; ++k)
+    smooth[k] = rest.interpolant(rest.plain_terms.diffusion[k]);
+
+  // The elements take the mean of a coefficient where the equation takes another. That error is of
+  // second order, but has one sign in all cells.
+  const Box &box = equation.domain().bounding_box();
+  double global = rule->doubt * survey.response();
+  Vector sources(values.size());
+  Vector dipoles(values.size());
+  for (std::size_t q = 0; q < values.size(); ++q)
+  {
+    const double speed = std::hypot(drift[0][q], drift[1][q]);
+    const double feedback =
+        (speed + std::abs(reaction[q]) * rest.reach) * rest.reach / rest.medium.diffusion;
+    sources[q] = std::abs(reaction[q]) * values[q] + speed * slopes[q];
+
+    const double size = terms.diffusion[0][q] + terms.diffusion[2][q];
+    double change = 0;
+    for (int k = 0; k < 3; ++k)
+      change += std::abs(terms.diffusion[k][q] - smooth[k][q]);
+    change /= std::clamp(std::abs(smooth[0][q] + smooth[2][q]), size / most_relative_change, size);
+    dipoles[q] = change * slopes[q];
+
+    global += rule->weights[q] * (sources[q] * std::min(1., feedback) * survey.response() +
+                                  dipoles[q] * std::min(1., change) / std::min(box.width(0), box.width(1)));
+  }
+  UnseenError error = rest.potential(sources);
+  error.include(rest.dipole_potential(dipoles), true);
+  error.global = global;
+  error.crossings = rule->crossings;
+  return error;
+}
+} // namespace PDDSparse::internal

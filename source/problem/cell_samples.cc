@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/polynomials.h>
+#include <pddsparse/problem/cell_samples.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// From values at the points of a fitted rule to their projection at a cell's Gauss points.
+class Projection
+{
+public:
+  Projection(const FittedRule &rule, const Box &cell, const int n_points)
+    : gauss(gauss_rule(n_points)), lagrange(lagrange_values(cell, n_points, rule.points)),
+      area(cell.width(0) * cell.width(1))
+  {
+    lagrange[1] = with_rows_scaled(std::move(lagrange[1]), rule.weights);
+  }
+
+  Vector of(const Vector &values) const
+  {
+    const int n = lagrange[0].n_columns();
+    if (std::equal(values.begin() + 1, values.end(), values.begin()))
+      return Vector(static_cast<std::size_t>(n) * n, values[0]);
+    Matrix moments = product(with_rows_scaled(lagrange[0], values), lagrange[1], Transpose::first);
+    for (int j = 0; j < n; ++j)
+      for (int i = 0; i < n; ++i)
+        moments(i, j) /= area * gauss.weights[i] * gauss.weights[j];
+    return moments.values();
+  }
+
+private:
+  const Quadrature &gauss;
+  std::array<Matrix, 2> lagrange;
+  double area;
+};
+} // namespace
+
+std::vector<Point> gauss_points_of(const Box &cell, const int n_points)
+{
+  const Vector &fractions = gauss_rule(n_points).points;
+  std::vector<Point> points;
+  points.reserve(fractions.size() * fractions.size());
+  for (const double y : fractions)
+    for (const double x : fractions)
+      points.push_back({cell.at(0, x), cell.at(1, y)});
+  return points;
+}
+
+std::array<Matrix, 2> lagrange_values(const Box &cell, const int n_points,
+                                      const std::vector<Point> &points)
+{
+  const LagrangeBasis basis(gauss_rule(n_points).points);
+  std::array<Matrix, 2> result;
+  Vector fractions(points.size());
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    for (std::size_t q = 0; q < points.size(); ++q)
+      fractions[q] = (points[q][axis] - cell.lower[axis]) / cell.width(axis);
+    result[axis] = basis.values(fractions);
+  }
+  return result;
+}
+
+OperatorOnCell operator_on(const Equation &equation, const Box &cell, const int degree,
+                           const QuadratureGoal &goal)
+{
+  const std::optional<FittedRule> rule =
+      fitted_rule(equation.data(), equation.domain(), Region::of_box(cell), degree + 2, goal);
+  if (!rule)
+    return {degree + 2, equation.coefficients(gauss_points_of(cell, degree + 2))};
+  OperatorOnCell result{2 * degree + 1, equation.coefficients(rule->points)};
+  const Projection projection(*rule, cell, result.n_points);
+  for (Vector *values : result.values.all())
+    *values = projection.of(*values);
+  return result;
+}
+
+Vector source_on(const Problem &problem, const Box &cell, const int degree,
+                 const QuadratureGoal &goal)
+{
+  const Load &load = problem.load();
+  const std::optional<FittedRule> rule =
+      fitted_rule(load.data(), problem.domain(), Region::of_box(cell), degree + 2, goal);
+  return rule ? Projection(*rule, cell, degree + 2).of(load.sources(rule->points))
+              : load.sources(gauss_points_of(cell, degree + 2));
+}
+} // namespace PDDSparse::internal

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <iostream>
 
 namespace
@@ -30,6 +31,20 @@ void catch_signals()
     sigaction(signal, &action, nullptr);
   // A file past its quota is then an error like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
+}
+
+/// Without a launcher there is one rank. Open MPI then needs no daemon, and need not probe for
+/// networks and devices, which is most of its start-up. What the user has set stays.
+void spare_a_lone_rank_the_network()
+{
+  for (const char *launched : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"})
+    if (std::getenv(launched) != nullptr)
+      return;
+  for (const auto &[name, value] : {std::pair("OMPI_MCA_ess_singleton_isolated", "1"),
+                                    {"OMPI_MCA_pml", "ob1"},
+                                    {"OMPI_MCA_btl", "self"},
+                                    {"HWLOC_COMPONENTS", "-pci,-linuxio,-opencl,-gl"}})
+    setenv(name, value, 0);
 }
 
 Status report(const PDDSparse::Summary &summary, std::ostream &errors)
@@ -95,6 +110,7 @@ Status run(const int argc, const char *const *argv, std::ostream &out, std::ostr
 int main(int argc, char **argv)
 {
   catch_signals();
+  spare_a_lone_rank_the_network();
   // PETSc, which deal.II starts, would read our arguments as its own. The key Threads sets the
   // number of threads, so deal.II gets no limit that matters.
   int n_arguments = 1;

@@ -249,7 +249,8 @@ Matrix times_triangle(Matrix matrix, const Matrix &triangle)
   PDDSPARSE_ASSERT(triangle.n_rows() == n && triangle.n_columns() == n);
   const double one = 1;
   if (m > 0 && n > 0)
-    dtrmm_("R", "U", "N", "N", &m, &n, &one, triangle.column_data(0), &n, matrix.column_data(0), &m);
+    dtrmm_("R", "U", "N", "N", &m, &n, &one, triangle.column_data(0), &n, matrix.column_data(0),
+           &m);
   return matrix;
 }
 

@@ -54,39 +54,60 @@ Elimination::Part Elimination::reduce(std::vector<DenseBlock> &blocks, const std
 
 Elimination::Part Elimination::eliminate(const std::vector<Part> &parts, Step &step) const
 {
-  std::map<int, int> counts;
-  for (const Part &part : parts)
-    for (std::size_t k = 0; k < part.counts.size(); ++k)
-      counts[part.block.unknowns[k]] += part.counts[k];
+  // Each unknown of each part, with its place there.
+  struct Entry
+  {
+    int unknown, part, index;
+  };
+  std::vector<Entry> entries;
+  std::vector<std::vector<int>> places(parts.size());
+  for (int part = 0; part < static_cast<int>(parts.size()); ++part)
+  {
+    places[part].resize(parts[part].counts.size());
+    for (int k = 0; k < static_cast<int>(places[part].size()); ++k)
+      entries.push_back({parts[part].block.unknowns[k], part, k});
+  }
+  std::stable_sort(entries.begin(), entries.end(),
+                   [](const Entry &a, const Entry &b) { return a.unknown < b.unknown; });
+
+  // Outer places count up from 0, and inner ones down from -1.
   Part result;
-  for (const auto &[unknown, count] : counts)
-    if (count == full_counts[unknown])
-      step.inner.push_back(unknown);
-    else
-    {
-      step.outer.push_back(unknown);
+  for (auto first = entries.begin(), end = first; first != entries.end(); first = end)
+  {
+    int count = 0;
+    for (; end != entries.end() && end->unknown == first->unknown; ++end)
+      count += parts[end->part].counts[end->index];
+    const bool is_inner = count == full_counts[first->unknown];
+    std::vector<int> &list = is_inner ? step.inner : step.outer;
+    for (auto entry = first; entry != end; ++entry)
+      places[entry->part][entry->index] =
+          is_inner ? -1 - static_cast<int>(list.size()) : static_cast<int>(list.size());
+    list.push_back(first->unknown);
+    if (!is_inner)
       result.counts.push_back(count);
-    }
+  }
+
   const auto n_inner = static_cast<int>(step.inner.size());
   const auto n_outer = static_cast<int>(step.outer.size());
-  std::map<int, int> &places = counts;
-  for (int k = 0; k < n_inner + n_outer; ++k)
-    places[k < n_inner ? step.inner[k] : step.outer[k - n_inner]] = k;
+  Matrix inner_block(n_inner, n_inner);
+  Matrix inner_from_outer(n_inner, n_outer);
+  step.outer_from_inner = Matrix(n_outer, n_inner);
+  result.block = {step.outer, Matrix(n_outer, n_outer)};
+  for (std::size_t part = 0; part < parts.size(); ++part)
+    for (int j = 0; j < parts[part].block.matrix.n_columns(); ++j)
+    {
+      const std::vector<int> &at = places[part];
+      const int column = at[j] < 0 ? -1 - at[j] : at[j];
+      double *const inner = (at[j] < 0 ? inner_block : inner_from_outer).column_data(column);
+      double *const outer =
+          (at[j] < 0 ? step.outer_from_inner : result.block.matrix).column_data(column);
+      const double *const added = parts[part].block.matrix.column_data(j);
+      for (std::size_t i = 0; i < at.size(); ++i)
+        (at[i] < 0 ? inner[-1 - at[i]] : outer[at[i]]) += added[i];
+    }
 
-  Matrix matrix(n_inner + n_outer, n_inner + n_outer);
-  for (const Part &part : parts)
-  {
-    std::vector<int> at;
-    for (const int unknown : part.block.unknowns)
-      at.push_back(places[unknown]);
-    for (int j = 0; j < part.block.matrix.n_columns(); ++j)
-      for (int i = 0; i < part.block.matrix.n_rows(); ++i)
-        matrix(at[i], at[j]) += part.block.matrix(i, j);
-  }
-  step.inner_block = Factorisation(matrix.block(0, 0, n_inner, n_inner));
-  step.inner_from_outer = step.inner_block.solve(matrix.block(0, n_inner, n_inner, n_outer));
-  step.outer_from_inner = matrix.block(n_inner, 0, n_outer, n_inner);
-  result.block = {step.outer, matrix.block(n_inner, n_inner, n_outer, n_outer)};
+  step.inner_block = Factorisation(std::move(inner_block));
+  step.inner_from_outer = step.inner_block.solve(std::move(inner_from_outer));
   add_product(-1, step.outer_from_inner, step.inner_from_outer, result.block.matrix);
   return result;
 }

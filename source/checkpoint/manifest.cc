@@ -27,8 +27,8 @@ std::string manifest_text(const Manifest &manifest)
     json.update({{"mesh", manifest.mesh}, {"trace_number", manifest.trace_number}});
   const std::string run =
       start_of_run + json.dump(1, ' ', false, nlohmann::json::error_handler_t::replace) + "}\n";
-  return text("{\"format\": ", manifest.keeps_mesh ? 2 : (manifest.has_cells_by_lattice ? 1 : 3), ", \"checksum\": ", checksum(run), ", ",
-              run);
+  return text("{\"format\": ", manifest.keeps_mesh ? 2 : (manifest.has_cells_by_lattice ? 1 : 3),
+              ", \"checksum\": ", checksum(run), ", ", run);
 }
 
 Manifest parse_manifest(const std::string &contents)

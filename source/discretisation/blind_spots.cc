@@ -44,10 +44,9 @@ double weight_near_jumps(const Problem &problem, const Box &cell)
   return reach > 1 ? 1 : weight_at_jump_radius * reach;
 }
 
-BlindSpots::BlindSpots(const Survey &survey, const double target, const int degree,
-                       const Seen seen)
-  : survey(survey), target(target), points(gauss_rule(degree + 2).points),
-    basis(points), to_modes(legendre_values(points, degree + 1))
+BlindSpots::BlindSpots(const Survey &survey, const double target, const int degree, const Seen seen)
+  : survey(survey), target(target), points(gauss_rule(degree + 2).points), basis(points),
+    to_modes(legendre_values(points, degree + 1))
 {
   PDDSPARSE_ASSERT(target > 0);
   for (const Survey::Samples &samples : survey.varying_data())
@@ -59,8 +58,7 @@ BlindSpots::BlindSpots(const Survey &survey, const double target, const int degr
 double BlindSpots::n_lattice_points(const Box &cell) const
 {
   const Box &whole = survey.problem().domain().bounding_box();
-  return Lattice::fine *
-         std::max(cell.width(0) / whole.width(0), cell.width(1) / whole.width(1)) *
+  return Lattice::fine * std::max(cell.width(0) / whole.width(0), cell.width(1) / whole.width(1)) *
          (1 + count_slack);
 }
 

@@ -9,9 +9,9 @@ namespace PDDSparse::internal
 Cutter::Cutter(const Mesh &mesh, const Domain &domain) : has_lines(mesh.is_continuous())
 {
   for (int axis = 0; axis < 2; ++axis)
-    thinnest[axis] = has_lines ? std::max(TensorMesh::thinnest_cell * mesh.grid().side(axis),
-                                          domain.tolerance())
-                               : narrowest_split * domain.tolerance() / 2;
+    thinnest[axis] =
+        has_lines ? std::max(TensorMesh::thinnest_cell * mesh.grid().side(axis), domain.tolerance())
+                  : narrowest_split * domain.tolerance() / 2;
 }
 
 std::vector<Cut> Cutter::halving(const Box &cell, std::array<bool, 2> axes) const
@@ -36,7 +36,8 @@ std::vector<Cut> Cutter::along(const Box &cell, const std::vector<Crossing> &cro
     for (const double line : lines)
       if (std::min(line - last, cell.upper[axis] - line) > thinnest[axis])
       {
-        cuts.push_back({cell, oriented(axis, line, cell.at(1 - axis, 0.5)), oriented(axis, true, false)});
+        cuts.push_back(
+            {cell, oriented(axis, line, cell.at(1 - axis, 0.5)), oriented(axis, true, false)});
         last = line;
       }
   }
@@ -73,7 +74,8 @@ std::vector<Cut> all_cuts(const Team &team, const std::vector<Cut> &own)
     cuts.push_back(reader.take<Cut>());
   // The mesh drops a line that is too close to an earlier one, so ranks must not decide the order.
   std::sort(cuts.begin(), cuts.end(),
-            [](const Cut &a, const Cut &b) { return std::tie(a.at, a.axes) < std::tie(b.at, b.axes); });
+            [](const Cut &a, const Cut &b)
+            { return std::tie(a.at, a.axes) < std::tie(b.at, b.axes); });
   return cuts;
 }
 } // namespace PDDSparse::internal

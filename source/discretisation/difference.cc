@@ -182,16 +182,17 @@ ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const S
 
   // The difference is an estimate, and gets a factor. The misfits are known.
   ErrorMap misfits = ErrorMap::zero(solution.partition(), probes.size());
-  const bool may_have_layers = survey.uses_ranges() && survey.problem().equation().may_have_layers();
+  const bool may_have_layers =
+      survey.uses_ranges() && survey.problem().equation().may_have_layers();
   solution.partition().team().for_each(
       solution.partition().n_owned(),
       [&](const std::size_t index)
       {
-        map.by_square[index] *=
-            survey.uses_ranges()
-                ? error_per_change(reference.subdomains()[index].mode_sizes(reference.coefficients(index)),
-                                   noise + rounding_error(survey))
-                : least_error_per_change;
+        map.by_square[index] *= survey.uses_ranges()
+                                    ? error_per_change(reference.subdomains()[index].mode_sizes(
+                                                           reference.coefficients(index)),
+                                                       noise + rounding_error(survey))
+                                    : least_error_per_change;
         const Subdomain &square = solution.subdomains()[index];
         if (auto [points, on_walls] = square.wall_values(); !on_walls.empty())
         {

@@ -32,8 +32,7 @@ double roughness(const Survey &survey, const int axis, const int n_squares)
     for (int line = 1; line < n_squares; ++line)
       for (int offset = -3; offset < 3; ++offset)
       {
-        const int across =
-            std::clamp(line * n_points / n_squares + offset, 0, n_points - 1);
+        const int across = std::clamp(line * n_points / n_squares + offset, 0, n_points - 1);
         const auto value = [&](const int along)
         { return axis == 0 ? (*samples.values)(across, along) : (*samples.values)(along, across); };
         for (int k = 2; k < n_points - 2; ++k)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/discretisation/mesh_plan.h>
+#include <pddsparse/discretisation/unseen.h>
 
 namespace PDDSparse::internal
 {

@@ -66,9 +66,12 @@ bool refine_cells(MeshPlan &plan, const Solution &reference, const double shown,
   const bool is_mostly_unseen = refinement_margin * of_unseen > plan.target;
   // Where the user fixed the cells, only a higher degree can show more.
   const double error = is_mostly_unseen && plan.may_cut() ? shown : shown + of_unseen;
-  const bool is_refined = (!is_mostly_unseen || refinement_margin * error > plan.target) &&
-                          plan.refine(reference, refinement_margin * error / plan.target, worst_places);
-  const bool is_cut = unseen.is_checked && plan.cut(all_cuts(team, unseen.cuts));
+  const bool is_refined =
+      (!is_mostly_unseen || refinement_margin * error > plan.target) &&
+      plan.refine(reference, refinement_margin * error / plan.target, worst_places);
+  const std::vector<Cut> cuts =
+      unseen.is_checked ? all_cuts(team, unseen.cuts) : std::vector<Cut>();
+  const bool is_cut = !cuts.empty() && plan.cut(cuts);
   return is_cut || (is_refined && (of_unseen <= plan.target || !plan.may_cut()));
 }
 

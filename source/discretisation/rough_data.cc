@@ -162,8 +162,10 @@ UnseenError RoughData::on(const Box &cell, const SolutionSizes &sizes) const
 {
   const Problem &problem = survey.problem();
   const Domain &domain = problem.domain();
-  const bool has_plain_source = is_plain(problem.load().given_data(), domain, cell, degree + 2, goal);
-  const bool has_plain_operator = is_plain(problem.equation().data(), domain, cell, degree + 2, goal);
+  const bool has_plain_source =
+      is_plain(problem.load().given_data(), domain, cell, degree + 2, goal);
+  const bool has_plain_operator =
+      is_plain(problem.equation().data(), domain, cell, degree + 2, goal);
   UnseenError error;
   if (has_plain_source && has_plain_operator)
     return error;
@@ -187,8 +189,8 @@ UnseenError RoughData::of_source(const Region &region) const
   if (!rule)
     return {};
   const Rest rest(problem.equation(), region, *rule, degree);
-  UnseenError error =
-      rest.potential(rest.of(load.given_sources(rule->points), load.given_sources(rest.plain.points)));
+  UnseenError error = rest.potential(
+      rest.of(load.given_sources(rule->points), load.given_sources(rest.plain.points)));
   error.global = rule->doubt * survey.response();
   error.crossings = rule->crossings;
   return error;
@@ -236,8 +238,9 @@ UnseenError RoughData::of_operator(const Region &region, const SolutionSizes &si
     change /= std::clamp(std::abs(smooth[0][q] + smooth[2][q]), size / most_relative_change, size);
     dipoles[q] = change * slopes[q];
 
-    global += rule->weights[q] * (sources[q] * std::min(1., feedback) * survey.response() +
-                                  dipoles[q] * std::min(1., change) / std::min(box.width(0), box.width(1)));
+    global += rule->weights[q] *
+              (sources[q] * std::min(1., feedback) * survey.response() +
+               dipoles[q] * std::min(1., change) / std::min(box.width(0), box.width(1)));
   }
   UnseenError error = rest.potential(sources);
   error.include(rest.dipole_potential(dipoles), true);

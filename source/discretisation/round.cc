@@ -123,7 +123,8 @@ void Round::judge(const Task &task, const Run &run, const double target, const d
   PDDSPARSE_ASSERT(answer && reference);
   // The bound is twice the difference, and so holds twice the reference's own error.
   of_iterations = answer->trace.error + 2 * reference->trace.error;
-  shown = subdomain_error(task.survey, *answer->solution, *reference->solution, task.probes, of_iterations);
+  shown = subdomain_error(task.survey, *answer->solution, *reference->solution, task.probes,
+                          of_iterations);
   // A cut element's trace is a function of its own, and knots report that.
   if (knots && !level.discretisation->mesh().is_continuous())
     shown.include(error_of_trace(task, *this));

@@ -5,6 +5,7 @@
 #include <pddsparse/base/text.h>
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/features.h>
+#include <pddsparse/discretisation/forecast.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
@@ -31,6 +32,9 @@ constexpr double growth_if_spread = 2.8;
 constexpr double least_dofs_if_spread = 2000;
 constexpr double gain_of_two_degrees = 16;
 constexpr double gain_of_four_degrees = 300;
+/// On a large smooth problem the squares' dense products and the knots' paths balance at about
+/// this.
+constexpr int fastest_side_nodes = 100;
 /// In widths of a cell.
 constexpr double near_middle = 0.1;
 
@@ -63,8 +67,14 @@ public:
           {mesh.n_nodes(0, square[0]), mesh.n_nodes(1, square[1]), reference.coefficients(i)},
           degree);
     }
+    values.push_back(largest_before);
     values = survey.team().max(values);
+    largest_before = values.back();
+    values.pop_back();
   }
+
+  /// What two more degrees leave of the error, judged by the last two.
+  double decay() const { return largest() / largest_before; }
 
   double largest() const { return largest_magnitude(values); }
   double of(const int axis, const int strip, const int cell) const
@@ -80,12 +90,16 @@ private:
     for (int row = 0; row < mesh.n_cells(1, square[1]); ++row)
       for (int column = 0; column < mesh.n_cells(0, square[0]); ++column)
       {
-        const Matrix modes = mesh.element().modes(nodal_values.block(column * (n - 1), row * (n - 1), n, n));
+        const Matrix modes =
+            mesh.element().modes(nodal_values.block(column * (n - 1), row * (n - 1), n, n));
         Point tails = {0, 0};
-        for (int high = degree + 1; high < n; ++high)
+        Point before = {0, 0};
+        for (int high = degree - 1; high < n; ++high)
           for (int other = 0; other < n; ++other)
-            tails = {tails[0] + std::abs(modes(high, other)),
-                     tails[1] + std::abs(modes(other, high))};
+          {
+            Point &sums = high > degree ? tails : before;
+            sums = moved(sums, 1, {std::abs(modes(high, other)), std::abs(modes(other, high))});
+          }
 
         const auto corner = [&](const int offset)
         {
@@ -97,6 +111,7 @@ private:
         {
           double &value = values[firsts[axis][square[axis]] + (axis == 0 ? column : row)];
           value = std::max(value, weight * tails[axis]);
+          largest_before = std::max(largest_before, weight * before[axis]);
         }
       }
   }
@@ -104,12 +119,12 @@ private:
   const TensorMesh &mesh;
   std::array<std::vector<std::size_t>, 2> firsts;
   Vector values;
+  double largest_before = 0;
 };
 
-TensorMesh with_marked_cells_halved(const Survey &survey, TensorMesh mesh,
-                                    const Solution &reference, const double reduction)
+TensorMesh with_marked_cells_halved(TensorMesh mesh, const Indicators &indicators,
+                                    const double reduction)
 {
-  const Indicators indicators(survey, reference, mesh.degree());
   const double threshold = indicators.largest() * marking_share(reduction);
   const TensorMesh before = mesh;
   for (int axis = 0; axis < 2; ++axis)
@@ -130,14 +145,13 @@ public:
              const GridRule rule)
     : MeshPlan(survey, given, target, rule), current(first(first_grid()))
   {
+    if (rule == GridRule::for_speed && may_cut())
+      follow_forecast();
   }
 
-  std::shared_ptr<const Mesh> mesh() const override
-  {
-    return with_goal(current);
-  }
+  std::shared_ptr<const Mesh> mesh() const override { return with_goal(current); }
 
-  std::shared_ptr<const Mesh> reference() const override
+  std::shared_ptr<Mesh> reference() const override
   {
     const TensorMesh higher = current.with_degree(current.degree() + 2);
     return with_goal(may_cut() ? higher : revealed(higher));
@@ -149,14 +163,14 @@ public:
     TensorMesh finer = current;
     if (may_cut())
     {
-      finer = with_marked_cells_halved(survey, current, reference, reduction);
+      const Indicators indicators(survey, reference, current.degree());
+      finer = with_marked_cells_halved(current, indicators, reduction);
       // An error that is spread out is smooth, and more degrees are then the cheaper way.
-      const int step = reduction < gain_of_two_degrees ? 2 : 4;
+      const double step = degrees_for(reduction, indicators);
       const bool is_spread = finer.n_dofs() > growth_if_spread * current.n_dofs() &&
                              current.n_dofs() > least_dofs_if_spread;
-      if (is_spread && !given.subdomain_degree && current.degree() + step <= most_nodal_degree &&
-          reduction < gain_of_four_degrees)
-        finer = current.with_degree(current.degree() + step);
+      if (is_spread && !given.subdomain_degree && current.degree() + step <= most_nodal_degree)
+        finer = current.with_degree(current.degree() + static_cast<int>(step));
     }
     else if (!given.subdomain_degree && current.degree() < most_nodal_degree)
       finer = current.with_degree(std::min(most_nodal_degree, current.degree() + 2));
@@ -175,13 +189,14 @@ public:
   {
     TensorMesh finer = current;
     for (const Cut &cut : cuts)
-      for (int axis = 0; axis < 2 && may_cut(); ++axis)
+      for (int axis = 0; axis < 2; ++axis)
         if (cut.axes[axis])
           finer.add_line(axis, cut.at[axis], least_gap_for(cut, axis));
-    if (is_too_large(finer))
+    if (!may_cut() || is_too_large(finer))
       return false;
     finer.absorb_halvings();
-    return std::exchange(current, finer).n_dofs() < finer.n_dofs();
+    current = finer;
+    return true;
   }
 
   bool is_crowded() const override
@@ -204,8 +219,8 @@ public:
   bool move_to(const Grid &doubled) override
   {
     TensorMesh next = may_cut() ? TensorMesh(doubled, current.degree(),
-                                                   std::max(1, current.equal_cells_per_side() / 2))
-                                      : first(doubled);
+                                             std::max(1, current.equal_cells_per_side() / 2))
+                                : first(doubled);
     for (int axis = 0; axis < 2 && may_cut(); ++axis)
       for (int strip = 0; strip < current.grid().n_squares[axis]; ++strip)
         for (const double cut : current.cuts(axis, strip))
@@ -220,7 +235,37 @@ public:
 private:
   bool may_cut() const override { return !given.subdomain_cells && !given.extra_cell_lines; }
 
-  std::shared_ptr<const Mesh> with_goal(TensorMesh mesh) const
+  /// How many more degrees gain that factor. It is infinite if finer cells are the better way.
+  double degrees_for(const double reduction, const Indicators &indicators) const
+  {
+    if (rule == GridRule::for_even_knots)
+      return reduction < gain_of_two_degrees ? 2
+                                             : (reduction < gain_of_four_degrees ? 4 : HUGE_VAL);
+    const double step = std::ceil(2 * std::log(reduction) / -std::log(indicators.decay()));
+    // Halving costs four times as much. So does a third more degree, unless cells share factors.
+    return step > 0 && (survey.problem().equation().has_constant_operator() ||
+                        3 * step <= current.degree() + 2)
+               ? step
+               : HUGE_VAL;
+  }
+
+  void follow_forecast()
+  {
+    Grid grid = current.grid();
+    auto [degree, per_side] =
+        forecast_cells(survey, grid, target, current.degree(),
+                       given.subdomain_degree ? current.degree() : most_nodal_degree);
+    if (const int factor = (degree * per_side - 1) / fastest_side_nodes + 1; !given.subdomains)
+    {
+      grid.n_squares = {factor * grid.n_squares[0], factor * grid.n_squares[1]};
+      per_side = (per_side - 1) / factor + 1;
+    }
+    if (const TensorMesh mesh(grid, degree, per_side);
+        mesh.n_dofs() > current.n_dofs() && !is_too_large(mesh))
+      current = revealed(mesh);
+  }
+
+  std::shared_ptr<Mesh> with_goal(TensorMesh mesh) const
   {
     mesh.goal = goal;
     return std::make_shared<TensorMesh>(std::move(mesh));
@@ -231,7 +276,8 @@ private:
   {
     const bool is_halving = cut.at == cut.cell.centre();
     return std::max(TensorMesh::thinnest_cell / 2,
-                    is_halving ? near_middle * cut.cell.width(axis) / current.grid().side(axis) : 0);
+                    is_halving ? near_middle * cut.cell.width(axis) / current.grid().side(axis)
+                               : 0);
   }
 
   TensorMesh first(const Grid &grid) const

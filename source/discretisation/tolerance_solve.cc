@@ -74,7 +74,8 @@ private:
     if (!kept)
       return false;
     const Mesh &finer = kept->reference_level.discretisation->mesh();
-    if (hides_features({task.survey, tolerance, finer.degree(), BlindSpots::Seen::inherited}, finer))
+    if (hides_features({task.survey, tolerance, finer.degree(), BlindSpots::Seen::inherited},
+                       finer))
       return false;
     const auto reloaded = [&](const Level &level)
     {
@@ -119,9 +120,10 @@ private:
         return remedy;
 
     const double shown = round.shown.largest(task.team());
-    const bool is_refined = refine_cells(
-        plan, *round.reference->solution, shown,
-        round.shown.places_above(std::max(plan.target, share_of_worst_places * shown)), *round.unseen);
+    const bool is_refined =
+        refine_cells(plan, *round.reference->solution, shown,
+                     round.shown.places_above(std::max(plan.target, share_of_worst_places * shown)),
+                     *round.unseen);
     const bool wants_squares =
         is_refined ? plan.is_crowded() : task.settings.decomposition.subdomain_cells.has_value();
     if (!(wants_squares && plan.double_grid()) && !is_refined)

@@ -20,17 +20,17 @@ bool is_coarse_for_feature(const Survey &survey, const Box &box)
   const std::vector<BoundaryJump> &jumps = problem.load().boundary_jumps();
   return std::any_of(domain.loops().begin(), domain.loops().end(),
                      [&](const Box &loop) { return is_near(loop.centre(), loop.diameter()); }) ||
-         std::any_of(
-             jumps.begin(), jumps.end(),
-             [&](const BoundaryJump &jump)
-             {
-               // A narrow patch lies between two jumps, and must not fall between the Gauss points.
-               double size = jump_radius * domain.bounding_box().diameter() / 4;
-               for (const BoundaryJump &other : jumps)
-                 if (&other != &jump && is_near(jump.point, 0) && survey.uses_ranges())
-                   size = std::min(size, distance(jump.point, other.point));
-               return is_near(jump.point, size);
-             });
+         std::any_of(jumps.begin(), jumps.end(),
+                     [&](const BoundaryJump &jump)
+                     {
+                       // A narrow patch lies between two jumps, and must not fall between the Gauss
+                       // points.
+                       double size = jump_radius * domain.bounding_box().diameter() / 4;
+                       for (const BoundaryJump &other : jumps)
+                         if (&other != &jump && is_near(jump.point, 0) && survey.uses_ranges())
+                           size = std::min(size, distance(jump.point, other.point));
+                       return is_near(jump.point, size);
+                     });
 }
 
 void inspect(const BlindSpots &blind_spots, const TreeCell &cell, const bool is_suspect,

@@ -29,8 +29,9 @@ constexpr double strong_exponent = 0.85;
 constexpr double touching_reach = 0.2;
 /// In the domain's tolerances: how far inside a corner its cell is sought.
 constexpr double corner_depth = 10;
-/// One round closes in on a corner by no more levels than this.
-constexpr int most_levels_at_once = 8;
+/// One round closes in on a corner by no more levels than this, or the next where knots follow.
+constexpr int most_levels_at_once = 20;
+constexpr int most_levels_with_knots = 8;
 
 class TreePlan : public MeshPlan
 {
@@ -44,7 +45,7 @@ public:
 
   std::shared_ptr<const Mesh> mesh() const override { return std::make_shared<CellTree>(current); }
 
-  std::shared_ptr<const Mesh> reference() const override
+  std::shared_ptr<Mesh> reference() const override
   {
     CellTree higher = current.with_degree(current.degree() + 2);
     if (!may_cut())
@@ -85,7 +86,9 @@ public:
     bool is_worst_stuck = false;
     for (const auto &of_square : indicators)
       for (const auto &[cell, indicator] : of_square)
-        if (indicator > worst * marking_share(reduction))
+        if (indicator > worst * marking_share(reduction) ||
+            (rule == GridRule::for_speed && indicator * reduction > worst &&
+             !corners_in(cell).empty()))
         {
           is_worst_stuck =
               is_worst_stuck || (indicator == worst && !can_split(domain, current, cell));
@@ -110,11 +113,14 @@ public:
     CellTree finer = current;
     const double root_width = current.box({0, {0, 0}}).width(0);
     for (const Cut &cut : cuts)
-      if (const auto level = static_cast<int>(std::lround(std::log2(root_width / cut.cell.width(0))));
-          may_cut() && level >= 0 && can_split(domain, finer, finer.cell_at(cut.at, level)))
+      if (const auto level =
+              static_cast<int>(std::lround(std::log2(root_width / cut.cell.width(0))));
+          level >= 0 && can_split(domain, finer, finer.cell_at(cut.at, level)))
         finer.split(finer.cell_at(cut.at, level));
-    return !is_too_large(finer) &&
-           std::exchange(current, finer).all_split().size() < finer.all_split().size();
+    if (!may_cut() || is_too_large(finer))
+      return false;
+    current = finer;
+    return true;
   }
 
   bool is_crowded() const override
@@ -254,6 +260,17 @@ private:
     }
   }
 
+  /// The sharp ones.
+  std::vector<const Domain::Corner *> corners_in(const TreeCell &cell) const
+  {
+    const Box box = current.box(cell);
+    std::vector<const Domain::Corner *> corners;
+    for (const Domain::Corner &corner : domain.corners())
+      if (is_sharp(corner) && distance(box, corner.after->start()) <= domain.tolerance())
+        corners.push_back(&corner);
+    return corners;
+  }
+
   /// The cell itself. If it holds one corner, whose singularity is then the likely
   /// cause, also as many levels round that corner as `reduction` will need.
   std::vector<TreeCell> cells_to_split(const TreeCell &cell, const double reduction) const
@@ -261,16 +278,12 @@ private:
     if (!can_split(domain, current, cell))
       return {};
     std::vector<TreeCell> cells = {cell};
-    const Box box = current.box(cell);
-    std::vector<const Domain::Corner *> corners;
-    for (const Domain::Corner &corner : domain.corners())
-      if (is_sharp(corner) && distance(box, corner.after->start()) <= domain.tolerance())
-        corners.push_back(&corner);
+    const std::vector<const Domain::Corner *> corners = corners_in(cell);
     if (corners.size() != 1 || (corners[0]->exponent() >= 1 && cell.level < 2))
       return cells;
-    const int n_levels =
-        std::min(most_levels_at_once, static_cast<int>(std::log2(reduction) *
-                                                       std::max(0.5, 1 / corners[0]->exponent())));
+    const int n_levels = std::min(
+        rule == GridRule::for_speed ? most_levels_at_once : most_levels_with_knots,
+        static_cast<int>(std::log2(reduction) * std::max(0.5, 1 / corners[0]->exponent())));
     for (int level = cell.level + 1; level < cell.level + n_levels; ++level)
       for (const TreeCell &near : cells_round(corners[0]->after->start(), level))
         cells.push_back(near);

@@ -82,7 +82,8 @@ public:
     const std::vector<Arc> &arcs = problem.domain().arcs();
     return !survey.uses_ranges() ||
            (data.is_idle() &&
-            std::all_of(arcs.begin(), arcs.end(), [&](const Arc &arc)
+            std::all_of(arcs.begin(), arcs.end(),
+                        [&](const Arc &arc)
                         { return !arc.is_flux && problem.load().breaks_on(arc).empty(); }));
   }
 
@@ -122,7 +123,8 @@ public:
     if (cuts.empty() || depth == most_levels_by_solution)
       return;
     for (const Box &part : Cutter::parts(cell, cuts))
-      add_cuts(part, data.on(part, [&](const std::vector<Point> &at) { return solution.sizes(at); }),
+      add_cuts(part,
+               data.on(part, [&](const std::vector<Point> &at) { return solution.sizes(at); }),
                solution, 1, depth + 1, all);
   }
 
@@ -216,12 +218,13 @@ Unseen::Unseen(const Survey &survey, const Solution &solution, const std::vector
 
   const double n_rough_cells = sums[0] > share_of_global_errors * target ? sums[1] : 1;
   std::vector<std::vector<Cut>> by_square(errors.size());
-  team.for_each(errors.size(),
-                [&](const std::size_t square)
-                {
-                  for (const auto &[cell, error] : errors[square])
-                    check.add_cuts(cell, error, {solution, square}, n_rough_cells, 1, by_square[square]);
-                });
+  team.for_each(
+      errors.size(),
+      [&](const std::size_t square)
+      {
+        for (const auto &[cell, error] : errors[square])
+          check.add_cuts(cell, error, {solution, square}, n_rough_cells, 1, by_square[square]);
+      });
   for (const std::vector<Cut> &own : by_square)
     cuts.insert(cuts.end(), own.begin(), own.end());
 }

@@ -136,7 +136,8 @@ UnseenError WallMisfit::of_flux(const ArcPiece &piece, const Box &cell,
     for (std::size_t q = 0; q < misfits.size(); ++q)
     {
       missed[q] -= missed_transfer[q] * samples[q].value;
-      misfits[q] = given(fine.points[q], fine.walls[q]) + dot(samples[q].flux, fine.walls[q].normal) -
+      misfits[q] = given(fine.points[q], fine.walls[q]) +
+                   dot(samples[q].flux, fine.walls[q].normal) -
                    transfer(fine.points[q], fine.walls[q]) * samples[q].value;
     }
   }
@@ -191,9 +192,10 @@ double WallMisfit::n_cells_for_layers(const Box &cell) const
   const Domain &domain = survey.problem().domain();
   double count = 0;
   for (const ArcPiece &piece : domain.pieces_in(cell))
-    count += distance(piece.at(0), piece.at(1)) /
-             (cell_per_layer * degree * degree *
-              layer_width(domain.pulled_inside(piece.at(0.5)), piece.arc->normal(piece.parameter(0.5))));
+    count +=
+        distance(piece.at(0), piece.at(1)) /
+        (cell_per_layer * degree * degree *
+         layer_width(domain.pulled_inside(piece.at(0.5)), piece.arc->normal(piece.parameter(0.5))));
   return count;
 }
 } // namespace PDDSparse::internal

@@ -81,7 +81,8 @@ int Graph::derivative(const int node, const int variable)
   using O = Operation;
   const std::vector<bool> is_needed = needed_for(node);
   std::vector<int> slopes(node + 1, Node::none);
-  const auto or_zero = [&](const int i) { return slopes[i] == Node::none ? constant(0) : slopes[i]; };
+  const auto or_zero = [&](const int i)
+  { return slopes[i] == Node::none ? constant(0) : slopes[i]; };
   for (int i = 0; i <= node; ++i)
   {
     const Node given = list[i];
@@ -97,8 +98,9 @@ int Graph::derivative(const int node, const int variable)
     if (given.operation == O::select)
       slopes[i] = add(O::select, a, or_zero(b), or_zero(c));
     else if (given.operation == O::min || given.operation == O::max)
-      slopes[i] = add(O::select, given.operation == O::min ? add(O::less, b, a) : add(O::less, a, b),
-                      or_zero(b), or_zero(a));
+      slopes[i] =
+          add(O::select, given.operation == O::min ? add(O::less, b, a) : add(O::less, a, b),
+              or_zero(b), or_zero(a));
     else
       for (int k = 0; k < 2; ++k)
         if (const int factor = varies(given.operands[k]) ? partial_derivative(i, k) : Node::none;

@@ -75,8 +75,8 @@ private:
       result.value = intersect(result.value, {result.centre - reach, result.centre + reach});
     for (int axis = 0; axis < 2; ++axis)
       if (const double slope = norm(result.slopes[axis]); slope == 0 || !zero_in(result.value))
-        result.growth[axis] = std::min(result.growth[axis],
-                                       slope == 0 ? 0 : slope / abs(result.value).lower());
+        result.growth[axis] =
+            std::min(result.growth[axis], slope == 0 ? 0 : slope / abs(result.value).lower());
   }
 
   /// A function that the samples cannot follow is all rest.
@@ -90,23 +90,26 @@ private:
     const double size = std::isfinite(width(result.value)) ? width(result.value) : HUGE_VAL;
     if (!(need(0) <= n_samples && need(1) <= n_samples))
     {
-      const int axis = need(0) == need(1) ? steepest_operand_axis(node) : (need(0) > need(1) ? 0 : 1);
+      const int axis =
+          need(0) == need(1) ? steepest_operand_axis(node) : (need(0) > need(1) ? 0 : 1);
       result.unseen = oriented(axis, size, 0.);
       result.frequency = result.nearness = {0, 0};
     }
     // The proportion stays, since it says where to halve.
     const double total = result.unseen[0] + result.unseen[1];
     for (double &unseen : result.unseen)
-      unseen = total <= size ? unseen : (std::isfinite(total) ? unseen / total * size
-                                                              : (std::isfinite(unseen) ? 0 : size));
+      unseen = total <= size ? unseen
+                             : (std::isfinite(total) ? unseen / total * size
+                                                     : (std::isfinite(unseen) ? 0 : size));
   }
 
   int steepest_operand_axis(const Node &node) const
   {
     const bool is_second = node.operation == Operation::divide ||
                            (node.operands[1] != Node::none && graph.is_constant(node.operands[0]));
-    return node.operands[0] == Node::none ? 0
-                                          : steepest_axis(results[node.operands[is_second ? 1 : 0]]);
+    return node.operands[0] == Node::none
+               ? 0
+               : steepest_axis(results[node.operands[is_second ? 1 : 0]]);
   }
 
   /// The level's range on the sides that are taken to hold.
@@ -120,8 +123,8 @@ private:
     return {lower, upper};
   }
 
-  /// Whether the level is above the threshold, if that is the same in all of the box. To touch it is
-  /// enough, unless the level may stay there.
+  /// Whether the level is above the threshold, if that is the same in all of the box. To touch it
+  /// is enough, unless the level may stay there.
   std::optional<bool> is_above(const Switch &line) const
   {
     const Range range = range_of(line.level);
@@ -266,6 +269,18 @@ Enclosure Enclosure::of_samples(const std::array<double, 9> &values)
       result.value = widen(result.value, std::min(-slope.lower(), slope.upper()) / 2);
   }
   return result;
+}
+
+EnclosedArguments arguments_in(const Box &box)
+{
+  EnclosedArguments arguments{};
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    arguments[axis] = {{box.lower[axis], box.upper[axis]}, box.at(axis, 0.5)};
+    arguments[axis].slopes[axis] = box.width(axis) / 2;
+    arguments[axis].growth[axis] = HUGE_VAL;
+  }
+  return arguments;
 }
 
 std::vector<Enclosure> enclose(const Graph &graph, const Expression::Fields &fields,

@@ -128,8 +128,8 @@ Enclosure sum(const Enclosure &a, const double sign, const Enclosure &b)
 {
   const Range added = sign * b.value;
   Enclosure result = combined(a, b, a.value + added);
-  const bool may_cancel = std::min(a.value.lower(), added.lower()) < 0 &&
-                          std::max(a.value.upper(), added.upper()) > 0;
+  const bool may_cancel =
+      std::min(a.value.lower(), added.lower()) < 0 && std::max(a.value.upper(), added.upper()) > 0;
   for (int axis = 0; axis < 2; ++axis)
   {
     result.slopes[axis] = a.slopes[axis] + sign * b.slopes[axis];
@@ -190,7 +190,9 @@ Enclosure angle(const Enclosure &y, const Enclosure &x, const bool is_above)
   const double distance = std::hypot(least_size(y.value), least_size(x.value));
   const bool is_continued = x.value.upper() < 0;
   const auto angle_of = [&](const double up, const double right)
-  { return is_continued ? std::atan(up / right) + (is_above ? M_PI : -M_PI) : std::atan2(up, right); };
+  {
+    return is_continued ? std::atan(up / right) + (is_above ? M_PI : -M_PI) : std::atan2(up, right);
+  };
 
   Range value = angle_of(y.value.lower(), x.value.lower());
   for (const double up : {y.value.lower(), y.value.upper()})

@@ -109,8 +109,9 @@ Vector Expression::values(const std::vector<Point> &points, const Arguments &oth
       {
         const std::size_t index = node.index();
         for (int k = 0; k < count; ++k)
-          batch[k] = node.operation == Operation::field ? named[index]->value(own[k])
-                                                        : (index < 2 ? own[k][index] : others[index]);
+          batch[k] = node.operation == Operation::field
+                         ? named[index]->value(own[k])
+                         : (index < 2 ? own[k][index] : others[index]);
         std::fill(batch + count, batch + padded, batch[0]);
       }
     }

@@ -56,8 +56,9 @@ int Graph::power(const int base, const double exponent)
   if (exponent <= 1)
     return exponent == 1 ? base : add(Operation::sqrt, base);
   const double excess = exponent != std::floor(exponent) ? 0.5 : std::fmod(exponent, 2);
-  return excess == 0 ? add(Operation::square, power(base, exponent / 2))
-                     : add(Operation::multiply, power(base, exponent - excess), power(base, excess));
+  return excess == 0
+             ? add(Operation::square, power(base, exponent / 2))
+             : add(Operation::multiply, power(base, exponent - excess), power(base, excess));
 }
 
 int Graph::truth(const int node)

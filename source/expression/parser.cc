@@ -30,8 +30,9 @@ using Recipes = std::map<std::string, Recipe>;
 Recipes make_recipes()
 {
   using O = Operation;
-  const auto unary = [](const auto &build) -> Recipe
-  { return {1, [build](Graph &g, const Nodes &x) { return build(g, x[0]); }}; };
+  const auto unary = [](const auto &build) -> Recipe {
+    return {1, [build](Graph &g, const Nodes &x) { return build(g, x[0]); }};
+  };
   const auto folded = [](const int n_arguments, const O operation) -> Recipe
   {
     return {n_arguments, [operation](Graph &g, const Nodes &x)
@@ -44,18 +45,27 @@ Recipes make_recipes()
   const auto rint = [](Graph &g, const int a)
   { return g.add(O::floor, g.add(O::add, a, g.constant(0.5))); };
 
-  Recipes all = {{"pow", folded(2, O::power)},
-                 {"atan2", folded(2, O::atan2)},
-                 {"min", folded(Recipe::any, O::min)},
-                 {"max", folded(Recipe::any, O::max)},
-                 {"sum", folded(Recipe::any, O::add)},
-                 {"rint", unary(rint)}};
-  for (const auto &entry : std::map<std::string, O>{
-           {"sin", O::sin},   {"cos", O::cos},     {"tan", O::tan},   {"asin", O::asin},
-           {"acos", O::acos}, {"atan", O::atan},   {"sinh", O::sinh}, {"cosh", O::cosh},
-           {"tanh", O::tanh}, {"exp", O::exp},     {"log", O::log},   {"ln", O::log},
-           {"erf", O::erf},   {"log10", O::log10}, {"erfc", O::erfc}, {"sqrt", O::sqrt},
-           {"abs", O::abs},   {"floor", O::floor}})
+  Recipes all = {{"pow", folded(2, O::power)},         {"atan2", folded(2, O::atan2)},
+                 {"min", folded(Recipe::any, O::min)}, {"max", folded(Recipe::any, O::max)},
+                 {"sum", folded(Recipe::any, O::add)}, {"rint", unary(rint)}};
+  for (const auto &entry : std::map<std::string, O>{{"sin", O::sin},
+                                                    {"cos", O::cos},
+                                                    {"tan", O::tan},
+                                                    {"asin", O::asin},
+                                                    {"acos", O::acos},
+                                                    {"atan", O::atan},
+                                                    {"sinh", O::sinh},
+                                                    {"cosh", O::cosh},
+                                                    {"tanh", O::tanh},
+                                                    {"exp", O::exp},
+                                                    {"log", O::log},
+                                                    {"ln", O::log},
+                                                    {"erf", O::erf},
+                                                    {"log10", O::log10},
+                                                    {"erfc", O::erfc},
+                                                    {"sqrt", O::sqrt},
+                                                    {"abs", O::abs},
+                                                    {"floor", O::floor}})
     all[entry.first] = unary([entry](Graph &g, const int a) { return g.add(entry.second, a); });
   for (const auto &entry : {std::pair("cot", O::tan), {"csc", O::sin}, {"sec", O::cos}})
     all[entry.first] = unary([entry](Graph &g, const int a)

@@ -85,7 +85,8 @@ std::string with_chains_spelt_out(const std::string &expression)
   {
     const char letter = expression[i];
     const bool is_order = letter == '<' || letter == '>';
-    const bool has_equals = (is_order || letter == '=' || letter == '!') && expression[i + 1] == '=';
+    const bool has_equals =
+        (is_order || letter == '=' || letter == '!') && expression[i + 1] == '=';
     if (const Comparison last = open.back(); (is_order || has_equals) && last.end > 0)
     {
       if (!is_order || !last.is_order)

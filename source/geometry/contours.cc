@@ -30,6 +30,8 @@ constexpr std::size_t fewest_points = 24;
 constexpr int n_zoomed_cells = 96;
 /// The smallest loop that is looked for, in spacings of the lattice.
 constexpr double smallest_loop = 1e-5;
+/// Enough to close in on one that small.
+constexpr int most_boxes_in_cell = 300;
 /// A zero is found to this share of its bracket: a few hundred roundings.
 constexpr double zero_accuracy = 1e-13;
 /// In spacings: how far the tip of a sharp corner may be from the points of its contour.
@@ -41,9 +43,15 @@ public:
   LevelLattice(const LevelFunction &level, const Box &box, const int n_cells)
     : level(level), box(box), n(n_cells), values(n + 1, n + 1)
   {
+    std::vector<Point> row(n + 1);
+    for (int i = 0; i <= n; ++i)
+      row[i] = point({i, 0});
     for (int j = 0; j <= n; ++j)
-      for (int i = 0; i <= n; ++i)
-        values(i, j) = level(point({i, j}));
+    {
+      for (Point &own : row)
+        own[1] = point({0, j})[1];
+      values.set_column(j, level.values(row));
+    }
   }
 
   Point point(const Index &index) const
@@ -68,7 +76,8 @@ public:
     std::map<Crossing, Crossing> next;
     for (int j = 0; j < n; ++j)
       for (int i = 0; i < n; ++i)
-        link({Index{i, j}, {i + 1, j}, {i + 1, j + 1}, {i, j + 1}}, next);
+        if (changes_sign({i, j}, {i + 1, j + 1}))
+          link({Index{i, j}, {i + 1, j}, {i + 1, j + 1}, {i, j + 1}}, next);
 
     std::vector<Contour> result;
     while (!next.empty())
@@ -108,7 +117,47 @@ public:
     return points;
   }
 
+  /// Adds points of the other sign than all of the lattice round them, between these two of its
+  /// own.
+  void add_hidden(const Index &lower, const Index &upper, std::vector<Point> &found) const
+  {
+    const int axis = upper[0] - lower[0] >= upper[1] - lower[1] ? 0 : 1;
+    const int count = upper[axis] - lower[axis];
+    const Box block = {point(lower), point(upper)};
+    if (!level.may_vanish(block, count))
+      return;
+    if (count > 1)
+    {
+      add_hidden(lower, oriented(axis, lower[axis] + count / 2, upper[1 - axis]), found);
+      return add_hidden(oriented(axis, lower[axis] + count / 2, lower[1 - axis]), upper, found);
+    }
+    if (std::min({lower[0], lower[1], n - upper[0], n - upper[1]}) < 2 ||
+        changes_sign({lower[0] - 2, lower[1] - 2}, {upper[0] + 2, upper[1] + 2}))
+      return;
+    std::vector<Box> open = {block};
+    for (int n_tried = 0; !open.empty() && n_tried < most_boxes_in_cell; ++n_tried)
+    {
+      const Box part = open.back();
+      open.pop_back();
+      if ((level(part.centre()) < 0) != is_inside(lower))
+        return found.push_back(part.centre());
+      if (part.diameter() > smallest_loop * spacing() && level.may_vanish(part, std::nullopt))
+        for (const Point &corner : {part.lower, part.upper, Point{part.lower[0], part.upper[1]},
+                                    Point{part.upper[0], part.lower[1]}})
+          open.push_back(Box{corner, corner}.including(part.centre()));
+    }
+  }
+
 private:
+  bool changes_sign(const Index &lower, const Index &upper) const
+  {
+    for (int j = lower[1]; j <= upper[1]; ++j)
+      for (int i = lower[0]; i <= upper[0]; ++i)
+        if (is_inside({i, j}) != is_inside(lower))
+          return true;
+    return false;
+  }
+
   /// An edge of the lattice, from inside to outside.
   using Crossing = std::pair<Index, Index>;
 
@@ -206,9 +255,9 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box)
   constexpr int n_cells = 640;
   const Point margin = {box.width(0) / n_cells, box.width(1) / n_cells};
   const LevelLattice lattice(level,
-                        {moved(box.lower, -lattice_margins.from, margin),
-                         moved(box.upper, lattice_margins.to, margin)},
-                        n_cells);
+                             {moved(box.lower, -lattice_margins.from, margin),
+                              moved(box.upper, lattice_margins.to, margin)},
+                             n_cells);
   if (const std::optional<Point> point = lattice.negative_point_on_edge())
     throw std::invalid_argument("the domain leaves its Box near " + point_text(*point));
 
@@ -233,6 +282,9 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box)
     if (const std::optional<Point> seed =
             distance(box, point) == 0 ? cross_zero(level, point, lattice.spacing()) : std::nullopt)
       seeds.push_back(*seed);
+
+  if (level.may_vanish)
+    lattice.add_hidden({0, 0}, {n_cells, n_cells}, seeds);
 
   const auto n_large = static_cast<std::ptrdiff_t>(contours.size());
   for (const Point &seed : seeds)

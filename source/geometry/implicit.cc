@@ -162,14 +162,25 @@ private:
 
 std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape)
 {
-  PDDSPARSE_ASSERT(shape.level && shape.id);
+  PDDSPARSE_ASSERT(shape.level.value && shape.id);
   const Box &box = shape.box;
-  const LevelFunction level = [&](const Point &point)
+  const auto tamed = [&](const double value, const Point &point)
   {
-    const double value = shape.level(point);
     if (std::isnan(value) && distance(box, point) == 0)
       throw std::invalid_argument("the value at " + point_text(point) + " is not a number");
     return std::isnan(value) ? 1 : std::clamp(value, -largest_level, largest_level);
+  };
+  LevelFunction level = shape.level;
+  level.value = [&](const Point &point) { return tamed(shape.level(point), point); };
+  level.values = [&](const std::vector<Point> &points)
+  {
+    std::vector<double> values(points.size());
+    if (shape.level.values)
+      values = shape.level.values(points);
+    else
+      std::transform(points.begin(), points.end(), values.begin(), shape.level.value);
+    std::transform(values.begin(), values.end(), points.begin(), values.begin(), tamed);
+    return values;
   };
   try
   {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/problem/wall_search.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/problem/jumps.h>
 #include <pddsparse/problem/load.h>
+#include <pddsparse/problem/wall_search.h>
 
 #include <utility>
 
@@ -85,8 +85,9 @@ void Load::search_flux_wall(const Arc &arc)
 {
   Vector all;
   for (const WallField *datum : {&std::as_const(flux_field), &equation->transfer()})
-    all = merged_places(
-        all, search_wall(datum->on(arc.id())[0], arc, *shape, least_flux_feature).breaks, arc, *shape);
+    all = merged_places(all,
+                        search_wall(datum->on(arc.id())[0], arc, *shape, least_flux_feature).breaks,
+                        arc, *shape);
   breaks.push_back(all);
 }
 

@@ -134,8 +134,9 @@ Point Equation::path_drift(const Point &point, const Point &reach) const
 
   if (!diffusion_slopes.empty())
   {
-    const auto slope = [&](const std::size_t component, const int axis)
-    { return diffusion_slopes[component][axis].value({point[0], point[1]}); };
+    const auto slope = [&](const std::size_t component, const int axis) {
+      return diffusion_slopes[component][axis].value({point[0], point[1]});
+    };
     const Point divergence = has_isotropic_diffusion()
                                  ? Point{slope(0, 0), slope(0, 1)}
                                  : Point{slope(0, 0) + slope(1, 1), slope(1, 0) + slope(2, 1)};

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/expression/spelling.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
+#include <pddsparse/expression/enclosure.h>
+#include <pddsparse/expression/spelling.h>
 #include <pddsparse/problem/field.h>
 
 #include <cmath>
@@ -153,5 +154,20 @@ bool is_constant(const Field &field)
 bool is_opaque(const Field &field)
 {
   return !is_constant(field) && !field[0].expression;
+}
+
+LevelFunction level_function_of(const Component &component)
+{
+  PDDSPARSE_ASSERT(component.expression != nullptr);
+  const Expression &formula = *component.expression;
+  const auto may_vanish = [&formula](const Box &box, const std::optional<double> n_samples)
+  {
+    const Enclosure level =
+        enclose(formula.graph(), formula.fields(), arguments_in(box), n_samples.value_or(1)).back();
+    return zero_in(level.value) && (!n_samples || level.unseen != Point{0, 0});
+  };
+  return {[&component](const Point &point) { return component.value(point, {}); },
+          [&component](const std::vector<Point> &points) { return component.values(points); },
+          may_vanish};
 }
 } // namespace PDDSparse::internal

@@ -83,9 +83,8 @@ void search_region(const Problem &problem, const Region &region, const bool is_s
     found.places_with_reaction.push_back(rule.points[largest - values.begin()]);
   for (const Crossing &crossing : rule.crossings)
     if (!equation.has_constant_diffusion() &&
-        domain.clearance(crossing.point) >
-            std::max(jump_width * domain.bounding_box().diameter(),
-                     2 * wide_reach * domain.tolerance()))
+        domain.clearance(crossing.point) > std::max(jump_width * domain.bounding_box().diameter(),
+                                                    2 * wide_reach * domain.tolerance()))
       for (int axis = 0; axis < 2; ++axis)
         if (diffusion_jumps(equation, crossing.point, axis))
           found.diffusion_jumps.push_back({crossing.point, axis});
@@ -116,7 +115,8 @@ std::vector<Jump> jumps_on_lattice(const Domain &domain, const Team &team, const
           const auto point_at = [&](const double fraction)
           { return oriented(axis, box.at(axis, fraction), lattice.coordinates(1 - axis)[line]); };
           const Vector on_line = scales.column(static_cast<int>(line) % scales.n_columns());
-          const double least = least_relative_jump * *std::min_element(on_line.begin(), on_line.end());
+          const double least =
+              least_relative_jump * *std::min_element(on_line.begin(), on_line.end());
           for (const double fraction :
                find_jumps([&](const double at) { return samples.function(point_at(at)); },
                           values.column(static_cast<int>(line)), least))
@@ -145,7 +145,8 @@ Vector straight_lines_of(const std::vector<Jump> &jumps, const Box &box, const i
   Vector lines;
   for (auto first = found.begin(); first != found.end();)
   {
-    const auto end = std::upper_bound(first, found.end(), *first + line_closeness * box.width(axis));
+    const auto end =
+        std::upper_bound(first, found.end(), *first + line_closeness * box.width(axis));
     if (static_cast<std::size_t>(end - first) >= least_count)
       lines.push_back(*first);
     first = end;

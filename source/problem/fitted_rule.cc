@@ -176,15 +176,16 @@ private:
     const SwitchLines lines(piece.piece, levels, domain.tolerance());
     const int axis = levels.empty() ? 1 : piece.verdict.line_axis;
     const Vector changes = levels.empty() ? Vector{0, 1} : lines.changes_across(axis, n_points);
-    const Quadrature &gauss = gauss_rule(
-        n_points + extra_points + (piece.piece.slab->is_box() ? 0 : extra_points_on_curves));
+    const Quadrature &gauss = gauss_rule(n_points + extra_points +
+                                         (piece.piece.slab->is_box() ? 0 : extra_points_on_curves));
     for (std::size_t k = 0; k + 1 < changes.size(); ++k)
     {
       const double width = changes[k + 1] - changes[k];
       for (std::size_t q = 0; q < gauss.points.size(); ++q)
       {
         const double across = changes[k] + gauss.points[q] * width;
-        add_line(piece, axis, across, lines.breaks_on(axis, across), gauss, gauss.weights[q] * width);
+        add_line(piece, axis, across, lines.breaks_on(axis, across), gauss,
+                 gauss.weights[q] * width);
       }
       const std::vector<SwitchLines::Break> breaks =
           note_crossings(piece, lines, axis, changes[k] + width / 2);

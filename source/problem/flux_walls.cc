@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/problem/wall_search.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/problem/flux_walls.h>
 #include <pddsparse/problem/jumps.h>
+#include <pddsparse/problem/wall_search.h>
 
 #include <limits>
 
@@ -161,8 +161,8 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
     {
       part.is_flux = domain.has_flux_walls() ? arc.is_flux : holds_at(is_flux, part, 0.5);
       has_flux = has_flux || part.is_flux;
-      for (Arc &piece :
-           part.cut_at(part.is_flux ? jumps_of_data(data, part, n_samples(part), domain) : Vector()))
+      for (Arc &piece : part.cut_at(
+               part.is_flux ? jumps_of_data(data, part, n_samples(part), domain) : Vector()))
         arcs.push_back(std::move(piece));
     }
   for (const WallField &datum : {data[1], data[0]})

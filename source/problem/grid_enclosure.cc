@@ -25,7 +25,8 @@ std::pair<double, Range> changes_along(const Vector &places, const Matrix &value
       const double before = (values(i, j) - values(i - 1, j)) / (places[i] - places[i - 1]);
       const double after = (values(i + 1, j) - values(i, j)) / (places[i + 1] - places[i]);
       slopes = hull(slopes, widen(Range::hull(before, after), std::abs(after - before)));
-      overshoot = std::max(overshoot, std::abs(after - before) * (places[i + 1] - places[i - 1]) / 8);
+      overshoot =
+          std::max(overshoot, std::abs(after - before) * (places[i + 1] - places[i - 1]) / 8);
     }
   return {overshoot, slopes};
 }
@@ -42,7 +43,8 @@ Vector GriddedField::places_in(const int axis, const double from, const double t
   places.push_back(to);
   while (places.size() < fewest_samples)
     for (std::size_t k = places.size() - 1; k > 0; --k)
-      places.insert(places.begin() + static_cast<std::ptrdiff_t>(k), (places[k - 1] + places[k]) / 2);
+      places.insert(places.begin() + static_cast<std::ptrdiff_t>(k),
+                    (places[k - 1] + places[k]) / 2);
   return places;
 }
 
@@ -77,13 +79,15 @@ double GriddedField::misfit(const std::array<Vector, 2> &places, Matrix values,
   return largest_magnitude(values.values());
 }
 
-Enclosure GriddedField::enclose(const Enclosure &x, const Enclosure &y, const double n_samples) const
+Enclosure GriddedField::enclose(const Enclosure &x, const Enclosure &y,
+                                const double n_samples) const
 {
   const std::array<const Enclosure *, 2> coordinates = {&x, &y};
   const std::array<Vector, 2> places = {places_in(0, x.value.lower(), x.value.upper()),
                                         places_in(1, y.value.lower(), y.value.upper())};
   const Matrix values = values_on(places);
-  const auto [lowest, highest] = std::minmax_element(values.values().begin(), values.values().end());
+  const auto [lowest, highest] =
+      std::minmax_element(values.values().begin(), values.values().end());
 
   Enclosure result{{*lowest, *highest}, NAN};
   result.growth = {HUGE_VAL, HUGE_VAL};
@@ -96,9 +100,9 @@ Enclosure GriddedField::enclose(const Enclosure &x, const Enclosure &y, const do
         changes_along(places[axis], axis == 0 ? values : values.transposed());
     result.value = widen(result.value, overshoot);
     const Vector &lines = grid.axes[axis];
-    const auto n_cells = static_cast<double>(
-        std::lower_bound(lines.begin(), lines.end(), coordinate.value.upper()) -
-        std::upper_bound(lines.begin(), lines.end(), coordinate.value.lower()));
+    const auto n_cells =
+        static_cast<double>(std::lower_bound(lines.begin(), lines.end(), coordinate.value.upper()) -
+                            std::upper_bound(lines.begin(), lines.end(), coordinate.value.lower()));
     for (int k = 0; k < 2; ++k)
     {
       result.slopes[k] += slope * coordinate.slopes[k];

@@ -27,14 +27,14 @@ Lattice::Lattice(const Problem &problem, const Team &team, const int n_points,
   {
     const auto index = static_cast<Index>(all.size());
     const bool is_source = term == Term::source;
-    Samples &added = all.emplace_back(
-        Samples{term,
-                [inside, &domain = problem.domain()](const Point &point)
-                { return inside(domain.pulled_inside(point)); },
-                nullptr, is_source ? load.has_opaque_source() : is_opaque(equation.field_of(term))});
+    Samples &added = all.emplace_back(Samples{
+        term,
+        [inside, &domain = problem.domain()](const Point &point)
+        { return inside(domain.pulled_inside(point)); },
+        nullptr, is_source ? load.has_opaque_source() : is_opaque(equation.field_of(term))});
     added.is_inherited = same_operator != nullptr && same_operator->n_points() == n_points &&
                          (!is_source || same_operator->problem == &problem ||
- load.has_source_of(same_operator->problem->load()));
+                          load.has_source_of(same_operator->problem->load()));
     if (added.is_inherited)
       added.values = same_operator->all[index].values;
     else
@@ -43,7 +43,8 @@ Lattice::Lattice(const Problem &problem, const Team &team, const int n_points,
           .push_back(index);
   };
   for (const auto entry : {&SymmetricTensor::xx, &SymmetricTensor::yy, &SymmetricTensor::xy})
-    add(Term::diffusion, [&equation, entry](const Point &p) { return equation.diffusion(p).*entry; });
+    add(Term::diffusion,
+        [&equation, entry](const Point &p) { return equation.diffusion(p).*entry; });
   for (int axis = 0; axis < 2; ++axis)
     add(Term::drift, [&equation, axis](const Point &p) { return equation.drift(p)[axis]; });
   add(Term::reaction, [&equation](const Point &p) { return equation.reaction(p); });
@@ -73,13 +74,17 @@ void Lattice::sample(const Team &team, const std::vector<Index> &wanted)
                   std::vector<Point> points;
                   for (const double x : lines[0])
                     points.push_back(problem->domain().pulled_inside({x, lines[1][row]}));
-                  const Coefficients terms =
-                      wanted[0] == source ? Coefficients() : problem->equation().coefficients(points);
+                  const Coefficients terms = wanted[0] == source
+                                                 ? Coefficients()
+                                                 : problem->equation().coefficients(points);
                   const Vector sources =
                       wanted.back() == source ? problem->load().sources(points) : Vector();
-                  const std::array by_index = {&terms.diffusion[0], &terms.diffusion[2],
-                                               &terms.diffusion[1], &terms.drift[0],
-                                               &terms.drift[1],     &terms.reaction,
+                  const std::array by_index = {&terms.diffusion[0],
+                                               &terms.diffusion[2],
+                                               &terms.diffusion[1],
+                                               &terms.drift[0],
+                                               &terms.drift[1],
+                                               &terms.reaction,
                                                &sources};
                   for (std::size_t k = 0; k < wanted.size(); ++k)
                     values[k].set_column(row, *by_index[wanted[k]]);

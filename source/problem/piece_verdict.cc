@@ -20,6 +20,8 @@ using Slopes = std::array<Range, 2>;
 
 EnclosedArguments arguments_on(const SlabPiece &piece)
 {
+  if (piece.slab->is_box())
+    return arguments_in({piece.at({0, 0}).point, piece.at({1, 1}).point});
   std::array<std::array<double, 9>, 2> coordinates{};
   for (int j = 0; j < 3; ++j)
     for (int i = 0; i < 3; ++i)

@@ -79,7 +79,8 @@ bool has_only_formulas(const Problem &problem)
   const Equation &equation = problem.equation();
   return problem.gridded_data().empty() && !problem.load().has_opaque_source() &&
          !is_opaque(equation.field_of(Term::diffusion)) &&
-         !is_opaque(equation.field_of(Term::drift)) && !is_opaque(equation.field_of(Term::reaction));
+         !is_opaque(equation.field_of(Term::drift)) &&
+         !is_opaque(equation.field_of(Term::reaction));
 }
 } // namespace
 
@@ -102,7 +103,8 @@ Survey::Survey(const Problem &problem, const Team &team, const double tolerance,
   if (const Point point = on_diagonal(Lattice::fine / 3); problem.load().has_exact_solution())
   {
     problem.fetch(team, {{point, point}});
-    team.collectively([&] { problem.load().exact_solution(problem.domain().pulled_inside(point)); });
+    team.collectively([&]
+                      { problem.load().exact_solution(problem.domain().pulled_inside(point)); });
   }
 
   estimate_size();
@@ -117,8 +119,9 @@ Survey::Survey(const Problem &problem, const Team &team, const double tolerance,
 void Survey::search(const double tolerance, const Survey *same_operator)
 {
   const QuadratureGoal goal = quadrature_goal(tolerance);
-  in_operator = same_operator != nullptr ? same_operator->in_operator
-                                         : search_expressions(*posed, team(), *samples, false, goal);
+  in_operator = same_operator != nullptr
+                    ? same_operator->in_operator
+                    : search_expressions(*posed, team(), *samples, false, goal);
   in_source = same_operator != nullptr && samples->samples()[Lattice::source].is_inherited
                   ? same_operator->in_source
                   : search_expressions(*posed, team(), *samples, true, goal);
@@ -151,7 +154,8 @@ void Survey::estimate_size()
         equation.total_transfer() / area + rate * equation.fixed_length() / (2 * box.diameter());
     rate = rate * escape / (rate + escape);
 
-    const double diffusion = std::sqrt(mean_magnitude(terms[Lattice::xx]) * mean_magnitude(terms[Lattice::yy]));
+    const double diffusion =
+        std::sqrt(mean_magnitude(terms[Lattice::xx]) * mean_magnitude(terms[Lattice::yy]));
     const double depth = box.diameter() / depths_per_diameter;
     const auto add_heat = [&](const Point &point, const OnWall &wall, const double length)
     {
@@ -168,11 +172,12 @@ void Survey::estimate_size()
         });
   }
   rate = rate + mean_magnitude(terms[Lattice::drift_x]) / box.width(0) +
-         mean_magnitude(terms[Lattice::drift_y]) / box.width(1) + mean_of(terms[Lattice::reaction], in_operator);
+         mean_magnitude(terms[Lattice::drift_y]) / box.width(1) +
+         mean_of(terms[Lattice::reaction], in_operator);
   // Without any rate the solution is not unique, unless a search finds a narrow reaction.
-  response_to_source =
-      typical_green_function / std::sqrt(least_of(terms[Lattice::xx]) * least_of(terms[Lattice::yy])) +
-      (rate > 0 ? 1 / (rate * box.width(0) * box.width(1)) : 0);
+  response_to_source = typical_green_function /
+                           std::sqrt(least_of(terms[Lattice::xx]) * least_of(terms[Lattice::yy])) +
+                       (rate > 0 ? 1 / (rate * box.width(0) * box.width(1)) : 0);
   const auto size_with = [&](const double heat)
   {
     const double value = posed->load().boundary_amplitude() + heat / rate;
@@ -180,9 +185,10 @@ void Survey::estimate_size()
   };
   size = size_with(heating);
   uncooled_size = size_with(uncooled_heating);
-  trapping_factor = std::max(trapping_along(*posed, 0, terms[Lattice::xx], terms[Lattice::drift_x]),
-                             trapping_along(*posed, 1, terms[Lattice::yy], terms[Lattice::drift_y])) *
-                    (posed->domain().has_flux_walls() ? trapping_by_flux_walls : 1);
+  trapping_factor =
+      std::max(trapping_along(*posed, 0, terms[Lattice::xx], terms[Lattice::drift_x]),
+               trapping_along(*posed, 1, terms[Lattice::yy], terms[Lattice::drift_y])) *
+      (posed->domain().has_flux_walls() ? trapping_by_flux_walls : 1);
 }
 
 void Survey::weigh()

@@ -26,9 +26,9 @@ SwitchLines::SwitchLines(const SlabPiece &piece, std::vector<Level> levels, cons
   : piece(piece), levels(std::move(levels))
 {
   for (int axis = 0; axis < 2; ++axis)
-    margins[axis] = std::min(widest_margin,
-                             closeness / distance(piece.at(oriented(axis, 0., 0.5)).point,
-                                                  piece.at(oriented(axis, 1., 0.5)).point));
+    margins[axis] =
+        std::min(widest_margin, closeness / distance(piece.at(oriented(axis, 0., 0.5)).point,
+                                                     piece.at(oriented(axis, 1., 0.5)).point));
 }
 
 double SwitchLines::excess(const Level &level, const Point &place) const
@@ -58,7 +58,8 @@ std::vector<SwitchLines::Break> SwitchLines::breaks_on(const int axis, const dou
       std::uintmax_t n_steps = most_steps_to_break;
       const auto bracket = boost::math::tools::toms748_solve(
           along, from, to, first, last,
-          [&](const double a, const double b) { return b - a < accuracy_per_margin * margins[axis]; },
+          [&](const double a, const double b)
+          { return b - a < accuracy_per_margin * margins[axis]; },
           n_steps);
       end = breaks.insert(end, {(bracket.first + bracket.second) / 2, index}) + 1;
     }

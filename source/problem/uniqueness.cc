@@ -31,8 +31,9 @@ std::optional<Box> Equation::loose_part(const Team &team, const std::vector<Poin
     const Box &box = shape->bounding_box();
     const std::pair<int, int> band = team.share_of(n);
     const Box &outline = shape->loops()[entry.first];
-    bool has_reaction = std::any_of(places.begin(), places.end(),
-                                    [&](const Point &place) { return distance(outline, place) == 0; });
+    bool has_reaction =
+        std::any_of(places.begin(), places.end(),
+                    [&](const Point &place) { return distance(outline, place) == 0; });
     team.collectively(
         [&]
         {

@@ -56,8 +56,9 @@ WallFeatures search_wall(const Component &component, const Arc &arc, const Domai
   WallFeatures features;
   if (!component.expression || component.is_constant)
     return features;
-  const auto value_at = [&](const double t)
-  { return component.value(arc.at(t), {arc.id(), arc.normal(t)}); };
+  const auto value_at = [&](const double t) {
+    return component.value(arc.at(t), {arc.id(), arc.normal(t)});
+  };
   const double most_breaks =
       breaks_on_any_arc + breaks_per_diameter * arc.chord() / domain.bounding_box().diameter();
 

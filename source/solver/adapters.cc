@@ -41,7 +41,7 @@ ImplicitShape implicit_shape_of(const std::shared_ptr<const Shape<2>> &shape)
   const auto id = [shape](const Point &at) {
     return shape->closest_boundary_point({at[0], at[1]}).id;
   };
-  return {"Functions::shape", {{lower[0], lower[1]}, {upper[0], upper[1]}}, level, id};
+  return {"Functions::shape", {{lower[0], lower[1]}, {upper[0], upper[1]}}, {level}, id};
 }
 } // namespace
 

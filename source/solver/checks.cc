@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/expression/spelling.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/exceptions.h>
+#include <pddsparse/expression/spelling.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/solver/checks.h>
 

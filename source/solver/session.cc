@@ -41,8 +41,7 @@ std::unique_ptr<Domain> make_domain(const Settings &settings, const Scope &scope
   const Field level = parse_field(key, given.level_set, scope);
   if (level.size() != 1)
     throw InputError(key + ": it needs one expression");
-  return make_implicit({key, box, [&](const Point &point) { return level[0].value(point, {}); },
-                        [](const Point &) { return 0; }});
+  return make_implicit({key, box, level_function_of(level[0]), [](const Point &) { return 0; }});
 }
 
 /// `given` is what the task's settings were before the scheme was chosen.
@@ -64,8 +63,7 @@ Outcome run_method(const Task &task, Run &run, const Settings &given)
   const std::optional<Survey> uncooled = fine.without_cooling(task.tolerance());
   const bool is_scheme_open =
       !given.method.scheme && given.monte_carlo.integrator != Settings::Integrator::spheres;
-  return run_statistical({settings, uncooled ? *uncooled : fine, task.probes}, run,
-                         is_scheme_open);
+  return run_statistical({settings, uncooled ? *uncooled : fine, task.probes}, run, is_scheme_open);
 }
 } // namespace
 

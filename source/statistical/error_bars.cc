@@ -22,9 +22,11 @@ constexpr double two_sided_quantile = 1.96;
 constexpr double one_sided_quantile = 1.645;
 /// Noise goes further than this many deviations at one knot in 15,000. Past it the guard acts.
 constexpr double guard_deviations = 4;
-// The next three were chosen by trial, for a coverage of 95% on the examples.
+// The next four were chosen by trial, for a coverage of 95% on the examples.
 /// Errors are smooth in space, so bars miss together: they get this margin.
 constexpr double bar_margin = 1.15;
+/// The squares have more points than the edges, so their largest noise counts from this factor on.
+constexpr double least_amplification = 1.15;
 /// A wavy error is raised to this share of its largest size on the square.
 constexpr double envelope_share = 0.7;
 /// A probe's discretisation error is at least this share of its square's.
@@ -95,6 +97,29 @@ double largest_noise_between_knots(const Skeleton &skeleton, const std::vector<V
           }
       });
   return std::sqrt(partition.team().max(largest_magnitude(variances)));
+}
+
+/// Strong drift breaks that principle in the elements, which then amplify the noise of their edges.
+double largest_noise_in_squares(const KnotDiscretisation &chosen, const std::vector<Vector> &fields)
+{
+  const Subdomains &subdomains = *chosen.subdomains;
+  Vector largest(subdomains.partition().n_owned(), 0.);
+  subdomains.team().for_each(
+      largest.size(),
+      [&](const std::size_t square)
+      {
+        const PointSet points = subdomains[square].check_points();
+        Matrix values(static_cast<int>(points.size()), n_samples);
+        for (int k = 0; k < n_samples; ++k)
+          values.set_column(
+              k, subdomains[square].values(
+                     subdomains[square].solve(
+                         trace_from_knots(*chosen.skeleton, subdomains, square, fields[k], false),
+                         false),
+                     points));
+        largest[square] = largest_magnitude(mean_squares(values, n_samples));
+      });
+  return std::sqrt(subdomains.team().max(largest_magnitude(largest)));
 }
 
 template <typename Part>
@@ -188,8 +213,15 @@ void ErrorBars::propagate(const Task &task, const Passes &passes, const KnownBia
     fields[k] = skeleton.halo().with_ghosts(solved.column(k));
   at_knots = point_errors(solved);
   at_probes = point_errors(fields_at_probes(task, passes.setup().discretisation(), fields));
-  if (const double noise = largest(team, at_knots, &PointError::noise); noise > 0)
-    between_knots = std::max(1., largest_noise_between_knots(skeleton, fields) / noise);
+  const double noise = largest(team, at_knots, &PointError::noise);
+  if (noise == 0)
+    return;
+  between_knots = std::max(1., largest_noise_between_knots(skeleton, fields) / noise);
+  if (task.problem().equation().may_have_layers())
+    if (const double inside =
+            largest_noise_in_squares(passes.setup().discretisation(), fields) / noise;
+        inside > least_amplification * between_knots)
+      between_knots = inside;
 }
 
 void ErrorBars::add_discretisation(const Task &task, const Skeleton &skeleton,

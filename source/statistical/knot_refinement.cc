@@ -90,15 +90,35 @@ public:
         *plan, *this, run.time_limit,
         task.settings.method.rows == Settings::Rows::deterministic ? 1 : time_share_with_paths);
     current.error->remedy = remedy;
+    if (!task.survey.uses_ranges())
+      judge_by_ranges();
     return current;
   }
 
 private:
+  /// The cells were chosen as release 0.2 chose them. They stay, for the checkpoint's paths, but
+  /// what they miss of the data counts.
+  void judge_by_ranges()
+  {
+    const Survey survey(task.problem(), task.team(), task.tolerance());
+    if (Unseen(survey, current.solve->solution, task.probes, target).bound.largest(task.team()) ==
+        0)
+      return;
+    const std::shared_ptr<Mesh> finer = plan->reference();
+    finer->goal = survey.quadrature_goal(target);
+    finer_subdomains = std::make_shared<const Subdomains>(
+        task.problem(), finer, partition, Subdomains::AdditionalData{given.elements});
+    current.operators = {};
+    solve_finer({task.settings, survey, task.probes});
+    current.error->remedy = "the cells of the checkpoint, which release 0.2 chose, are too coarse "
+                            "there; start afresh, without --resume";
+  }
+
   double estimate(MeshPlan & /*plan*/) override
   {
     reference.reset();
     build();
-    reference = solve_finer();
+    reference = solve_finer(task);
     const Mesh &mesh = current.subdomains->mesh();
     run.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, ",
                  count_text(current.skeleton->n_knots()), " knots, degree ", mesh.degree(), ", ",
@@ -150,7 +170,7 @@ private:
   }
 
   /// Returns the best solution that it computed.
-  Solution solve_finer()
+  Solution solve_finer(const Task &judged)
   {
     current.solve.reset();
     if (!finer_subdomains)
@@ -166,7 +186,7 @@ private:
       current.operators.finer_subdomains = finer_subdomains;
       current.operators.finer_skeleton = finer_skeleton;
     }
-    return estimate_error(task, run, current, finer_subdomains, *finer_skeleton, target);
+    return estimate_error(judged, run, current, finer_subdomains, *finer_skeleton, target);
   }
 
   /// Refines each part that is large, and not dwarfed by the other: poor knots spoil the squares'
@@ -189,10 +209,10 @@ private:
         (are_knots_graded && error.of_interpolation > futile_share * last_interpolation_error &&
          has_added_knots);
     const bool has_finer_mesh =
-        wants_cells &&
-        refine_cells(*plan, *reference,
-                     std::max(error.of_higher_degree, are_knots_graded ? error.of_interpolation : 0), {},
-                     *error.unseen);
+        wants_cells && refine_cells(*plan, *reference,
+                                    std::max(error.of_higher_degree,
+                                             are_knots_graded ? error.of_interpolation : 0),
+                                    {}, *error.unseen);
     const bool wants_knots = matters(error.of_interpolation) &&
                              !(are_knots_graded && has_finer_mesh &&
                                error.of_interpolation < most_led_by_cells * error.of_subdomains);

@@ -47,10 +47,10 @@ Condensed Dissection::factorise_anew(const Block &block)
 {
   const int axis = block.widths[0].size() >= block.widths[1].size() ? 0 : 1;
   if (block.widths[axis].size() == 1)
-    return Front::of_cell(mesh->element().cell_matrix(
-                              problem->equation(), {block.starts[0][0], block.starts[1][0]},
-                              {block.widths[0][0], block.widths[1][0]}, mesh->goal),
-                          mesh->degree());
+    return Front::of_cell(
+        mesh->element().cell_matrix(problem->equation(), {block.starts[0][0], block.starts[1][0]},
+                                    {block.widths[0][0], block.widths[1][0]}, mesh->goal),
+        mesh->degree());
   return Front::of_pair(factorise(half_of(block, axis, false)),
                         factorise(half_of(block, axis, true)), axis);
 }
@@ -66,7 +66,7 @@ Matrix Dissection::load(const Block &block) const
     {
       const Matrix cell =
           mesh->element().cell_load(*problem, {block.starts[0][column], block.starts[1][row]},
-                             {block.widths[0][column], block.widths[1][row]}, mesh->goal);
+                                    {block.widths[0][column], block.widths[1][row]}, mesh->goal);
       for (int j = 0; j <= degree; ++j)
         for (int i = 0; i <= degree; ++i)
           result(column * degree + i, row * degree + j) += cell(i, j);

@@ -125,7 +125,8 @@ struct CutElement::Volume
     add(1 / area, rule.weights, shares);
     basis = own.at(rule.points);
     weighted = with_rows_scaled(basis, shares);
-    const bool needs_divergence = !equation.is_divergence_form() && !equation.has_constant_diffusion();
+    const bool needs_divergence =
+        !equation.is_divergence_form() && !equation.has_constant_diffusion();
     for (int axis = 0; axis < 2 && (!own.is_box() || needs_divergence); ++axis)
     {
       const Matrix slopes = own.at(rule.points, axis);

@@ -43,8 +43,8 @@ std::vector<SurfacePoint> CutSubdomain::face_points(const CutSquare::Element &el
     {
       const double length = face.span.to - face.span.from;
       points.push_back(
-          {grid.point({0, 0}, oriented(face.axis, face.span.from + gauss.points[q] * length,
-                                       face.across)),
+          {grid.point({0, 0},
+                      oriented(face.axis, face.span.from + gauss.points[q] * length, face.across)),
            oriented(face.axis, 0., sign * gauss.weights[q] * length * grid.side(face.axis))});
     }
   return points;
@@ -56,7 +56,8 @@ Elimination CutSubdomain::factorise(std::vector<ElementSystem> &systems) const
   for (const CutSquare::Element &element : layout->elements)
   {
     blocks.push_back({element.unknowns(layout->tree.degree()), {}});
-    systems.emplace_back(problem->equation(), element.element, face_points(element), layout->tree.goal, blocks.back().matrix);
+    systems.emplace_back(problem->equation(), element.element, face_points(element),
+                         layout->tree.goal, blocks.back().matrix);
   }
   std::vector<bool> is_kept(layout->n_unknowns, false);
   std::fill_n(is_kept.begin(), layout->trace.size(), true);

@@ -50,10 +50,10 @@ std::vector<int> nodes_of_dofs(const dealii::DoFHandler<2> &dof_handler, const i
 std::unique_ptr<const Subdomain>
 make_deal_ii_subdomain(const Problem &problem, const TensorMesh &mesh, const Square &square)
 {
-  const auto equations =
-      std::make_shared<const SquareProblem>(mesh.grid().point(square, {0, 0}), mesh.degree(), mesh.goal,
-                                            [&](dealii::Triangulation<2> &triangulation)
-                                            { make_tensor_grid(mesh, square, triangulation); });
+  const auto equations = std::make_shared<const SquareProblem>(
+      mesh.grid().point(square, {0, 0}), mesh.degree(), mesh.goal,
+      [&](dealii::Triangulation<2> &triangulation)
+      { make_tensor_grid(mesh, square, triangulation); });
   const std::vector<int> nodes = nodes_of_dofs(equations->dofs(), mesh.n_cells(0, square[0]));
 
   std::vector<DenseBlock> blocks = equations->assemble_matrix(problem.equation());

@@ -74,11 +74,12 @@ class WholeSquare : public TreeSubdomain
 {
 public:
   WholeSquare(const Problem &problem, const CellTree &tree, const Square &square)
-    : TreeSubdomain(problem, tree, square), equations(std::make_shared<const SquareProblem>(
-                                                tree.grid().point(square, {0, 0}), tree.degree(), tree.goal,
-                                                [&](dealii::Triangulation<2> &triangulation)
-                                                { make_tree_grid(tree, square, triangulation); },
-                                                edge_of(problem.domain(), *layout)))
+    : TreeSubdomain(problem, tree, square),
+      equations(std::make_shared<const SquareProblem>(
+          tree.grid().point(square, {0, 0}), tree.degree(), tree.goal,
+          [&](dealii::Triangulation<2> &triangulation)
+          { make_tree_grid(tree, square, triangulation); },
+          edge_of(problem.domain(), *layout)))
   {
     std::vector<int> of_trace(layout->trace.size());
     std::iota(of_trace.begin(), of_trace.end(), equations->dofs().n_dofs());
@@ -219,8 +220,9 @@ private:
         points.push_back({box.at(0, x), box.at(1, y)});
     const auto n = static_cast<int>(nodes.size());
     const Matrix to_modes = legendre_coefficients(nodes);
-    return sizes_by_degree(product(product(to_modes, Matrix(n, n, values_on(element, coefficients, points))),
-                                   to_modes, Transpose::second));
+    return sizes_by_degree(
+        product(product(to_modes, Matrix(n, n, values_on(element, coefficients, points))), to_modes,
+                Transpose::second));
   }
 
   std::shared_ptr<const SquareProblem> equations;

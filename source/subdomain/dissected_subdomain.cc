@@ -55,9 +55,8 @@ private:
   /// The kept factors, or new ones.
   std::shared_ptr<const Front> front() const
   {
-    return condensed.front
-               ? condensed.front
-               : Dissection(*problem, mesh).factorise(block_of(mesh, square)).front;
+    return condensed.front ? condensed.front
+                           : Dissection(*problem, mesh).factorise(block_of(mesh, square)).front;
   }
 
   Condensed condensed;

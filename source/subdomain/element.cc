@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/base/assert.h>
+#include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/subdomain/element.h>
 
 namespace PDDSparse::internal
@@ -36,7 +36,8 @@ Matrix Element::cell_matrix(const Equation &equation, const Point &origin, const
                             const QuadratureGoal &goal) const
 {
   PDDSPARSE_ASSERT(widths[0] > 0 && widths[1] > 0);
-  const OperatorOnCell given = operator_on(equation, {origin, moved(origin, 1, widths)}, degree(), goal);
+  const OperatorOnCell given =
+      operator_on(equation, {origin, moved(origin, 1, widths)}, degree(), goal);
   const int n = given.n_points;
   const std::shared_ptr<const Tables> own = tables.get(n, [&] { return tables_for(n); });
   const Matrix &differentiation = own->differentiation;

@@ -8,7 +8,8 @@
 namespace PDDSparse::internal
 {
 ElementSystem::ElementSystem(const Equation &equation, const CutElement &element,
-                             const std::vector<SurfacePoint> &faces, const QuadratureGoal &goal, Matrix &matrix)
+                             const std::vector<SurfacePoint> &faces, const QuadratureGoal &goal,
+                             Matrix &matrix)
   : walls(element.wall_points(false))
 {
   const auto n_flux =

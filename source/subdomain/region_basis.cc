@@ -59,8 +59,9 @@ void add_pairs(const double factor, const Matrix &first, const Matrix &second, M
 } // namespace
 
 RegionBasis::RegionBasis(const Region &region, const int degree)
-  : degree(degree), centre(region.box.centre()),
-    axes{Point{2 / region.box.width(0), 0}, Point{0, 2 / region.box.width(1)}}, scales(degree + 1, 1.)
+  : degree(degree), centre(region.box.centre()), axes{Point{2 / region.box.width(0), 0},
+                                                      Point{0, 2 / region.box.width(1)}},
+    scales(degree + 1, 1.)
 {
   PDDSPARSE_ASSERT(degree >= 1 && !region.slabs.empty());
   if (region.is_box())
@@ -104,7 +105,8 @@ void RegionBasis::align_with(const Region &region, const std::vector<Point> &poi
   Point mean = {0, 0};
   for (std::size_t q = 0; q < points.size(); ++q)
   {
-    offsets.push_back({(points[q][0] - middle[0]) / widths[0], (points[q][1] - middle[1]) / widths[1]});
+    offsets.push_back(
+        {(points[q][0] - middle[0]) / widths[0], (points[q][1] - middle[1]) / widths[1]});
     mean = moved(mean, shares[q], offsets[q]);
   }
   const auto covariance = [&](const int a, const int b)
@@ -125,7 +127,8 @@ void RegionBasis::align_with(const Region &region, const std::vector<Point> &poi
         k == 0 ? Point{std::cos(angle), std::sin(angle)} : Point{-std::sin(angle), std::cos(angle)};
     Interval span = {HUGE_VAL, -HUGE_VAL};
     for (const Point &offset : offsets)
-      span = {std::min(span.from, dot(direction, offset)), std::max(span.to, dot(direction, offset))};
+      span = {std::min(span.from, dot(direction, offset)),
+              std::max(span.to, dot(direction, offset))};
     centre = moved(centre, (span.from + span.to) / 2,
                    {direction[0] * widths[0], direction[1] * widths[1]});
     const double half = half_span * (span.to - span.from);

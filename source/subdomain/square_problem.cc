@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
+#include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/subdomain/square_problem.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -82,7 +82,8 @@ Matrix SquareProblem::matrix_of(const Equation &equation, const Cell &cell,
                                 std::map<int, CellValues> &by_rule) const
 {
   // Where the coefficients are rough the rule has more points.
-  const auto [n_points, terms] = operator_on(equation, box_of(cell), static_cast<int>(fe.degree), goal);
+  const auto [n_points, terms] =
+      operator_on(equation, box_of(cell), static_cast<int>(fe.degree), goal);
   auto &[unused, fe_values, of_interpolant] =
       by_rule.try_emplace(n_points, *this, n_points).first->second;
   fe_values.reinit(cell);
@@ -104,10 +105,12 @@ Matrix SquareProblem::matrix_of(const Equation &equation, const Cell &cell,
     {
       // The terms of the equation: what is tested with grad v, and what with v.
       const Tensor<1, dim> flux = diffusion * fe_values.shape_grad(j, q);
-      const double rest = drift * fe_values.shape_grad(j, q) + reaction * fe_values.shape_value(j, q);
+      const double rest =
+          drift * fe_values.shape_grad(j, q) + reaction * fe_values.shape_value(j, q);
       for (int i = 0; i < n_dofs; ++i)
-        cell_matrix(i, j) += (flux * fe_values.shape_grad(i, q) + rest * fe_values.shape_value(i, q)) *
-                             fe_values.JxW(q);
+        cell_matrix(i, j) +=
+            (flux * fe_values.shape_grad(i, q) + rest * fe_values.shape_value(i, q)) *
+            fe_values.JxW(q);
     }
   }
   return cell_matrix;
@@ -156,8 +159,7 @@ std::vector<DenseBlock> SquareProblem::assemble_matrix(const Equation &equation)
 
 Vector SquareProblem::assemble_load(const Problem &problem) const
 {
-  FEValues<dim> fe_values(mapping, fe, quadrature,
-                          update_values | update_JxW_values);
+  FEValues<dim> fe_values(mapping, fe, quadrature, update_values | update_JxW_values);
   dealii::Vector<double> load(dof_handler.n_dofs());
   std::vector<types::global_dof_index> indices(fe.n_dofs_per_cell());
   for (const Cell &cell : dof_handler.active_cell_iterators())
@@ -219,7 +221,8 @@ SquareProblem::diffusion_on(const Equation &equation, const Cell &cell) const
 {
   std::vector<dealii::SymmetricTensor<2, dim>> values;
   for (const dealii::Point<dim> &point : quadrature.get_points())
-    values.push_back(as_tensor(equation.diffusion(place_of(cell->bounding_box().unit_to_real(point)))));
+    values.push_back(
+        as_tensor(equation.diffusion(place_of(cell->bounding_box().unit_to_real(point)))));
   return values;
 }
 

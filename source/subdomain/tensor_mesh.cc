@@ -64,7 +64,8 @@ std::vector<Box> TensorMesh::cells(const Square &square) const
   std::vector<Box> boxes;
   for (std::size_t j = 0; j + 1 < y.size(); ++j)
     for (std::size_t i = 0; i + 1 < x.size(); ++i)
-      boxes.push_back({grid().point(square, {x[i], y[j]}), grid().point(square, {x[i + 1], y[j + 1]})});
+      boxes.push_back(
+          {grid().point(square, {x[i], y[j]}), grid().point(square, {x[i + 1], y[j + 1]})});
   return boxes;
 }
 

@@ -44,7 +44,8 @@ Matrix legendre_values(const Vector &points, int degree);
 /// From values at some points to the coefficients of their polynomial in those.
 Matrix legendre_coefficients(const Vector &points);
 
-/// Of the coefficients of products of those: the sums of their sizes, by the higher of the two degrees.
+/// Of the coefficients of products of those: the sums of their sizes, by the higher of the two
+/// degrees.
 Vector sizes_by_degree(const Matrix &coefficients);
 
 /// Powers of t = 2x - 1: a row for each point, a column for each power.

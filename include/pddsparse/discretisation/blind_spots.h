@@ -21,8 +21,8 @@ double distance_to_jumps(const Problem &problem, const Point &point);
 /// A cell close to a jump matters only by what it spreads to where the tolerance holds.
 double weight_near_jumps(const Problem &problem, const Box &cell);
 
-/// Finds features of opaque data that the survey saw and a cell's own points would miss. Two meshes that both
-/// miss one would agree, and be wrong.
+/// Finds features of opaque data that the survey saw and a cell's own points would miss. Two meshes
+/// that both miss one would agree, and be wrong.
 class BlindSpots
 {
 public:

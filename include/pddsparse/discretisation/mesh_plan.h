@@ -29,7 +29,7 @@ public:
   virtual std::shared_ptr<const Mesh> mesh() const = 0;
 
   /// A mesh whose solution is much better.
-  virtual std::shared_ptr<const Mesh> reference() const = 0;
+  virtual std::shared_ptr<Mesh> reference() const = 0;
 
   /// Aims at an error `reduction` times smaller, judged by the solution on the reference mesh.
   /// `worst_places` are where this rank has found the error largest, which the reference alone may
@@ -39,7 +39,8 @@ public:
 
   /// Whether the user left the cells open.
   virtual bool may_cut() const = 0;
-  /// Makes these cuts, which all ranks pass. False if that changes nothing, or is ruled out.
+  /// Makes these cuts, which all ranks pass. False if the user's settings or the limits on size
+  /// rule that out.
   virtual bool cut(const std::vector<Cut> &cuts) = 0;
 
   /// The mesh of this plan's kind that Mesh::record() gave these keys.

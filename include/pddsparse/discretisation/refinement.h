@@ -4,9 +4,9 @@
 /// @file
 /// The one loop that solves, estimates the error and refines, for every scheme.
 
-#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/base/time_limit.h>
 #include <pddsparse/discretisation/mesh_plan.h>
+#include <pddsparse/discretisation/unseen.h>
 
 namespace PDDSparse::internal
 {

@@ -31,8 +31,8 @@ using SolutionSizes = std::function<std::array<Vector, 2>(const std::vector<Poin
 /**
  * The data are their interpolant, whose effect a higher degree shows, plus a rest. The elements get
  * the true integrals of the rest, so they are right far from it. Near it they miss its potential
- * within the spacing of their nodes. That is largest if the rest lies in rings round one point, with
- * its largest values inside, and this is the bound.
+ * within the spacing of their nodes. That is largest if the rest lies in rings round one point,
+ * with its largest values inside, and this is the bound.
  */
 class RoughData
 {

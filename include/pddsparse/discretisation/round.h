@@ -5,9 +5,9 @@
 /// One round of refinement for one pass and the classical solvers: two solves, and the error that
 /// they show.
 
-#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/trace_solver.h>
+#include <pddsparse/discretisation/unseen.h>
 
 namespace PDDSparse::internal
 {

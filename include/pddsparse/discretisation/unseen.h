@@ -9,8 +9,8 @@
 
 namespace PDDSparse::internal
 {
-/// Asks for cuts, round after round, until the data as such leave an error within `target`, or `cut`
-/// declines them. Collective.
+/// Asks for cuts, round after round, until the data as such leave an error within `target`, or
+/// `cut` declines them. Collective.
 void cut_to_data(const Survey &survey, const Mesh &mesh, double target,
                  const std::function<bool(const std::vector<Cut> &)> &cut);
 

@@ -2,8 +2,8 @@
 #pragma once
 
 /// @file
-/// Bounds an error by how far a function is from the conditions on the walls. That shows narrow data
-/// there, and a layer that is too thin for the cells.
+/// Bounds an error by how far a function is from the conditions on the walls. That shows narrow
+/// data there, and a layer that is too thin for the cells.
 
 #include <pddsparse/discretisation/rough_data.h>
 #include <pddsparse/subdomain/solution.h>
@@ -30,7 +30,8 @@ private:
   struct WallPoints;
 
   UnseenError of_values(const ArcPiece &piece, const SolutionSamples &solution) const;
-  UnseenError of_flux(const ArcPiece &piece, const Box &cell, const SolutionSamples &solution) const;
+  UnseenError of_flux(const ArcPiece &piece, const Box &cell,
+                      const SolutionSamples &solution) const;
 
   const Survey &survey;
   int degree;

@@ -12,11 +12,12 @@
 namespace PDDSparse::internal
 {
 /// Its ends are rounded to the nearest, as values are.
-using Range = boost::numeric::interval<
-    double, boost::numeric::interval_lib::policies<
-                boost::numeric::interval_lib::save_state_nothing<
-                    boost::numeric::interval_lib::rounded_transc_exact<double>>,
-                boost::numeric::interval_lib::checking_base<double>>>;
+using Range =
+    boost::numeric::interval<double,
+                             boost::numeric::interval_lib::policies<
+                                 boost::numeric::interval_lib::save_state_nothing<
+                                     boost::numeric::interval_lib::rounded_transc_exact<double>>,
+                                 boost::numeric::interval_lib::checking_base<double>>>;
 
 /// The line on which a node of a graph, the level, has the value `threshold`, and across which
 /// another one jumps or kinks.
@@ -74,8 +75,11 @@ bool resolves(double n_samples, double frequency);
 
 using EnclosedArguments = std::array<Enclosure, std::tuple_size_v<Expression::Arguments>>;
 
-/// For each node of a graph, with `n_samples` samples a side. The formula of each of `sides` is taken
-/// to hold in the whole box.
+/// x and y.
+EnclosedArguments arguments_in(const Box &box);
+
+/// For each node of a graph, with `n_samples` samples a side. The formula of each of `sides` is
+/// taken to hold in the whole box.
 std::vector<Enclosure> enclose(const expression::Graph &graph, const Expression::Fields &fields,
                                const EnclosedArguments &arguments, double n_samples,
                                const std::vector<Side> &sides = {});

@@ -7,11 +7,23 @@
 #include <pddsparse/base/point.h>
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace PDDSparse::internal
 {
-using LevelFunction = std::function<double(const Point &)>;
+struct LevelFunction
+{
+  double operator()(const Point &point) const { return value(point); }
+
+  std::function<double(const Point &)> value;
+  /// The same for many points. `find_contours` needs it, and `make_implicit` makes it if it is
+  /// empty.
+  std::function<std::vector<double>(const std::vector<Point> &)> values = {};
+  /// Empty unless it is a formula: whether it may be zero in a box. With a count, only where so
+  /// many samples a side may not show that.
+  std::function<bool(const Box &, std::optional<double> n_samples)> may_vanish = {};
+};
 
 /// A closed line through points where a function is zero, with the negative side on its left.
 struct Contour
@@ -26,8 +38,8 @@ Point zero_between(const LevelFunction &level, const Point &inside, const Point 
 
 /**
  * All contours in a box, by marching squares. Loops too small for the lattice are found by
- * climbing to the function's local extrema. Throws std::invalid_argument if the function is
- * negative on the box's edge.
+ * climbing to the function's local extrema, and by its ranges. Throws std::invalid_argument if the
+ * function is negative on the box's edge.
  */
 std::vector<Contour> find_contours(const LevelFunction &level, const Box &box);
 } // namespace PDDSparse::internal

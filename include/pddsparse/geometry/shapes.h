@@ -5,6 +5,7 @@
 /// Makes a domain from what a user gave: one function for each kind of shape. All throw InputError,
 /// naming the key or the file.
 
+#include <pddsparse/geometry/contours.h>
 #include <pddsparse/geometry/domain.h>
 #include <pddsparse/settings.h>
 
@@ -24,7 +25,7 @@ struct ImplicitShape
   /// For messages.
   std::string key;
   Box box;
-  std::function<double(const Point &)> level;
+  LevelFunction level;
   /// Of a point on the boundary.
   std::function<int(const Point &)> id;
 };

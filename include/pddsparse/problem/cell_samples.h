@@ -3,8 +3,8 @@
 
 /// @file
 /// The data on a rectangular cell, as values at its Gauss points with x running fastest. Where the
-/// data are too rough for those points, the values are such that the Gauss rule still gives the true
-/// integrals with polynomials.
+/// data are too rough for those points, the values are such that the Gauss rule still gives the
+/// true integrals with polynomials.
 
 #include <pddsparse/problem/problem.h>
 

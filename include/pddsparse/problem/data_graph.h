@@ -2,7 +2,8 @@
 #pragma once
 
 /// @file
-/// The expressions of several terms of the equation as one graph, so that they are searched at once.
+/// The expressions of several terms of the equation as one graph, so that they are searched at
+/// once.
 
 #include <pddsparse/problem/field.h>
 

@@ -5,6 +5,7 @@
 /// The problem's data as functions of the point, whether they come from expressions or from code.
 
 #include <pddsparse/expression/expression.h>
+#include <pddsparse/geometry/contours.h>
 #include <pddsparse/problem/gridded_field.h>
 #include <pddsparse/settings.h>
 
@@ -82,4 +83,7 @@ Field parse_field(const std::string &key, const std::string &expressions, const 
 Field given_or_parsed(const Field &given, const std::string &name, const std::string &expressions,
                       const Scope &scope, const std::vector<std::size_t> &sizes = {1},
                       WallVariables wall_variables = WallVariables::none);
+
+/// Of an expression in x and y. The component must outlive it.
+LevelFunction level_function_of(const Component &component);
 } // namespace PDDSparse::internal

@@ -4,9 +4,9 @@
 /// @file
 /// A smooth function through values on a grid.
 
-#include <pddsparse/expression/expression.h>
 #include <pddsparse/base/point.h>
 #include <pddsparse/base/team.h>
+#include <pddsparse/expression/expression.h>
 #include <pddsparse/problem/grid_files.h>
 
 #include <atomic>

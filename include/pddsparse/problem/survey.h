@@ -15,13 +15,13 @@ class Survey
 public:
   enum class Sight
   {
-    /// Expressions are searched by their ranges, so a coarse lattice serves. Other data get the fine
-    /// one.
+    /// Expressions are searched by their ranges, so a coarse lattice serves. Other data get the
+    /// fine one.
     quick,
     /// The same with the fine lattice, by which the statistical schemes place their lines.
     fine,
-    /// All data count as a user's functions, of which only samples tell. Release 0.2 chose its cells
-    /// so, and its checkpoints hold paths for no others.
+    /// All data count as a user's functions, of which only samples tell. Release 0.2 chose its
+    /// cells so, and its checkpoints hold paths for no others.
     lattice_only
   };
 

@@ -57,7 +57,7 @@ struct ErrorBars
 
   /// The deviation of the estimate of the time step's bias, over that of the solution.
   double bias_noise = 0;
-  /// The largest noise between the knots, over that at them.
+  /// The largest noise between the knots or in the squares, over that at them.
   double between_knots = 1;
   /// The largest part of the distance to the deterministic solution that no estimate explains.
   double unexplained = 0;

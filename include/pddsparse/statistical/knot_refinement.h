@@ -4,9 +4,9 @@
 /// @file
 /// Chooses the squares, knots and cells of a statistical scheme.
 
-#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/outflows.h>
+#include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/statistical/knot_solve.h>
 
 namespace PDDSparse::internal

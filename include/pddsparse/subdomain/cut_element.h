@@ -4,8 +4,8 @@
 /// @file
 /// A finite element on the part of a cell that a wall leaves inside the domain.
 
-#include <pddsparse/subdomain/region_basis.h>
 #include <pddsparse/problem/problem.h>
+#include <pddsparse/subdomain/region_basis.h>
 
 namespace PDDSparse::internal
 {
@@ -75,7 +75,8 @@ public:
 private:
   struct Volume;
 
-  FittedRule rule_for(const DataGraph &data, const Domain &domain, const QuadratureGoal &goal) const;
+  FittedRule rule_for(const DataGraph &data, const Domain &domain,
+                      const QuadratureGoal &goal) const;
 
   Region shape;
   int degree;

@@ -4,8 +4,8 @@
 /// @file
 /// The matrix and the load of one rectangular cell, for the fast way to solve a square.
 
-#include <pddsparse/base/shared_cache.h>
 #include <pddsparse/base/polynomials.h>
+#include <pddsparse/base/shared_cache.h>
 #include <pddsparse/problem/problem.h>
 
 namespace PDDSparse::internal

@@ -9,8 +9,8 @@
 
 namespace PDDSparse::internal
 {
-/// All polynomials up to a total degree. They are ordered by degree, and orthonormal in the mean over
-/// the region. The first is constant.
+/// All polynomials up to a total degree. They are ordered by degree, and orthonormal in the mean
+/// over the region. The first is constant.
 class RegionBasis
 {
 public:

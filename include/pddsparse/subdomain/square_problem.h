@@ -85,12 +85,16 @@ private:
   {
     return {corner[0] + point[0], corner[1] + point[1]};
   }
-  Box box_of(const Cell &cell) const { return {place_of(cell->vertex(0)), place_of(cell->vertex(3))}; }
+  Box box_of(const Cell &cell) const
+  {
+    return {place_of(cell->vertex(0)), place_of(cell->vertex(3))};
+  }
   std::vector<dealii::SymmetricTensor<2, dim>> diffusion_on(const Equation &equation,
                                                             const Cell &cell) const;
   std::vector<EdgePoint> edge_points(const Equation &equation, const Cell &cell,
                                      const EdgePart &part) const;
-  Matrix matrix_of(const Equation &equation, const Cell &cell, std::map<int, CellValues> &by_rule) const;
+  Matrix matrix_of(const Equation &equation, const Cell &cell,
+                   std::map<int, CellValues> &by_rule) const;
   DenseBlock without_hanging_nodes(const DenseBlock &block) const;
 
   Point corner;
@@ -100,7 +104,8 @@ private:
   dealii::MappingCartesian<dim> mapping;
   dealii::FE_Q<dim> fe;
   dealii::QGauss<dim> quadrature;
-  /// Interpolates K between the quadrature points, for its values on a face. K itself may jump there.
+  /// Interpolates K between the quadrature points, for its values on a face. K itself may jump
+  /// there.
   dealii::FE_DGQArbitraryNodes<dim> interpolant;
   dealii::DoFHandler<dim> dof_handler;
   dealii::AffineConstraints<double> constraints;

@@ -96,9 +96,12 @@ public:
   /// Points on the boundary, with g there, if the functions do not meet g by construction.
   virtual std::pair<PointSet, Vector> wall_values() const { return {}; }
 
-  /// Points of the cells' faces, with how far a cell's function is from its face's there, if the two
-  /// are not the same by construction.
-  virtual std::pair<PointSet, Vector> jumps_at_faces(const Vector & /*coefficients*/) const { return {}; }
+  /// Points of the cells' faces, with how far a cell's function is from its face's there, if the
+  /// two are not the same by construction.
+  virtual std::pair<PointSet, Vector> jumps_at_faces(const Vector & /*coefficients*/) const
+  {
+    return {};
+  }
   /// For each cell, and each degree from 0 on: how much the function's terms of that degree add.
   virtual std::vector<Vector> mode_sizes(const Vector &coefficients) const = 0;
 

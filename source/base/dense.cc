@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/vector_clones.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/dense.h>
 #include <pddsparse/exceptions.h>
@@ -7,7 +8,9 @@
 #include <dlfcn.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 // NOLINTBEGIN(readability-identifier-naming): Fortran's names
@@ -23,8 +26,8 @@ extern "C"
   void dgetrf_(const int *, const int *, double *, const int *, int *, int *);
   void dgetrs_(const char *, const int *, const int *, const double *, const int *, const int *,
                double *, const int *, int *);
-  void dgeqrf_(const int *, const int *, double *, const int *, double *, double *, const int *,
-               int *);
+  void dgeqrt_(const int *, const int *, const int *, double *, const int *, double *, const int *,
+               double *, int *);
   void dtrmm_(const char *, const char *, const char *, const char *, const int *, const int *,
               const double *, const double *, const int *, double *, const int *);
   void dtrtri_(const char *, const char *, const int *, double *, const int *, int *);
@@ -39,6 +42,33 @@ namespace
 {
 /// LAPACK's blocked routines run at full speed with room for this many columns.
 constexpr int lapack_block_size = 64;
+constexpr int reflectors_per_block = 16;
+
+// OpenBLAS solves small triangles with scalar code, at a fifth of the speed of the loops below. They
+// take so many right-hand sides at once, up to the size at which it has caught up.
+constexpr int sides_at_once = 32;
+constexpr int largest_small_triangle = 250;
+using Sides = std::array<double, sides_at_once>;
+
+/// With both of LAPACK's factors, which are given row by row.
+PDDSPARSE_VECTOR_CLONES
+void substitute(const Matrix &rows_of_factors, Sides *values)
+{
+  const int n = rows_of_factors.n_rows();
+  for (int step = 0; step < 2 * n; ++step)
+  {
+    const bool is_forward = step < n;
+    const int i = is_forward ? step : 2 * n - 1 - step;
+    const double *const row = rows_of_factors.column_data(i);
+    Sides sum = values[i];
+    for (int k = is_forward ? 0 : i + 1; k < (is_forward ? i : n); ++k)
+      for (int side = 0; side < sides_at_once; ++side)
+        sum[side] -= row[k] * values[k][side];
+    const double scale = is_forward ? 1 : 1 / row[i];
+    for (int side = 0; side < sides_at_once; ++side)
+      values[i][side] = scale * sum[side];
+  }
+}
 } // namespace
 
 Matrix::Matrix(const int n_rows, const int n_columns, Vector entries)
@@ -217,6 +247,28 @@ void Factorisation::solve_in_place(double *columns, const int n_columns,
                                    const bool transposed) const
 {
   const int n = factors.n_rows();
+  if (!transposed && n <= largest_small_triangle && 2 * n_columns >= sides_at_once)
+  {
+    std::vector<int> order(n);
+    std::iota(order.begin(), order.end(), 0);
+    for (int i = 0; i < n; ++i)
+      std::swap(order[i], order[pivots[i] - 1]);
+    const Matrix rows_of_factors = factors.transposed();
+    std::vector<Sides> values(n);
+    for (int first = 0; first < n_columns; first += sides_at_once)
+    {
+      double *const own = columns + static_cast<std::size_t>(first) * n;
+      const int count = std::min(sides_at_once, n_columns - first);
+      for (int i = 0; i < n; ++i)
+        for (int side = 0; side < sides_at_once; ++side)
+          values[i][side] = side < count ? own[side * n + order[i]] : 0;
+      substitute(rows_of_factors, values.data());
+      for (int side = 0; side < count; ++side)
+        for (int i = 0; i < n; ++i)
+          own[side * n + i] = values[i][side];
+    }
+    return;
+  }
   int status = 0;
   if (n > 0 && n_columns > 0)
     dgetrs_(transposed ? "T" : "N", &n, &n_columns, factors.column_data(0), &n, pivots.data(),
@@ -228,11 +280,13 @@ Matrix orthonormaliser(Matrix matrix)
   PDDSPARSE_ASSERT(matrix.n_rows() >= matrix.n_columns() && matrix.n_columns() > 0);
   const int m = matrix.n_rows();
   const int n = matrix.n_columns();
-  const int work_size = lapack_block_size * n;
-  Vector reflectors(n);
-  Vector work(work_size);
+  // dgeqrf would take so few columns one at a time.
+  const int block = std::min(n, reflectors_per_block);
+  Matrix reflectors(block, n);
+  Matrix work(block, n);
   int status = 0;
-  dgeqrf_(&m, &n, matrix.column_data(0), &m, reflectors.data(), work.data(), &work_size, &status);
+  dgeqrt_(&m, &n, &block, matrix.column_data(0), &m, reflectors.column_data(0), &block,
+          work.column_data(0), &status);
   Matrix triangle(n, n);
   for (int j = 0; j < n; ++j)
     std::copy_n(matrix.column_data(j), j + 1, triangle.column_data(j));

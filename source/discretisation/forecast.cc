@@ -15,11 +15,11 @@ constexpr int points_beyond_degree = 4;
 /// The worst cell counts for no more than so many times the one that a quarter of all exceed.
 constexpr double worst_per_quartile = 30;
 /// The error bound over the size of u's terms beyond the degree, fitted to the paper's problem.
-constexpr double bound_per_tail = 1.3;
+constexpr double bound_per_tail = 0.4;
 /// From one count of cells to the next.
 constexpr double growth_of_cells = 1.15;
 /// Along the box. More would be past the limit of any mesh.
-constexpr int most_nodes = 2000;
+constexpr int most_nodes = 4500;
 
 /// For each degree, the size of u's terms beyond it on a cell. Integrating a Legendre polynomial
 /// twice gives above all the one that is two degrees higher.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/polynomials.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/rough_data.h>
 #include <pddsparse/problem/cell_samples.h>
@@ -142,6 +143,11 @@ private:
   double nearby_share = 1;
 };
 
+RoughData::RoughData(const Survey &survey, const int degree, const QuadratureGoal &goal)
+  : survey(survey), degree(degree), goal(goal), to_modes(legendre_coefficients(gauss_rule(degree + 2).points))
+{
+}
+
 void UnseenError::include(const UnseenError &other, const bool adds)
 {
   place = other.local > local ? other.place : place;
@@ -156,6 +162,29 @@ bool RoughData::is_idle() const
   const Problem &problem = survey.problem();
   return !survey.uses_ranges() ||
          (problem.load().given_data().outputs.empty() && problem.equation().data().outputs.empty());
+}
+
+std::array<bool, 2> RoughData::plainly_too_coarse(const Box &cell, const double error) const
+{
+  const Problem &problem = survey.problem();
+  const DataGraph &source = problem.load().given_data();
+  const int n = degree + 2;
+  // A switch may need only a line.
+  if (source.has_switches || is_plain(source, problem.domain(), cell, n, goal) ||
+      !problem.domain().fills(cell))
+    return {false, false};
+  const std::vector<Point> points = gauss_points_of(cell, n);
+  const Medium medium(problem.equation().coefficients(points));
+  const Matrix modes = product(product(to_modes, Matrix(n, n, problem.load().given_sources(points))),
+                               to_modes, Transpose::second);
+  std::array<bool, 2> result{};
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    const Matrix last = axis == 0 ? modes.block(degree, 0, 2, n) : modes.block(0, degree, n, 2);
+    result[axis] = largest_magnitude(last.values()) >
+                   error * (medium.diffusion * std::pow(4 * degree / cell.width(axis), 2) + medium.reaction);
+  }
+  return result;
 }
 
 UnseenError RoughData::on(const Box &cell, const SolutionSizes &sizes) const

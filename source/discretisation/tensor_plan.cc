@@ -21,6 +21,7 @@ constexpr int most_nodal_degree = 16;
 // Refinement stops at a few gigabytes: this many unknowns in all or, on a large grid, in a square,
 // and this many nodes along a side, whose Schur complement is dense.
 constexpr double most_dofs = 3e6;
+constexpr double most_dofs_on_equal_cells = 2e7;
 constexpr double most_dofs_per_square = 2000;
 constexpr int most_side_nodes = 700;
 /// From half as many on, smaller squares are cheaper.
@@ -35,15 +36,10 @@ constexpr double gain_of_four_degrees = 300;
 /// On a large smooth problem the squares' dense products and the knots' paths balance at about
 /// this.
 constexpr int fastest_side_nodes = 100;
+/// Coefficients that fall more slowly than this over two degrees forecast nothing.
+constexpr double slowest_steady_decay = 0.5;
 /// In widths of a cell.
 constexpr double near_middle = 0.1;
-
-/// What automatic refinement will not go past.
-bool is_too_large(const TensorMesh &mesh)
-{
-  return mesh.n_dofs() > std::max(most_dofs, most_dofs_per_square * mesh.grid().size()) ||
-         mesh.most_nodes_per_side() > most_side_nodes;
-}
 
 /// For each cell interval of the whole grid, axis after axis and strip after strip, the largest
 /// part of the reference's modes along that axis that `degree` leaves out.
@@ -238,7 +234,7 @@ private:
   /// How many more degrees gain that factor. It is infinite if finer cells are the better way.
   double degrees_for(const double reduction, const Indicators &indicators) const
   {
-    if (rule == GridRule::for_even_knots)
+    if (rule == GridRule::for_even_knots || !(indicators.decay() < slowest_steady_decay))
       return reduction < gain_of_two_degrees ? 2
                                              : (reduction < gain_of_four_degrees ? 4 : HUGE_VAL);
     const double step = std::ceil(2 * std::log(reduction) / -std::log(indicators.decay()));
@@ -255,14 +251,26 @@ private:
     auto [degree, per_side] =
         forecast_cells(survey, grid, target, current.degree(),
                        given.subdomain_degree ? current.degree() : most_nodal_degree);
-    if (const int factor = (degree * per_side - 1) / fastest_side_nodes + 1; !given.subdomains)
+    if (const int most = std::max(1, fastest_side_nodes / degree); per_side > most && !given.subdomains)
     {
-      grid.n_squares = {factor * grid.n_squares[0], factor * grid.n_squares[1]};
-      per_side = (per_side - 1) / factor + 1;
+      for (int &count : grid.n_squares)
+        count = (count * per_side - 1) / most + 1;
+      per_side = most;
     }
     if (const TensorMesh mesh(grid, degree, per_side);
         mesh.n_dofs() > current.n_dofs() && !is_too_large(mesh))
       current = revealed(mesh);
+  }
+
+  /// What automatic refinement will not go past.
+  bool is_too_large(const TensorMesh &mesh) const
+  {
+    const bool shares_factors = rule == GridRule::for_speed && mesh.most_nodes_per_side() == mesh.equal_cells_per_side() * mesh.degree() + 1 &&
+                                survey.problem().equation().has_constant_operator() &&
+                                given.elements == Settings::Elements::automatic;
+    return mesh.n_dofs() > std::max(shares_factors ? most_dofs_on_equal_cells : most_dofs,
+                                    most_dofs_per_square * mesh.grid().size()) ||
+           mesh.most_nodes_per_side() > most_side_nodes;
   }
 
   std::shared_ptr<Mesh> with_goal(TensorMesh mesh) const

@@ -114,6 +114,17 @@ public:
                : std::vector<Cut>();
   }
 
+  /// Before a solve, for a cell that has been cut `level` times.
+  std::vector<Cut> first_cuts_for(const Box &cell, const int level) const
+  {
+    if (const std::array<bool, 2> axes = data.plainly_too_coarse(cell, target); axes[0] || axes[1])
+      return cutter.halving(cell, axes);
+    UnseenError error = error_on(cell, nullptr);
+    if (std::isinf(error.local) && level >= most_levels_by_solution)
+      error.local = 0;
+    return cuts_for(cell, error, usual_rough_cells);
+  }
+
   /// Adds the cuts of a cell, and those that its parts then need for their data.
   void add_cuts(const Box &cell, const UnseenError &error, const SquareSampler &solution,
                 const double n_rough_cells, const int depth, std::vector<Cut> &all) const
@@ -158,12 +169,7 @@ void cut_to_data(const Survey &survey, const Mesh &mesh, const double target,
     std::vector<std::vector<Cut>> by_cell(open.size());
     team.for_each(open.size(),
                   [&](const std::size_t k)
-                  {
-                    UnseenError error = check.error_on(open[k], nullptr);
-                    if (std::isinf(error.local) && level >= most_levels_by_solution)
-                      error.local = 0;
-                    by_cell[k] = check.cuts_for(open[k], error, usual_rough_cells);
-                  });
+                  { by_cell[k] = check.first_cuts_for(open[k], level); });
     std::vector<Cut> own;
     std::vector<Box> parts;
     for (std::size_t k = 0; k < open.size(); ++k)

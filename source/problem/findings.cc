@@ -14,6 +14,8 @@ constexpr double line_closeness = 1e-10;
 /// The domain is searched in so many blocks a side, with so many samples a side in each.
 constexpr int n_blocks = 4;
 constexpr int samples_per_block = 12;
+/// Data that so many samples a side would follow have no feature that the lattice's mean misses.
+constexpr int samples_for_mean = 48;
 /// In blocks. A switch right between two would cross neither, so they part at no typed place.
 constexpr double offset_of_blocks = 0.01372;
 /// A jump has the same size within a tolerance of the domain as within so many. A cusp keeps less
@@ -174,7 +176,7 @@ std::optional<Findings> search_expressions(const Problem &problem, const Team &t
   team.for_each(blocks.size(),
                 [&](const std::size_t k)
                 {
-                  if (is_plain(data, domain, blocks[k], samples_per_block, goal))
+                  if (is_plain(data, domain, blocks[k], samples_for_mean, goal))
                     by_block[k].mean = integral_on_lattice(
                         lattice, is_source ? Lattice::source : Lattice::reaction, blocks[k]);
                   else

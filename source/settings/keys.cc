@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <memory>
 #include <set>
 
 namespace PDDSparse::internal
@@ -33,13 +34,14 @@ struct Section
   std::string name;
 
   template <typename T>
-  void add(const std::string &key, T &member, const Kind<T> &kind, const std::string &help) const
+  void add(const std::string &key, T &member, Kind<T> given, const std::string &help) const
   {
+    const auto kind = std::make_shared<const Kind<T>>(std::move(given));
     keys.push_back({name, key,
                     (is_statistical(key) ? "(statistical) " : "") + help +
-                        (kind.range.empty() ? "" : " Value: " + kind.range + "."),
-                    [&member, kind](const std::string &value) { member = kind.parse(value); },
-                    [&member, kind] { return kind.print(member); }});
+                        (kind->range.empty() ? "" : " Value: " + kind->range + "."),
+                    [&member, kind](const std::string &value) { member = kind->parse(value); },
+                    [&member, kind] { return kind->print(member); }});
   }
 };
 

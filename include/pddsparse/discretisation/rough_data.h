@@ -37,13 +37,13 @@ using SolutionSizes = std::function<std::array<Vector, 2>(const std::vector<Poin
 class RoughData
 {
 public:
-  RoughData(const Survey &survey, const int degree, const QuadratureGoal &goal)
-    : survey(survey), degree(degree), goal(goal)
-  {
-  }
+  RoughData(const Survey &survey, int degree, const QuadratureGoal &goal);
 
   /// Whether there is nothing to look for.
   bool is_idle() const;
+
+  /// Along which axes the source's own samples show an error far above `error`, which spares a search.
+  std::array<bool, 2> plainly_too_coarse(const Box &cell, double error) const;
 
   /// What the coefficients do depends on u. Without `sizes` only their switches are found, and
   /// `local` is infinite if they are rough all over the cell.
@@ -58,5 +58,6 @@ private:
   const Survey &survey;
   int degree;
   QuadratureGoal goal;
+  Matrix to_modes;
 };
 } // namespace PDDSparse::internal

@@ -55,4 +55,7 @@ if(PDDSPARSE_WITH_TESTS)
   enable_testing()
   add_subdirectory(tutorials)
   add_subdirectory(tests)
+  # The benchmark builds it when it needs it.
+  add_executable(peer_multigrid EXCLUDE_FROM_ALL contrib/peers/peer_multigrid.cc)
+  target_link_libraries(peer_multigrid PRIVATE pddsparse_deal_ii pddsparse_options)
 endif()

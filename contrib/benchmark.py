@@ -1,6 +1,9 @@
 #!/usr/bin/env python3
 """Makes the figures of docs/speed.md and docs/gpu.md. Arguments name some parts."""
+import importlib.util
+import json
 import math
+import os
 import re
 import statistics
 import subprocess
@@ -79,7 +82,7 @@ def share_for_gpu() -> None:
     profile = str(ROOT / "build/perf.data")
     parts = {"products": "HostProducts|multiply_in_lanes",
              "paths": "^PDDSparse::internal::trajectory::",
-             "formulas": r"libmuparser|libm\.so", "LAPACK": "blas|lapack"}
+             "formulas": r"internal::[eE]xpression|[eE]nclose|libm(vec)?\.so", "LAPACK": "blas|lapack"}
     cases: list[tuple[str, str, dict[str, object]]] = [
         ("paper-auto", "to 1e-8", {"Method/Tolerance": 1e-8}),
         ("rough", "to 1e-5", {"Method/Tolerance": 1e-5}),
@@ -123,6 +126,46 @@ def beside_classical_solvers() -> None:
     rows.append(["geometric mean", "", "", "", "", f"{statistics.geometric_mean(ratios):.2f}"])
     print_table(["example", "tolerance", "one pass (s)", "bddc (s)", "global (s)",
                  "one pass / bddc"], rows)
+
+
+def peer_figures(*command: object) -> dict[str, float]:
+    """Of the quickest of three runs."""
+    runs: list[dict[str, float]] = [
+        json.loads(subprocess.check_output(list(map(str, command))).splitlines()[-1])
+        for _ in range(3)]
+    return min(runs, key=lambda figures: figures["seconds"])
+
+
+def beside_other_codes() -> None:
+    """NGSolve needs `pip install ngsolve`, for this Python or the one in NGSOLVE_PYTHON."""
+    python = os.environ.get("NGSOLVE_PYTHON") or (
+        sys.executable if importlib.util.find_spec("ngsolve") else None)
+    subprocess.run(["cmake", "--build", ROOT / "build", "--target", "peer_multigrid"], check=True,
+                   stdout=subprocess.DEVNULL)
+    # The best meshes are from peer_ngsolve.py --tune, and from trials of peer_multigrid.
+    cases: list[tuple[str, float, str, tuple[int, int], tuple[float, ...]]] = [
+        ("paper-auto", 1e-2, "paper", (0, 0), (100, 1, 3, 1e-4)),
+        ("paper-auto", 1e-5, "paper", (0, 0), (100, 5, 2, 1e-7)),
+        ("divergence", 1e-6, "divergence", (0, 0), ()),
+        ("l-shape", 1e-5, "l-shape", (0, 0), ()),
+        ("disk", 1e-7, "disk", (0, 0), ()),
+        ("wide", 1e-5, "large", (210, 8), (1000, 7, 5, 1e-7))]
+    rows = []
+    for example, tolerance, name, best_mesh, multigrid in cases:
+        ours = least_seconds(example, tolerance, ["pddsparse"])[0]
+        ngsolve = [python, ROOT / "contrib/peers/peer_ngsolve.py", name, tolerance]
+        commands: list[list[object]] = [
+            [*ngsolve] if python and example != "wide" else [],
+            [*ngsolve, "--single", *best_mesh] if python else [],
+            [ROOT / "build/peer_multigrid", *multigrid] if multigrid else []]
+        row = [example, f"{tolerance:g}", f"{ours:.2g}"]
+        for figures in (peer_figures(*command) if command else {} for command in commands):
+            assert not figures or figures["error"] <= tolerance
+            row.append(f"{figures['seconds']:.2g} ({ours / figures['seconds']:.2f})"
+                       if figures else "")
+        rows.append(row)
+    print_table(["example", "tolerance", "one pass", "NGSolve, refining", "NGSolve, best mesh",
+                 "multigrid, best mesh"], rows)
 
 
 def error_against_time() -> None:
@@ -199,8 +242,9 @@ def further_loads() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (beside_classical_solvers, error_against_time,
-                                              growing_grids, further_loads, kernels,
+    parts = {part.__name__: part for part in (beside_classical_solvers, beside_other_codes,
+                                              error_against_time, growing_grids,
+                                              further_loads, kernels,
                                               statistical_schemes, share_for_gpu, registers,
                                               preconditioner, elements)}
     for chosen in sys.argv[1:] or parts:

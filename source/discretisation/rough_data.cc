@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/base/polynomials.h>
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/polynomials.h>
 #include <pddsparse/discretisation/rough_data.h>
 #include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/subdomain/region_basis.h>
@@ -144,7 +144,8 @@ private:
 };
 
 RoughData::RoughData(const Survey &survey, const int degree, const QuadratureGoal &goal)
-  : survey(survey), degree(degree), goal(goal), to_modes(legendre_coefficients(gauss_rule(degree + 2).points))
+  : survey(survey), degree(degree), goal(goal),
+    to_modes(legendre_coefficients(gauss_rule(degree + 2).points))
 {
 }
 
@@ -159,86 +160,92 @@ void UnseenError::include(const UnseenError &other, const bool adds)
 
 bool RoughData::is_idle() const
 {
-  const Problem &problem = survey.problem();
-  return !survey.uses_ranges() ||
-         (problem.load().given_data().outputs.empty() && problem.equation().data().outputs.empty());
+  return !survey.uses_ranges() || survey.problem().load().all_data().outputs.empty();
 }
 
 std::array<bool, 2> RoughData::plainly_too_coarse(const Box &cell, const double error) const
 {
   const Problem &problem = survey.problem();
-  const DataGraph &source = problem.load().given_data();
+  const DataGraph &source = problem.load().all_data();
   const int n = degree + 2;
   // A switch may need only a line.
   if (source.has_switches || is_plain(source, problem.domain(), cell, n, goal) ||
+      !is_plain(problem.equation().data(), problem.domain(), cell, n, goal) ||
       !problem.domain().fills(cell))
     return {false, false};
   const std::vector<Point> points = gauss_points_of(cell, n);
   const Medium medium(problem.equation().coefficients(points));
-  const Matrix modes = product(product(to_modes, Matrix(n, n, problem.load().given_sources(points))),
-                               to_modes, Transpose::second);
+  const Matrix modes =
+      product(product(to_modes, Matrix(n, n, problem.load().given_sources(points))), to_modes,
+              Transpose::second);
   std::array<bool, 2> result{};
   for (int axis = 0; axis < 2; ++axis)
   {
     const Matrix last = axis == 0 ? modes.block(degree, 0, 2, n) : modes.block(0, degree, n, 2);
-    result[axis] = largest_magnitude(last.values()) >
-                   error * (medium.diffusion * std::pow(4 * degree / cell.width(axis), 2) + medium.reaction);
+    result[axis] =
+        largest_magnitude(last.values()) >
+        error * (medium.diffusion * std::pow(4 * degree / cell.width(axis), 2) + medium.reaction);
   }
   return result;
 }
 
-UnseenError RoughData::on(const Box &cell, const SolutionSizes &sizes) const
+UnseenError RoughData::on(const Box &cell, const SolutionValues &solution) const
 {
   const Problem &problem = survey.problem();
   const Domain &domain = problem.domain();
-  const bool has_plain_source =
-      is_plain(problem.load().given_data(), domain, cell, degree + 2, goal);
-  const bool has_plain_operator =
-      is_plain(problem.equation().data(), domain, cell, degree + 2, goal);
   UnseenError error;
-  if (has_plain_source && has_plain_operator)
+  if (is_plain(problem.load().all_data(), domain, cell, degree + 2, goal))
     return error;
+  const bool has_rough_operator =
+      !is_plain(problem.equation().data(), domain, cell, degree + 2, goal);
   for (const Region &region :
        domain.is_rectangle() ? std::vector{Region::of_box(cell)} : regions_in(domain, cell))
-  {
-    UnseenError own = has_plain_source ? UnseenError() : of_source(region);
-    if (!has_plain_operator)
-      own.include(of_operator(region, sizes), true);
-    error.include(own, false);
-  }
+    error.include(in(region, has_rough_operator, solution), false);
   return error;
 }
 
-UnseenError RoughData::of_source(const Region &region) const
+UnseenError RoughData::in(const Region &region, const bool has_rough_operator,
+                          const SolutionValues &solution) const
 {
   const Problem &problem = survey.problem();
   const Load &load = problem.load();
   const std::optional<FittedRule> rule =
-      fitted_rule(load.given_data(), problem.domain(), region, degree + 2, goal);
+      fitted_rule(load.all_data(), problem.domain(), region, degree + 2, goal);
   if (!rule)
     return {};
+  if (has_rough_operator && !solution)
+    return {rule->largest_piece < crowded_piece ? HUGE_VAL : 0, region.box.centre(), 0,
+            rule->is_rough, rule->crossings};
+
   const Rest rest(problem.equation(), region, *rule, degree);
-  UnseenError error = rest.potential(
-      rest.of(load.given_sources(rule->points), load.given_sources(rest.plain.points)));
-  error.global = rule->doubt * survey.response();
+  UnseenError error = has_rough_operator
+                          ? with_operator(rest, solution)
+                          : rest.potential(rest.of(load.given_sources(rule->points),
+                                                   load.given_sources(rest.plain.points)));
+  error.global += rule->doubt * survey.response();
   error.crossings = rule->crossings;
   return error;
 }
 
-UnseenError RoughData::of_operator(const Region &region, const SolutionSizes &sizes) const
+UnseenError RoughData::with_operator(const Rest &rest, const SolutionValues &solution) const
 {
-  const Equation &equation = survey.problem().equation();
-  const std::optional<FittedRule> rule =
-      fitted_rule(equation.data(), equation.domain(), region, degree + 2, goal);
-  if (!rule)
-    return {};
-  if (!sizes)
-    return {rule->largest_piece < crowded_piece ? HUGE_VAL : 0, region.box.centre(), 0,
-            rule->is_rough, rule->crossings};
+  const Problem &problem = survey.problem();
+  const Coefficients terms = problem.equation().coefficients(rest.rule.points);
+  const std::array<Vector, 3> u = solution(rest.rule.points);
+  // A source and a reaction may all but cancel, where they draw u to a value.
+  const auto net_source = [&](const std::vector<Point> &points, const Coefficients &at,
+                              const std::array<Vector, 3> &values)
+  {
+    Vector net = problem.load().given_sources(points);
+    for (std::size_t q = 0; q < net.size(); ++q)
+      net[q] -= at.reaction[q] * values[0][q] + at.drift[0][q] * values[1][q] +
+                at.drift[1][q] * values[2][q];
+    return net;
+  };
+  const Vector sources =
+      rest.of(net_source(rest.rule.points, terms, u),
+              net_source(rest.plain.points, rest.plain_terms, solution(rest.plain.points)));
 
-  const Rest rest(equation, region, *rule, degree);
-  const Coefficients terms = equation.coefficients(rule->points);
-  const auto [values, slopes] = sizes(rule->points);
   const Vector reaction = rest.of(terms.reaction, rest.plain_terms.reaction);
   std::array<Vector, 2> drift;
   for (int axis = 0; axis < 2; ++axis)
@@ -249,32 +256,28 @@ UnseenError RoughData::of_operator(const Region &region, const SolutionSizes &si
 
   // The elements take the mean of a coefficient where the equation takes another. That error is of
   // second order, but has one sign in all cells.
-  const Box &box = equation.domain().bounding_box();
-  double global = rule->doubt * survey.response();
-  Vector sources(values.size());
-  Vector dipoles(values.size());
-  for (std::size_t q = 0; q < values.size(); ++q)
+  const Box &box = problem.domain().bounding_box();
+  double global = 0;
+  Vector dipoles(sources.size());
+  for (std::size_t q = 0; q < sources.size(); ++q)
   {
-    const double speed = std::hypot(drift[0][q], drift[1][q]);
     const double feedback =
-        (speed + std::abs(reaction[q]) * rest.reach) * rest.reach / rest.medium.diffusion;
-    sources[q] = std::abs(reaction[q]) * values[q] + speed * slopes[q];
-
+        (std::abs(drift[0][q]) + std::abs(drift[1][q]) + std::abs(reaction[q]) * rest.reach) *
+        rest.reach / rest.medium.diffusion;
     const double size = terms.diffusion[0][q] + terms.diffusion[2][q];
     double change = 0;
     for (int k = 0; k < 3; ++k)
       change += std::abs(terms.diffusion[k][q] - smooth[k][q]);
     change /= std::clamp(std::abs(smooth[0][q] + smooth[2][q]), size / most_relative_change, size);
-    dipoles[q] = change * slopes[q];
+    dipoles[q] = change * distance(Point{u[1][q], u[2][q]}, Point{0, 0});
 
-    global += rule->weights[q] *
-              (sources[q] * std::min(1., feedback) * survey.response() +
+    global += rest.rule.weights[q] *
+              (std::abs(sources[q]) * std::min(1., feedback) * survey.response() +
                dipoles[q] * std::min(1., change) / std::min(box.width(0), box.width(1)));
   }
   UnseenError error = rest.potential(sources);
   error.include(rest.dipole_potential(dipoles), true);
   error.global = global;
-  error.crossings = rule->crossings;
   return error;
 }
 } // namespace PDDSparse::internal

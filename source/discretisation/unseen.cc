@@ -36,19 +36,16 @@ public:
     return solution.samples(square, fractions_of(points));
   }
 
-  std::array<Vector, 2> sizes(const std::vector<Point> &points) const
+  /// Of u, and not of v.
+  std::array<Vector, 3> values(const std::vector<Point> &points) const
   {
     const PointSet fractions = fractions_of(points);
-    std::array<Vector, 2> result =
+    auto [along_x, along_y] =
         solution.subdomains()[square].gradients(solution.coefficients(square), fractions);
-    const Vector values = solution.values(square, fractions);
-    const double offset = solution.subdomains().problem().load().offset();
-    for (std::size_t q = 0; q < values.size(); ++q)
-    {
-      result[1][q] = std::hypot(result[0][q], result[1][q]);
-      result[0][q] = std::abs(values[q] + offset);
-    }
-    return result;
+    Vector u = solution.values(square, fractions);
+    for (double &value : u)
+      value += solution.subdomains().problem().load().offset();
+    return {std::move(u), std::move(along_x), std::move(along_y)};
   }
 
 private:
@@ -90,14 +87,14 @@ public:
   /// `solution` may be null.
   UnseenError error_on(const Box &cell, const SquareSampler *solution) const
   {
-    SolutionSizes sizes;
+    SolutionValues values;
     SolutionSamples samples;
     if (solution != nullptr)
     {
-      sizes = [solution](const std::vector<Point> &points) { return solution->sizes(points); };
+      values = [solution](const std::vector<Point> &points) { return solution->values(points); };
       samples = [solution](const std::vector<Point> &points) { return solution->samples(points); };
     }
-    UnseenError error = data.on(cell, sizes);
+    UnseenError error = data.on(cell, values);
     error.include(walls.on(cell, samples), false);
     error.local *= weight_near_jumps(survey.problem(), cell);
     return error;
@@ -135,7 +132,7 @@ public:
       return;
     for (const Box &part : Cutter::parts(cell, cuts))
       add_cuts(part,
-               data.on(part, [&](const std::vector<Point> &at) { return solution.sizes(at); }),
+               data.on(part, [&](const std::vector<Point> &at) { return solution.values(at); }),
                solution, 1, depth + 1, all);
   }
 
@@ -168,8 +165,7 @@ void cut_to_data(const Survey &survey, const Mesh &mesh, const double target,
   {
     std::vector<std::vector<Cut>> by_cell(open.size());
     team.for_each(open.size(),
-                  [&](const std::size_t k)
-                  { by_cell[k] = check.first_cuts_for(open[k], level); });
+                  [&](const std::size_t k) { by_cell[k] = check.first_cuts_for(open[k], level); });
     std::vector<Cut> own;
     std::vector<Box> parts;
     for (std::size_t k = 0; k < open.size(); ++k)

@@ -23,8 +23,9 @@ Load::Load(const Settings::Problem &settings, const Scope &scope, const Equation
     exact_field =
         given_or_parsed(given.exact_solution, "Exact solution", settings.exact_solution, scope);
   inspect_boundary(tolerance);
-  source_alone.add(DataGraph::Term::source, source_field);
-  expressions = source_alone;
+  with_operator = equation.data();
+  for (DataGraph *graph : {&expressions, &with_operator})
+    graph->add(DataGraph::Term::source, source_field);
   if (middle != 0)
     expressions.add(DataGraph::Term::reaction, equation.field_of(DataGraph::Term::reaction));
 }

@@ -46,7 +46,7 @@ BOOST_FIXTURE_TEST_SUITE(estimates, SpoiltSolutions)
 BOOST_AUTO_TEST_CASE(the_bound_holds_if_the_reference_only_halves_the_error)
 {
   const Solution answer = off_by(1e-3);
-  const ErrorMap bound = subdomain_error(answer, off_by(5e-4), probes);
+  const ErrorMap bound = subdomain_error(*survey, answer, off_by(5e-4), probes);
   const Vector values = answer.values(probes);
   for (std::size_t i = 0; i < probes.size(); ++i)
     BOOST_TEST(bound.at_probes[i] ==
@@ -56,9 +56,9 @@ BOOST_AUTO_TEST_CASE(the_bound_holds_if_the_reference_only_halves_the_error)
 
 BOOST_AUTO_TEST_CASE(solutions_that_agree_still_answer_for_missing_the_boundary_values)
 {
-  BOOST_TEST(subdomain_error(off_by(0), off_by(0), probes).largest(team) < 1e-11);
+  BOOST_TEST(subdomain_error(*survey, off_by(0), off_by(0), probes).largest(team) < 1e-11);
   // Where a line meets a wall, the function lies between the trace and g.
-  const double bound = subdomain_error(off_by(1e-3), off_by(1e-3), probes).largest(team);
+  const double bound = subdomain_error(*survey, off_by(1e-3), off_by(1e-3), probes).largest(team);
   BOOST_TEST((bound > 1e-4 && bound < 2e-3), bound);
 }
 

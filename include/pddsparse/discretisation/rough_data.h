@@ -25,8 +25,8 @@ struct UnseenError
   void include(const UnseenError &other, bool adds);
 };
 
-/// The size of u and of its gradient at some points of a cell.
-using SolutionSizes = std::function<std::array<Vector, 2>(const std::vector<Point> &)>;
+/// u, and its slopes along x and y, at some points of a cell.
+using SolutionValues = std::function<std::array<Vector, 3>(const std::vector<Point> &)>;
 
 /**
  * The data are their interpolant, whose effect a higher degree shows, plus a rest. The elements get
@@ -42,18 +42,20 @@ public:
   /// Whether there is nothing to look for.
   bool is_idle() const;
 
-  /// Along which axes the source's own samples show an error far above `error`, which spares a search.
+  /// Along which axes the source's own samples show an error far above `error`, which spares a
+  /// search.
   std::array<bool, 2> plainly_too_coarse(const Box &cell, double error) const;
 
-  /// What the coefficients do depends on u. Without `sizes` only their switches are found, and
-  /// `local` is infinite if they are rough all over the cell.
-  UnseenError on(const Box &cell, const SolutionSizes &sizes) const;
+  /// What rough coefficients do depends on u. Without it only their switches are found, and `local`
+  /// is infinite if they are rough all over the cell.
+  UnseenError on(const Box &cell, const SolutionValues &solution) const;
 
 private:
   class Rest;
 
-  UnseenError of_source(const Region &region) const;
-  UnseenError of_operator(const Region &region, const SolutionSizes &sizes) const;
+  UnseenError in(const Region &region, bool has_rough_operator,
+                 const SolutionValues &solution) const;
+  UnseenError with_operator(const Rest &rest, const SolutionValues &solution) const;
 
   const Survey &survey;
   int degree;

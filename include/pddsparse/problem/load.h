@@ -42,9 +42,9 @@ public:
   Vector sources(const std::vector<Point> &points) const;
   /// The same for u itself, without the offset's part of the reaction.
   Vector given_sources(const std::vector<Point> &points) const;
-  /// The expressions that source() holds, and those of given_sources().
+  /// The expressions that source() holds, and those of f and the operator together.
   const DataGraph &data() const { return expressions; }
-  const DataGraph &given_data() const { return source_alone; }
+  const DataGraph &all_data() const { return with_operator; }
   bool has_constant_source() const;
   /// Whether source() holds a user's function.
   bool has_opaque_source() const;
@@ -87,8 +87,8 @@ private:
   Field source_field;
   /// None for a user's function, which may change between two solves.
   std::optional<std::string> source_expression;
-  DataGraph source_alone;
   DataGraph expressions;
+  DataGraph with_operator;
   Field boundary_field;
   std::map<int, Field> boundary_fields_by_id;
   WallField flux_field;

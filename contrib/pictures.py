@@ -31,9 +31,9 @@ def save(figure: Optional[Figure], name: str, dpi: int = 85) -> None:
 
 
 def main() -> None:
-    # These two give the same pictures as others.
+    # These give the same pictures as others.
     examples = {file.stem: solve(file) for file in sorted((ROOT / "parameter_files").glob("*.prm"))
-                if file.stem not in ("paper", "frame-mesh")}
+                if file.stem not in ("paper", "wide", "frame-mesh")}
     for name in ("perforated-plate", "bracket"):
         save(figures.solution(examples[name]), name)
 

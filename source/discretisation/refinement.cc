@@ -62,17 +62,16 @@ bool refine_cells(MeshPlan &plan, const Solution &reference, const double shown,
                   const std::vector<Point> &worst_places, const Unseen &unseen)
 {
   const Team &team = plan.survey.team();
-  const double of_unseen = unseen.is_checked ? unseen.bound.largest(team) : 0;
-  const bool is_mostly_unseen = refinement_margin * of_unseen > plan.target;
+  const bool is_mostly_unseen = refinement_margin * unseen.largest > plan.target;
   // Where the user fixed the cells, only a higher degree can show more.
-  const double error = is_mostly_unseen && plan.may_cut() ? shown : shown + of_unseen;
+  const double error = is_mostly_unseen && plan.may_cut() ? shown : shown + unseen.largest;
   const bool is_refined =
       (!is_mostly_unseen || refinement_margin * error > plan.target) &&
       plan.refine(reference, refinement_margin * error / plan.target, worst_places);
   const std::vector<Cut> cuts =
-      unseen.is_checked ? all_cuts(team, unseen.cuts) : std::vector<Cut>();
+      unseen.largest > 0 ? all_cuts(team, unseen.cuts) : std::vector<Cut>();
   const bool is_cut = !cuts.empty() && plan.cut(cuts);
-  return is_cut || (is_refined && (of_unseen <= plan.target || !plan.may_cut()));
+  return is_cut || (is_refined && (unseen.largest <= plan.target || !plan.may_cut()));
 }
 
 std::string remedy_for_trap()

@@ -16,6 +16,7 @@ namespace
 {
 /// A square counts among the worst from this share of the largest error on.
 constexpr double share_of_worst_places = 0.1;
+/// A misfit on the walls that so many halvings did not lower is a layer.
 constexpr int rounds_that_show_layers = 2;
 /// An iteration that takes more than this share of the tolerance leaves too little for the cells.
 constexpr double most_share_of_iteration = 0.4;
@@ -114,7 +115,6 @@ private:
   {
     if (std::string remedy = remedy_for_iterations(); !remedy.empty())
       return remedy;
-    // Coarse cells have misfits on the walls too, but soon lose them.
     if (n_stalled_rounds >= rounds_that_show_layers)
       if (std::string remedy = round.unseen->remedy_for_layers(task.team()); !remedy.empty())
         return remedy;
@@ -175,7 +175,10 @@ private:
                             round.reference_level.discretisation->trace_of(*round.answer->solution),
                             Effort::reference);
     round.judge(task, run, run.load.with_room(tolerance), earlier_error);
-    n_stalled_rounds = round.error > progress_share * earlier_error ? n_stalled_rounds + 1 : 0;
+    n_stalled_rounds = round.unseen->largest >
+                               progress_share * std::exchange(earlier_unseen, round.unseen->largest)
+                           ? n_stalled_rounds + 1
+                           : 0;
     earlier_error = round.error;
     run.n_patch_solves += round.reference_level.solver->take_patch_solves();
   }
@@ -242,7 +245,9 @@ private:
   std::optional<Solution> earlier;
   double earlier_error = HUGE_VAL;
   int n_blind_rounds = 0;
+  /// The latest rounds in which the unseen error did not fall.
   int n_stalled_rounds = 0;
+  double earlier_unseen = HUGE_VAL;
 };
 } // namespace
 

@@ -187,8 +187,7 @@ Unseen::Unseen(const Survey &survey, const Solution &solution, const std::vector
   : bound(ErrorMap::zero(solution.partition(), probes.size()))
 {
   const CellCheck check(survey, solution.mesh(), target);
-  is_checked = !check.is_idle();
-  if (!is_checked)
+  if (check.is_idle())
     return;
   const Team &team = survey.team();
   const Partition &partition = solution.partition();
@@ -205,17 +204,29 @@ Unseen::Unseen(const Survey &survey, const Solution &solution, const std::vector
 
   // The global errors, and the count of the cells that have one.
   Vector sums = {0, 0};
+  UnseenError widest;
   for (std::size_t square = 0; square < errors.size(); ++square)
     for (const auto &[cell, error] : errors[square])
     {
       sums = {sums[0] + error.global, sums[1] + (error.global > 0 ? 1 : 0)};
-      if (error.local + error.global > bound.by_square[square])
-        bound.places[square] = error.place;
-      bound.by_square[square] = std::max(bound.by_square[square], error.local);
+      if (error.global > widest.global)
+        widest = error;
+      if (error.local > bound.by_square[square])
+        std::tie(bound.by_square[square], bound.places[square]) =
+            std::pair(error.local, error.place);
       if (error.local > target && !solution.mesh().is_continuous())
         n_cells_for_layers += check.walls.n_cells_for_layers(cell);
     }
   sums = team.sum(sums);
+  const Vector most = team.max(Vector{largest_magnitude(bound.by_square), widest.global});
+  largest = most[0] + sums[0];
+  // An error that reaches everywhere is reported where most of it arises.
+  if (sums[0] > most[0])
+  {
+    const Vector place = team.max(
+        widest.global == most[1] ? Vector{widest.place[0], widest.place[1]} : Vector(2, -HUGE_VAL));
+    bound.places.assign(bound.places.size(), {place[0], place[1]});
+  }
   bound.add(sums[0]);
 
   const double n_rough_cells = sums[0] > share_of_global_errors * target ? sums[1] : 1;

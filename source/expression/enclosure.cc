@@ -38,6 +38,9 @@ public:
   {
     const Enclosure &a = results[node.operands[0]];
     const Enclosure &b = results[std::max(node.operands[1], 0)];
+    if (node.operation != Operation::select && singleton(a.value) &&
+        (node.operands[1] == Node::none || singleton(b.value)))
+      return Enclosure::of_constant(apply(node.operation, a.value.lower(), b.value.lower(), 0));
     switch (node.operation)
     {
     case Operation::abs:
@@ -50,7 +53,7 @@ public:
     case Operation::less:
     case Operation::less_equal:
     case Operation::equal:
-      return of_comparison(node, a, b);
+      return of_comparison(node);
     case Operation::select:
       return singleton(a.value) ? results[node.operands[a.value.lower() != 0 ? 1 : 2]]
                                 : jump_between(b, results[node.operands[2]], a);
@@ -215,12 +218,10 @@ private:
                                    : across(next, value, width(value));
   }
 
-  Enclosure of_comparison(const Node &node, const Enclosure &a, const Enclosure &b) const
+  Enclosure of_comparison(const Node &node) const
   {
     const Switch line = switch_of(node);
     const Enclosure &level = results[line.level];
-    if (singleton(a.value) && singleton(b.value))
-      return Enclosure::of_constant(apply(node.operation, a.value.lower(), b.value.lower(), 0));
     if (singleton(level.value) && level.value.lower() == line.threshold)
       return Enclosure::of_constant(apply(node.operation, 0, 0, 0));
     const std::optional<bool> is_larger = is_first_larger(node);
@@ -232,7 +233,8 @@ private:
 
   Enclosure of_angle(const Node &node, const Enclosure &y, const Enclosure &x) const
   {
-    const std::optional<bool> is_upper = is_above({node.level, 0});
+    const std::optional<bool> is_upper =
+        singleton(y.value) ? !std::signbit(y.value.lower()) : is_above({node.level, 0});
     return is_upper || x.value.upper() >= 0
                ? smooth_result(node.operation, y, x, is_upper.value_or(true))
                : across({node.level, 0}, {-M_PI, M_PI}, 2 * M_PI);

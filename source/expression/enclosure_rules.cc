@@ -233,6 +233,15 @@ Enclosure without_centre(const Operation operation, const Enclosure &a, const En
   case O::sqrt:
     return singular_at_zero(a, of_ends(clipped(v, 0)), 0.5 * inverse(of_ends(clipped(v, 0))), 0.5);
   case O::power:
+    // An exponent that jumps may be whole, and a negative base then has powers of either sign.
+    if (b.open_switch && v.lower() < 0)
+    {
+      Enclosure result = product_of(a, b);
+      result.value = Range::whole();
+      result.slopes.fill(Range::whole());
+      result.unseen = oriented(steepest_axis(b), HUGE_VAL, 0.);
+      return result;
+    }
     return singleton(b.value) ? constant_power(a, b.value.lower())
                               : exponential(product_of(b, logarithm(a, 1)));
   case O::sin:

@@ -100,7 +100,9 @@ double largest_noise_between_knots(const Skeleton &skeleton, const std::vector<V
 }
 
 /// Strong drift breaks that principle in the elements, which then amplify the noise of their edges.
-double largest_noise_in_squares(const KnotDiscretisation &chosen, const std::vector<Vector> &fields)
+/// This is the largest root mean square there of the first fields.
+double largest_in_squares(const KnotDiscretisation &chosen, const std::vector<Vector> &fields,
+                          const int n_fields)
 {
   const Subdomains &subdomains = *chosen.subdomains;
   Vector largest(subdomains.partition().n_owned(), 0.);
@@ -109,15 +111,15 @@ double largest_noise_in_squares(const KnotDiscretisation &chosen, const std::vec
       [&](const std::size_t square)
       {
         const PointSet points = subdomains[square].check_points();
-        Matrix values(static_cast<int>(points.size()), n_samples);
-        for (int k = 0; k < n_samples; ++k)
+        Matrix values(static_cast<int>(points.size()), n_fields);
+        for (int k = 0; k < n_fields; ++k)
           values.set_column(
               k, subdomains[square].values(
                      subdomains[square].solve(
                          trace_from_knots(*chosen.skeleton, subdomains, square, fields[k], false),
                          false),
                      points));
-        largest[square] = largest_magnitude(mean_squares(values, n_samples));
+        largest[square] = largest_magnitude(mean_squares(values, n_fields));
       });
   return std::sqrt(subdomains.team().max(largest_magnitude(largest)));
 }
@@ -170,8 +172,8 @@ ErrorBars::ErrorBars(const Task &task, const Passes &passes, const KnownBiases &
     error.noise *= between_knots;
     return error.of_paths();
   };
-  of_paths =
-      std::max(largest(team, at_probes, &PointError::of_paths), largest(team, at_knots, between));
+  of_paths = std::max({of_paths, largest(team, at_probes, &PointError::of_paths),
+                       largest(team, at_knots, between)});
 }
 
 void ErrorBars::propagate(const Task &task, const Passes &passes, const KnownBiases &known,
@@ -219,9 +221,20 @@ void ErrorBars::propagate(const Task &task, const Passes &passes, const KnownBia
   between_knots = std::max(1., largest_noise_between_knots(skeleton, fields) / noise);
   if (task.problem().equation().may_have_layers())
     if (const double inside =
-            largest_noise_in_squares(passes.setup().discretisation(), fields) / noise;
+            largest_in_squares(passes.setup().discretisation(), fields, n_samples) / noise;
         inside > least_amplification * between_knots)
+    {
       between_knots = inside;
+      // So they do the biases, which the solution without paths shows.
+      if (const std::optional<DiscretisationError> &error = passes.setup().discretisation().error)
+      {
+        Vector gaps(passes.latest().knot_values.begin(),
+                    passes.latest().knot_values.begin() + skeleton.n_owned());
+        add(-1, error->reference_at_knots, gaps);
+        of_paths = largest_in_squares(passes.setup().discretisation(),
+                                      {skeleton.halo().with_ghosts(gaps)}, 1);
+      }
+    }
 }
 
 void ErrorBars::add_discretisation(const Task &task, const Skeleton &skeleton,

@@ -92,7 +92,7 @@ Solution estimate_error(const Task &task, Run &run, KnotDiscretisation &current,
   error.unseen.emplace(task.survey, current.solve->solution, task.probes, target);
   error.bound.add(1, error.unseen->bound);
   error.of_subdomains =
-      error.unseen->is_checked ? error.bound.largest(task.team()) : error.of_higher_degree;
+      error.unseen->largest > 0 ? error.bound.largest(task.team()) : error.of_higher_degree;
   error.of_interpolation = 2 * of_interpolation.largest(task.team());
   error.bound.add(2, of_interpolation);
   error.bound.add(rounding_error(task.survey));

@@ -101,8 +101,7 @@ private:
   void judge_by_ranges()
   {
     const Survey survey(task.problem(), task.team(), task.tolerance());
-    if (Unseen(survey, current.solve->solution, task.probes, target).bound.largest(task.team()) ==
-        0)
+    if (Unseen(survey, current.solve->solution, task.probes, target).largest == 0)
       return;
     const std::shared_ptr<Mesh> finer = plan->reference();
     finer->goal = survey.quadrature_goal(target);

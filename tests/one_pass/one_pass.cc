@@ -285,9 +285,9 @@ BOOST_AUTO_TEST_CASE(a_setting_that_rules_out_the_tolerance_is_named)
   tests::check_short(tests::example("generator", {{"Linear solver/Residual reduction", "0.5"},
                                                   {"Method/Tolerance", "1e-4"}}),
                      "Residual reduction");
-  tests::check_short(tests::example("paper-auto", {{"Method/Tolerance", "1e-9"},
-                                                   {"Execution/Time limit", "1e-3"}}),
-                     "Time limit");
+  tests::check_short(
+      tests::example("layer", {{"Method/Tolerance", "1e-9"}, {"Execution/Time limit", "1e-3"}}),
+      "Time limit");
   tests::check_short(tests::example("generator", {{"Method/Tolerance", "1e-17"}}), "rounding");
   tests::check_throws<RunError>(
       []

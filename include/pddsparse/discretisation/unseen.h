@@ -22,9 +22,9 @@ public:
   Unseen(const Survey &survey, const Solution &solution, const std::vector<Point> &probes,
          double target);
 
-  /// False on all ranks if there is nothing to check.
-  bool is_checked = false;
   ErrorMap bound;
+  /// Over all ranks.
+  double largest = 0;
   /// This rank's, for a bound within the target.
   std::vector<Cut> cuts;
 

@@ -18,6 +18,8 @@ constexpr double least_marking_share = 0.01;
 constexpr double most_marking_share = 0.45;
 /// The first degree leaves a side no more nodes than this.
 constexpr int most_first_nodes = 300;
+/// A round solves at least so many, on one slow core. The clock itself must not choose a mesh.
+constexpr double dofs_per_second = 5000;
 /// A grid is not doubled past 32 x 32 squares, or about as many.
 constexpr double most_doubled_squares = 1100;
 } // namespace
@@ -35,12 +37,16 @@ double marking_share(const double reduction)
 }
 
 std::unique_ptr<MeshPlan> MeshPlan::make(const Survey &survey, const Settings::Decomposition &given,
-                                         const double target, const GridRule rule)
+                                         const double target, const GridRule rule,
+                                         const double time_limit)
 {
   PDDSPARSE_ASSERT(target > 0);
   std::unique_ptr<MeshPlan> plan =
       (survey.problem().domain().is_rectangle() ? make_tensor_plan : make_tree_plan)(survey, given,
                                                                                      target, rule);
+  const double most_dofs = time_limit > 0 ? dofs_per_second * time_limit : HUGE_VAL;
+  if (plan->may_cut() && rule == GridRule::for_speed)
+    plan->follow_forecast(most_dofs);
   if (plan->may_cut())
     cut_to_data(survey, *plan->mesh(), target,
                 [&](const std::vector<Cut> &cuts)
@@ -48,7 +54,7 @@ std::unique_ptr<MeshPlan> MeshPlan::make(const Survey &survey, const Settings::D
                   const bool is_cut = plan->cut(cuts);
                   if (plan->is_crowded())
                     plan->double_grid();
-                  return is_cut;
+                  return is_cut && plan->n_dofs() < most_dofs;
                 });
   return plan;
 }

@@ -6,7 +6,7 @@
 #include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/subdomain/region_basis.h>
 
-#include <numeric>
+#include <utility>
 
 namespace PDDSparse::internal
 {
@@ -16,6 +16,8 @@ namespace
 constexpr double crowded_piece = 1. / 40;
 /// A change of K counts up to this contrast.
 constexpr double most_relative_change = 1e8;
+/// A cell's side may halve a feature, and a flux wall mirrors it.
+constexpr double margin_for_neighbours = 2;
 /// A reaction screens a source beyond this many times the root of K over it.
 constexpr double screening_lengths = 2;
 
@@ -47,7 +49,8 @@ class RoughData::Rest
 public:
   Rest(const Equation &equation, const Region &region, const FittedRule &rule, const int degree)
     : rule(rule), plain(FittedRule::plain(region, degree)),
-      plain_terms(equation.coefficients(plain.points)), medium(plain_terms)
+      plain_terms(equation.coefficients(plain.points)), medium(plain_terms), box(region.box),
+      n_spacings(std::max(1, static_cast<int>(degree / medium.stretch)))
   {
     if (region.is_box())
     {
@@ -120,24 +123,40 @@ private:
   template <typename Integral>
   UnseenError in_rings(const Vector &sizes, const Integral &within) const
   {
-    std::vector<std::size_t> order(sizes.size());
-    std::iota(order.begin(), order.end(), 0);
-    const auto is_smaller = [&](const std::size_t a, const std::size_t b)
-    { return sizes[a] < sizes[b]; };
-    std::make_heap(order.begin(), order.end(), is_smaller);
-    UnseenError error{0, rule.points[order[0]], 0, rule.is_rough};
-    double area = 0;
-    double inside = 0;
-    for (auto end = order.end(); end != order.begin() && area < M_PI * reach * reach; --end)
+    std::vector<std::pair<double, std::size_t>> order;
+    for (std::size_t q = 0; q < sizes.size(); ++q)
+      order.emplace_back(sizes[q], q);
+    std::sort(order.begin(), order.end(), std::greater<>());
+
+    // Only what lies close together adds up. Windows are two spacings wide, and overlap by one.
+    struct Window
     {
-      std::pop_heap(order.begin(), end, is_smaller);
-      area += nearby_share * rule.weights[*(end - 1)];
-      const double total = area > 0 ? within(std::min(reach, std::sqrt(area / M_PI))) : 0;
-      error.local += sizes[*(end - 1)] * (total - std::exchange(inside, total));
+      double area = 0, inside = 0, potential = 0;
+    };
+    std::vector<Window> windows(static_cast<std::size_t>(n_spacings + 1) * (n_spacings + 1));
+    UnseenError error{0, rule.points[order[0].second], 0, rule.is_rough};
+    for (const auto &[size, q] : order)
+    {
+      const auto first = [&, q = q](const int axis)
+      {
+        const double fraction = (rule.points[q][axis] - box.lower[axis]) / box.width(axis);
+        return std::clamp(static_cast<int>(fraction * n_spacings), 0, n_spacings - 1);
+      };
+      for (int k = 0; k < 4 && rule.weights[q] > 0; ++k)
+      {
+        Window &window = windows[first(0) + k % 2 + (n_spacings + 1) * (first(1) + k / 2)];
+        window.area += nearby_share * rule.weights[q];
+        const double total = within(std::min(reach, std::sqrt(window.area / M_PI)));
+        window.potential += size * (total - std::exchange(window.inside, total));
+        error.local = std::max(error.local, margin_for_neighbours * window.potential);
+      }
     }
     return error;
   }
 
+  Box box;
+  /// Along each side.
+  int n_spacings;
   std::array<Matrix, 2> lagrange;
   std::optional<RegionBasis> basis;
   double nearby_share = 1;
@@ -154,6 +173,7 @@ void UnseenError::include(const UnseenError &other, const bool adds)
   place = other.local > local ? other.place : place;
   local = adds ? local + other.local : std::max(local, other.local);
   global += other.global;
+  singular += other.singular;
   axes = {axes[0] || other.axes[0], axes[1] || other.axes[1]};
   crossings.insert(crossings.end(), other.crossings.begin(), other.crossings.end());
 }
@@ -223,6 +243,7 @@ UnseenError RoughData::in(const Region &region, const bool has_rough_operator,
                           : rest.potential(rest.of(load.given_sources(rule->points),
                                                    load.given_sources(rest.plain.points)));
   error.global += rule->doubt * survey.response();
+  error.singular = rule->singular_doubt * survey.response();
   error.crossings = rule->crossings;
   return error;
 }

@@ -141,8 +141,6 @@ public:
              const GridRule rule)
     : MeshPlan(survey, given, target, rule), current(first(first_grid()))
   {
-    if (rule == GridRule::for_speed && may_cut())
-      follow_forecast();
   }
 
   std::shared_ptr<const Mesh> mesh() const override { return with_goal(current); }
@@ -245,29 +243,34 @@ private:
                : HUGE_VAL;
   }
 
-  void follow_forecast()
+  double n_dofs() const override { return current.n_dofs(); }
+
+  void follow_forecast(const double most_first_dofs) override
   {
     Grid grid = current.grid();
     auto [degree, per_side] =
         forecast_cells(survey, grid, target, current.degree(),
                        given.subdomain_degree ? current.degree() : most_nodal_degree);
-    if (const int most = std::max(1, fastest_side_nodes / degree); per_side > most && !given.subdomains)
+    if (const int most = std::max(1, fastest_side_nodes / degree);
+        per_side > most && !given.subdomains)
     {
       for (int &count : grid.n_squares)
         count = (count * per_side - 1) / most + 1;
       per_side = most;
     }
     if (const TensorMesh mesh(grid, degree, per_side);
-        mesh.n_dofs() > current.n_dofs() && !is_too_large(mesh))
+        mesh.n_dofs() > current.n_dofs() && mesh.n_dofs() < most_first_dofs && !is_too_large(mesh))
       current = revealed(mesh);
   }
 
   /// What automatic refinement will not go past.
   bool is_too_large(const TensorMesh &mesh) const
   {
-    const bool shares_factors = rule == GridRule::for_speed && mesh.most_nodes_per_side() == mesh.equal_cells_per_side() * mesh.degree() + 1 &&
-                                survey.problem().equation().has_constant_operator() &&
-                                given.elements == Settings::Elements::automatic;
+    const bool shares_factors =
+        rule == GridRule::for_speed &&
+        mesh.most_nodes_per_side() == mesh.equal_cells_per_side() * mesh.degree() + 1 &&
+        survey.problem().equation().has_constant_operator() &&
+        given.elements == Settings::Elements::automatic;
     return mesh.n_dofs() > std::max(shares_factors ? most_dofs_on_equal_cells : most_dofs,
                                     most_dofs_per_square * mesh.grid().size()) ||
            mesh.most_nodes_per_side() > most_side_nodes;

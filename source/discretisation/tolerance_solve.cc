@@ -45,7 +45,7 @@ public:
     {
       const std::unique_ptr<MeshPlan> plan =
           MeshPlan::make(task.survey, task.settings.decomposition, run.load.with_room(tolerance),
-                         GridRule::for_speed);
+                         GridRule::for_speed, task.settings.execution.time_limit);
       saved.restore(*plan);
       remedy = refine_to_target(*plan, *this, run.time_limit);
     }

@@ -184,11 +184,13 @@ private:
     return std::abs(corner.angle - M_PI) > least_corner_turn || corner.exponent() < strong_exponent;
   }
 
-  static bool is_too_large(const CellTree &tree)
+  /// Of the cells that splitting has added.
+  static double added_dofs(const CellTree &tree)
   {
-    return 3. * static_cast<double>(tree.all_split().size()) * CutElement::size_at(tree.degree()) >
-           most_cut_dofs;
+    return 3. * static_cast<double>(tree.all_split().size()) * CutElement::size_at(tree.degree());
   }
+  static bool is_too_large(const CellTree &tree) { return added_dofs(tree) > most_cut_dofs; }
+  double n_dofs() const override { return added_dofs(current); }
 
   static void split_as_in(const Settings::Decomposition &keys, CellTree &tree)
   {

@@ -17,6 +17,7 @@ constexpr double usual_rough_cells = 30;
 /// A solution says little of cells that are more than so many halvings finer than its own. Nor are
 /// more spent on rough coefficients before there is one.
 constexpr int most_levels_by_solution = 3;
+constexpr double share_that_persists = 0.7;
 /// Each rough cell has cost a millisecond, and will cost far more in a solve.
 constexpr std::size_t most_cuts_at_once = 20000;
 /// Along the walls. Past it a solve takes minutes.
@@ -78,7 +79,7 @@ public:
     const Problem &problem = survey.problem();
     const std::vector<Arc> &arcs = problem.domain().arcs();
     return !survey.uses_ranges() ||
-           (data.is_idle() &&
+           (data.is_idle() && !walls.watches_layers() &&
             std::all_of(arcs.begin(), arcs.end(),
                         [&](const Arc &arc)
                         { return !arc.is_flux && problem.load().breaks_on(arc).empty(); }));
@@ -122,7 +123,7 @@ public:
     return cuts_for(cell, error, usual_rough_cells);
   }
 
-  /// Adds the cuts of a cell, and those that its parts then need for their data.
+  /// Adds the cuts of a cell, and those that its parts are then sure to need.
   void add_cuts(const Box &cell, const UnseenError &error, const SquareSampler &solution,
                 const double n_rough_cells, const int depth, std::vector<Cut> &all) const
   {
@@ -131,9 +132,16 @@ public:
     if (cuts.empty() || depth == most_levels_by_solution)
       return;
     for (const Box &part : Cutter::parts(cell, cuts))
-      add_cuts(part,
-               data.on(part, [&](const std::vector<Point> &at) { return solution.values(at); }),
-               solution, 1, depth + 1, all);
+    {
+      UnseenError own =
+          data.on(part, [&](const std::vector<Point> &at) { return solution.values(at); });
+      // A smooth misfit halves with the cell, and a new solve lowers it far more.
+      if (const UnseenError on_walls = walls.on_flux_walls(part, [&](const std::vector<Point> &at)
+                                                           { return solution.samples(at); });
+          on_walls.local > share_that_persists * error.local)
+        own.include(on_walls, false);
+      add_cuts(part, own, solution, 1, depth + 1, all);
+    }
   }
 
   const Survey &survey;
@@ -198,19 +206,19 @@ Unseen::Unseen(const Survey &survey, const Solution &solution, const std::vector
                   const SquareSampler sampler(solution, square);
                   for (const Box &cell : solution.mesh().cells(partition.squares()[square]))
                     if (UnseenError error = check.error_on(cell, &sampler);
-                        error.local + error.global > 0)
+                        error.local + error.global + error.singular > 0)
                       errors[square].emplace_back(cell, std::move(error));
                 });
 
-  // The global errors, and the count of the cells that have one.
-  Vector sums = {0, 0};
+  // The global errors, the count of the cells that have one, and the errors from singularities.
+  Vector sums = {0, 0, 0};
   UnseenError widest;
   for (std::size_t square = 0; square < errors.size(); ++square)
     for (const auto &[cell, error] : errors[square])
     {
-      sums = {sums[0] + error.global, sums[1] + (error.global > 0 ? 1 : 0)};
-      if (error.global > widest.global)
-        widest = error;
+      add(1, {error.global, error.global > 0 ? 1. : 0., error.singular}, sums);
+      if (error.global + error.singular > widest.global)
+        widest = {0, error.place, error.global + error.singular};
       if (error.local > bound.by_square[square])
         std::tie(bound.by_square[square], bound.places[square]) =
             std::pair(error.local, error.place);
@@ -219,15 +227,18 @@ Unseen::Unseen(const Survey &survey, const Solution &solution, const std::vector
     }
   sums = team.sum(sums);
   const Vector most = team.max(Vector{largest_magnitude(bound.by_square), widest.global});
-  largest = most[0] + sums[0];
+  const double global = sums[0] + sums[2];
+  largest = most[0] + global;
   // An error that reaches everywhere is reported where most of it arises.
-  if (sums[0] > most[0])
+  if (global > most[0])
   {
     const Vector place = team.max(
         widest.global == most[1] ? Vector{widest.place[0], widest.place[1]} : Vector(2, -HUGE_VAL));
     bound.places.assign(bound.places.size(), {place[0], place[1]});
   }
-  bound.add(sums[0]);
+  bound.add(global);
+  if (sums[2] > target)
+    return;
 
   const double n_rough_cells = sums[0] > share_of_global_errors * target ? sums[1] : 1;
   std::vector<std::vector<Cut>> by_square(errors.size());

@@ -61,11 +61,18 @@ struct WallMisfit::WallPoints
     return values;
   }
 
-  std::vector<Sample> samples_of(const SolutionSamples &solution, const Domain &domain) const
+  /// Coefficients need have no values on the wall itself.
+  std::vector<Point> just_inside(const Domain &domain) const
   {
     std::vector<Point> inside;
     for (std::size_t q = 0; q < points.size(); ++q)
       inside.push_back(moved(points[q], -sampling_depth * domain.tolerance(), walls[q].normal));
+    return inside;
+  }
+
+  std::vector<Sample> samples_of(const SolutionSamples &solution, const Domain &domain) const
+  {
+    const std::vector<Point> inside = just_inside(domain);
     std::vector<Sample> samples = solution(inside);
     for (std::size_t q = 0; q < points.size(); ++q)
       samples[q].value += dot(samples[q].gradient, moved(points[q], -1, inside[q]));
@@ -82,16 +89,27 @@ UnseenError WallMisfit::on(const Box &cell, const SolutionSamples &solution) con
 {
   UnseenError error;
   for (const ArcPiece &piece : survey.problem().domain().pieces_in(cell))
-    error.include(piece.arc->is_flux ? of_flux(piece, cell, solution) : of_values(piece, solution),
+    error.include(piece.arc->is_flux ? of_flux(piece, cell, solution)
+                                     : of_values(piece, cell, solution),
                   false);
   return error;
 }
 
-UnseenError WallMisfit::of_values(const ArcPiece &piece, const SolutionSamples &solution) const
+UnseenError WallMisfit::on_flux_walls(const Box &cell, const SolutionSamples &solution) const
+{
+  UnseenError error;
+  for (const ArcPiece &piece : survey.problem().domain().pieces_in(cell))
+    if (piece.arc->is_flux)
+      error.include(of_flux(piece, cell, solution), false);
+  return error;
+}
+
+UnseenError WallMisfit::of_values(const ArcPiece &piece, const Box &cell,
+                                  const SolutionSamples &solution) const
 {
   const Problem &problem = survey.problem();
   const Vector breaks = breaks_within(problem.load(), piece);
-  if (breaks.empty())
+  if (breaks.empty() && !(solution && watches_layers() && layer_width(piece) < spacing_in(cell)))
     return {};
   const WallPoints fine(piece, breaks, degree + 2);
   const auto given = [&](const Point &point, const OnWall &wall)
@@ -144,16 +162,17 @@ UnseenError WallMisfit::of_flux(const ArcPiece &piece, const Box &cell,
 
   // The elements answer a misfit with their own shape beyond the spacing of their nodes. Within it
   // the wall is cooled, or has a layer, or else is the edge of a half plane.
-  const OnWall &wall = plain.walls[degree / 2];
-  const Point middle = problem.domain().pulled_inside(plain.points[degree / 2]);
-  const SymmetricTensor k = equation.diffusion(middle);
-  const double spacing = std::max(cell.width(0), cell.width(1)) / (degree * degree);
-  const double conductance =
-      dot(wall.normal, k.times(wall.normal)) / std::min(spacing, layer_width(middle, wall.normal));
+  const double spacing = spacing_in(cell);
+  const double depth = std::min(spacing, layer_width(piece));
+  const Coefficients terms = equation.coefficients(fine.just_inside(problem.domain()));
   const Vector cooling = fine.values_of(transfer);
   Vector sizes(misfits.size());
   for (std::size_t q = 0; q < sizes.size(); ++q)
-    sizes[q] = std::abs(misfits[q]) / (conductance + cooling[q]);
+  {
+    const Point &normal = fine.walls[q].normal;
+    sizes[q] = std::abs(misfits[q]) /
+               (dot(normal, terms.diffusion_at(q).times(normal)) / depth + cooling[q]);
+  }
   std::vector<std::size_t> order(sizes.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(),
@@ -177,10 +196,13 @@ UnseenError WallMisfit::of_flux(const ArcPiece &piece, const Box &cell,
   return error;
 }
 
-double WallMisfit::layer_width(const Point &point, const Point &normal) const
+double WallMisfit::layer_width(const ArcPiece &piece) const
 {
   // The layer goes as exp(-depth / width).
   const Equation &equation = survey.problem().equation();
+  const WallPoints middle(piece, {}, 1);
+  const Point point = middle.just_inside(equation.domain())[0];
+  const Point &normal = middle.walls[0].normal;
   const double diffusion = dot(normal, equation.diffusion(point).times(normal));
   const double outflow = dot(normal, equation.drift(point));
   const double root = std::sqrt(outflow * outflow + 4 * diffusion * equation.reaction(point));
@@ -192,10 +214,8 @@ double WallMisfit::n_cells_for_layers(const Box &cell) const
   const Domain &domain = survey.problem().domain();
   double count = 0;
   for (const ArcPiece &piece : domain.pieces_in(cell))
-    count +=
-        distance(piece.at(0), piece.at(1)) /
-        (cell_per_layer * degree * degree *
-         layer_width(domain.pulled_inside(piece.at(0.5)), piece.arc->normal(piece.parameter(0.5))));
+    count += distance(piece.at(0), piece.at(1)) /
+             (cell_per_layer * degree * degree * layer_width(piece));
   return count;
 }
 } // namespace PDDSparse::internal

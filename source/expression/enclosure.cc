@@ -126,10 +126,27 @@ private:
     return {lower, upper};
   }
 
+  /// A product changes its sign where its factors do. Their lines are simpler, and may cross.
+  std::optional<std::array<Switch, 2>> factors_of(const Switch &line) const
+  {
+    const Node &level = graph.nodes()[line.level];
+    const Range &value = results[line.level].value;
+    if (level.operation != Operation::multiply || line.threshold != 0 ||
+        !(value.lower() < 0 && value.upper() > 0))
+      return std::nullopt;
+    return std::array{Switch{level.operands[0], 0}, Switch{level.operands[1], 0}};
+  }
+
   /// Whether the level is above the threshold, if that is the same in all of the box. To touch it
   /// is enough, unless the level may stay there.
   std::optional<bool> is_above(const Switch &line) const
   {
+    if (const std::optional<std::array<Switch, 2>> factors = factors_of(line))
+    {
+      const std::optional<bool> first = is_above((*factors)[0]);
+      const std::optional<bool> second = is_above((*factors)[1]);
+      return first && second ? std::optional(*first == *second) : std::nullopt;
+    }
     const Range range = range_of(line.level);
     const bool may_touch = !results[line.level].open_switch;
     if (range.lower() > line.threshold || (may_touch && range.lower() == line.threshold))
@@ -156,6 +173,8 @@ private:
   /// A function with that range, which changes by up to `step` at a switch.
   Enclosure across(const Switch &line, const Range &value, const double step) const
   {
+    if (const std::optional<std::array<Switch, 2>> factors = factors_of(line))
+      return across((*factors)[is_above((*factors)[0]) ? 1 : 0], value, step);
     const Enclosure &level = results[line.level];
     Enclosure result{value, NAN};
     result.unseen[steepest_axis(level)] = step;

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
-#include <pddsparse/base/polynomials.h>
 #include <pddsparse/problem/jumps.h>
-#include <pddsparse/problem/piece_verdict.h>
+#include <pddsparse/problem/piece_rule.h>
 
 #include <queue>
 
@@ -18,10 +17,21 @@ constexpr int extra_points = 2;
 constexpr int extra_points_on_curves = 3;
 /// Enough to close in on a few points. Past it the rule admits its doubt, and smaller cells help.
 constexpr std::size_t most_pieces = 600;
+/// So many singular pieces at once lie along a curve, which halving cannot close in on.
+constexpr std::size_t most_singular_pieces = 48;
 /// In the domain's tolerances: no piece is halved below this.
 constexpr double narrowest_piece = 20;
 /// A piece may miss the share of the negligible source that it has of the domain's width, or this.
 constexpr double least_share_of_goal = 1e-3;
+/// The error of a rule at a singularity, over its change from a rule with half the points.
+constexpr double least_error_per_change = 3;
+// In lengths of a singular piece: the two distances from which the singularity's power is measured.
+// That it lies off the piece's middle spoils the power by the next. A power is taken for no less
+// than the last.
+constexpr double near_probe = 30;
+constexpr double far_probe = 3000;
+constexpr double accuracy_of_power = 0.005;
+constexpr double least_power = 1e-6;
 /// The Green's function falls off within this share of the domain's width of a wall with values.
 constexpr double reach_of_walls = 0.1;
 
@@ -35,10 +45,15 @@ struct JudgedPiece
   /// The total of the source that it may miss, and that over what it is allowed.
   double missed = 0;
   double excess = 0;
+  /// Whether the data's range is infinite.
+  bool is_singular = false;
 
+  /// Singular pieces come last, and then the largest first, so that they starve no others.
   bool operator<(const JudgedPiece &other) const
   {
-    return std::pair(excess, area) < std::pair(other.excess, other.area);
+    const auto urgency = [](const JudgedPiece &piece)
+    { return std::pair(piece.is_singular ? 0 : piece.excess, piece.area); };
+    return urgency(*this) < urgency(other);
   }
 };
 
@@ -64,12 +79,14 @@ public:
     for (const Slab &slab : region.slabs)
       open.push(judged({&slab, {{0, 0}, {1, 1}}}));
     std::vector<JudgedPiece> done;
-    while (!open.empty())
+    for (bool is_along_curve = false; !open.empty();)
     {
       const JudgedPiece worst = open.top();
       open.pop();
       const int axis = worst.verdict.axis;
-      if (worst.excess <= 1 || open.size() + done.size() >= most_pieces + region.slabs.size() ||
+      is_along_curve = is_along_curve || (worst.is_singular && open.size() >= most_singular_pieces);
+      if (worst.excess <= 1 || (worst.is_singular && is_along_curve) ||
+          open.size() + done.size() >= most_pieces + region.slabs.size() ||
           worst.lengths[axis] < narrowest_piece * domain.tolerance())
       {
         done.push_back(worst);
@@ -127,30 +144,92 @@ private:
       for (const Point &place : {Point{0.5, 0.5}, {0, 0}, {1, 0}, {0, 1}, {1, 1}})
         result.depth = std::max(result.depth, domain.distance_to_fixed_wall(piece.at(place).point));
     }
-    // An infinite range says nothing of the integral. Samples do, once they are close enough to the
+    const PieceVerdict &verdict = result.verdict;
+    if (const double in_caps = verdict.at_turning_switches > 0
+                                   ? lines_of(result).share_of_caps(verdict.line_axis, n_points)
+                                   : 0;
+        in_caps > 0 && in_caps * verdict.at_turning_switches > verdict.unseen)
+      std::tie(result.verdict.unseen, result.verdict.axis) =
+          std::pair(in_caps * verdict.at_turning_switches, 1 - verdict.line_axis);
+
+    // An infinite range says nothing of the integral. Samples do, once they are so close to the
     // singularity that nothing else can hide beside it.
-    if (std::isinf(result.verdict.unseen) &&
-        result.lengths[result.verdict.axis] < jump_width * domain.bounding_box().diameter())
-      result.verdict.unseen = n_points * sampled_spread(piece);
+    result.is_singular = std::isinf(verdict.unseen);
+    if (result.is_singular &&
+        result.lengths[verdict.axis] < jump_width * domain.bounding_box().diameter())
+      result.verdict.unseen = sampled_error(result);
     weigh(result);
     return result;
   }
 
-  /// How far the data differ among the Gauss points, as a source.
-  double sampled_spread(const SlabPiece &piece) const
+  SwitchLines lines_of(const JudgedPiece &piece) const
   {
-    std::vector<Point> points;
-    for (const double s : gauss_rule(n_points).points)
-      for (const double t : gauss_rule(n_points).points)
-        points.push_back(piece.at({s, t}).point);
+    std::vector<SwitchLines::Level> levels;
+    for (const Switch &line : piece.verdict.switches)
+      levels.push_back({&part(line.level), line.threshold});
+    return {piece.piece, levels, domain.tolerance()};
+  }
+
+  PieceRule rule_on(const JudgedPiece &piece, const int n) const
+  {
+    return {piece.piece,
+            lines_of(piece),
+            piece.verdict,
+            n_points,
+            n + (piece.piece.slab->is_box() ? 0 : extra_points_on_curves),
+            piece.is_singular};
+  }
+
+  /// Of the rule on a singular piece, as a source.
+  double sampled_error(const JudgedPiece &piece) const
+  {
+    const std::array<PieceRule, 2> rules = {rule_on(piece, n_points + extra_points),
+                                            rule_on(piece, n_points / 2)};
     double sum = 0;
     for (const DataGraph::Output &output : data.outputs)
     {
-      const Vector values = part(output.node).values(points);
-      const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
-      sum += judge.weight_of(output.term, Range::hull(*lowest, *highest)) * (*highest - *lowest);
+      Point integrals = {0, 0};
+      Range range = Range::empty();
+      for (int k = 0; k < 2; ++k)
+      {
+        const Vector values = part(output.node).values(rules[k].points);
+        for (std::size_t q = 0; q < values.size(); ++q)
+        {
+          integrals[k] += rules[k].weights[q] * std::abs(values[q]);
+          range = hull(range, values[q]);
+        }
+      }
+      sum += judge.weight_of(output.term, range) * std::abs(integrals[0] - integrals[1]) *
+             error_per_change(piece, part(output.node));
     }
-    return std::isnan(sum) ? HUGE_VAL : sum;
+    return std::isnan(sum) ? HUGE_VAL : sum / piece.area;
+  }
+
+  /// The integral within a distance d of a singularity goes as a power of d. As that nears zero,
+  /// ever more lies closer than any point.
+  double error_per_change(const JudgedPiece &piece, const Expression &function) const
+  {
+    const int axis = piece.verdict.axis;
+    const Point centre = piece.piece.at({0.5, 0.5}).point;
+    const auto change_at = [&](const double lengths)
+    {
+      std::vector<Point> points;
+      for (const double factor : {1, 2, -1, -2})
+        points.push_back(
+            moved(centre, factor * lengths * piece.lengths[axis], oriented(axis, 1., 0.)));
+      const Vector values = function.values(points);
+      const auto gap = [&](const int k) {
+        return std::isfinite(values[k] - values[k + 1]) ? std::abs(values[k] - values[k + 1]) : 0;
+      };
+      return gap(0) + gap(2);
+    };
+    if (piece.lengths[axis] > jump_width * domain.bounding_box().diameter())
+      return least_error_per_change;
+    const int dimensions = (piece.lengths[1 - axis] < near_probe * piece.lengths[axis] ? 2 : 1) +
+                           (piece.depth < near_probe * piece.lengths[axis] ? 1 : 0);
+    const double power = dimensions - std::log(change_at(near_probe) / change_at(far_probe)) /
+                                          std::log(far_probe / near_probe);
+    return std::max(least_error_per_change, 1 / std::max(power - accuracy_of_power, least_power));
   }
 
   const Expression &part(const int node) const
@@ -163,72 +242,23 @@ private:
     if (piece.excess > 1)
     {
       if (std::isinf(piece.verdict.unseen))
-        piece.verdict.unseen = n_points * sampled_spread(piece.piece);
+        piece.verdict.unseen = sampled_error(piece);
       weigh(piece);
       // What hides from the points is narrower than their spacing.
-      rule.doubt += piece.missed / n_points;
+      (piece.is_singular ? rule.singular_doubt : rule.doubt) +=
+          piece.missed / (piece.is_singular ? 1 : n_points);
       rule.is_rough[piece.verdict.axis] = true;
     }
-
-    std::vector<SwitchLines::Level> levels;
-    for (const Switch &line : piece.verdict.switches)
-      levels.push_back({&part(line.level), line.threshold});
-    const SwitchLines lines(piece.piece, levels, domain.tolerance());
-    const int axis = levels.empty() ? 1 : piece.verdict.line_axis;
-    const Vector changes = levels.empty() ? Vector{0, 1} : lines.changes_across(axis, n_points);
-    const Quadrature &gauss = gauss_rule(n_points + extra_points +
-                                         (piece.piece.slab->is_box() ? 0 : extra_points_on_curves));
-    for (std::size_t k = 0; k + 1 < changes.size(); ++k)
+    const PieceRule own = rule_on(piece, n_points + extra_points);
+    rule.points.insert(rule.points.end(), own.points.begin(), own.points.end());
+    rule.weights.insert(rule.weights.end(), own.weights.begin(), own.weights.end());
+    rule.depths.resize(rule.points.size(), piece.depth);
+    for (const Crossing &crossing : own.crossings)
     {
-      const double width = changes[k + 1] - changes[k];
-      for (std::size_t q = 0; q < gauss.points.size(); ++q)
-      {
-        const double across = changes[k] + gauss.points[q] * width;
-        add_line(piece, axis, across, lines.breaks_on(axis, across), gauss,
-                 gauss.weights[q] * width);
-      }
-      const std::vector<SwitchLines::Break> breaks =
-          note_crossings(piece, lines, axis, changes[k] + width / 2);
-      for (std::size_t i = 0; i + 1 < breaks.size() && changes.size() > 2; ++i)
-        note_crossings(piece, lines, 1 - axis, (breaks[i].place + breaks[i + 1].place) / 2);
+      rule.crossings.push_back(crossing);
+      for (int axis = 0; axis < 2; ++axis)
+        rule.is_rough[axis] = rule.is_rough[axis] || crossing.axis != 1 - axis;
     }
-  }
-
-  void add_line(const JudgedPiece &piece, const int axis, const double across,
-                const std::vector<SwitchLines::Break> &breaks, const Quadrature &gauss,
-                const double weight)
-  {
-    // Along the second axis a slab is straight, and its curves need not be found again.
-    const WeightedPoint start = piece.piece.at(oriented(axis, 0., across));
-    const Point step = moved(piece.piece.at(oriented(axis, 1., across)).point, -1, start.point);
-    for (std::size_t k = 0; k + 1 < breaks.size(); ++k)
-      for (std::size_t q = 0; q < gauss.points.size(); ++q)
-      {
-        const double length = breaks[k + 1].place - breaks[k].place;
-        const double along = breaks[k].place + gauss.points[q] * length;
-        const WeightedPoint at = axis == 1
-                                     ? WeightedPoint{moved(start.point, along, step), start.weight}
-                                     : piece.piece.at({along, across});
-        rule.points.push_back(at.point);
-        rule.weights.push_back(at.weight * weight * gauss.weights[q] * length);
-        rule.depths.push_back(piece.depth);
-      }
-  }
-
-  std::vector<SwitchLines::Break> note_crossings(const JudgedPiece &piece, const SwitchLines &lines,
-                                                 const int axis, const double across)
-  {
-    std::vector<SwitchLines::Break> breaks = lines.breaks_on(axis, across);
-    for (auto at = breaks.begin() + 1; at + 1 != breaks.end(); ++at)
-    {
-      const bool is_straight =
-          piece.verdict.is_straight[at->level][axis] && piece.piece.slab->is_box();
-      rule.crossings.push_back({piece.piece.at(oriented(axis, at->place, across)).point,
-                                is_straight ? std::optional(axis) : std::nullopt});
-      rule.is_rough[axis] = true;
-      rule.is_rough[1 - axis] = rule.is_rough[1 - axis] || !is_straight;
-    }
-    return breaks;
   }
 
   const DataGraph &data;

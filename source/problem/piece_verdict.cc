@@ -72,17 +72,20 @@ struct PieceJudge::Cases
     return least;
   }
 
-  /// Whether something may begin and end between two lines along `axis`.
-  bool may_hide_caps(const int axis) const
+  bool may_turn(const int axis) const
+  {
+    return std::any_of(levels.begin(), levels.end(),
+                       [&](const auto &level) {
+                         return level.second[axis].lower() < 0 && level.second[axis].upper() > 0;
+                       });
+  }
+
+  bool may_have_lens() const
   {
     for (const auto &[line, slopes] : levels)
-    {
-      if (slopes[1 - axis].lower() < 0 && slopes[1 - axis].upper() > 0)
-        return true;
       for (const auto &[other, other_slopes] : levels)
         if (other.level != line.level && may_touch(slopes, other_slopes))
           return true;
-    }
     return false;
   }
 };
@@ -155,10 +158,12 @@ PieceVerdict PieceJudge::best(const SlabPiece &piece, const double n_samples,
 
   PieceVerdict result = cases.smooth;
   result.line_axis = cases.steepness(1) > cases.steepness(0) ? 1 : 0;
-  // A cap is as high as the square of its width.
-  if (const double in_caps = whole.unseen / std::pow(n_lines, 3);
-      in_caps > result.unseen && cases.may_hide_caps(result.line_axis))
-    result = {in_caps, -1, {}, {}, result.line_axis};
+  // A lens is as thick as the square of its length.
+  if (const double in_lens = whole.unseen / std::pow(n_lines, 3);
+      in_lens > result.unseen && cases.may_have_lens())
+    result = {in_lens, -1, {}, {}, result.line_axis};
+  if (cases.may_turn(1 - result.line_axis))
+    result.at_turning_switches = whole.unseen;
   if (result.unseen > whole.unseen)
     return whole;
 

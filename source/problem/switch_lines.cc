@@ -113,4 +113,30 @@ Vector SwitchLines::changes_across(const int axis, const int n_lines) const
   changes.push_back(1);
   return changes;
 }
+
+double SwitchLines::share_of_caps(const int axis, const int n_lines) const
+{
+  PDDSPARSE_ASSERT(is_index(axis, 2) && n_lines >= 3);
+  double largest = 0;
+  for (const Level &level : levels)
+  {
+    Matrix at_ends(n_lines, 2);
+    for (int end = 0; end < 2; ++end)
+      for (int k = 0; k < n_lines; ++k)
+        at_ends(k, end) = excess(level, oriented<double>(axis, end, k / (n_lines - 1.)));
+    for (int end = 0; end < 2; ++end)
+      for (int k = 1; k + 1 < n_lines; ++k)
+      {
+        const auto [before, own, after] =
+            std::tuple(at_ends(k - 1, end), at_ends(k, end), at_ends(k + 1, end));
+        const double bend = std::abs(before - 2 * own + after);
+        // A parabola through the three turns between them, and may get as far as the threshold.
+        if (std::abs(after - before) <= 4 * bend && std::abs(own) <= 2 * bend)
+          if (const double depth = bend / std::abs(at_ends(k, 1) - at_ends(k, 0));
+              depth > margins[axis])
+            largest = std::max(largest, std::min(1., depth) / n_lines);
+      }
+  }
+  return largest;
+}
 } // namespace PDDSparse::internal

@@ -71,7 +71,8 @@ class KnotRefinement : Trial
 public:
   KnotRefinement(const Task &task, Run &run, const double target)
     : task(task), run(run), given(task.settings.decomposition), target(target),
-      plan(MeshPlan::make(task.survey, given, target, GridRule::for_even_knots)),
+      plan(MeshPlan::make(task.survey, given, target, GridRule::for_even_knots,
+                          task.settings.execution.time_limit)),
       knots_per_side(static_cast<int>(given.knots_per_side.value_or(
           std::max(fewest_first_knots, knots_per_digit * n_digits(task.survey, target) + 1))))
   {

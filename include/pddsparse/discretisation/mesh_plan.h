@@ -22,8 +22,9 @@ double marking_share(double reduction);
 class MeshPlan
 {
 public:
+  /// With a `time_limit` the first mesh stays small enough to be solved in about that many seconds.
   static std::unique_ptr<MeshPlan> make(const Survey &survey, const Settings::Decomposition &given,
-                                        double target, GridRule rule);
+                                        double target, GridRule rule, double time_limit = 0);
   virtual ~MeshPlan() = default;
 
   virtual std::shared_ptr<const Mesh> mesh() const = 0;
@@ -70,6 +71,10 @@ protected:
   {
   }
 
+  /// Before the first solve. It may do nothing.
+  virtual void follow_forecast(double /*most_dofs*/) {}
+  /// Roughly.
+  virtual double n_dofs() const = 0;
   virtual void set_degree(int degree) = 0;
   virtual bool move_to(const Grid &doubled) = 0;
 

@@ -20,6 +20,8 @@ struct UnseenError
   /// Along which finer cells would help.
   std::array<bool, 2> axes = {false, false};
   std::vector<Crossing> crossings = {};
+  /// As `global`, but from a singularity, which finer cells would hardly lower.
+  double singular = 0;
 
   /// The local errors add up if `adds`, and else the larger counts.
   void include(const UnseenError &other, bool adds);

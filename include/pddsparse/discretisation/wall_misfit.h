@@ -20,16 +20,29 @@ public:
 
   /// Without `solution`: how far the data are from polynomials of the degree.
   UnseenError on(const Box &cell, const SolutionSamples &solution) const;
+  UnseenError on_flux_walls(const Box &cell, const SolutionSamples &solution) const;
 
+  /// Whether thin layers at walls with values are looked for. Lines follow one cheaply, as the
+  /// usual refinement finds it, but square cells may not.
+  bool watches_layers() const
+  {
+    return !survey.problem().domain().is_rectangle() &&
+           survey.problem().equation().may_have_layers();
+  }
   /// How many square cells the walls in this one need, if u has a layer there.
   double n_cells_for_layers(const Box &cell) const;
-  /// The width of the layer that reaction and drift imply. It may be infinite.
-  double layer_width(const Point &point, const Point &normal) const;
 
 private:
   struct WallPoints;
 
-  UnseenError of_values(const ArcPiece &piece, const SolutionSamples &solution) const;
+  /// The width of the layer that reaction and drift imply. It may be infinite.
+  double layer_width(const ArcPiece &piece) const;
+  double spacing_in(const Box &cell) const
+  {
+    return std::max(cell.width(0), cell.width(1)) / (degree * degree);
+  }
+  UnseenError of_values(const ArcPiece &piece, const Box &cell,
+                        const SolutionSamples &solution) const;
   UnseenError of_flux(const ArcPiece &piece, const Box &cell,
                       const SolutionSamples &solution) const;
 

@@ -42,8 +42,10 @@ struct FittedRule
   /// Of the pieces that the rule is made of, as a share of the whole.
   double largest_piece = 0;
   std::vector<Crossing> crossings;
-  /// The total of a source that stands for what the rule may still miss.
+  /// The totals of sources that stand for what the rule may still miss: for want of pieces, and
+  /// where the data are infinite.
   double doubt = 0;
+  double singular_doubt = 0;
 };
 
 /// What is left of a source's effect on all of u, at that depth.

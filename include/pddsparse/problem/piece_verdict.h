@@ -22,6 +22,9 @@ struct PieceVerdict
   std::vector<std::array<bool, 2>> is_straight = {};
   /// Along which lines cross each switch at most once.
   int line_axis = 0;
+  /// The size of what changes at switches, if one may dip across an end of the lines between two of
+  /// them.
+  double at_turning_switches = 0;
 };
 
 class PieceJudge

@@ -53,6 +53,9 @@ public:
   /// looks at so many lines first.
   Vector changes_across(int axis, int n_lines) const;
 
+  /// The largest share of the piece that a switch may cut off one of its ends between those lines.
+  double share_of_caps(int axis, int n_lines) const;
+
 private:
   /// The side of every switch, on each stretch of a line.
   using Pattern = std::vector<std::vector<int>>;

@@ -16,6 +16,9 @@ namespace
 constexpr double crowded_piece = 1. / 40;
 /// A change of K counts up to this contrast.
 constexpr double most_relative_change = 1e8;
+/// Of a cell's width over its degree. With it the bound is 2 to 20 times the error of wells, strips
+/// and singular points on fixed cells.
+constexpr double reach_per_spacing = 0.6;
 /// A cell's side may halve a feature, and a flux wall mirrors it.
 constexpr double margin_for_neighbours = 2;
 /// A reaction screens a source beyond this many times the root of K over it.
@@ -47,10 +50,12 @@ struct Medium
 class RoughData::Rest
 {
 public:
-  Rest(const Equation &equation, const Region &region, const FittedRule &rule, const int degree)
+  Rest(const Equation &equation, const Region &region, const FittedRule &rule, const int degree,
+       const double negligible)
     : rule(rule), plain(FittedRule::plain(region, degree)),
-      plain_terms(equation.coefficients(plain.points)), medium(plain_terms), box(region.box),
-      n_spacings(std::max(1, static_cast<int>(degree / medium.stretch)))
+      plain_terms(equation.coefficients(plain.points)), medium(plain_terms), negligible(negligible),
+      box(region.box),
+      n_spacings(std::max(1, static_cast<int>(degree / (reach_per_spacing * medium.stretch))))
   {
     if (region.is_box())
     {
@@ -66,7 +71,7 @@ public:
       width = std::max(width, rule.is_rough[axis] ? region.box.width(axis) : 0);
     // Along a smooth axis only a stretch as long as the rough one lies within reach.
     nearby_share = std::min(1., width * width / (region.box.width(0) * region.box.width(1)));
-    reach = std::min(medium.stretch * width / degree,
+    reach = std::min(reach_per_spacing * medium.stretch * width / degree,
                      screening_lengths * std::sqrt(medium.diffusion / medium.reaction));
   }
 
@@ -123,6 +128,12 @@ private:
   template <typename Integral>
   UnseenError in_rings(const Vector &sizes, const Integral &within) const
   {
+    const auto largest = std::max_element(sizes.begin(), sizes.end());
+    UnseenError error{margin_for_neighbours * *largest * within(reach),
+                      rule.points[largest - sizes.begin()], 0, rule.is_rough};
+    if (error.local < negligible)
+      return error;
+
     std::vector<std::pair<double, std::size_t>> order;
     for (std::size_t q = 0; q < sizes.size(); ++q)
       order.emplace_back(sizes[q], q);
@@ -134,7 +145,7 @@ private:
       double area = 0, inside = 0, potential = 0;
     };
     std::vector<Window> windows(static_cast<std::size_t>(n_spacings + 1) * (n_spacings + 1));
-    UnseenError error{0, rule.points[order[0].second], 0, rule.is_rough};
+    error.local = 0;
     for (const auto &[size, q] : order)
     {
       const auto first = [&, q = q](const int axis)
@@ -154,8 +165,10 @@ private:
     return error;
   }
 
+  /// An error that is not worth a close look.
+  double negligible;
   Box box;
-  /// Along each side.
+  /// Along each side, of the length `reach`.
   int n_spacings;
   std::array<Matrix, 2> lagrange;
   std::optional<RegionBasis> basis;
@@ -237,7 +250,8 @@ UnseenError RoughData::in(const Region &region, const bool has_rough_operator,
     return {rule->largest_piece < crowded_piece ? HUGE_VAL : 0, region.box.centre(), 0,
             rule->is_rough, rule->crossings};
 
-  const Rest rest(problem.equation(), region, *rule, degree);
+  const Rest rest(problem.equation(), region, *rule, degree,
+                  goal.negligible_source * survey.response());
   UnseenError error = has_rough_operator
                           ? with_operator(rest, solution)
                           : rest.potential(rest.of(load.given_sources(rule->points),
@@ -282,9 +296,9 @@ UnseenError RoughData::with_operator(const Rest &rest, const SolutionValues &sol
   Vector dipoles(sources.size());
   for (std::size_t q = 0; q < sources.size(); ++q)
   {
-    const double feedback =
-        (std::abs(drift[0][q]) + std::abs(drift[1][q]) + std::abs(reaction[q]) * rest.reach) *
-        rest.reach / rest.medium.diffusion;
+    const double feedback = ((std::abs(drift[0][q]) + std::abs(drift[1][q])) / 2 +
+                             std::abs(reaction[q]) * rest.reach / 4) *
+                            rest.reach / rest.medium.diffusion;
     const double size = terms.diffusion[0][q] + terms.diffusion[2][q];
     double change = 0;
     for (int k = 0; k < 3; ++k)

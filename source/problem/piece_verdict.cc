@@ -18,10 +18,11 @@ constexpr double rounding_of_slopes = 1e-5;
 
 using Slopes = std::array<Range, 2>;
 
-EnclosedArguments arguments_on(const SlabPiece &piece)
+/// A switch within `rounding` of a box's side is on it.
+EnclosedArguments arguments_on(const SlabPiece &piece, const double rounding)
 {
   if (piece.slab->is_box())
-    return arguments_in({piece.at({0, 0}).point, piece.at({1, 1}).point});
+    return arguments_in(Box{piece.at({0, 0}).point, piece.at({1, 1}).point}.grown(-rounding));
   std::array<std::array<double, 9>, 2> coordinates{};
   for (int j = 0; j < 3; ++j)
     for (int i = 0; i < 3; ++i)
@@ -112,7 +113,9 @@ PieceVerdict PieceJudge::weighed(const std::vector<Enclosure> &nodes) const
 
 PieceVerdict PieceJudge::plain(const SlabPiece &piece, const double n_samples) const
 {
-  return weighed(enclose(data.graph, data.fields, arguments_on(piece), n_samples));
+  return weighed(enclose(
+      data.graph, data.fields,
+      arguments_on(piece, SwitchLines::rounding_per_closeness * domain.tolerance()), n_samples));
 }
 
 bool PieceJudge::add_cases(const EnclosedArguments &arguments, const double n_samples,
@@ -148,7 +151,7 @@ bool PieceJudge::add_cases(const EnclosedArguments &arguments, const double n_sa
 PieceVerdict PieceJudge::best(const SlabPiece &piece, const double n_samples,
                               const int n_lines) const
 {
-  const EnclosedArguments arguments = arguments_on(piece);
+  const EnclosedArguments arguments = arguments_on(piece, 0);
   const std::vector<Enclosure> nodes = enclose(data.graph, data.fields, arguments, n_samples);
   PieceVerdict whole = weighed(nodes);
   Cases cases;

@@ -11,10 +11,8 @@ namespace PDDSparse::internal
 {
 namespace
 {
-/// Of the margin: two places that are closer differ by rounding.
-constexpr double rounding_per_margin = 1e-3;
-/// A break is found to this share of the margin, which is a few roundings of a coordinate.
-constexpr double accuracy_per_margin = 1e-5;
+/// A break is found to this share of what counts as rounding.
+constexpr double accuracy_per_rounding = 0.01;
 constexpr double widest_margin = 0.01;
 /// More than halving alone would need.
 constexpr std::uintmax_t most_steps_to_break = 100;
@@ -26,9 +24,13 @@ SwitchLines::SwitchLines(const SlabPiece &piece, std::vector<Level> levels, cons
   : piece(piece), levels(std::move(levels))
 {
   for (int axis = 0; axis < 2; ++axis)
-    margins[axis] =
-        std::min(widest_margin, closeness / distance(piece.at(oriented(axis, 0., 0.5)).point,
-                                                     piece.at(oriented(axis, 1., 0.5)).point));
+  {
+    const double length =
+        distance(piece.at(oriented(axis, 0., 0.5)).point, piece.at(oriented(axis, 1., 0.5)).point);
+    const double share = std::min(widest_margin, closeness / length);
+    roundings[axis] = rounding_per_closeness * share;
+    margins[axis] = piece.slab->is_box() ? roundings[axis] : share;
+  }
 }
 
 double SwitchLines::excess(const Level &level, const Point &place) const
@@ -47,8 +49,7 @@ std::vector<SwitchLines::Break> SwitchLines::breaks_on(const int axis, const dou
       const auto along = [&](const double place)
       { return excess(levels[index], oriented(axis, place, across)); };
       // A level may jump at an earlier break.
-      const auto gap = [&](const Break &at)
-      { return margins[axis] * (at.level < 0 ? 1 : rounding_per_margin); };
+      const auto gap = [&](const Break &at) { return (at.level < 0 ? margins : roundings)[axis]; };
       const double from = (end - 1)->place + gap(*(end - 1));
       const double to = end->place - gap(*end);
       const double first = along(from);
@@ -59,7 +60,7 @@ std::vector<SwitchLines::Break> SwitchLines::breaks_on(const int axis, const dou
       const auto bracket = boost::math::tools::toms748_solve(
           along, from, to, first, last,
           [&](const double a, const double b)
-          { return b - a < accuracy_per_margin * margins[axis]; },
+          { return b - a < accuracy_per_rounding * roundings[axis]; },
           n_steps);
       end = breaks.insert(end, {(bracket.first + bracket.second) / 2, index}) + 1;
     }
@@ -86,9 +87,9 @@ void SwitchLines::find_changes(const int axis, const Interval &span, const Patte
   if (first == last || changes.size() > most_changes)
     return;
   const double middle = (span.from + span.to) / 2;
-  if (span.to - span.from < std::max(accuracy_per_margin * margins[1 - axis], 4 * DBL_EPSILON))
+  if (span.to - span.from < std::max(accuracy_per_rounding * roundings[1 - axis], 4 * DBL_EPSILON))
   {
-    if (middle - changes.back() > rounding_per_margin * margins[1 - axis])
+    if (middle - changes.back() > roundings[1 - axis])
       changes.push_back(middle);
     return;
   }

@@ -35,8 +35,11 @@ public:
     double threshold;
   };
 
-  /// Each level comes after those that it depends on. A switch within `closeness` of the piece's
-  /// edge is taken to lie on it.
+  /// Two places that are closer than this share of `closeness` differ by rounding.
+  static constexpr double rounding_per_closeness = 1e-3;
+
+  /// Each level comes after those that it depends on. A switch within `closeness` of a slanting
+  /// wall is taken to lie on it.
   SwitchLines(const SlabPiece &piece, std::vector<Level> levels, double closeness);
 
   struct Break
@@ -67,7 +70,8 @@ private:
 
   SlabPiece piece;
   std::vector<Level> levels;
-  /// For each axis, `closeness` as a fraction.
+  /// For each axis, as fractions: rounding, and the distance from the piece's edge that is on it.
+  Point roundings{};
   Point margins{};
 };
 } // namespace PDDSparse::internal

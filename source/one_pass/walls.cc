@@ -66,7 +66,9 @@ std::vector<Wall> fine_walls(const Equation &equation, const Grid &grid, const S
       if (wall.is_flux)
       {
         const double t = piece.parameter((k + 0.5) / n);
-        const Point inside = equation.domain().pulled_inside(piece.arc->at(t));
+        // K may vanish on the wall itself, as on the axis of a body of revolution.
+        const Point inside = equation.domain().pulled_inside(
+            moved(piece.arc->at(t), -equation.domain().tolerance(), piece.arc->normal(t)));
         const GridDiffusion diffusion(equation.diffusion(inside), grid);
         const Point normal = left_of(wall.from, wall.to);
         wall.spread = dot(normal, diffusion.shape.times(normal));

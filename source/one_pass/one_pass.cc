@@ -53,7 +53,9 @@ public:
           const trajectory::Backend &backend)
     : discretisation(discretisation),
       kind_of_rows(settings.method.rows), options{backend, settings.monte_carlo.seed,
-                                                  settings.monte_carlo.paths.value_or(usual_paths),
+                                                  settings.monte_carlo.paths.value_or(
+                                                      automatic_paths(discretisation.equation(),
+                                                                      discretisation.mesh())),
                                                   may_solve() ? steps_before_solving
                                                               : steps_before_failing},
       knots(std::make_shared<const Knots>(discretisation))
@@ -277,6 +279,16 @@ private:
   double seconds_to_set_up = 0;
 };
 } // namespace
+
+unsigned automatic_paths(const Equation &equation, const Mesh &mesh)
+{
+  // Rows grow with the knots of a side. From about this many on, half the paths save more than the
+  // few iterations that they cost in a plain medium.
+  constexpr int long_rows = 24;
+  return equation.is_brownian() && mesh.is_continuous() && mesh.most_nodes_per_side() > long_rows
+             ? usual_paths / 2
+             : usual_paths;
+}
 
 std::unique_ptr<TraceSolver> make_one_pass(const Settings &settings,
                                            const Discretisation &discretisation,

@@ -95,7 +95,10 @@ void complete_settings(const Task &task, Outcome &outcome)
   resolve(used.monte_carlo.warm_up_time_step,
           grid.side(0) * grid.side(1) / (unread_steps_per_square * diffusion));
   resolve(used.monte_carlo.table_cells, unread_table_cells);
-  resolve(used.monte_carlo.paths, usual_paths);
+  resolve(used.monte_carlo.paths,
+          used.method.scheme == Settings::Scheme::one_pass
+              ? automatic_paths(task.problem().equation(), outcome.solution.mesh())
+              : usual_paths);
 
   const KrylovControl control = krylov_control(task);
   resolve(used.linear_solver.residual_reduction, control.reduction);

@@ -145,6 +145,35 @@ BOOST_AUTO_TEST_CASE(a_source_that_is_all_but_not_integrable_falls_short_at_its_
   BOOST_TEST(std::abs(std::stod(warning.substr(warning.find('(') + 1))) < 1e-6, warning);
 }
 
+BOOST_AUTO_TEST_CASE(the_doubt_at_a_singular_line_grows_with_its_power)
+{
+  const auto line = [](const std::string &power, const std::string &s) -> tests::Keys
+  {
+    return {{"Problem/Constants", "a=" + power},
+            {"Problem/Source", "if(" + s + " > 0, -a*(a - 1)*" + s + "^(a - 2), 0)"},
+            {"Problem/Boundary values", "max(0, " + s + ")^a"},
+            {"Method/Tolerance", "0.02"},
+            {"Output/Probes", "0.32,0.32"}};
+  };
+  // Nearly all of this source lies closer to the line than any point can.
+  BOOST_TEST(!check_honest(line("1.001", "(x - 0.3)"), std::pow(0.02, 1.001)).meets_tolerance);
+  check_right(line("1.5", "(0.6*x + 0.8*y - 0.42)"), std::pow(0.028, 1.5));
+}
+
+BOOST_AUTO_TEST_CASE(data_that_only_look_rough_cost_no_cells)
+{
+  const tests::Setting on_wall(tests::example(
+      "disk", {{"Problem/Source", "4*(x^2 + y^2 <= 1)"}, {"Method/Tolerance", "1e-7"}}));
+  BOOST_TEST(on_wall.check_tolerance("a switch on the wall")
+                 .settings.decomposition.refined_cells->empty());
+  const Summary summary =
+      tests::Setting(tests::settings_of({{"Problem/Source", "sin(x - y + 1e-3)/(x - y + 1e-3)"},
+                                         {"Method/Tolerance", "1e-6"}}))
+          .solve()
+          .summary;
+  BOOST_TEST((summary.meets_tolerance && summary.dofs < 10000));
+}
+
 BOOST_AUTO_TEST_CASE(a_layer_under_a_heated_wall_is_resolved_or_named)
 {
   const auto skin = [](const std::string &rate) -> tests::Keys
@@ -157,6 +186,15 @@ BOOST_AUTO_TEST_CASE(a_layer_under_a_heated_wall_is_resolved_or_named)
   const Summary summary = check_honest(skin("1e6"), 1);
   BOOST_TEST_REQUIRE(!summary.meets_tolerance);
   BOOST_TEST(summary.warnings.back().find("layer") != std::string::npos, summary.warnings.back());
+}
+
+BOOST_AUTO_TEST_CASE(diffusion_may_vanish_on_an_insulated_wall)
+{
+  tests::Setting(tests::solved_by("1 - x^2", {{"Problem/Diffusion", "x"},
+                                              {"Problem/Source", "4*x"},
+                                              {"Problem/Flux boundary", "id == 0"},
+                                              {"Method/Tolerance", "1e-7"}}))
+      .check_tolerance("axis");
 }
 
 BOOST_AUTO_TEST_CASE(a_layer_in_a_face_counts_though_each_side_is_exact)

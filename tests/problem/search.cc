@@ -66,6 +66,7 @@ BOOST_AUTO_TEST_CASE(so_do_singular_periodic_and_tangent_ones)
 {
   check_integral("if((x - 0.4)^2 + (y - 0.55)^2 < 0.01, ((x - 0.4)^2 + (y - 0.55)^2)^(-0.25), 0)",
                  4 * M_PI / 3 * std::pow(0.1, 1.5));
+  check_integral("sin(6*pi*x)*sin(4*pi*y) > 0", 0.5);
   check_integral("20*x - floor(20*x) < 0.001", 0.001);
   check_integral("1 + sin(200*x + 1)^2*sin(20*pi*y)", 1);
   // A lens that lies between any two lines of a coarse rule.

@@ -11,6 +11,8 @@ namespace PDDSparse::internal
 {
 /// From each knot, unless the user says otherwise. Four times as many save hardly one iteration.
 constexpr unsigned usual_paths = 32;
+/// What Paths = auto takes.
+unsigned automatic_paths(const Equation &equation, const Mesh &mesh);
 
 /**
  * The one-pass scheme. The knots are the discretisation's unknowns. A few paths from each give a

@@ -24,8 +24,8 @@ class Feature:
     reaction_per_diffusion: Expression = 0
 
 
-def draw_feature(chance: random.Random, centre: Point) -> Feature:
-    """One of size about 1, at that point."""
+def draw_feature(chance: random.Random, centre: Point, left: float) -> Feature:
+    """One of size about 1, at that point, or a skin on the domain's left end."""
     def decades(low: float, high: float) -> float:
         return float(f"{10 ** chance.uniform(low, high):.2g}")
 
@@ -67,7 +67,7 @@ def draw_feature(chance: random.Random, centre: Point) -> Feature:
         return feature(symbolic.tanh(across / width))
     if kind == "skin":
         probes = [(step * width, centre[1]) for step in (0, 0.5, 3, 30)]
-        return feature(symbolic.exp(-X / width), reaction_per_diffusion=1 / width**2)
+        return feature(symbolic.exp((left - X) / width), reaction_per_diffusion=1 / width**2)
     if kind == "singular point":
         probes = probes[1:]
         return feature(squared**(round(chance.uniform(0.3, 1.8), 2) / 2))

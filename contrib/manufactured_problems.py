@@ -146,7 +146,8 @@ class Draw:
 
     def feature(self, is_inside: Callable[[float, float], bool]) -> Feature:
         points = ((self.random.random(), self.random.random()**2) for _ in range(100000))
-        feature = draw_feature(self.random, next(point for point in points if is_inside(*point)))
+        feature = draw_feature(self.random, next(point for point in points if is_inside(*point)),
+                               -1 if "shape: mesh" in self.problem.kinds else 0)
         self.problem.kinds.insert(0, feature.kind)
         return feature
 

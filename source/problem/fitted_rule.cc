@@ -76,16 +76,23 @@ public:
   {
     is_near_wall = domain.is_near_boundary(region.box.grown(region.box.diameter()));
     std::priority_queue<JudgedPiece> open;
-    for (const Slab &slab : region.slabs)
-      open.push(judged({&slab, {{0, 0}, {1, 1}}}));
     std::vector<JudgedPiece> done;
+    const auto consider = [&](const SlabPiece &piece)
+    {
+      if (JudgedPiece own = judged(piece); own.excess > 1)
+        open.push(std::move(own));
+      else
+        done.push_back(std::move(own));
+    };
+    for (const Slab &slab : region.slabs)
+      consider({&slab, {{0, 0}, {1, 1}}});
     for (bool is_along_curve = false; !open.empty();)
     {
       const JudgedPiece worst = open.top();
       open.pop();
       const int axis = worst.verdict.axis;
       is_along_curve = is_along_curve || (worst.is_singular && open.size() >= most_singular_pieces);
-      if (worst.excess <= 1 || (worst.is_singular && is_along_curve) ||
+      if ((worst.is_singular && is_along_curve) ||
           open.size() + done.size() >= most_pieces + region.slabs.size() ||
           worst.lengths[axis] < narrowest_piece * domain.tolerance())
       {
@@ -98,7 +105,7 @@ public:
         SlabPiece half = worst.piece;
         (is_upper ? half.fractions.lower : half.fractions.upper)[axis] =
             worst.piece.fractions.at(axis, 0.5);
-        open.push(judged(half));
+        consider(half);
       }
     }
 
@@ -155,7 +162,7 @@ private:
     // An infinite range says nothing of the integral. Samples do, once they are so close to the
     // singularity that nothing else can hide beside it.
     result.is_singular = std::isinf(verdict.unseen);
-    if (result.is_singular &&
+    if (result.is_singular && verdict.behind_switch == 0 &&
         result.lengths[verdict.axis] < jump_width * domain.bounding_box().diameter())
       result.verdict.unseen = sampled_error(result);
     weigh(result);
@@ -229,7 +236,9 @@ private:
                            (piece.depth < near_probe * piece.lengths[axis] ? 1 : 0);
     const double power = dimensions - std::log(change_at(near_probe) / change_at(far_probe)) /
                                           std::log(far_probe / near_probe);
-    return std::max(least_error_per_change, 1 / std::max(power - accuracy_of_power, least_power));
+    return std::isnan(power) ? least_error_per_change
+                             : std::max(least_error_per_change,
+                                        1 / std::max(power - accuracy_of_power, least_power));
   }
 
   const Expression &part(const int node) const
@@ -242,7 +251,7 @@ private:
     if (piece.excess > 1)
     {
       if (std::isinf(piece.verdict.unseen))
-        piece.verdict.unseen = sampled_error(piece);
+        piece.verdict.unseen = sampled_error(piece) + piece.verdict.behind_switch;
       weigh(piece);
       // What hides from the points is narrower than their spacing.
       (piece.is_singular ? rule.singular_doubt : rule.doubt) +=

@@ -2,6 +2,8 @@
 
 #include <pddsparse/problem/piece_verdict.h>
 
+#include <cfloat>
+
 namespace PDDSparse::internal
 {
 namespace
@@ -156,7 +158,22 @@ PieceVerdict PieceJudge::best(const SlabPiece &piece, const double n_samples,
   PieceVerdict whole = weighed(nodes);
   Cases cases;
   std::vector<Side> sides;
-  if (!add_cases(arguments, n_samples, nodes, sides, cases) || cases.levels.empty())
+  const bool is_regular = add_cases(arguments, n_samples, nodes, sides, cases);
+  if (!is_regular && std::isinf(whole.unseen))
+  {
+    const Switch line = cases.levels[0].first;
+    whole.behind_switch = DBL_MIN;
+    for (const bool is_above : {false, true})
+    {
+      const std::vector<Enclosure> on_side =
+          enclose(data.graph, data.fields, arguments, n_samples, {{line, is_above}});
+      for (const auto &[term, node] : data.outputs)
+        if (const Range &value = on_side[node].value;
+            nodes[node].open_switch && std::isfinite(norm(value)))
+          whole.behind_switch += weight_of(term, value) * norm(value);
+    }
+  }
+  if (!is_regular || cases.levels.empty())
     return whole;
 
   PieceVerdict result = cases.smooth;

@@ -51,6 +51,8 @@ BOOST_AUTO_TEST_CASE(narrow_sources_have_their_true_integrals_at_any_place)
                                                          ", w=", exact_text(w))}};
     const std::string r2 = "((x - a)^2 + (y - b)^2)";
     check_integral(r2 + " < w^2", M_PI * w * w, keys);
+    // The other branch is infinite at the middle, where it does not hold.
+    check_integral("if(" + r2 + " < w^2, 1, 1e-30/" + r2 + ")", M_PI * w * w, keys);
     check_integral("exp(-" + r2 + "/w^2)", M_PI * w * w, keys);
     check_integral("max(0, 1 - " + r2 + "/w^2)", M_PI * w * w / 2, keys);
     check_integral("a - w < x < a + w", 2 * w, keys);

@@ -25,6 +25,9 @@ struct PieceVerdict
   /// The size of what changes at switches, if one may dip across an end of the lines between two of
   /// them.
   double at_turning_switches = 0;
+  /// If `unseen` is infinite, and the rule cannot follow a switch: the size of the data on a side
+  /// of it where they are finite, or else barely above zero. Samples may miss that side.
+  double behind_switch = 0;
 };
 
 class PieceJudge

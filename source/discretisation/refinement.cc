@@ -21,6 +21,9 @@ constexpr int most_rounds_without_progress = 8;
 constexpr double growth_in_traps = 100;
 /// Refinement aims this many times below the target, so that one more round is usually enough.
 constexpr double refinement_margin = 2;
+/// A feature that the cells miss spoils the solution everywhere, which must not be blamed on the
+/// rest.
+constexpr double most_reduction_beside_cuts = 30;
 } // namespace
 
 std::string refine_to_target(MeshPlan &plan, Trial &trial, const TimeLimit &time_limit,
@@ -65,9 +68,11 @@ bool refine_cells(MeshPlan &plan, const Solution &reference, const double shown,
   const bool is_mostly_unseen = refinement_margin * unseen.largest > plan.target;
   // Where the user fixed the cells, only a higher degree can show more.
   const double error = is_mostly_unseen && plan.may_cut() ? shown : shown + unseen.largest;
+  const double reduction = std::min(
+      refinement_margin * error / plan.target,
+      unseen.largest > plan.target && plan.may_cut() ? most_reduction_beside_cuts : HUGE_VAL);
   const bool is_refined =
-      (!is_mostly_unseen || refinement_margin * error > plan.target) &&
-      plan.refine(reference, refinement_margin * error / plan.target, worst_places);
+      (!is_mostly_unseen || reduction > 1) && plan.refine(reference, reduction, worst_places);
   const std::vector<Cut> cuts =
       unseen.largest > 0 ? all_cuts(team, unseen.cuts) : std::vector<Cut>();
   const bool is_cut = !cuts.empty() && plan.cut(cuts);

@@ -47,6 +47,8 @@ struct JudgedPiece
   double excess = 0;
   /// Whether the data's range is infinite.
   bool is_singular = false;
+  /// Whether it would be no better in a smaller cell.
+  bool is_stuck = false;
 
   /// Singular pieces come last, and then the largest first, so that they starve no others.
   bool operator<(const JudgedPiece &other) const
@@ -88,13 +90,13 @@ public:
       consider({&slab, {{0, 0}, {1, 1}}});
     for (bool is_along_curve = false; !open.empty();)
     {
-      const JudgedPiece worst = open.top();
+      JudgedPiece worst = open.top();
       open.pop();
       const int axis = worst.verdict.axis;
       is_along_curve = is_along_curve || (worst.is_singular && open.size() >= most_singular_pieces);
-      if ((worst.is_singular && is_along_curve) ||
-          open.size() + done.size() >= most_pieces + region.slabs.size() ||
-          worst.lengths[axis] < narrowest_piece * domain.tolerance())
+      worst.is_stuck = (worst.is_singular && is_along_curve) ||
+                       worst.lengths[axis] < narrowest_piece * domain.tolerance();
+      if (worst.is_stuck || open.size() + done.size() >= most_pieces + region.slabs.size())
       {
         done.push_back(worst);
         continue;
@@ -254,7 +256,7 @@ private:
         piece.verdict.unseen = sampled_error(piece) + piece.verdict.behind_switch;
       weigh(piece);
       // What hides from the points is narrower than their spacing.
-      (piece.is_singular ? rule.singular_doubt : rule.doubt) +=
+      (piece.is_singular && piece.is_stuck ? rule.singular_doubt : rule.doubt) +=
           piece.missed / (piece.is_singular ? 1 : n_points);
       rule.is_rough[piece.verdict.axis] = true;
     }

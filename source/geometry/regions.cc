@@ -246,6 +246,11 @@ std::vector<Region> regions_in(const Domain &domain, const Box &cell)
       region.box = region.box.including({x, slabs[i].heights(x).from})
                        .including({x, slabs[i].heights(x).to});
   }
+  // A speck at a tip may get no face, and would hang in the air.
+  const auto is_speck = [&](const Region &region)
+  { return region.box.diameter() < least_contact * domain.tolerance(); };
+  if (!std::all_of(regions.begin(), regions.end(), is_speck))
+    regions.erase(std::remove_if(regions.begin(), regions.end(), is_speck), regions.end());
   for (Region &region : regions)
     std::stable_sort(region.slabs.begin(), region.slabs.end(),
                      [](const Slab &a, const Slab &b) { return a.range.to < b.range.to; });

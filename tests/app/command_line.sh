@@ -37,6 +37,10 @@ expect 2 "cannot write in 'defaults.prm/out'" "$mpirun" -np 2 "$program" default
 # Every release must go on from these checkpoints: a complete warm-up, and a mesh with its trace.
 cp -r "$stored/format_1" old
 expect 0 "paths, 0 steps and" "$program" old/case.prm --output old --resume
+# Format 1 is for cells that a lattice chose, which here take a jump as it comes, and miss a well.
+cp -r "$stored/format_1_rough" rough
+expect 3 "0 steps and 299,428 from" "$program" rough/case.prm --output rough --resume
+expect 3 "start afresh" "$program" rough/case.prm --output rough --resume
 cp -r "$stored/format_2" meshed
 expect 0 "DoFs, 0 + " "$program" meshed/case.prm --output meshed --resume
 

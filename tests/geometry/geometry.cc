@@ -127,4 +127,17 @@ BOOST_AUTO_TEST_CASE(bad_shapes_are_refused_with_the_cause)
     tests::check_throws([&] { const tests::Setting setting(mistake.first); }, mistake.second);
 }
 
+BOOST_AUTO_TEST_CASE(a_speck_at_a_tip_is_no_region)
+{
+  const tests::Setting setting(polygon("0,0; 0.041,0; 0.041,0.041; 0,0.041 | "
+                                       "0.022116989416839535,0.020773761256990347; "
+                                       "0.021752881620603376,0.021426094835723785; "
+                                       "0.02170115066735832,0.0202351659494992"));
+  // The hole parts 1e-11 from a corner of this cell.
+  const double width = std::ldexp(0.041, -25);
+  const Point lower = {std::floor(0.02211698902 / width) * width,
+                       std::floor(0.02077376074 / width) * width};
+  BOOST_TEST(regions_in(*setting.domain, {lower, moved(lower, width, {1, 1})}).size() == 1U);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

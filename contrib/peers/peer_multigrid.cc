@@ -178,7 +178,7 @@ int main(int argc, char **argv)
   Vector<double> errors(mesh.n_active_cells());
   VectorTools::integrate_difference(dofs, u, ScalarFunctionFromFunctionObject<2>(exact), errors,
                                     QIterated<2>(QTrapezoid<1>(), 11), VectorTools::Linfty_norm);
-  std::printf("{\"seconds\": %.2f, \"solve_seconds\": %.2f, \"error\": %.2e, \"dofs\": %u, "
+  std::printf("{\"seconds\": %.4f, \"solve_seconds\": %.4f, \"error\": %.2e, \"dofs\": %u, "
               "\"iterations\": %u, "
               "\"peak_memory_mb\": %ld, \"simd_lanes\": %zu}\n",
               end - start, end - set_up, errors.linfty_norm(), unsigned(dofs.n_dofs()),

@@ -16,7 +16,7 @@ namespace
 constexpr double crowded_piece = 1. / 40;
 /// A change of K counts up to this contrast.
 constexpr double most_relative_change = 1e8;
-/// Of a cell's width over its degree. With it the bound is 2 to 20 times the error of wells, strips
+/// Of a cell's width over its degree. With it the bar is 2 to 25 times the error of wells, strips
 /// and singular points on fixed cells.
 constexpr double reach_per_spacing = 0.6;
 /// A cell's side may halve a feature, and a flux wall mirrors it.

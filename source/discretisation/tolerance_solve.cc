@@ -203,7 +203,6 @@ private:
   /// What to change if it is the iterations that keep the error up, since no mesh would then help.
   std::string remedy_for_iterations()
   {
-
     const Trace &trace = round.answer->trace;
     if (task.settings.linear_solver.residual_reduction)
     {

@@ -17,6 +17,7 @@ constexpr double usual_rough_cells = 30;
 /// A solution says little of cells that are more than so many halvings finer than its own. Nor are
 /// more spent on rough coefficients before there is one.
 constexpr int most_levels_by_solution = 3;
+/// A misfit that keeps this share on half the cell is a layer's, and not a smooth one.
 constexpr double share_that_persists = 0.7;
 /// Each rough cell has cost a millisecond, and will cost far more in a solve.
 constexpr std::size_t most_cuts_at_once = 20000;

@@ -82,7 +82,8 @@ def share_for_gpu() -> None:
     profile = str(ROOT / "build/perf.data")
     parts = {"products": "HostProducts|multiply_in_lanes",
              "paths": "^PDDSparse::internal::trajectory::",
-             "formulas": r"internal::[eE]xpression|[eE]nclose|libm(vec)?\.so", "LAPACK": "blas|lapack"}
+             "formulas": r"internal::[eE]xpression|[eE]nclose|libm(vec)?\.so",
+             "LAPACK": "blas|lapack"}
     cases: list[tuple[str, str, dict[str, object]]] = [
         ("paper-auto", "to 1e-8", {"Method/Tolerance": 1e-8}),
         ("rough", "to 1e-5", {"Method/Tolerance": 1e-5}),

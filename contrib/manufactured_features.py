@@ -47,8 +47,8 @@ def draw_feature(chance: random.Random, centre: Point, left: float) -> Feature:
                                   (-s, True))
 
     def feature(solution: Expression, **terms: Expression) -> Feature:
-        return Feature(f"{'oblique ' * (is_oblique and kind in ('strip', 'layer', 'barrier'))}{kind} {width:g}",
-                       solution, probes, **terms)
+        slant = "oblique " if is_oblique and kind in ("strip", "layer", "barrier") else ""
+        return Feature(f"{slant}{kind} {width:g}", solution, probes, **terms)
 
     well = symbolic.Piecewise(((1 - squared / width**2) / 2 - math.log(width), squared < width**2),
                               (-symbolic.log(squared) / 2, True)) / 6

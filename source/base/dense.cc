@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/base/vector_clones.h>
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/dense.h>
+#include <pddsparse/base/vector_clones.h>
 #include <pddsparse/exceptions.h>
 
 #include <dlfcn.h>
@@ -44,8 +44,8 @@ namespace
 constexpr int lapack_block_size = 64;
 constexpr int reflectors_per_block = 16;
 
-// OpenBLAS solves small triangles with scalar code, at a fifth of the speed of the loops below. They
-// take so many right-hand sides at once, up to the size at which it has caught up.
+// OpenBLAS solves small triangles with scalar code, at a fifth of the speed of the loops below.
+// They take so many right-hand sides at once, up to the size at which it has caught up.
 constexpr int sides_at_once = 32;
 constexpr int largest_small_triangle = 250;
 using Sides = std::array<double, sides_at_once>;

@@ -84,7 +84,10 @@ BOOST_AUTO_TEST_CASE(the_default_takes_the_examples_to_many_digits_by_paths_alon
     BOOST_TEST((summary.scheme == "one pass" && summary.patch_solves == 0 &&
                 summary.monte_carlo_rows == summary.knots),
                name);
-    BOOST_TEST((summary.subdomains >= 9 && summary.phases.at(0).paths == 32 * summary.knots &&
+    const bool has_long_rows_in_a_plain_medium =
+        std::set<std::string>{"paper-auto", "peak"}.count(name) > 0;
+    const unsigned int n_paths = has_long_rows_in_a_plain_medium ? 16 : 32;
+    BOOST_TEST((summary.subdomains >= 9 && summary.phases.at(0).paths == n_paths * summary.knots &&
                 !summary.phases[0].condition),
                name);
   }

@@ -24,7 +24,7 @@ class Feature:
     reaction_per_diffusion: Expression = 0
 
 
-def draw_feature(chance: random.Random, centre: Point, left: float) -> Feature:
+def draw_feature(chance: random.Random, centre: Point, left: int) -> Feature:
     """One of size about 1, at that point, or a skin on the domain's left end."""
     def decades(low: float, high: float) -> float:
         return float(f"{10 ** chance.uniform(low, high):.2g}")
@@ -66,8 +66,10 @@ def draw_feature(chance: random.Random, centre: Point, left: float) -> Feature:
     if kind == "layer":
         return feature(symbolic.tanh(across / width))
     if kind == "skin":
-        probes = [(step * width, centre[1]) for step in (0, 0.5, 3, 30)]
-        return feature(symbolic.exp((left - X) / width), reaction_per_diffusion=1 / width**2)
+        probes = [(left + step * width, centre[1]) for step in (0, 0.5, 3, 30)]
+        # With floats, SymPy would split the exponential into factors that under- and overflow.
+        return feature(symbolic.exp((left - X) / symbolic.Rational(str(width))),
+                       reaction_per_diffusion=1 / width**2)
     if kind == "singular point":
         probes = probes[1:]
         return feature(squared**(round(chance.uniform(0.3, 1.8), 2) / 2))

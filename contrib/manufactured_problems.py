@@ -108,7 +108,7 @@ class Draw:
             self.length, self.origin = 1, [0, 0]
             self.problem.keys |= {"Domain/Shape": "mesh",
                                   "Domain/Mesh file": f"{ROOT}/parameter_files/frame.msh"}
-            return lambda x, y: max(x, y) > 0.5
+            return lambda x, y: max(abs(x), y) > 0.5
         squared = (X - 0.5)**2 + (Y - 0.5)**2
         if name == "ellipse":
             return self.level_set((X - 0.5)**2 + (Y - 0.5)**2 * self.decades(0, 1.5) - 0.2)
@@ -144,10 +144,13 @@ class Draw:
         name = self.kind("reaction", "none", "none", "constant", "varying")
         return self.decades(-1, 5) * {"none": 0, "constant": 1, "varying": 1 + self.wave(5)}[name]
 
+    def left_end(self) -> int:
+        return -1 if "shape: mesh" in self.problem.kinds else 0
+
     def feature(self, is_inside: Callable[[float, float], bool]) -> Feature:
         points = ((self.random.random(), self.random.random()**2) for _ in range(100000))
         feature = draw_feature(self.random, next(point for point in points if is_inside(*point)),
-                               -1 if "shape: mesh" in self.problem.kinds else 0)
+                               self.left_end())
         self.problem.kinds.insert(0, feature.kind)
         return feature
 
@@ -194,8 +197,8 @@ def draw(seed: int, is_narrow: bool = False) -> Problem:
     components = [diffusion[0, 0]] + ([] if is_isotropic else [diffusion[0, 1], diffusion[1, 1]])
     candidates = ((d.random.random(), d.random.random()**3) for _ in range(100000))
     probes = [point for _, point in zip(range(12), (p for p in candidates if is_inside(*p)))]
-    probes += [point for point in feature.probes if 0 <= min(point) <= max(point) <= 1
-               and is_inside(*point)]
+    probes += [(x, y) for x, y in feature.probes
+               if d.left_end() <= x <= 1 and 0 <= y <= 1 and is_inside(x, y)]
     value = symbolic.lambdify((X, Y), u, "math")
     problem.tolerance = size * d.decades(*((-5, -1.5) if is_narrow else (-7, -2)))
     problem.values_at_probes = [value(x, y) for x, y in probes]

@@ -93,6 +93,8 @@ pddsparse_test(run/manufactured_hidden_cell ${manufactured} 112)
 pddsparse_test(run/manufactured_large_neighbour ${manufactured} 1482)
 # A point of the survey lies just inside a polygon's tip, where K must not seem to jump.
 pddsparse_test(run/manufactured_thin_tip ${manufactured} 1345)
+# A drift enters through a flux wall, where two degrees amplified their rounding alike.
+pddsparse_test(run/manufactured_resting_paths ${manufactured} 396)
 
 foreach(step 1 2 3 4)
   pddsparse_test(tutorial/step-${step} ${MPIEXEC_EXECUTABLE} -np 2 $<TARGET_FILE:step-${step}>)

@@ -187,6 +187,7 @@ void UnseenError::include(const UnseenError &other, const bool adds)
   local = adds ? local + other.local : std::max(local, other.local);
   global += other.global;
   singular += other.singular;
+  spreads = spreads || other.spreads;
   axes = {axes[0] || other.axes[0], axes[1] || other.axes[1]};
   crossings.insert(crossings.end(), other.crossings.begin(), other.crossings.end());
 }

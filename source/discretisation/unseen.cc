@@ -214,21 +214,25 @@ Unseen::Unseen(const Survey &survey, const Solution &solution, const std::vector
   // The global errors, the count of the cells that have one, and the errors from singularities.
   Vector sums = {0, 0, 0};
   UnseenError widest;
+  double largest_spreading = 0;
   for (std::size_t square = 0; square < errors.size(); ++square)
     for (const auto &[cell, error] : errors[square])
     {
       add(1, {error.global, error.global > 0 ? 1. : 0., error.singular}, sums);
-      if (error.global + error.singular > widest.global)
-        widest = {0, error.place, error.global + error.singular};
-      if (error.local > bound.by_square[square])
+      const double spreading = error.spreads ? error.local : 0;
+      largest_spreading = std::max(largest_spreading, spreading);
+      if (const double far = error.global + error.singular + spreading; far > widest.global)
+        widest = {0, error.place, far};
+      if (!error.spreads && error.local > bound.by_square[square])
         std::tie(bound.by_square[square], bound.places[square]) =
             std::pair(error.local, error.place);
       if (error.local > target && !solution.mesh().is_continuous())
         n_cells_for_layers += check.walls.n_cells_for_layers(cell);
     }
   sums = team.sum(sums);
-  const Vector most = team.max(Vector{largest_magnitude(bound.by_square), widest.global});
-  const double global = sums[0] + sums[2];
+  const Vector most =
+      team.max(Vector{largest_magnitude(bound.by_square), widest.global, largest_spreading});
+  const double global = sums[0] + sums[2] + most[2];
   largest = most[0] + global;
   // An error that reaches everywhere is reported where most of it arises.
   if (global > most[0])

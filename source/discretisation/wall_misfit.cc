@@ -2,6 +2,7 @@
 
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/discretisation/blind_spots.h>
+#include <pddsparse/discretisation/resting_paths.h>
 #include <pddsparse/discretisation/wall_misfit.h>
 
 #include <numeric>
@@ -163,7 +164,9 @@ UnseenError WallMisfit::of_flux(const ArcPiece &piece, const Box &cell,
   // The elements answer a misfit with their own shape beyond the spacing of their nodes. Within it
   // the wall is cooled, or has a layer, or else is the edge of a half plane.
   const double spacing = spacing_in(cell);
-  const double depth = std::min(spacing, layer_width(piece));
+  const RestingPaths resting(equation, cell, spacing);
+  const double depth =
+      std::min(solution ? std::max(spacing, resting.depth) : spacing, layer_width(piece));
   const Coefficients terms = equation.coefficients(fine.just_inside(problem.domain()));
   const Vector cooling = fine.values_of(transfer);
   Vector sizes(misfits.size());
@@ -193,6 +196,7 @@ UnseenError WallMisfit::of_flux(const ArcPiece &piece, const Box &cell,
   error.global = breaks.empty() ? 0
                                 : std::abs(dot(missed, fine.lengths)) /
                                       (1 / survey.response() + least_cooling * length);
+  error.spreads = resting.do_gather;
   return error;
 }
 

@@ -3,6 +3,7 @@
 #include "../support.h"
 
 #include <pddsparse/discretisation/forecast.h>
+#include <pddsparse/discretisation/resting_paths.h>
 
 #include <fstream>
 
@@ -231,6 +232,31 @@ BOOST_AUTO_TEST_CASE(narrow_data_on_a_wall)
       tests::settings_of({{"Problem/Flux boundary", "id == 2"}, {"Problem/Flux", "0.2e-5/" + r2}},
                          tests::solved_by("-0.1*log(" + r2 + ")", common)))
       .check_tolerance("flux");
+}
+
+BOOST_AUTO_TEST_CASE(paths_rest_where_a_drift_enters_head_on)
+{
+  const auto resting = [](const tests::Keys &shape, const Point &place, const double spacing)
+  {
+    const tests::Setting setting(tests::settings_of(
+        {{"Problem/Drift", "600; 800"}, {"Problem/Reaction", "1"}, {"Problem/Flux boundary", "1"}},
+        tests::settings_of(shape)));
+    return RestingPaths(setting.problem->equation(), Box{place, place}.grown(0.02), spacing);
+  };
+  const tests::Keys disk = {{"Domain/Shape", "level set"},
+                            {"Domain/Level set", "x^2 + y^2 - 1"},
+                            {"Domain/Box", "-1.1,-1.1; 1.1,1.1"}};
+  const RestingPaths head_on = resting(disk, {-0.6, -0.8}, 0.01);
+  BOOST_TEST((head_on.do_gather && head_on.depth > 1000));
+  BOOST_TEST(resting(disk, {-0.6, -0.8}, 5e-4).depth == 0);
+  BOOST_TEST(resting(disk, {0.6, 0.8}, 0.01).depth == 0);
+
+  // On the left wall a drift of 600 presses them, and one of 800 takes them along, to the corner.
+  const tests::Keys square = {{"Domain/Box", "0,0; 1,1"}};
+  const RestingPaths sliding = resting(square, {0, 0.5}, 0.01);
+  BOOST_TEST(!sliding.do_gather);
+  BOOST_TEST(sliding.depth == 0.01 * 600 / 800, boost::test_tools::tolerance(1e-4));
+  BOOST_TEST(resting(square, {0, 0}, 0.01).do_gather);
 }
 
 BOOST_AUTO_TEST_CASE(one_node_of_a_fine_grid_is_a_source)

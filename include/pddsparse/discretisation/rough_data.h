@@ -22,6 +22,8 @@ struct UnseenError
   std::vector<Crossing> crossings = {};
   /// As `global`, but from a singularity, which finer cells would hardly lower.
   double singular = 0;
+  /// Whether a drift carries the local error to all of the domain.
+  bool spreads = false;
 
   /// The local errors add up if `adds`, and else the larger counts.
   void include(const UnseenError &other, bool adds);

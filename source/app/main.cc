@@ -41,6 +41,8 @@ void spare_a_lone_rank_the_network()
     if (std::getenv(launched) != nullptr)
       return;
   for (const auto &[name, value] : {std::pair("OMPI_MCA_ess_singleton_isolated", "1"),
+                                    // Lone ranks would share one, and remove it under each other.
+                                    {"OMPI_MCA_orte_create_session_dirs", "0"},
                                     {"OMPI_MCA_pml", "ob1"},
                                     {"OMPI_MCA_btl", "self"},
                                     {"HWLOC_COMPONENTS", "-pci,-linuxio,-opencl,-gl"}})

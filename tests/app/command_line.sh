@@ -27,6 +27,8 @@ expect 0 "pddsparse 0." "$program" --version
 expect 0 "valid" "$program" defaults.prm --validate --output fresh/folder
 [ ! -e fresh ] || exit 1
 expect 0 "Results are in fresh/folder" "$program" --set "Problem/Source = 1" defaults.prm --output fresh/folder
+# Runs side by side share no temporary folder.
+TMPDIR=/dev/null expect 0 "Results are in" "$program" defaults.prm --set Problem/Source=1
 expect 0 "global reductions" "$mpirun" -np 2 "$program" defaults.prm --set Problem/Source=1 --compare schur,bddc
 expect 2 "pddsparse, schur, bddc, global" "$program" defaults.prm --compare schur,feti
 expect 2 "no parameter file" "$program"

@@ -145,12 +145,12 @@ def beside_other_codes() -> None:
                    stdout=subprocess.DEVNULL)
     # The best meshes are from peer_ngsolve.py --tune, and from trials of peer_multigrid.
     cases: list[tuple[str, float, str, tuple[int, int], tuple[float, ...]]] = [
-        ("paper-auto", 1e-2, "paper", (0, 0), (100, 1, 3, 1e-4)),
-        ("paper-auto", 1e-5, "paper", (0, 0), (100, 5, 2, 1e-7)),
-        ("divergence", 1e-6, "divergence", (0, 0), ()),
-        ("l-shape", 1e-5, "l-shape", (0, 0), ()),
-        ("disk", 1e-7, "disk", (0, 0), ()),
-        ("wide", 1e-5, "large", (210, 8), (1000, 7, 5, 1e-7))]
+        ("paper-auto", 1e-2, "paper", (8, 6), (100, 1, 3, 1e-3)),
+        ("paper-auto", 1e-5, "paper", (20, 8), (100, 3, 3, 1e-6)),
+        ("divergence", 1e-6, "divergence", (2, 7), ()),
+        ("l-shape", 1e-5, "l-shape", (8, 7), ()),
+        ("disk", 1e-7, "disk", (1, 6), ()),
+        ("wide", 1e-5, "large", (210, 8), (1000, 3, 6, 1e-7))]
     rows = []
     for example, tolerance, name, best_mesh, multigrid in cases:
         ours = least_seconds(example, tolerance, ["pddsparse"])[0]

@@ -129,12 +129,10 @@ def beside_classical_solvers() -> None:
                  "one pass / bddc"], rows)
 
 
-def peer_figures(*command: object) -> dict[str, float]:
-    """Of the quickest of three runs."""
-    runs: list[dict[str, float]] = [
-        json.loads(subprocess.check_output(list(map(str, command))).splitlines()[-1])
-        for _ in range(3)]
-    return min(runs, key=lambda figures: figures["seconds"])
+def peer_seconds(command: list[object], tolerance: float) -> float:
+    figures = json.loads(subprocess.check_output(list(map(str, command))).splitlines()[-1])
+    assert figures["error"] <= tolerance
+    return float(figures["seconds"])
 
 
 def beside_other_codes() -> None:
@@ -153,18 +151,19 @@ def beside_other_codes() -> None:
         ("wide", 1e-5, "large", (210, 8), (1000, 3, 6, 1e-7))]
     rows = []
     for example, tolerance, name, best_mesh, multigrid in cases:
-        ours = least_seconds(example, tolerance, ["pddsparse"])[0]
+        keys: dict[str, object] = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
         ngsolve = [python, ROOT / "contrib/peers/peer_ngsolve.py", name, tolerance]
         commands: list[list[object]] = [
             [*ngsolve] if python and example != "wide" else [],
             [*ngsolve, "--single", *best_mesh] if python else [],
             [ROOT / "build/peer_multigrid", *multigrid] if multigrid else []]
-        row = [example, f"{tolerance:g}", f"{ours:.2g}"]
-        for figures in (peer_figures(*command) if command else {} for command in commands):
-            assert not figures or figures["error"] <= tolerance
-            row.append(f"{figures['seconds']:.2g} ({ours / figures['seconds']:.2f})"
-                       if figures else "")
-        rows.append(row)
+        rounds = [[run(example, keys).summary["seconds"],
+                   *(peer_seconds(command, tolerance) if command else 0 for command in commands)]
+                  for _ in range(5)]
+        ours, *theirs = map(min, zip(*rounds))
+        rows.append([example, f"{tolerance:g}", f"{ours:.2g}",
+                     *(f"{seconds:.2g} ({ours / seconds:.2f})" if seconds else ""
+                       for seconds in theirs)])
     print_table(["example", "tolerance", "one pass", "NGSolve, refining", "NGSolve, best mesh",
                  "multigrid, best mesh"], rows)
 

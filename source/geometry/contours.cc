@@ -10,6 +10,7 @@
 #include <map>
 #include <optional>
 #include <stdexcept>
+#include <utility>
 
 namespace PDDSparse::internal
 {
@@ -75,9 +76,17 @@ public:
   {
     std::map<Crossing, Crossing> next;
     for (int j = 0; j < n; ++j)
-      for (int i = 0; i < n; ++i)
-        if (changes_sign({i, j}, {i + 1, j + 1}))
+    {
+      const auto n_inside_at = [&](const int i) {
+        return static_cast<int>(is_inside({i, j})) + static_cast<int>(is_inside({i, j + 1}));
+      };
+      for (int i = 0, n_left = n_inside_at(0); i < n; ++i)
+      {
+        const int n_right = n_inside_at(i + 1);
+        if ((std::exchange(n_left, n_right) + n_right) % 4 != 0)
           link({Index{i, j}, {i + 1, j}, {i + 1, j + 1}, {i, j + 1}}, next);
+      }
+    }
 
     std::vector<Contour> result;
     while (!next.empty())

@@ -174,9 +174,14 @@ Point Region::clamped(const Point &point) const
   Point best = (after == slabs.end() ? slabs.back() : *after).clamped(point);
   for (auto slab = after - std::min(n_near_slabs, after - slabs.begin());
        best != point && slab != slabs.end() && slab - after < n_near_slabs; ++slab)
+  {
+    const double least_distance = std::max(slab->range.from - point[0], point[0] - slab->range.to);
+    if (slab == after || least_distance >= distance(best, point))
+      continue;
     if (const Point candidate = slab->clamped(point);
         distance(candidate, point) < distance(best, point))
       best = candidate;
+  }
   return best;
 }
 

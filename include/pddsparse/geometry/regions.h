@@ -42,7 +42,8 @@ struct Slab
 
   Interval heights(const double x) const
   {
-    return {lower.at(x), std::max(lower.at(x), upper.at(x))};
+    const double bottom = lower.at(x);
+    return {bottom, std::max(bottom, upper.at(x))};
   }
 
   /// x and its derivative at `fraction` of the way. It follows the parameter of the steeper arc,

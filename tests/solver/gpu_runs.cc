@@ -95,7 +95,9 @@ BOOST_AUTO_TEST_CASE(a_small_gpu_goes_on_with_smaller_batches)
     roomy.solve();
     const OnGpu run(settings);
     const std::size_t at_first = run.backend->preferred_paths();
-    run.driver.conditions->device_bytes = roomy.driver.record->device_bytes * 2 / 3;
+    // All ranks get the same card, since one with few knots may steal the jobs of another.
+    run.driver.conditions->device_bytes = static_cast<std::size_t>(
+        run.team.max(static_cast<double>(roomy.driver.record->device_bytes)) * 2 / 3);
     const Summary summary = run.solve_to_the_same_digits();
     BOOST_TEST(summary.phases[0].redone_jobs > 0);
     BOOST_TEST(run.team.any(run.backend->preferred_paths() < at_first));

@@ -160,7 +160,7 @@ def beside_other_codes() -> None:
         rounds = [[run(example, keys).summary["seconds"],
                    *(peer_seconds(command, tolerance) if command else 0 for command in commands)]
                   for _ in range(5)]
-        ours, *theirs = map(min, zip(*rounds))
+        ours, *theirs = [min(seconds) for seconds in zip(*rounds)]
         rows.append([example, f"{tolerance:g}", f"{ours:.2g}",
                      *(f"{seconds:.2g} ({ours / seconds:.2f})" if seconds else ""
                        for seconds in theirs)])

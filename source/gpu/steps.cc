@@ -12,11 +12,11 @@ struct Launch
 {
   std::vector<PackedPatch> patches;
   std::vector<PackedJob> jobs;
+  std::vector<Share> shares;
   std::vector<float> cells;
   std::vector<Piece> pieces;
   std::vector<double> edge_values;
   std::size_t n_paths = 0;
-  std::size_t n_threads = 0;
   std::size_t n_intervals = 0;
 };
 
@@ -42,13 +42,22 @@ Launch pack(const std::vector<Batch> &batches, const std::uint32_t paths_per_thr
     }
     patch.method = batch.method;
     launch.patches.push_back(patch);
+    const std::size_t first_path = launch.n_paths;
     for (const Job &job : batch.jobs)
     {
       launch.jobs.push_back(
-          {job, launch.patches.size() - 1, launch.n_paths, launch.n_threads, launch.n_intervals});
+          {job, launch.patches.size() - 1, launch.n_paths, launch.n_intervals});
       launch.n_paths += job.n_paths;
-      launch.n_threads += (job.n_paths + paths_per_thread - 1) / paths_per_thread;
       launch.n_intervals += tables.layout.n_intervals;
+    }
+    const std::size_t n_paths = launch.n_paths - first_path;
+    const std::size_t most_paths = std::size_t{warp_size} * paths_per_thread;
+    const std::size_t n_shares = (n_paths + most_paths - 1) / most_paths;
+    for (std::size_t k = 0; k < n_shares; ++k)
+    {
+      const std::size_t begin = k * n_paths / n_shares;
+      launch.shares.push_back({launch.patches.size() - 1, first_path + begin,
+                               static_cast<std::uint32_t>((k + 1) * n_paths / n_shares - begin)});
     }
   }
   return launch;
@@ -64,7 +73,7 @@ std::vector<Tally> run_steps(const std::vector<Batch> &batches,
   const LaunchView view = {workspace.upload(launch.patches),
                            workspace.upload(launch.jobs),
                            n_jobs,
-                           paths_per_thread,
+                           workspace.upload(launch.shares),
                            workspace.upload(launch.cells),
                            workspace.upload(launch.pieces),
                            workspace.upload(launch.edge_values),
@@ -72,7 +81,7 @@ std::vector<Tally> run_steps(const std::vector<Batch> &batches,
                            workspace.room<Score>(launch.n_paths),
                            workspace.room<Totals>(n_jobs),
                            workspace.room<IntervalTally>(launch.n_intervals)};
-  workspace.launch({Threads<WalkPaths>{{view}, launch.n_threads}});
+  workspace.launch({WalkPaths{view, launch.shares.size()}});
   workspace.launch({Threads<TallyInterval>{{view}, launch.n_intervals}});
   workspace.launch({Threads<TallyJob>{{view}, n_jobs}});
   const Totals *totals = workspace.download(view.totals, n_jobs);

@@ -12,7 +12,8 @@ namespace
 PDDSPARSE_WITH_FMA void walk_one_by_one(const PatchLayout &patch, const float *table,
                                         const Rule &rule, Path *paths, const std::size_t n_paths)
 {
-  one_lane::walk(patch, table, rule, paths, n_paths);
+  std::size_t n_taken = 0;
+  one_lane::walk(patch, table, rule, [&] { return n_taken < n_paths ? paths + n_taken++ : nullptr; });
 }
 
 template <int dim>

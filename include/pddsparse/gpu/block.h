@@ -20,6 +20,7 @@
  */
 namespace PDDSparse::internal::gpu
 {
+constexpr int warp_size = 32;
 /// What a block may have without asking for more, on every card.
 constexpr std::size_t most_shared_bytes = std::size_t{48} * 1024;
 

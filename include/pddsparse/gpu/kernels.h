@@ -15,7 +15,7 @@ namespace PDDSparse::internal::gpu
 /// Any of the kernels, with its arguments.
 struct Kernel
 {
-  std::variant<Threads<WalkPaths>, Threads<TallyInterval>, Threads<TallyJob>, WalkKnots<2, true>,
+  std::variant<WalkPaths, Threads<TallyInterval>, Threads<TallyJob>, WalkKnots<2, true>,
                WalkKnots<2, false>, WalkKnots<3, true>, WalkKnots<3, false>, Threads<MultiplyRow>,
                Threads<SumFluxes>>
       which;

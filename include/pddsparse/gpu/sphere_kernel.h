@@ -12,8 +12,6 @@ namespace PDDSparse::internal::gpu
 {
 using namespace trajectory;
 
-constexpr int warp_size = 32;
-
 /// A tally in two halves, since shared memory adds only 32 bits at a time in hardware.
 struct Visits
 {

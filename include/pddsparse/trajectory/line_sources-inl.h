@@ -46,6 +46,7 @@ PDDSPARSE_STEP Real collect_line_sources(const PatchLayout &patch, const float *
 {
   constexpr int n_strata = 4;
   Real sum = splat(0.F);
+  PDDSPARSE_UNROLL
   for (int axis = 0; axis < 2; ++axis)
   {
     if (patch.line_offsets[axis] < 0)

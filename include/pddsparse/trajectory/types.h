@@ -15,6 +15,13 @@
 #define PDDSPARSE_PORTABLE inline
 #endif
 
+// An index that varies at run time would push a whole struct out of a GPU's registers.
+#ifdef __CUDA_ARCH__
+#define PDDSPARSE_UNROLL _Pragma("unroll")
+#else
+#define PDDSPARSE_UNROLL
+#endif
+
 namespace PDDSparse::internal::trajectory
 {
 /// Coefficients of a polynomial on one interval of a patch's edge, and so moments tallied on it.

@@ -12,6 +12,23 @@ find_package(nlohmann_json REQUIRED)
 find_path(MUPARSER_INCLUDE_DIR muParser.h REQUIRED)
 find_library(MUPARSER_LIBRARY muparser REQUIRED)
 
+# Each reads a kind of file. A build without it refuses those files.
+find_path(GMSH_INCLUDE_DIR gmsh.h)
+find_library(GMSH_LIBRARY gmsh)
+find_path(NETCDF_INCLUDE_DIR netcdf.h)
+find_library(NETCDF_LIBRARY netcdf)
+find_path(GDAL_INCLUDE_DIR gdal.h PATH_SUFFIXES gdal)
+find_library(GDAL_LIBRARY gdal)
+foreach(reader GMSH NETCDF GDAL)
+  option(PDDSPARSE_WITH_${reader} "Read files through ${reader}, if it is found" ON)
+  set(pddsparse_has_${reader} OFF)
+  if(PDDSPARSE_WITH_${reader} AND ${reader}_INCLUDE_DIR AND ${reader}_LIBRARY)
+    set(pddsparse_has_${reader} ON)
+  elseif(PDDSPARSE_WITH_${reader})
+    message(WARNING "${reader} was not found, so PDDSparse will refuse the files that it reads")
+  endif()
+endforeach()
+
 # deal_ii_setup_target() would also impose -g and unrolling, which double the time of a build.
 if(NOT DEAL_II_BUILD_TYPE MATCHES "Release" OR (CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug"))
   set(deal_ii_variant DEBUG)

@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 
 mkdir -p build/fuzz/corpus
 parsers=(source/base/text{,_file}.cc source/settings/{keys,settings,statements,values}.cc
-  source/expression/*.cc source/problem/{field,text_grid}.cc source/geometry/gmsh_file.cc
+  source/expression/*.cc source/problem/{field,wall_ids,text_grid,grid_files,grid_layouts}.cc
   source/checkpoint/manifest.cc tests/fuzz/entry.cc)
 flags=(-std=c++17 -O1 -g -Iinclude "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all -DOMPI_SKIP_MPICXX)
 read -ra mpi <<< "$(mpicxx --showme:compile)"

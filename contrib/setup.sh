@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 read -ra packages <<< "g++ cmake ninja-build ccache mold python3-matplotlib openmpi-bin libdeal.ii-dev \
   trilinos-all-dev dpkg-dev file \
   libboost-test-dev libhwy-dev libopenblas-dev libmuparser-dev libtbb-dev zlib1g-dev \
-  nlohmann-json3-dev libcli11-dev libgmsh-dev numdiff ${EXTRA_PACKAGES:-}"
+  nlohmann-json3-dev libcli11-dev libgmsh-dev libnetcdf-dev libgdal-dev numdiff ${EXTRA_PACKAGES:-}"
 
 missing=()
 for package in "${packages[@]}"; do

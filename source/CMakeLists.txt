@@ -5,6 +5,20 @@ list(FILTER library_sources EXCLUDE REGEX "/(trajectory|gpu|kernel_app|counted_m
 if(NOT pddsparse_has_epetra)
   list(FILTER library_sources EXCLUDE REGEX "/epetra.cc$")
 endif()
+foreach(reader GMSH NETCDF GDAL)
+  string(TOLOWER ${reader} name)
+  if(pddsparse_has_${reader})
+    list(FILTER library_sources EXCLUDE REGEX "/no_${name}.cc$")
+    list(APPEND reader_includes ${${reader}_INCLUDE_DIR})
+    list(APPEND reader_libraries ${${reader}_LIBRARY})
+  else()
+    list(FILTER library_sources EXCLUDE REGEX "/${name}_[a-z]*.cc$")
+  endif()
+endforeach()
+# It is loaded when a raster is opened.
+list(REMOVE_ITEM reader_libraries ${GDAL_LIBRARY})
+set_source_files_properties(problem/gdal_grid.cc PROPERTIES
+  COMPILE_DEFINITIONS PDDSPARSE_GDAL_LIBRARY="${GDAL_LIBRARY}")
 set_source_files_properties(linear_system/stack.cc PROPERTIES
   COMPILE_DEFINITIONS PDDSPARSE_WITH_EPETRA=$<BOOL:${pddsparse_has_epetra}>)
 
@@ -22,13 +36,13 @@ set_target_properties(pddsparse_library PROPERTIES OUTPUT_NAME pddsparse EXPORT_
   INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(pddsparse_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_include_directories(pddsparse_library SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR})
+target_include_directories(pddsparse_library SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR} ${reader_includes})
 target_compile_features(pddsparse_library PUBLIC cxx_std_17)
 target_link_options(pddsparse_library PRIVATE LINKER:--no-undefined LINKER:--as-needed)
 target_link_libraries(pddsparse_library
   PUBLIC pddsparse_deal_ii
   PRIVATE pddsparse_options pddsparse_kernels nlohmann_json::nlohmann_json ${MUPARSER_LIBRARY}
-          TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
+          ${reader_libraries} TBB::tbb ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 # Replaces MPI's entry points in whatever program links it, so it is no part of the library.
 add_library(pddsparse_counted_mpi OBJECT counted_mpi/counted_mpi.cc)

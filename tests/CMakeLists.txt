@@ -7,6 +7,18 @@ find_program(NUMDIFF_EXECUTABLE numdiff REQUIRED)
 # One program for all units, since linking is slow.
 file(GLOB unit_sources CONFIGURE_DEPENDS main.cc */*.cc)
 list(FILTER unit_sources EXCLUDE REGEX "/gpu/[^/]*$")
+set(reader_suites "")
+foreach(entry "GMSH;meshes" "NETCDF;netcdf_grids" "GDAL;rasters")
+  list(POP_FRONT entry reader suite)
+  string(TOLOWER ${reader} name)
+  if(pddsparse_has_${reader})
+    list(APPEND reader_suites ${suite})
+    list(APPEND reader_includes ${${reader}_INCLUDE_DIR})
+    list(APPEND reader_libraries ${${reader}_LIBRARY})
+  else()
+    list(FILTER unit_sources EXCLUDE REGEX "/${name}_[a-z]*.cc$")
+  endif()
+endforeach()
 add_executable(unit_tests ${unit_sources})
 list(FILTER unit_sources EXCLUDE REGEX "/main.cc$")
 pddsparse_join_by_folder(unit_tests ${unit_sources})
@@ -16,7 +28,8 @@ set_source_files_properties(${unit_sources} PROPERTIES UNITY_GROUP small)
 target_compile_definitions(unit_tests PRIVATE
   BOOST_TEST_DYN_LINK PDDSPARSE_EXAMPLES="${PROJECT_SOURCE_DIR}/parameter_files"
   PDDSPARSE_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(unit_tests PRIVATE PDDSparse::pddsparse PDDSparse::counted_mpi pddsparse_options
+target_include_directories(unit_tests SYSTEM PRIVATE ${reader_includes})
+target_link_libraries(unit_tests PRIVATE ${reader_libraries} PDDSparse::pddsparse PDDSparse::counted_mpi pddsparse_options
   pddsparse_kernel_checks nlohmann_json::nlohmann_json Boost::unit_test_framework)
 
 # The GPU's code on the host, under the sanitizers. It needs nothing but Boost.
@@ -50,7 +63,8 @@ function(pddsparse_test name)
 endfunction()
 
 set(parallel_suites base skeleton subdomain rows linear_system estimates tolerance classical solver
-  gridded_data narrow checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs)
+  gridded_data narrow checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs
+  tables means ${reader_suites})
 foreach(suite closed_forms spheres backends settings expression problem search geometry accuracy coverage shapes walls reflection fuzz ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()
@@ -82,6 +96,11 @@ foreach(file ${runs})
 endforeach()
 pddsparse_test(run/command_line
   bash ${CMAKE_CURRENT_SOURCE_DIR}/app/command_line.sh $<TARGET_FILE:pddsparse> ${MPIEXEC_EXECUTABLE})
+
+pddsparse_test(run/shared_machine
+  bash ${CMAKE_CURRENT_SOURCE_DIR}/app/shared_machine.sh $<TARGET_FILE:pddsparse> ${MPIEXEC_EXECUTABLE} $<$<BOOL:${PDDSPARSE_SANITIZE}>:sanitized>)
+pddsparse_test(run/slurm
+  bash ${CMAKE_CURRENT_SOURCE_DIR}/app/slurm.sh $<TARGET_FILE:pddsparse> ${PROJECT_SOURCE_DIR}/contrib/slurm.sh)
 
 set(manufactured ${PDDSPARSE_PYTHON} -B ${PROJECT_SOURCE_DIR}/contrib/manufactured.py
   --strict --seconds 300 --program $<TARGET_FILE:pddsparse>)

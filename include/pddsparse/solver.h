@@ -85,6 +85,14 @@ public:
   /// nothing behind.
   void check_output_directory() const;
 
+  /// Keeps other programs out of the output folder for as long as this solver lives, and throws
+  /// InputError if one is in it. Otherwise that holds only while a call writes there.
+  void lock_output_directory();
+
+  /// What is known before a solve: input that is taken but may not be what was meant, and a lack
+  /// of memory for which solve() would throw InputError on this machine.
+  std::vector<std::string> warnings() const;
+
   /// From now on the work so far is saved in the folder `checkpoint` of
   /// Settings::Output::directory. With `resume`, the next solve goes on from what is there. Throws
   /// InputError if that is damaged, is of another problem, or is an unfinished run's and would be

@@ -22,12 +22,24 @@ enum Status
 
 std::atomic<bool> is_asked_to_stop = false;
 
+constexpr std::array<int, 2> stop_signals = {SIGTERM, SIGUSR1};
+
+/// With SIG_BLOCK they wait, and with SIG_UNBLOCK they come.
+void hold_stop_signals(const int how)
+{
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int signal : stop_signals)
+    sigaddset(&signals, signal);
+  pthread_sigmask(how, &signals, nullptr);
+}
+
 void catch_signals()
 {
   struct sigaction action = {};
   action.sa_handler = [](int) { is_asked_to_stop = true; };
   action.sa_flags = SA_RESTART;
-  for (const int signal : {SIGTERM, SIGUSR1})
+  for (const int signal : stop_signals)
     sigaction(signal, &action, nullptr);
   // A file past its quota is then an error like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
@@ -49,10 +61,15 @@ void spare_a_lone_rank_the_network()
     setenv(name, value, 0);
 }
 
+void warn(const std::vector<std::string> &warnings, std::ostream &errors)
+{
+  for (const std::string &warning : warnings)
+    errors << "pddsparse: warning: " << warning << std::endl;
+}
+
 Status report(const PDDSparse::Summary &summary, std::ostream &errors)
 {
-  for (const std::string &warning : summary.warnings)
-    errors << "pddsparse: warning: " << warning << std::endl;
+  warn(summary.warnings, errors);
   return summary.meets_tolerance ? done : above_tolerance;
 }
 
@@ -82,10 +99,13 @@ Status run(const int argc, const char *const *argv, std::ostream &out, std::ostr
 
   PDDSparse::Solver<2> solver(request.settings, MPI_COMM_WORLD);
   solver.check_output_directory();
+  if (!request.only_validate)
+    solver.lock_output_directory();
   solver.use_checkpoints(request.resumes);
   solver.stop_when(is_asked_to_stop);
   if (request.only_validate)
   {
+    warn(solver.warnings(), errors);
     out << "The input is valid." << std::endl;
     return done;
   }
@@ -112,6 +132,8 @@ Status run(const int argc, const char *const *argv, std::ostream &out, std::ostr
 int main(int argc, char **argv)
 {
   catch_signals();
+  // MPI's start-up puts other handlers in their place for a while.
+  hold_stop_signals(SIG_BLOCK);
   spare_a_lone_rank_the_network();
   // PETSc, which deal.II starts, would read our arguments as its own. The key Threads sets the
   // number of threads, so deal.II gets no limit that matters.
@@ -121,8 +143,8 @@ int main(int argc, char **argv)
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(
       n_arguments, arguments, static_cast<unsigned>(sysconf(_SC_NPROCESSORS_ONLN)));
 
-  // PETSc may have put its own handlers in their place.
   catch_signals();
+  hold_stop_signals(SIG_UNBLOCK);
   const bool speaks = dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
   std::ostream silence(nullptr);
   std::ostream &errors = speaks ? std::cerr : silence;

@@ -9,6 +9,9 @@ namespace PDDSparse::internal
 {
 std::string point_text(const Point &point)
 {
-  return text(std::setprecision(7), "(", point[0], ", ", point[1], ")");
+  // Map coordinates are large, and their metres and centimetres tell places apart.
+  const double size = std::max(std::abs(point[0]), std::abs(point[1]));
+  return text(std::setprecision(size >= 1e5 && size < 1e9 ? 10 : 7), "(", point[0], ", ", point[1],
+              ")");
 }
 } // namespace PDDSparse::internal

@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <fstream>
 
 namespace PDDSparse::internal
 {
@@ -31,14 +30,13 @@ void with_file(const std::filesystem::path &path, const int flags,
     fail(path, cause != 0 ? cause : errno);
 }
 
-bool write_at(const int file, std::uint64_t offset, std::string_view bytes)
+bool write_all(const int file, std::string_view bytes)
 {
   while (!bytes.empty())
   {
-    const ssize_t count = pwrite(file, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    const ssize_t count = write(file, bytes.data(), bytes.size());
     if (count < 0 && errno != EINTR)
       return false;
-    offset += std::max<ssize_t>(count, 0);
     bytes.remove_prefix(std::max<ssize_t>(count, 0));
   }
   return true;
@@ -48,6 +46,37 @@ bool write_at(const int file, std::uint64_t offset, std::string_view bytes)
 bool synchronise(const int file)
 {
   return fsync(file) == 0 || errno == EINVAL;
+}
+
+/// MPI counts in an int.
+constexpr std::size_t most_bytes_per_write = 1U << 30U;
+
+/// Returns the cause of a failure on this rank, or an empty string. Collective.
+std::string write_by_mpi(const Team &team, const std::filesystem::path &path, MPI_Offset offset,
+                         std::string_view bytes)
+{
+  MPI_File file = MPI_FILE_NULL;
+  int error =
+      MPI_File_open(team.communicator(), path.c_str(), MPI_MODE_WRONLY, MPI_INFO_NULL, &file);
+  // Open MPI tells of a full disk by a short count.
+  for (int count = 1; error == MPI_SUCCESS && count > 0 && !bytes.empty(); offset += count)
+  {
+    MPI_Status status{};
+    error = MPI_File_write_at(file, offset, bytes.data(),
+                              static_cast<int>(std::min(bytes.size(), most_bytes_per_write)),
+                              MPI_BYTE, &status);
+    MPI_Get_count(&status, MPI_BYTE, &count);
+    bytes.remove_prefix(
+        error == MPI_SUCCESS ? std::clamp<std::size_t>(std::max(count, 0), 0, bytes.size()) : 0);
+  }
+  if (file != MPI_FILE_NULL)
+    error = std::max(error, MPI_File_close(&file));
+  std::array<char, MPI_MAX_ERROR_STRING> words{};
+  int length = 0;
+  MPI_Error_string(error, words.data(), &length);
+  if (error != MPI_SUCCESS)
+    return words.data();
+  return bytes.empty() ? "" : "the disk or the quota is full";
 }
 
 std::filesystem::path partial_name(const std::filesystem::path &path)
@@ -65,15 +94,18 @@ void give_name(const std::filesystem::path &partial, const std::filesystem::path
 } // namespace
 
 SharedFile::SharedFile(const Team &team, std::filesystem::path path, const std::string &header)
-  : team(&team), path(std::move(path)), partial(partial_name(this->path))
+  : team(&team), path(std::move(path)), partial(partial_name(this->path)),
+    n_bytes(static_cast<std::uint64_t>(team.max(team.rank() == 0 ? 1. * header.size() : 0)))
 {
   attempt(
       [&]
       {
         if (team.rank() == 0)
-          with_file(partial, O_WRONLY | O_CREAT | O_TRUNC, [](int) { return true; });
+          with_file(partial, O_WRONLY | O_CREAT | O_TRUNC,
+                    [&](const int file) { return write_all(file, header); });
       });
-  append(team.rank() == 0 ? header : "");
+  // MPI_File_open may hang if only some ranks see the file.
+  attempt([&] { with_file(partial, O_WRONLY, [](int) { return true; }); });
 }
 
 void SharedFile::attempt(const std::function<void()> &action) const
@@ -95,12 +127,22 @@ std::uint64_t SharedFile::append(const std::string_view own_part)
   const std::uint64_t offset = n_bytes + team->sum_before(own_part.size());
   n_bytes += static_cast<std::uint64_t>(team->sum(static_cast<double>(own_part.size())));
   has_written = has_written || !own_part.empty();
+  if (team->n_ranks() == 1)
+  {
+    attempt(
+        [&]
+        {
+          with_file(partial, O_WRONLY | O_APPEND,
+                    [&](const int file) { return write_all(file, own_part); });
+        });
+    return offset;
+  }
+  const std::string cause = write_by_mpi(*team, partial, static_cast<MPI_Offset>(offset), own_part);
   attempt(
       [&]
       {
-        if (!own_part.empty())
-          with_file(partial, O_WRONLY,
-                    [&](const int file) { return write_at(file, offset, own_part); });
+        if (!cause.empty())
+          throw RunError(partial.string() + ": cannot write the file: " + cause);
       });
   return offset;
 }
@@ -111,7 +153,7 @@ void SharedFile::finish(const Durability durability)
   attempt(
       [&]
       {
-        if (is_durable && has_written)
+        if (is_durable && (has_written || team->rank() == 0))
           with_file(partial, O_WRONLY, synchronise);
       });
   attempt(
@@ -130,7 +172,7 @@ void replace_file(const std::filesystem::path &path, const std::string &contents
   {
     with_file(partial, O_WRONLY | O_CREAT | O_TRUNC,
               [&](const int file) {
-                return write_at(file, 0, contents) &&
+                return write_all(file, contents) &&
                        (durability == Durability::cached || synchronise(file));
               });
     give_name(partial, path, durability);

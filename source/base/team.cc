@@ -1,26 +1,52 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/memory.h>
 #include <pddsparse/base/stopwatch.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/exceptions.h>
 
+#include <sched.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <atomic>
 #include <numeric>
-#include <thread>
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// Those that this rank is bound to, each divided among the ranks that are bound to it. Collective.
+int share_of_cores(MPI_Comm node)
+{
+  constexpr int most_cores = 8192;
+  std::vector<cpu_set_t> bound(most_cores / CPU_SETSIZE);
+  const std::size_t n_bytes = bound.size() * sizeof(cpu_set_t);
+  sched_getaffinity(0, n_bytes, bound.data());
+  std::vector<int> own(most_cores);
+  for (int core = 0; core < most_cores; ++core)
+    own[core] = CPU_ISSET_S(core, n_bytes, bound.data()) ? 1 : 0;
+  std::vector<int> n_users(most_cores);
+  MPI_Allreduce(own.data(), n_users.data(), most_cores, MPI_INT, MPI_SUM, node);
+  // Thirds must add up to a whole core.
+  double share = 1e-6;
+  for (int core = 0; core < most_cores; ++core)
+    share += own[core] > 0 ? 1. / n_users[core] : 0;
+  return static_cast<int>(share);
+}
+} // namespace
+
 struct Team::Arena
 {
   tbb::task_arena threads;
   std::atomic<bool> is_busy = false;
   double seconds = 0;
   const std::atomic<bool> *stop_flag = nullptr;
+  bool allows_halts = false;
+  std::atomic<bool> is_halted = false;
+  std::string cause_of_halt;
 };
 
 Team::Team(MPI_Comm communicator, const std::optional<unsigned> n_threads)
@@ -32,17 +58,15 @@ Team::Team(MPI_Comm communicator, const std::optional<unsigned> n_threads)
   MPI_Comm_size(ranks, &rank_count);
 
   MPI_Comm node = MPI_COMM_NULL;
-  int n_on_node = 1;
   MPI_Comm_split_type(ranks, MPI_COMM_TYPE_SHARED, this_rank, MPI_INFO_NULL, &node);
   MPI_Comm_rank(node, &node_rank);
-  MPI_Comm_size(node, &n_on_node);
+  MPI_Comm_size(node, &node_count);
+  const int share = share_of_cores(node);
   MPI_Comm_free(&node);
 
   // TBB counts only the cores that this rank is bound to.
   const int n_cores = tbb::task_arena().max_concurrency();
-  const int share =
-      std::min(n_cores, static_cast<int>(std::thread::hardware_concurrency()) / n_on_node);
-  thread_count = n_threads ? static_cast<int>(*n_threads) : std::max(1, share);
+  thread_count = n_threads ? static_cast<int>(*n_threads) : std::clamp(share, 1, n_cores);
   arena->threads.initialize(std::min(thread_count, n_cores));
 }
 
@@ -149,8 +173,9 @@ Team::exchange(const std::map<int, std::vector<std::uint64_t>> &lists) const
 
 void Team::collectively(const std::function<void()> &work) const
 {
-  constexpr double failed = 1;
-  constexpr double refused = 2;
+  constexpr double out_of_means = 1;
+  constexpr double failed = 2;
+  constexpr double refused = 3;
   double outcome = 0;
   std::string message;
   try
@@ -164,8 +189,13 @@ void Team::collectively(const std::function<void()> &work) const
   }
   catch (const std::bad_alloc &)
   {
-    outcome = failed;
-    message = "out of memory";
+    outcome = out_of_means;
+    message = out_of_memory_text();
+  }
+  catch (const OutOfMeans &error)
+  {
+    outcome = out_of_means;
+    message = error.what();
   }
   catch (const std::exception &error)
   {
@@ -177,6 +207,8 @@ void Team::collectively(const std::function<void()> &work) const
     throw InputError(text_of_largest(outcome, message));
   if (worst == failed)
     throw RunError(text_of_largest(outcome, message));
+  if (worst == out_of_means)
+    throw OutOfMeans(text_of_largest(outcome, message));
 }
 
 void Team::on_threads(const std::size_t n, const std::function<void(std::size_t)> &work) const
@@ -215,7 +247,15 @@ double Team::seconds_on_threads() const
 void Team::for_each(const std::size_t n, const std::function<void(std::size_t)> &work) const
 {
   collectively(
-      [&] { on_threads(n, [&](const std::size_t i) { is_asked_to_stop() ? stop() : work(i); }); });
+      [&]
+      {
+        on_threads(n,
+                   [&](const std::size_t i)
+                   {
+                     check_in();
+                     work(i);
+                   });
+      });
 }
 
 void Team::watch(const std::atomic<bool> *flag) const
@@ -231,5 +271,32 @@ bool Team::is_asked_to_stop() const
 void Team::stop()
 {
   throw RunError("the run was stopped");
+}
+
+void Team::allow_halts(const bool are_allowed) const
+{
+  PDDSPARSE_ASSERT(arena->allows_halts != are_allowed);
+  arena->allows_halts = are_allowed;
+  arena->is_halted = false;
+}
+
+void Team::halt(const std::string &cause) const
+{
+  PDDSPARSE_ASSERT(arena->allows_halts && !arena->is_halted);
+  arena->cause_of_halt = cause;
+  arena->is_halted = true;
+}
+
+void Team::check_in() const
+{
+  if (is_asked_to_stop())
+    stop();
+  if (arena->is_halted)
+    throw OutOfMeans(arena->cause_of_halt);
+}
+
+const std::atomic<bool> *Team::halt_flag() const
+{
+  return arena->allows_halts ? &arena->is_halted : arena->stop_flag;
 }
 } // namespace PDDSparse::internal

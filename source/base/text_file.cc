@@ -10,7 +10,7 @@
 
 namespace PDDSparse::internal
 {
-std::string read_text_file(const std::filesystem::path &file, const std::size_t most_mebibytes)
+std::string read_file(const std::filesystem::path &file, const std::size_t most_mebibytes)
 {
   PDDSPARSE_ASSERT(most_mebibytes > 0);
   std::error_code error;
@@ -29,7 +29,12 @@ std::string read_text_file(const std::filesystem::path &file, const std::size_t 
     contents.append(block.data(), stream.read(block.data(), block.size()).gcount());
   if (stream || contents.size() > limit)
     throw std::invalid_argument(text("the file is past the limit of ", most_mebibytes, " MiB"));
-  return as_plain_text(std::move(contents));
+  return contents;
+}
+
+std::string read_text_file(const std::filesystem::path &file, const std::size_t most_mebibytes)
+{
+  return as_plain_text(read_file(file, most_mebibytes));
 }
 
 std::string as_plain_text(std::string contents)

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/watchdog.h>
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 #include <pddsparse/discretisation/unseen.h>
+#include <pddsparse/subdomain/cell_tree.h>
+#include <pddsparse/subdomain/tensor_mesh.h>
 
 namespace PDDSparse::internal
 {
@@ -16,6 +19,10 @@ constexpr double most_digits = 12;
 constexpr double marking_margin = 0.7;
 constexpr double least_marking_share = 0.01;
 constexpr double most_marking_share = 0.45;
+// Higher first degrees cost more than the cells that they save, on a rectangle and on other shapes.
+// Both were chosen by timing the examples.
+constexpr int most_first_nodal_degree = 11;
+constexpr int most_first_cut_degree = 9;
 /// The first degree leaves a side no more nodes than this.
 constexpr int most_first_nodes = 300;
 /// A round solves at least so many, on one slow core. The clock itself must not choose a mesh.
@@ -38,13 +45,42 @@ double marking_share(const double reduction)
 
 std::unique_ptr<MeshPlan> MeshPlan::make(const Survey &survey, const Settings::Decomposition &given,
                                          const double target, const GridRule rule,
-                                         const double time_limit)
+                                         const Means &means)
 {
   PDDSPARSE_ASSERT(target > 0);
+  const Watchdog watchdog(survey.team(), means.time_limit);
+  double most_dofs =
+      means.time_limit.is_set() ? dofs_per_second * means.time_limit.seconds() : HUGE_VAL;
+  for (;;)
+  {
+    std::unique_ptr<MeshPlan> plan = make_within(survey, given, target, rule, most_dofs);
+    const double share = means.memory.share_for(*plan->mesh());
+    if (share <= 1 || !plan->may_cut() || most_dofs < 1)
+      return plan;
+    most_dofs = std::min(most_dofs, plan->n_dofs()) / std::max(2., share);
+  }
+}
+
+std::shared_ptr<const Mesh> MeshPlan::plainest_mesh(const Survey &survey,
+                                                    const Settings::Decomposition &given,
+                                                    const double target, const GridRule rule)
+{
+  const Grid grid = internal::first_grid(given, survey, rule);
+  const int degree = first_degree(survey, given, target);
+  const auto cells = static_cast<int>(given.subdomain_cells.value_or(1));
+  if (survey.problem().domain().is_rectangle())
+    return std::make_shared<TensorMesh>(grid, degree, cells);
+  return std::make_shared<CellTree>(grid, degree, cells);
+}
+
+std::unique_ptr<MeshPlan> MeshPlan::make_within(const Survey &survey,
+                                                const Settings::Decomposition &given,
+                                                const double target, const GridRule rule,
+                                                const double most_dofs)
+{
   std::unique_ptr<MeshPlan> plan =
       (survey.problem().domain().is_rectangle() ? make_tensor_plan : make_tree_plan)(survey, given,
                                                                                      target, rule);
-  const double most_dofs = time_limit > 0 ? dofs_per_second * time_limit : HUGE_VAL;
   if (plan->may_cut() && rule == GridRule::for_speed)
     plan->follow_forecast(most_dofs);
   if (plan->may_cut())
@@ -64,8 +100,10 @@ Grid MeshPlan::first_grid() const
   return internal::first_grid(given, survey, rule);
 }
 
-int MeshPlan::first_degree(const int most) const
+int first_degree(const Survey &survey, const Settings::Decomposition &given, const double target)
 {
+  const int most =
+      survey.problem().domain().is_rectangle() ? most_first_nodal_degree : most_first_cut_degree;
   const auto cells = static_cast<int>(given.subdomain_cells.value_or(1));
   const int degree =
       std::clamp(std::min(static_cast<int>(n_digits(survey, target) + 2), most_first_nodes / cells),

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/watchdog.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/refinement.h>
 
@@ -24,18 +25,58 @@ constexpr double refinement_margin = 2;
 /// A feature that the cells miss spoils the solution everywhere, which must not be blamed on the
 /// rest.
 constexpr double most_reduction_beside_cuts = 30;
+/// From this share of the memory on, a round may outgrow its forecast and the memory.
+constexpr double doubtful_share_of_memory = 0.25;
+
+double watched_estimate(MeshPlan &plan, Trial &trial, const Means &means)
+try
+{
+  const Watchdog watchdog(plan.survey.team(), means.time_limit);
+  return trial.estimate(plan);
+}
+catch (const std::bad_alloc &)
+{
+  // Other ranks would not know of it.
+  if (plan.survey.team().n_ranks() > 1)
+    throw;
+  throw OutOfMeans(out_of_memory_text());
+}
 } // namespace
 
-std::string refine_to_target(MeshPlan &plan, Trial &trial, const TimeLimit &time_limit,
+std::string refine_to_target(MeshPlan &plan, Trial &trial, const Means &means,
                              const double time_share)
 {
   PDDSPARSE_ASSERT(time_share > 0 && time_share <= 1);
   const Survey &survey = plan.survey;
   double least_error = HUGE_VAL;
   int n_without_progress = 0;
-  for (Stopwatch stopwatch;;)
+  const TimeLimit &time_limit = means.time_limit;
+  Stopwatch stopwatch;
+  for (bool is_first = true;; is_first = false)
   {
-    const double error = trial.estimate(plan);
+    const double share = means.memory.share_for(*plan.mesh(), trial.n_knots_per_side());
+    if (share > 1 && is_first)
+      throw InputError(means.memory.refusal(*plan.mesh(), trial.n_knots_per_side()));
+    if (share > 1)
+    {
+      std::string remedy = means.memory.remedy(*plan.mesh(), trial.n_knots_per_side());
+      trial.fall_back();
+      return remedy;
+    }
+    const bool keeps_last = !is_first && (time_limit.is_set() || share > doubtful_share_of_memory);
+    trial.keep_answer(keeps_last);
+    double error = 0;
+    try
+    {
+      error = watched_estimate(plan, trial, means);
+    }
+    catch (const OutOfMeans &shortage)
+    {
+      if (!keeps_last)
+        throw;
+      trial.fall_back();
+      return shortage.what();
+    }
     if (error <= plan.target)
       return "";
 

@@ -14,9 +14,7 @@ namespace PDDSparse::internal
 {
 namespace
 {
-// Higher degrees than these cost more than the cells that they save. Both were chosen by timing the
-// examples.
-constexpr int most_first_nodal_degree = 11;
+/// Higher degrees cost more than the cells that they save. It was chosen by timing the examples.
 constexpr int most_nodal_degree = 16;
 // Refinement stops at a few gigabytes: this many unknowns in all or, on a large grid, in a square,
 // and this many nodes along a side, whose Schur complement is dense.
@@ -294,7 +292,7 @@ private:
   TensorMesh first(const Grid &grid) const
   {
     const TensorMesh mesh =
-        with_lines_of(given, {grid, first_degree(most_first_nodal_degree),
+        with_lines_of(given, {grid, first_degree(survey, given, target),
                               static_cast<int>(given.subdomain_cells.value_or(1))});
     if (mesh.most_nodes_per_side() > static_cast<int>(limits::nodes_per_side))
       throw InputError(text("Decomposition/Extra cell lines: they give a square ",

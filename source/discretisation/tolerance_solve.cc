@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/watchdog.h>
 #include <pddsparse/discretisation/features.h>
 #include <pddsparse/discretisation/refinement.h>
 #include <pddsparse/discretisation/round.h>
@@ -43,22 +44,21 @@ public:
     std::string remedy;
     if (!reuses_levels)
     {
+      const Means means{run.time_limit, MemoryBudget(task)};
       const std::unique_ptr<MeshPlan> plan =
           MeshPlan::make(task.survey, task.settings.decomposition, run.load.with_room(tolerance),
-                         GridRule::for_speed, task.settings.execution.time_limit);
+                         GridRule::for_speed, means);
       saved.restore(*plan);
-      remedy = refine_to_target(*plan, *this, run.time_limit);
+      remedy = refine_to_target(*plan, *this, means);
     }
     saved.save();
 
-    Outcome outcome = round.outcome(task);
-    if (run.load.keeps_operators || reuses_levels)
+    const bool has_round = round.answer.has_value();
+    Outcome outcome = has_round ? outcome_of_round() : std::move(last_outcome.value());
+    if (has_round && (run.load.keeps_operators || reuses_levels))
       outcome.operators = kept_levels();
-    if (round.error > tolerance)
-    {
-      outcome.worst_place = round.bound.place_of_largest(task.team(), task.probes);
+    if (outcome.summary.budget.total > tolerance)
       outcome.fall_short(remedy);
-    }
     return outcome;
   }
   catch (const RunError &)
@@ -68,6 +68,14 @@ public:
   }
 
 private:
+  Outcome outcome_of_round()
+  {
+    Outcome outcome = round.outcome(task);
+    if (round.error > tolerance)
+      outcome.worst_place = round.bound.place_of_largest(task.team(), task.probes);
+    return outcome;
+  }
+
   /// Whether the first load's meshes serve this one too.
   bool try_kept_levels()
   {
@@ -83,6 +91,7 @@ private:
       return std::pair(level, std::make_shared<const Subdomains>(
                                   task.problem(), level.discretisation->subdomains()));
     };
+    const Watchdog watchdog(task.team(), run.time_limit);
     // This mesh is only on trial, and must not replace one that was saved for this load.
     solve_answer([&] { return reloaded(kept->level); });
     judge_by([&] { return reloaded(kept->reference_level); });
@@ -100,7 +109,8 @@ private:
     Subdomains::Spares finer_spares;
     if (round.reference && &round.reference->solution->partition() == partition.get())
     {
-      spares = round.answer->solution->subdomains().spares_for(*mesh);
+      const Solution &answer = last_outcome ? last_outcome->solution : *round.answer->solution;
+      spares = answer.subdomains().spares_for(*mesh);
       finer_spares = round.reference->solution->subdomains().spares_for(*finer);
       earlier = std::move(round.reference->solution);
     }
@@ -108,7 +118,22 @@ private:
     solve_answer([&] { return build(mesh, spares); });
     saved.note(round.level.discretisation, round.answer->trace.values);
     judge_by([&] { return build(finer, finer_spares); });
+    last_outcome.reset();
     return round.error;
+  }
+
+  void keep_answer(const bool is_wanted) override
+  {
+    if (is_wanted)
+      last_outcome = outcome_of_round();
+  }
+
+  void fall_back() override
+  {
+    if (!last_outcome)
+      return;
+    round = {};
+    earlier.reset();
   }
 
   std::string refine(MeshPlan &plan) override
@@ -241,6 +266,8 @@ private:
   SavedTrace saved;
   std::shared_ptr<const Partition> partition;
   Round round;
+  /// Of the round before, while the next is under way.
+  std::optional<Outcome> last_outcome;
   std::optional<Solution> earlier;
   double earlier_error = HUGE_VAL;
   int n_blind_rounds = 0;

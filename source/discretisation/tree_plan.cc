@@ -12,7 +12,6 @@ namespace PDDSparse::internal
 namespace
 {
 // Unless a line says otherwise, these were chosen by trial on the shapes in the tests.
-constexpr int most_first_cut_degree = 9;
 constexpr int most_cut_degree = 12;
 /// With this many split cells in a square, smaller squares are cheaper.
 constexpr double crowded_splits = 150;
@@ -200,7 +199,7 @@ private:
 
   CellTree first(const Grid &grid) const
   {
-    CellTree tree(grid, first_degree(most_first_cut_degree),
+    CellTree tree(grid, first_degree(survey, given, target),
                   static_cast<int>(given.subdomain_cells.value_or(1)));
     tree.goal = goal;
     split_as_in(given, tree);

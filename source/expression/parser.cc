@@ -293,4 +293,9 @@ catch (const mu::ParserError &error)
 {
   throw std::invalid_argument(cause_of(error));
 }
+
+bool is_function(const std::string &name)
+{
+  return make_recipes().count(name) > 0;
+}
 } // namespace PDDSparse::internal::expression

@@ -5,6 +5,7 @@
 #include <pddsparse/geometry/domain.h>
 
 #include <map>
+#include <numeric>
 #include <set>
 
 namespace PDDSparse::internal
@@ -87,7 +88,7 @@ void Domain::link()
   }
 }
 
-std::vector<std::size_t> Domain::parts_of_arcs() const
+std::vector<double> Domain::areas_of_loops() const
 {
   std::vector<double> areas(loop_boxes.size(), 0.);
   for (std::size_t i = 0; i < boundary.size(); ++i)
@@ -95,8 +96,21 @@ std::vector<std::size_t> Domain::parts_of_arcs() const
     {
       const Point origin = loop_boxes[loops_of_arcs[i]].lower;
       areas[loops_of_arcs[i]] +=
-          cross(moved(boundary[i].at(t), -1, origin), moved(boundary[i].at(t + 0.5), -1, origin));
+          cross(moved(boundary[i].at(t), -1, origin), moved(boundary[i].at(t + 0.5), -1, origin)) /
+          2;
     }
+  return areas;
+}
+
+double Domain::rough_area() const
+{
+  const std::vector<double> areas = areas_of_loops();
+  return std::accumulate(areas.begin(), areas.end(), 0.);
+}
+
+std::vector<std::size_t> Domain::parts_of_arcs() const
+{
+  const std::vector<double> areas = areas_of_loops();
   // A hole belongs to the smallest outline whose box holds it.
   std::vector<std::size_t> outlines(loop_boxes.size());
   for (std::size_t loop = 0; loop < outlines.size(); ++loop)

@@ -2,14 +2,11 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
-#include <pddsparse/exceptions.h>
-#include <pddsparse/geometry/gmsh_file.h>
-#include <pddsparse/geometry/shapes.h>
+#include <pddsparse/geometry/mesh_boundary.h>
 
-#include <cerrno>
-#include <fstream>
+#include <boost/pending/disjoint_sets.hpp>
+
 #include <set>
-#include <system_error>
 
 namespace PDDSparse::internal
 {
@@ -18,14 +15,14 @@ namespace
 /// A mesh is plane if z varies by less than this share of its width, as a file's rounding may
 /// cause.
 constexpr double most_height = 1e-9;
+/// Two sides between the same ends are one, unless their middles differ by this share of the chord.
+constexpr double least_lens = 1e-4;
 
-Point point_of(const GmshFile &file, const long node)
+using Ends = std::pair<Point, Point>;
+
+Ends unordered(const Point &a, const Point &b)
 {
-  const auto entry = file.nodes.find(node);
-  if (entry == file.nodes.end())
-    throw std::invalid_argument(
-        text("an element uses node ", node, ", which the file does not have"));
-  return {entry->second[0], entry->second[1]};
+  return std::minmax(a, b);
 }
 
 void check_plane(const GmshFile &file)
@@ -34,77 +31,214 @@ void check_plane(const GmshFile &file)
   const std::array<double, 3> &first = file.nodes.begin()->second;
   double width = 0;
   double height = 0;
-  for (const auto &[tag, node] : file.nodes)
+  for (const auto &[number, node] : file.nodes)
   {
+    if (!std::isfinite(node[0] + node[1] + node[2]))
+      throw std::invalid_argument(text("the coordinates of node ", number, " are not finite"));
     width = std::max(width, std::hypot(node[0] - first[0], node[1] - first[1]));
     height = std::max(height, std::abs(node[2] - first[2]));
   }
   if (height > most_height * width)
-    throw std::invalid_argument("the mesh is not plane: its nodes differ in z");
+    throw std::invalid_argument(
+        "the mesh is not plane: its nodes differ in z; turn it into a plane of x and y");
 }
 
-/// The sides that only one cell has, with that cell on their left. Sides are known by where their
-/// ends are, so surfaces that were meshed apart still join.
-std::vector<Arc> boundary_of(const GmshFile &file)
+struct CellSide
 {
-  using Ends = std::pair<Point, Point>;
-  std::map<Ends, int> tags;
-  std::map<Ends, std::vector<Point>> sides;
-  // Format 2.2 repeats a cell for each of its physical groups.
-  std::set<std::vector<long>> seen;
-  for (const GmshFile::Element &element : file.elements)
+  void reverse()
   {
-    const std::size_t n = element.n_corners;
-    const auto corner = [&](const std::size_t k) { return point_of(file, element.nodes[k % n]); };
-    if (n == 2)
-      tags.emplace(Ends{std::min(corner(0), corner(1)), std::max(corner(0), corner(1))},
-                   element.physical_tag);
-    if (n == 2 || !seen.insert(element.nodes).second)
-      continue;
-    const double turn = cross(moved(corner(2), -1, corner(0)), moved(corner(3), -1, corner(1)));
-    if (turn == 0)
-      throw std::invalid_argument("the cell at " + point_text(corner(0)) + " has no area");
-    for (std::size_t k = 0; k < n; ++k)
+    std::reverse(nodes.begin(), nodes.end());
+    std::reverse(points.begin(), points.end());
+  }
+
+  Point middle() const
+  {
+    return Box{points[(points.size() - 1) / 2], points[points.size() / 2]}.centre();
+  }
+
+  bool is_reverse_of(const CellSide &other) const
+  {
+    return distance(middle(), other.middle()) <=
+           least_lens * distance(points.front(), points.back());
+  }
+
+  std::vector<std::size_t> nodes;
+  std::vector<Point> points;
+  std::size_t cell = 0;
+};
+
+CellSide side_of(const GmshFile &file, const GmshFile::Block &block, const std::size_t index)
+{
+  const auto first =
+      block.nodes.begin() + static_cast<std::ptrdiff_t>(index * block.nodes_per_side);
+  CellSide side{{first, first + static_cast<std::ptrdiff_t>(block.nodes_per_side)}, {}};
+  std::rotate(side.nodes.begin() + 1, side.nodes.begin() + 2, side.nodes.end());
+  for (const std::size_t node : side.nodes)
+    side.points.push_back({file.nodes.at(node)[0], file.nodes.at(node)[1]});
+  return side;
+}
+
+/// Counter-clockwise. The corners of a curved cell may turn the other way.
+void orient(std::vector<CellSide> &sides)
+{
+  const Point origin = sides[0].points[0];
+  double area = 0;
+  for (const CellSide &side : sides)
+  {
+    const auto at = [&](const std::size_t k) { return moved(side.points[k], -1, origin); };
+    for (std::size_t k = 0; k + 1 < side.points.size(); ++k)
+      area += cross(at(k), at(k + 1));
+    // A parabola bulges a third more than the triangle of its three nodes.
+    if (side.points.size() == 3)
+      area += cross(moved(at(1), -1, at(0)), moved(at(2), -1, at(1))) / 3;
+  }
+  if (area == 0)
+    throw std::invalid_argument("the cell at " + point_text(origin) + " has no area");
+  if (area < 0)
+    for (CellSide &side : sides)
+      side.reverse();
+}
+
+/// The sides that only one cell has, with that cell on their left.
+class LoneSides
+{
+public:
+  explicit LoneSides(const GmshFile &file) : parts(n_elements(file))
+  {
+    // A cell is repeated for each of its groups in format 2, and as a ghost of other partitions.
+    std::set<std::array<std::size_t, 4>> seen;
+    for (const GmshFile::Block &block : file.blocks)
+      for (std::size_t k = 0; k < block.element_numbers.size() && block.n_sides > 1; ++k)
+      {
+        std::vector<CellSide> sides;
+        std::array<std::size_t, 4> corners{};
+        for (std::size_t i = 0; i < block.n_sides; ++i)
+          corners.at(i) = sides.emplace_back(side_of(file, block, k * block.n_sides + i)).nodes[0];
+        std::sort(corners.begin(), corners.end());
+        if (seen.insert(corners).second)
+          add_cell(sides, seen.size() - 1);
+      }
+    if (seen.empty())
+      throw std::invalid_argument("it has no triangles or quadrilaterals; if it has physical "
+                                  "groups, the surface needs one too");
+  }
+
+  /// Parts that share no side are joined where their sides coincide, which adds to `seams`.
+  std::map<Ends, CellSide> by_place(std::vector<Point> &seams)
+  {
+    std::map<Ends, CellSide> result;
+    for (const auto &entry : by_nodes)
     {
-      std::vector<Point> side = {corner(k), corner(k + 1)};
-      if (element.nodes.size() > n)
-        side.insert(side.begin() + 1, point_of(file, element.nodes[n + k]));
-      if (turn < 0)
-        std::reverse(side.begin(), side.end());
-      if (sides.erase({side.back(), side.front()}) == 0 &&
-          !sides.emplace(Ends{side.front(), side.back()}, side).second)
-        throw std::invalid_argument("cells overlap at " + point_text(side.front()));
+      const CellSide &side = entry.second;
+      const auto other = result.find({side.points.back(), side.points.front()});
+      if (other != result.end() && side.is_reverse_of(other->second))
+      {
+        if (parts.find_set(side.cell) == parts.find_set(other->second.cell))
+          throw std::invalid_argument(
+              "it has a crack with doubled nodes at " + point_text(side.middle()) +
+              "; give the crack a width, or merge the nodes with gmsh's Coherence Mesh");
+        seams.push_back(side.middle());
+        result.erase(other);
+      }
+      else if (!result.emplace(Ends{side.points.front(), side.points.back()}, side).second)
+        throw std::invalid_argument("cells overlap at " + point_text(side.points.front()));
+    }
+    return result;
+  }
+
+private:
+  static std::size_t n_elements(const GmshFile &file)
+  {
+    std::size_t n = 0;
+    for (const GmshFile::Block &block : file.blocks)
+      n += block.element_numbers.size();
+    return n;
+  }
+
+  void add_cell(std::vector<CellSide> &sides, const std::size_t cell)
+  {
+    orient(sides);
+    for (CellSide &side : sides)
+    {
+      side.cell = cell;
+      const std::pair ends(side.nodes.front(), side.nodes.back());
+      const auto other = by_nodes.find({ends.second, ends.first});
+      if (other != by_nodes.end() && side.is_reverse_of(other->second))
+      {
+        parts.union_set(cell, other->second.cell);
+        by_nodes.erase(other);
+      }
+      // A quadrilateral may have a side of no length.
+      else if (side.points.front() != side.points.back() && !by_nodes.emplace(ends, side).second)
+        throw std::invalid_argument("cells overlap at " + point_text(side.points.front()));
     }
   }
-  if (seen.empty())
-    throw std::invalid_argument("it has no triangles or quadrilaterals; if it has physical groups, "
-                                "the surface needs one too");
 
-  std::vector<Arc> arcs;
-  arcs.reserve(sides.size());
-  for (const auto &[ends, points] : sides)
-    arcs.emplace_back(points,
-                      tags[{std::min(ends.first, ends.second), std::max(ends.first, ends.second)}]);
-  return arcs;
+  std::map<std::pair<std::size_t, std::size_t>, CellSide> by_nodes;
+  boost::disjoint_sets_with_storage<> parts;
+};
+
+/// Parts that approximate one curve with different sides meet at some of their nodes.
+void check_no_chain_of_contacts(const std::map<Ends, CellSide> &sides)
+{
+  std::map<Point, std::set<std::size_t>> starting_nodes;
+  for (const auto &[ends, side] : sides)
+    starting_nodes[ends.first].insert(side.nodes.front());
+  for (const auto &[ends, side] : sides)
+    if (starting_nodes[ends.first].size() > 1 && starting_nodes[ends.second].size() > 1)
+      throw_parts_touch(ends.first);
+}
+
+/// For each line's ends, its groups by the numbers of the elements that bring them.
+std::map<Ends, std::multimap<std::size_t, int>>
+groups_of_lines(const GmshFile &file, const std::map<Ends, CellSide> &sides)
+{
+  std::map<Ends, std::multimap<std::size_t, int>> result;
+  for (const GmshFile::Block &block : file.blocks)
+    for (std::size_t k = 0; k < block.element_numbers.size() && block.n_sides == 1; ++k)
+    {
+      const std::vector<Point> points = side_of(file, block, k).points;
+      const Ends ends = unordered(points.front(), points.back());
+      if (block.parts_partitions && sides.count(ends) + sides.count({ends.second, ends.first}) > 0)
+        throw std::invalid_argument("it holds only a part of a partitioned mesh, which is cut at " +
+                                    point_text(ends.first) + "; save all parts in one file");
+      for (const int group : block.groups)
+        if (group != 0 && !block.parts_partitions)
+          result[ends].emplace(block.element_numbers[k], group);
+    }
+  return result;
 }
 } // namespace
 
-std::unique_ptr<Domain> make_from_mesh(const std::string &file)
+MeshBoundary boundary_of(const GmshFile &file)
 {
-  const std::string key = "Domain/Mesh file: " + file;
-  std::ifstream stream(file);
-  if (!stream)
-    throw InputError(key + ": cannot read the file: " + std::generic_category().message(errno));
-  try
+  if (!file.nodes.empty())
+    check_plane(file);
+  MeshBoundary result{{}, {{}, file.groups_by_name, {}}, {}};
+  const std::map<Ends, CellSide> sides = LoneSides(file).by_place(result.seams);
+  check_no_chain_of_contacts(sides);
+
+  auto lines = groups_of_lines(file, sides);
+  std::map<std::vector<int>, int> made_up_ids;
+  std::set<Ends> on_boundary;
+  for (const auto &[ends, side] : sides)
   {
-    const GmshFile mesh = read_gmsh(stream);
-    const std::vector<Arc> arcs = boundary_of(mesh);
-    check_plane(mesh);
-    return make_from_arcs(key, arcs);
+    std::vector<int> groups;
+    for (const auto &entry : lines[*on_boundary.insert(unordered(ends.first, ends.second)).first])
+      if (std::find(groups.begin(), groups.end(), entry.second) == groups.end())
+        groups.push_back(entry.second);
+    int id = groups.empty() ? 0 : groups[0];
+    if (groups.size() > 1)
+    {
+      id = made_up_ids.emplace(groups, -1 - static_cast<int>(made_up_ids.size())).first->second;
+      result.groups.by_made_up_id[id] = groups;
+    }
+    result.sides.push_back({side.points, id});
   }
-  catch (const std::invalid_argument &error)
-  {
-    throw InputError(key + ": " + error.what());
-  }
+  for (const auto &[ends, groups] : lines)
+    for (const auto &entry : groups)
+      if (on_boundary.count(ends) == 0)
+        result.groups.inner_lines.emplace(entry.second, Box{ends.first, ends.second}.centre());
+  return result;
 }
 } // namespace PDDSparse::internal

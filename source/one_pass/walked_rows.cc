@@ -130,8 +130,7 @@ WalkReport walk_share(const Knots &knots, const Patches &patches,
   WalkReport report;
   for (std::unique_ptr<Walk> next = start_next(); next;)
   {
-    if (knots.discretisation().team().is_asked_to_stop())
-      Team::stop();
+    knots.discretisation().team().check_in();
     const std::unique_ptr<Walk> due = std::exchange(next, start_next());
     add_rows(due->given, due->finish(knots.size(), report.n_redone_jobs), rows, report);
   }

@@ -187,7 +187,7 @@ void write_files(const Problem &problem, const Outcome &outcome)
       write_system(team, directory, outcome);
   }
   if (output.solution_format == Settings::SolutionFormat::vtu)
-    write_vtu(directory, problem, outcome.solution);
+    write_vtu(directory, problem, outcome.solution, outcome.settings.method.tolerance);
   // Last, so that it marks a complete set of files.
   write_file(team, directory / "summary.json", summary_json(outcome.summary));
 }

@@ -3,94 +3,90 @@
 #include <pddsparse/base/shared_file.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/output/files.h>
-
-#include <deal.II/base/data_out_base.h>
+#include <pddsparse/output/vtu_format.h>
 
 #include <fstream>
+#include <limits>
 
 namespace PDDSparse::internal
 {
 namespace
 {
-using VtuPatch = dealii::DataOutBase::Patch<2, 2>;
+constexpr double rounding_of_floats = std::numeric_limits<float>::epsilon() / 2;
+/// Single precision serves if it moves a point by less than this share of the domain's narrower
+/// width, and u by less than this share of the tolerance.
+constexpr double most_move_of_points = 1e-6;
+constexpr double most_move_of_values = 0.01;
 
-/// One patch for each tile of each square.
-class Pieces : public dealii::DataOutInterface<2, 2>
+bool needs_double_points(const Box &box)
+{
+  return rounding_of_floats *
+             largest_magnitude({box.lower[0], box.lower[1], box.upper[0], box.upper[1]}) >
+         most_move_of_points * std::min(box.width(0), box.width(1));
+}
+
+/// Quadrilaterals on a lattice in each tile of each square.
+class Picture
 {
 public:
-  Pieces(const Problem &problem, const Solution &solution) : problem(problem)
+  Picture(const Problem &problem, const Solution &solution) : problem(problem), solution(solution)
   {
-    dealii::DataOutBase::VtkFlags flags;
-    flags.print_date_and_time = false;
-    flags.compression_level = decltype(flags.compression_level)::best_speed;
-    set_flags(flags);
+    piece.at_points = {{"gradient", 3}, {"flux", 3}, {"u"}, {"subdomain"}};
+    piece.points.is_double = needs_double_points(solution.mesh().grid().box);
+    values().is_double = true;
+    if (problem.load().has_exact_solution())
+      piece.at_points.push_back({"error"});
     for (std::size_t square = 0; square < solution.partition().n_owned(); ++square)
-      add_square(solution, static_cast<int>(square));
+      for (const PointSet &tile : solution.subdomains()[square].tiles())
+        add_tile(static_cast<int>(square), tile);
   }
+
+  VtuArray &values() { return piece.at_points[u]; }
+
+  VtuPiece piece = {{"", 3}, {}, {}};
 
 private:
-  const std::vector<VtuPatch> &get_patches() const override { return patches; }
-
-  std::vector<std::string> get_dataset_names() const override
+  enum Array
   {
-    std::vector<std::string> names = {"u", "subdomain"};
-    if (problem.load().has_exact_solution())
-      names.emplace_back("error");
-    names.insert(names.end(), {"gradient", "gradient", "flux", "flux"});
-    return names;
-  }
+    gradient,
+    flux,
+    u,
+    subdomain,
+    error
+  };
 
-  using Range = std::tuple<unsigned, unsigned, std::string,
-                           dealii::DataComponentInterpretation::DataComponentInterpretation>;
-
-  std::vector<Range> get_nonscalar_data_ranges() const override
+  void add_tile(const int index, const PointSet &tile)
   {
-    const auto end = static_cast<unsigned>(get_dataset_names().size());
-    const auto vector = dealii::DataComponentInterpretation::component_is_part_of_vector;
-    return {{end - 4, end - 3, "gradient", vector}, {end - 2, end - 1, "flux", vector}};
-  }
+    const auto first = static_cast<std::int32_t>(values().doubles.size());
+    const auto n = static_cast<std::int32_t>(std::lround(std::sqrt(tile.size())));
+    for (std::int32_t j = 0; j + 1 < n; ++j)
+      for (std::int32_t at = first + j * n; at + 1 < first + (j + 1) * n; ++at)
+        piece.corners.insert(piece.corners.end(), {at, at + 1, at + n + 1, at + n});
 
-  void add_square(const Solution &solution, const int index)
-  {
     const Grid &grid = solution.mesh().grid();
     const Square &square = solution.partition().squares()[index];
-    const std::vector<PointSet> tiles = solution.subdomains()[index].tiles();
-    for (const PointSet &tile : tiles)
+    const std::vector<Sample> samples = solution.samples(index, tile);
+    for (std::size_t k = 0; k < tile.size(); ++k)
     {
-      const std::vector<Sample> samples = solution.samples(index, tile);
-      const auto n = static_cast<std::size_t>(std::lround(std::sqrt(tile.size())));
-      const std::size_t n_fields = get_dataset_names().size();
-      VtuPatch &patch = patches.emplace_back();
-      patch.reference_cell = dealii::ReferenceCells::Quadrilateral;
-      patch.patch_index = patches.size() - 1;
-      patch.n_subdivisions = n - 1;
-      patch.points_are_available = true;
-      patch.data.reinit(n_fields + 2, tile.size());
-      for (std::size_t k = 0; k < tile.size(); ++k)
-      {
-        const Point point = grid.point(square, tile[k]);
-        patch.data(0, k) = static_cast<float>(samples[k].value + problem.load().offset());
-        patch.data(1, k) = static_cast<float>(square[0] + square[1] * grid.n_squares[0]);
-        if (problem.load().has_exact_solution())
-          patch.data(2, k) =
-              static_cast<float>(samples[k].value - problem.load().exact_solution_or_nan(point));
-        for (int axis = 0; axis < 2; ++axis)
-        {
-          patch.data(n_fields - 4 + axis, k) = static_cast<float>(samples[k].gradient[axis]);
-          patch.data(n_fields - 2 + axis, k) = static_cast<float>(samples[k].flux[axis]);
-          patch.data(n_fields + axis, k) = static_cast<float>(point[axis]);
-        }
-      }
+      const Point point = grid.point(square, tile[k]);
+      const Sample &sample = samples[k];
+      piece.points.add({point[0], point[1], 0});
+      piece.at_points[gradient].add({sample.gradient[0], sample.gradient[1], 0});
+      piece.at_points[flux].add({sample.flux[0], sample.flux[1], 0});
+      piece.at_points[u].add({sample.value + problem.load().offset()});
+      piece.at_points[subdomain].add({1. * square[0] + square[1] * grid.n_squares[0]});
+      if (problem.load().has_exact_solution())
+        piece.at_points[error].add({sample.value - problem.load().exact_solution_or_nan(point)});
     }
   }
 
   const Problem &problem;
-  std::vector<VtuPatch> patches;
+  const Solution &solution;
 };
 } // namespace
 
 void write_vtu(const std::filesystem::path &directory, const Problem &problem,
-               const Solution &solution)
+               const Solution &solution, const double tolerance)
 {
   const Team &team = solution.partition().team();
   const std::uint64_t has_piece = solution.partition().n_owned() > 0 ? 1 : 0;
@@ -100,22 +96,24 @@ void write_vtu(const std::filesystem::path &directory, const Problem &problem,
   for (std::size_t i = 0; i < names.size(); ++i)
     names[i] = text("solution.", i, ".vtu");
 
-  std::ostringstream record;
+  std::optional<Picture> picture;
+  team.collectively([&] { picture.emplace(problem, solution); });
+  if (VtuArray &u = picture->values();
+      rounding_of_floats * team.max(largest_magnitude(u.doubles)) <=
+      most_move_of_values * tolerance)
+    u = {u.name, 1, {u.doubles.begin(), u.doubles.end()}};
   team.collectively(
       [&]
       {
         if (has_piece == 0)
           return;
-        const Pieces pieces(problem, solution);
         std::ofstream stream(directory / names[piece]);
         if (stream)
-          pieces.write_vtu(stream);
+          write_vtu_piece(picture->piece, stream);
         stream.close();
         if (!stream)
           throw RunError((directory / names[piece]).string() + ": cannot write the file");
-        pieces.write_pvtu_record(record, names);
       });
-  write_file(team, directory / "solution.pvtu",
-             team.text_of_largest(static_cast<double>(has_piece), record.str()));
+  write_file(team, directory / "solution.pvtu", pvtu_text(picture->piece, names));
 }
 } // namespace PDDSparse::internal

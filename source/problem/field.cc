@@ -6,6 +6,7 @@
 #include <pddsparse/expression/enclosure.h>
 #include <pddsparse/expression/spelling.h>
 #include <pddsparse/problem/field.h>
+#include <pddsparse/problem/wall_ids.h>
 
 #include <cmath>
 #include <memory>
@@ -14,10 +15,12 @@ namespace PDDSparse::internal
 {
 namespace
 {
-Component parse_component(const std::string &key, const std::string &typed, const Names &names)
+Component parse_component(const std::string &key, const std::string &typed, const Names &names,
+                          const WallGroups &walls = {})
 try
 {
-  const auto expression = std::make_shared<const Expression>(typed, names);
+  const auto expression = std::make_shared<const Expression>(answering_to_each_group(
+      Expression(with_quoted_names_as_numbers(typed, walls), names), walls));
   return {[expression](const Point &point, const OnWall &wall)
           { return expression->value(arguments_of(point, wall)); },
           expression->is_constant(), expression};
@@ -104,8 +107,7 @@ Scope make_scope(const Settings::Problem &settings, const Team &team)
     if (!is_valid_name(name) || scope.constants.count(name) > 0)
       throw InputError(text("Problem/Fields: '", name, "' cannot name a field",
                             is_valid_name(name) ? ", since it is a constant" : ""));
-    scope.gridded_data[name] = std::make_shared<const GriddedField>(
-        text("Problem/Fields: ", name, ": ", file), file, team);
+    scope.gridded_data[name] = std::make_shared<const GriddedField>(name, file, team);
   }
   return scope;
 }
@@ -119,6 +121,8 @@ Field parse_field(const std::string &key, const std::string &expressions, const 
   if (wall_variables == WallVariables::id_and_normal)
     names.variables.insert(names.variables.end(), {"nx", "ny"});
   names.fields.insert(scope.gridded_data.begin(), scope.gridded_data.end());
+  const WallGroups walls = wall_variables != WallVariables::none ? scope.walls : WallGroups();
+  add_group_names(walls, names);
 
   // deal.II lets a list end in its separator.
   std::vector<std::string> parts = split(expressions, ';');
@@ -126,7 +130,7 @@ Field parse_field(const std::string &key, const std::string &expressions, const 
     parts.pop_back();
   Field field;
   for (const std::string &expression : parts)
-    field.push_back(parse_component(key, expression, names));
+    field.push_back(parse_component(key, expression, names, walls));
   return field;
 }
 

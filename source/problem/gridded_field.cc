@@ -3,7 +3,6 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/base/text.h>
-#include <pddsparse/base/text_file.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/problem/gridded_field.h>
 
@@ -11,10 +10,8 @@ namespace PDDSparse::internal
 {
 namespace
 {
-using Index = GridValues::Index;
-
-/// Every rank holds a text grid whole. Larger ones belong in HDF5.
-constexpr std::size_t most_mebibytes_of_text = 256;
+/// The check of a grid reads all of it.
+constexpr double most_grid_values = 1e9;
 /// 8 MB at a time, while a grid is checked.
 constexpr int values_per_read = 1 << 20;
 
@@ -24,18 +21,47 @@ constexpr double most_shortfall = 2e-7;
 /// value, which leaves the function well away from zero.
 constexpr double most_drop = 0.75;
 
-constexpr int stencil_width = 5;
+/// Small enough for their sum to be exact.
+double hash_of(const std::array<double, 3> &point_and_value)
+{
+  return checksum(
+             {reinterpret_cast<const char *>(point_and_value.data()), sizeof point_and_value}) %
+         1000003;
+}
+} // namespace
 
-int stencil_start(const Vector &axis, const int point)
+GriddedField::GriddedField(const std::string &field, const std::string &file, const Team &team)
+  : name(text("Problem/Fields: ", field, ": ", file))
+{
+  team.collectively(
+      [&]
+      {
+        try
+        {
+          grid = open_grid({field, file});
+          if (1. * n_points(0) * n_points(1) > most_grid_values)
+            throw std::invalid_argument(
+                text("its ", n_points(0), " x ", n_points(1),
+                     " values are past the limit of 1e9; crop or coarsen it"));
+        }
+        catch (const std::invalid_argument &error)
+        {
+          throw InputError(name + ": " + error.what());
+        }
+      });
+  tiles_by_place =
+      std::vector<std::atomic<const Tile *>>(static_cast<std::size_t>(n_tiles(0)) * n_tiles(1));
+  scan(team);
+}
+
+int GriddedField::stencil_start(const Vector &axis, const int point)
 {
   return std::max(
       0, std::min(point - stencil_width / 2, static_cast<int>(axis.size()) - stencil_width));
 }
 
-/// From the values at `n_read` points from `first_read` on, to the slopes at `count` points from
-/// `first` on.
-Matrix differentiation(const Vector &axis, const int first, const int count, const int first_read,
-                       const int n_read)
+Matrix GriddedField::differentiation(const Vector &axis, const int first, const int count,
+                                     const int first_read, const int n_read)
 {
   PDDSPARSE_ASSERT(first >= 0 && first + count <= static_cast<int>(axis.size()));
   Matrix result(count, n_read);
@@ -54,35 +80,10 @@ Matrix differentiation(const Vector &axis, const int first, const int count, con
   return result;
 }
 
-/// Small enough for their sum to be exact.
-double hash_of(const std::array<double, 3> &point_and_value)
+bool GriddedField::is_finite(const Matrix &values)
 {
-  return checksum(
-             {reinterpret_cast<const char *>(point_and_value.data()), sizeof point_and_value}) %
-         1000003;
-}
-} // namespace
-
-GriddedField::GriddedField(std::string name_in_messages, const std::string &file, const Team &team)
-  : name(std::move(name_in_messages))
-{
-  team.collectively(
-      [&]
-      {
-        try
-        {
-          std::optional<GridValues> opened = open_hdf5_grid(file);
-          grid = opened ? std::move(*opened)
-                        : parse_text_grid(read_text_file(file, most_mebibytes_of_text));
-        }
-        catch (const std::invalid_argument &error)
-        {
-          throw InputError(name + ": " + error.what());
-        }
-      });
-  tiles_by_place =
-      std::vector<std::atomic<const Tile *>>(static_cast<std::size_t>(n_tiles(0)) * n_tiles(1));
-  scan(team);
+  return std::all_of(values.values().begin(), values.values().end(),
+                     [](const double value) { return std::isfinite(value); });
 }
 
 Matrix GriddedField::read(const Index &first, const Index &count) const
@@ -99,8 +100,8 @@ Matrix GriddedField::read(const Index &first, const Index &count) const
 
 void GriddedField::scan(const Team &team)
 {
-  // How many values are negative and positive, and their hashes.
-  Vector sums = {0, 0, 0};
+  // How many values are negative and positive, their hashes, how many there are, and their sum.
+  Vector sums(5, 0.);
   team.collectively(
       [&]
       {
@@ -112,24 +113,28 @@ void GriddedField::scan(const Team &team)
           for (int j = 0; j < values.n_columns(); ++j)
             for (int i = 0; i < values.n_rows(); ++i)
             {
-              const Point point = {grid.axes[0][i], grid.axes[1][line + j]};
               if (!std::isfinite(values(i, j)))
-                throw InputError(name + ": the value at " + point_text(point) + " is not finite");
+                continue;
+              const Point point = place_of({i, line + j});
               sums[values(i, j) < 0 ? 0 : 1] += values(i, j) != 0 ? 1 : 0;
               sums[2] += hash_of({point[0], point[1], values(i, j)});
+              sums[3] += 1;
+              sums[4] += values(i, j);
             }
         }
       });
   sums = team.sum(sums);
   sign = sums[0] == 0 ? 1 : (sums[1] == 0 ? -1 : 0);
   sum_of_hashes = static_cast<std::uint64_t>(sums[2]);
+  has_gaps = sums[3] < 1. * n_points(0) * n_points(1);
+  // Rounded, since the sum depends on the ranks.
+  mean = static_cast<float>(sums[4] / std::max(sums[3], 1.));
 }
 
 void GriddedField::check_covers(const Box &box) const
 {
-  const Box covered = {{grid.axes[0].front(), grid.axes[1].front()},
-                       {grid.axes[0].back(), grid.axes[1].back()}};
-
+  const Box covered = {moved(place_of({0, 0}), -1, grid.rim),
+                       moved(place_of({n_points(0) - 1, n_points(1) - 1}), 1, grid.rim)};
   if (std::max(distance(covered, box.lower), distance(covered, box.upper)) >
       most_shortfall * box.diameter())
     throw InputError(text(name, ": its grid, from ", point_text(covered.lower), " to ",
@@ -152,8 +157,10 @@ double GriddedField::value(const Point &point) const
     const double width = lines[cell[axis] + 1] - lines[cell[axis]];
     const double t = std::clamp((point[axis] - lines[cell[axis]]) / width, 0., 1.);
     const double s = 1 - t;
-    weights[axis] = {Point{s * s * (1 + 2 * t), width * s * s * t},
-                     Point{t * t * (1 + 2 * s), -width * t * t * s}};
+    const double before = std::clamp(point[axis] - lines.front(), -grid.rim[axis], 0.);
+    const double past = std::clamp(point[axis] - lines.back(), 0., grid.rim[axis]);
+    weights[axis] = {Point{s * s * (1 + 2 * t), width * s * s * t + before},
+                     Point{t * t * (1 + 2 * s), -width * t * t * s + past}};
   }
   const Tile &nodes = tile({cell[0] / cells_per_tile, cell[1] / cells_per_tile});
   double sum = 0;
@@ -179,6 +186,15 @@ const GriddedField::Tile &GriddedField::tile(const Index &index) const
   return *place;
 }
 
+void GriddedField::for_each_node(
+    const Index &tile, const std::function<void(const Index &, std::size_t)> &action) const
+{
+  const Index first = {tile[0] * cells_per_tile, tile[1] * cells_per_tile};
+  for (int j = 0; j <= cells_per_tile && first[1] + j < n_points(1); ++j)
+    for (int i = 0; i <= cells_per_tile && first[0] + i < n_points(0); ++i)
+      action({first[0] + i, first[1] + j}, i + (cells_per_tile + 1) * j);
+}
+
 GriddedField::Tile GriddedField::make_tile(const Index &index) const
 {
   Index first{};
@@ -199,31 +215,32 @@ GriddedField::Tile GriddedField::make_tile(const Index &index) const
         differentiation(grid.axes[axis], first[axis], count[axis], first_read[axis], n_read[axis]);
   }
   const Matrix values = read(first_read, n_read);
+  if (!is_finite(values))
+    return make_tile_with_gaps(index);
   const Matrix along_x = product(to_slopes[0], values);
   const Matrix along_y = product(values, to_slopes[1], Transpose::second);
   const Matrix mixed = product(along_x, to_slopes[1], Transpose::second);
 
   Tile nodes(std::size_t{cells_per_tile + 1} * (cells_per_tile + 1));
-  for (int j = 0; j < count[1]; ++j)
-    for (int i = 0; i < count[0]; ++i)
-    {
-      const Index in_read = {first[0] + i - first_read[0], first[1] + j - first_read[1]};
-      Node &node = nodes[i + (cells_per_tile + 1) * j];
-      node = {values(in_read[0], in_read[1]), along_x(i, in_read[1]), along_y(in_read[0], j),
-              mixed(i, j)};
-      limit_slopes({first[0] + i, first[1] + j}, node);
-    }
+  for_each_node(index,
+                [&](const Index &at, const std::size_t place)
+                {
+                  const Index own = {at[0] - first[0], at[1] - first[1]};
+                  const Index in_read = {at[0] - first_read[0], at[1] - first_read[1]};
+                  nodes[place] = {values(in_read[0], in_read[1]), along_x(own[0], in_read[1]),
+                                  along_y(in_read[0], own[1]), mixed(own[0], own[1])};
+                  limit_slopes(at, nodes[place]);
+                });
   return nodes;
 }
 
 void GriddedField::limit_slopes(const Index &at, Node &node) const
 {
-
   const auto reach = [&](const int axis, const int step)
   {
-    return (grid.axes[axis][std::clamp(at[axis] + step, 0, n_points(axis) - 1)] -
-            grid.axes[axis][at[axis]]) /
-           3;
+    return is_index(at[axis] + step, n_points(axis))
+               ? (grid.axes[axis][at[axis] + step] - grid.axes[axis][at[axis]]) / 3
+               : step * grid.rim[axis];
   };
   double drop = 0;
   for (const double dy : {reach(1, -1), 0., reach(1, 1)})

@@ -1,158 +1,239 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/base/assert.h>
-#include <pddsparse/base/point.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/problem/grid_files.h>
 
+#include <boost/tokenizer.hpp>
+
 #include <algorithm>
-#include <memory>
-#include <numeric>
+#include <set>
 
 namespace PDDSparse::internal
 {
 namespace
 {
-/// Coordinates closer than this share of the grid differ only by the rounding of printed digits.
-constexpr double least_spacing = 1e-9;
+using Cells = std::vector<std::string>;
 
-/// Coordinates that differ by rounding alone are one line of the grid.
-Vector distinct(Vector coordinates)
+/// A space stands for any run of blanks.
+constexpr std::array<char, 4> separators = {',', ';', '\t', ' '};
+
+/// Without quotes.
+Cells cells_of(std::string line, const char separator)
 {
-  std::sort(coordinates.begin(), coordinates.end());
-  const double closeness = coordinates.empty() ? 0
-                                               : least_spacing * coordinates.back() -
-                                                     least_spacing * coordinates.front();
-  coordinates.erase(std::unique(coordinates.begin(), coordinates.end(),
-                                [&](const double a, const double b) { return b - a <= closeness; }),
-                    coordinates.end());
-  return coordinates;
+  if (line.find('"') != std::string::npos)
+  {
+    Cells cells;
+    for (const std::string &cell :
+         boost::tokenizer(line, boost::escaped_list_separator<char>("", {separator}, "\"")))
+      if (separator != ' ' || !cell.empty())
+        cells.push_back(trimmed(cell));
+    // A spreadsheet quotes a whole line that it took for one cell.
+    if (cells.size() > 1)
+      return cells;
+    line.erase(std::remove(line.begin(), line.end(), '"'), line.end());
+  }
+  return split(separator == ' ' ? folded(line) : line, separator);
 }
 
-/// Without quotes, and without empty cells at the end. A space stands for any run of blanks.
-std::vector<std::string> cells_of(std::string line, const char separator)
+/// Without the empty ones at the end.
+std::size_t n_filled(const Cells &cells)
 {
-  line.erase(std::remove(line.begin(), line.end(), '"'), line.end());
-  std::vector<std::string> cells = split(separator == ' ' ? folded(line) : line, separator);
-  while (!cells.empty() && cells.back().empty())
-    cells.pop_back();
-  return cells;
+  return cells.rend() - std::find_if(cells.rbegin(), cells.rend(),
+                                     [](const std::string &cell) { return !cell.empty(); });
 }
 
-struct Header
+bool is_comment(const std::string &line)
+{
+  const std::string start = trimmed(line.substr(0, 80));
+  // A spreadsheet's errors start with # too.
+  return start.find_first_of("#%!/") == 0 && start.rfind("#N/A", 0) != 0;
+}
+
+bool stands_for_gap(const std::string &cell)
+{
+  static const std::set<std::string> words = {"", "nan", "-nan", "na", "n/a", "#n/a", "null"};
+  return words.count(folded(cell)) > 0;
+}
+
+/// The separator of a line that holds a point.
+std::optional<char> separator_of_row(const std::string &line)
+{
+  // Between semicolons a comma is a decimal one.
+  for (const char separator : {';', '\t', ',', ' '})
+    if (const Cells cells = cells_of(line, separator);
+        !is_comment(line) && cells.size() >= 3 &&
+        std::count_if(cells.begin(), cells.end(),
+                      [](std::string cell)
+                      {
+                        std::replace(cell.begin(), cell.end(), ',', '.');
+                        return to_number(cell).has_value();
+                      }) >= 2)
+      return separator;
+  return std::nullopt;
+}
+
+/// Without the marks of a comment, a lead such as "columns:", and units in brackets.
+Cells names_in(std::string line, const char separator)
+{
+  if (is_comment(line))
+    line.erase(0, std::max(line.find_first_not_of("#%!/ \t"),
+                           line.substr(0, line.find_first_of(",;(")).find(": ") + 1));
+  Cells names;
+  for (const std::string &cell : cells_of(line, separator))
+    if (separator != ' ' || cell.find_first_of("([") != 0)
+      names.push_back(trimmed(cell.substr(0, cell.find_first_of("([", 1))));
+  names.resize(n_filled(names));
+  return names;
+}
+
+struct Layout
 {
   char separator;
   std::size_t n_cells;
+  /// Of x, y and the value.
   std::array<std::size_t, 3> places;
+  std::size_t n_lines_before;
 };
 
-std::optional<Header> as_header(const std::string &line)
+/// The first line that names x, y and value settles it, whatever else the file holds.
+std::optional<Layout> plain_layout(const std::string &line, const std::size_t number)
 {
-  for (const char separator : {',', ';', '\t', ' '})
+  for (const char separator : separators)
   {
-    // NumPy writes its header as a comment.
-    std::vector<std::string> cells =
-        cells_of(line.substr(line.rfind('#', 0) == 0 ? 1 : 0), separator);
+    Cells cells = cells_of(line.substr(line.rfind('#', 0) == 0 ? 1 : 0), separator);
     std::transform(cells.begin(), cells.end(), cells.begin(), folded);
-    Header header{separator, cells.size(), {}};
+    Layout layout{separator, n_filled(cells), {}, number};
     std::size_t n_found = 0;
     for (const char *name : {"x", "y", "value"})
       if (std::count(cells.begin(), cells.end(), name) == 1)
-        header.places[n_found++] = std::find(cells.begin(), cells.end(), name) - cells.begin();
+        layout.places[n_found++] = std::find(cells.begin(), cells.end(), name) - cells.begin();
     // Words between spaces are more likely a title.
     if (n_found == 3 && (separator != ' ' || cells.size() == 3))
-      return header;
+      return layout;
   }
   return std::nullopt;
 }
 
-void add_row(const std::vector<std::string> &cells, const Header &header,
-             std::array<Vector, 3> &columns)
+/// By the user's choice, which may be a column's number, or else by the usual names.
+std::optional<std::size_t> place_of_axis(const Cells &names, const int axis,
+                                         const std::optional<std::string> &choice)
+{
+  const auto is_named = [&](const std::string &name)
+  { return folded(name) == folded(choice.value_or(axis == 0 ? "x" : "y")); };
+  const auto is_usual = [&](const std::string &name)
+  { return !choice && axis_named(name) == axis; };
+  if (std::count_if(names.begin(), names.end(), is_named) == 1)
+    return std::find_if(names.begin(), names.end(), is_named) - names.begin();
+  if (std::count_if(names.begin(), names.end(), is_usual) == 1)
+    return std::find_if(names.begin(), names.end(), is_usual) - names.begin();
+  return std::nullopt;
+}
+
+/// From the last of the lines above the first row that names both axes. Failing that, the columns'
+/// names are their numbers.
+Layout layout_by_names(const Cells &above, const std::string &first_row, GridRequest &request)
+{
+  const char separator = separator_of_row(first_row).value_or(',');
+  const Cells row = cells_of(first_row, separator);
+  std::vector<Cells> headers;
+  for (auto line = above.rbegin(); line != above.rend(); ++line)
+    for (const char own : {separator, ',', ';', '\t', ' '})
+      if (Cells names = names_in(*line, own);
+          names.size() >= std::max<std::size_t>(3, n_filled(row)) && names.size() <= row.size())
+        headers.push_back(std::move(names));
+  Cells &numbers = headers.emplace_back();
+  while (numbers.size() < row.size())
+    numbers.push_back(text(numbers.size() + 1));
+
+  const std::array<std::optional<std::string>, 2> choices = {request.take("x"), request.take("y")};
+  for (const Cells &names : headers)
+    if (const auto x = place_of_axis(names, 0, choices[0]), y = place_of_axis(names, 1, choices[1]);
+        x && y && x != y)
+    {
+      std::vector<std::size_t> others;
+      for (std::size_t k = 0; k < names.size(); ++k)
+        if (k != x && k != y && !names[k].empty() && !axis_named(names[k]) &&
+            (to_number(row[k]) || stands_for_gap(row[k]) || names.size() == 3))
+          others.push_back(k);
+      return {separator, names.size(), {*x, *y, request.take_values(names, others)}, above.size()};
+    }
+  throw std::invalid_argument(
+      text("no header tells which columns are x and y; name or count them, as in FILE | x = ",
+           headers[0][0], " | y = ", headers[0][1], " | value = ", headers[0][2]));
+}
+
+Layout layout_of(const std::string &contents, GridRequest &request)
+{
+  std::istringstream stream(contents);
+  Cells above;
+  std::optional<std::string> first_row;
+  std::size_t n_lines = 0;
+  // A title may hold numbers too, so the search goes on a little past what looks like a row.
+  constexpr std::size_t lines_past_first_row = 200;
+  for (std::string line;
+       n_lines++ < above.size() + lines_past_first_row && std::getline(stream, line);)
+  {
+    if (const std::optional<Layout> plain = plain_layout(line, n_lines);
+        plain && !request.has_choices())
+      return *plain;
+    if (!first_row && separator_of_row(line))
+      first_row = line;
+    if (!first_row)
+      above.push_back(line);
+  }
+  if (!first_row)
+    throw std::invalid_argument("it has no header, and no row with x, y and a value");
+  return layout_by_names(above, *first_row, request);
+}
+
+/// A row may start with the mark of a comment too, in a column that is not read.
+bool is_remark(const std::string &line, const Cells &cells, const Layout &layout)
+{
+  const auto has_number = [&](const std::size_t place)
+  { return place < cells.size() && to_number(cells[place]); };
+  return is_comment(line) && (line.rfind("# ", 0) == 0 ||
+                              !std::all_of(layout.places.begin(), layout.places.end(), has_number));
+}
+
+void add_row(const Cells &cells, const Layout &layout, std::array<Vector, 3> &columns)
 {
   const char *const advice = "; write decimals with a point, not a comma";
-  if (cells.size() > header.n_cells ||
-      cells.size() <= *std::max_element(header.places.begin(), header.places.end()))
+  if (n_filled(cells) > layout.n_cells ||
+      cells.size() <= *std::max_element(layout.places.begin(), layout.places.end()))
     throw std::invalid_argument(
-        text("it has ", cells.size(), " columns, and the header has ", header.n_cells,
-             cells.size() > header.n_cells && header.separator == ',' ? advice : ""));
+        text("it has ", n_filled(cells), " columns, and the header has ", layout.n_cells,
+             cells.size() > layout.n_cells && layout.separator == ',' ? advice : ""));
   for (std::size_t k = 0; k < columns.size(); ++k)
   {
-    const std::string &cell = cells[header.places[k]];
+    const std::string &cell = cells[layout.places[k]];
     const std::optional<double> value = to_number(cell);
-    if (!value)
+    if (!value && !(k == 2 && stands_for_gap(cell)))
       throw std::invalid_argument(text("'", cell.substr(0, 40), "' is not a finite number",
                                        cell.find(',') != std::string::npos ? advice : ""));
-    columns[k].push_back(*value);
+    columns[k].push_back(value.value_or(NAN));
   }
 }
 } // namespace
 
-GridValues grid_of_points(const std::array<Vector, 3> &columns,
-                          const std::function<std::string(std::size_t)> &name_of)
+GridValues parse_text_grid(const std::string &contents, GridRequest &request)
 {
-  PDDSPARSE_ASSERT(columns[0].size() == columns[2].size() &&
-                   columns[1].size() == columns[2].size());
-  const std::array<Vector, 2> axes = {distinct(columns[0]), distinct(columns[1])};
-  if (axes[0].size() < 2 || axes[1].size() < 2)
-    throw std::invalid_argument("the grid needs at least two values of x and two of y");
-
-  // By place in the grid, and then in the file.
-  std::vector<std::pair<std::size_t, std::size_t>> places(columns[2].size());
-  for (std::size_t k = 0; k < places.size(); ++k)
-  {
-    const auto index = [&](const int axis)
-    {
-      return std::upper_bound(axes[axis].begin(), axes[axis].end(), columns[axis][k]) -
-             axes[axis].begin() - 1;
-    };
-    places[k] = {index(0) + axes[0].size() * index(1), k};
-  }
-  std::sort(places.begin(), places.end());
-
-  Vector values;
-  const auto point_at = [&](const std::size_t place) {
-    return point_text({axes[0][place % axes[0].size()], axes[1][place / axes[0].size()]});
-  };
-  for (std::size_t k = 0; k < places.size() && places[k].first <= k; ++k)
-    if (places[k].first < k)
-      throw std::invalid_argument(text(name_of(places[k].second), ": the point ", point_at(k - 1),
-                                       " is given twice; see also ",
-                                       name_of(places[k - 1].second)));
-    else
-      values.push_back(columns[2][places[k].second]);
-  if (values.size() < axes[0].size() * axes[1].size())
-    throw std::invalid_argument("the grid has a gap: the point " + point_at(values.size()) +
-                                " is missing");
-
-  const auto all =
-      std::make_shared<const Matrix>(axes[0].size(), axes[1].size(), std::move(values));
-  return {axes, [all](const GridValues::Index &first, const GridValues::Index &count)
-          { return all->block(first[0], first[1], count[0], count[1]); }};
-}
-
-GridValues parse_text_grid(const std::string &contents)
-{
+  const Layout layout = layout_of(contents, request);
   std::istringstream stream(contents);
-  std::optional<Header> header;
   std::array<Vector, 3> columns;
   std::vector<std::size_t> line_numbers;
   std::string line;
   for (std::size_t number = 1; std::getline(stream, line); ++number)
-    if (!header)
-      header = as_header(line);
-    else if (const std::vector<std::string> cells = cells_of(line, header->separator);
-             !cells.empty() && line.rfind("# ", 0) != 0)
+    if (const Cells cells = cells_of(line, layout.separator);
+        number > layout.n_lines_before && n_filled(cells) > 0 && !is_remark(line, cells, layout))
       try
       {
-        add_row(cells, *header, columns);
+        add_row(cells, layout, columns);
         line_numbers.push_back(number);
       }
       catch (const std::invalid_argument &error)
       {
         throw std::invalid_argument(text("line ", number, ": ", error.what()));
       }
-  if (!header)
-    throw std::invalid_argument("no line is the header x,y,value");
   return grid_of_points(columns,
                         [&](const std::size_t k) { return text("line ", line_numbers[k]); });
 }

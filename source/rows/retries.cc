@@ -49,7 +49,7 @@ std::vector<Tally> run_reliably(const Backend &backend, const std::vector<Batch>
       ++n_redone_jobs;
       tally = repeat_on_host(
           [&](const Backend &host) {
-            return host.run({{batch.tables, batch.method, {job}}}).at(0);
+            return host.run({{batch.tables, batch.method, {job}, batch.halt_flag}}).at(0);
           },
           [&](const Tally &again) { return is_sound(again, batch, job); });
     }

@@ -46,7 +46,18 @@ void Workers::run(const Call &call, const bool is_own)
 {
   PDDSPARSE_ASSERT(call.deliver != nullptr);
   std::uint64_t n_redone = 0;
-  const auto attempt = [&] { call.deliver(run_reliably(backend, call.batches, n_redone)); };
+  std::vector<trajectory::Batch> batches = call.batches;
+  for (trajectory::Batch &batch : batches)
+    batch.halt_flag = team.halt_flag();
+  const auto attempt = [&]
+  {
+    std::vector<trajectory::Tally> tallies = run_reliably(backend, batches, n_redone);
+    // A halt is then why they were lost.
+    if (std::any_of(tallies.begin(), tallies.end(),
+                    [](const trajectory::Tally &tally) { return tally.totals.n_lost > 0; }))
+      team.check_in();
+    call.deliver(std::move(tallies));
+  };
   if (is_own)
     guarded(attempt);
   else

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/memory.h>
 #include <pddsparse/base/traffic.h>
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/exceptions.h>
@@ -19,23 +20,14 @@ namespace
 /// Where no exact solution is given, a solve so many times tighter stands in for it.
 constexpr double tightening_of_reference = 100;
 
-/// One entry of Linux's /proc/self/status, in megabytes.
-double memory_mb(const std::string &entry)
-{
-  std::ifstream status("/proc/self/status");
-  double kilobytes = 0;
-  for (std::string word; status >> word;)
-    if (word == entry)
-      status >> kilobytes;
-  return kilobytes / 1024;
-}
+constexpr double bytes_per_mebibyte = 1 << 20;
 
 /// So that a solver is not charged with the peak of the one before it. Returns the present size.
 double reset_peak_memory()
 {
   malloc_trim(0);
   std::ofstream("/proc/self/clear_refs") << "5";
-  return memory_mb("VmRSS:");
+  return own_memory().resident;
 }
 
 /// On no line of any likely grid.
@@ -118,7 +110,7 @@ std::optional<Outcome> measure(const Team &team, const std::function<Outcome()> 
                      static_cast<std::uint64_t>(sent[0]), static_cast<std::uint64_t>(sent[1])};
   }
   entry.summary = outcome->summary;
-  entry.memory_mb = team.max(std::max(0., memory_mb("VmHWM:") - memory_before));
+  entry.memory_mb = team.max(std::max(0., own_memory().peak - memory_before)) / bytes_per_mebibyte;
   entry.share_without_communication = team.max(share);
   return outcome;
 }

@@ -48,6 +48,32 @@ Series::Series(const Session &first) : keeps_operators(!first.settings.loads.emp
     load_cases.push_back(std::make_shared<const Session>(first, load, GivenFields()));
 }
 
+std::vector<std::string> Series::warnings() const
+{
+  std::vector<std::string> all = first.warnings;
+  for (std::size_t i = 0; i < load_cases.size(); ++i)
+    for (const std::string &warning : load_cases[i]->warnings)
+      if (std::find(all.begin(), all.end(), warning) == all.end())
+        all.push_back("load case " + first.settings.loads[i].name + ": " + warning);
+  if (const std::string lack = first.lack_of_memory(); !lack.empty())
+    all.push_back(lack);
+  return all;
+}
+
+void Series::lock_folders()
+{
+  locks.emplace_back(first.team, first.settings.output.directory);
+  for (const std::shared_ptr<const Session> &load_case : load_cases)
+    locks.emplace_back(first.team, load_case->settings.output.directory);
+}
+
+Series::~Series()
+{
+  // A load's folder is inside the first, which goes too if it is empty.
+  while (!locks.empty())
+    locks.pop_back();
+}
+
 void Series::use_checkpoints(const bool resume)
 {
   std::optional<Checkpoint> opened = open_checkpoint(first, resume, false);
@@ -74,6 +100,8 @@ Outcome Series::solve()
   options.load.keeps_operators = keeps_operators;
   Outcome outcome = run(first, options, std::move(checkpoint));
   operators = outcome.operators;
+  if (!locks.empty() && !locks[0].warning().empty())
+    outcome.summary.warnings.insert(outcome.summary.warnings.begin(), locks[0].warning());
   return outcome;
 }
 
@@ -105,11 +133,15 @@ Outcome Series::solve(const Settings::Load &load, const GivenFields &changes)
 Outcome Series::run(const Session &session, SolveOptions options,
                     std::optional<Checkpoint> checkpoint) const
 {
+  if (const std::string lack = options.load.earlier_operators ? "" : session.lack_of_memory();
+      !lack.empty())
+    throw InputError(lack);
   options.log = log;
   options.stop_flag = stop_flag;
   if (!checkpoint)
     return session.solve(options);
 
+  const FolderLock lock(session.team, session.settings.output.directory);
   options.checkpoint = &*checkpoint;
   checkpoint->begin(log);
   try

@@ -2,16 +2,21 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/classical/classical.h>
+#include <pddsparse/discretisation/mesh_plan.h>
 #include <pddsparse/discretisation/tolerance_solve.h>
 #include <pddsparse/exceptions.h>
+#include <pddsparse/geometry/mesh_file.h>
 #include <pddsparse/one_pass/one_pass.h>
 #include <pddsparse/output/console.h>
+#include <pddsparse/problem/wall_ids.h>
 #include <pddsparse/solver/backend_choice.h>
 #include <pddsparse/solver/checks.h>
 #include <pddsparse/solver/completion.h>
 #include <pddsparse/solver/scheme_choice.h>
 #include <pddsparse/solver/session.h>
 #include <pddsparse/statistical/schemes.h>
+
+#include <malloc.h>
 
 namespace PDDSparse::internal
 {
@@ -35,8 +40,6 @@ std::unique_ptr<Domain> make_domain(const Settings &settings, const Scope &scope
     return make_rectangle(box);
   if (given.shape == Settings::Shape::polygon)
     return make_polygon(given.vertices);
-  if (given.shape == Settings::Shape::mesh)
-    return make_from_mesh(given.mesh_file);
   const std::string key = "Domain/Level set";
   const Field level = parse_field(key, given.level_set, scope);
   if (level.size() != 1)
@@ -76,15 +79,25 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields gi
   const Stopwatch stopwatch;
   check_size(settings, team.n_ranks());
   scope = make_scope(settings.problem, team);
+  if (!given_domain && settings.domain.shape == Settings::Shape::mesh)
+  {
+    MeshShape mesh = read_mesh(settings.domain.mesh_file, team);
+    domain = std::move(mesh.domain);
+    scope.walls = std::move(mesh.groups);
+    warnings = std::move(mesh.warnings);
+  }
   team.collectively(
       [&]
       {
-        domain = given_domain ? given_domain() : make_domain(settings, scope);
+        if (!domain)
+          domain = given_domain ? given_domain() : make_domain(settings, scope);
         const ChosenBackend chosen =
             choose_backend(settings.execution.backend, team.rank_on_node());
         backend = chosen.backend;
         backend_kind = chosen.kind;
       });
+  for (const auto &entry : scope.gridded_data)
+    entry.second->check_gaps(*domain, team);
   // The keys that a run writes must serve every rank.
   if (!settings.execution.backend && team.any(backend_kind != Settings::Backend::cuda))
     backend_kind = Settings::Backend::simd;
@@ -98,6 +111,10 @@ void Session::set_up_problem(const Session *first)
   team.collectively(
       [&]
       {
+        answer_to_each_group(scope.walls, fields);
+        for (const std::vector<std::string> &more :
+             {warnings_of_assignments(settings), check_wall_ids(settings, scope, fields, *domain)})
+          warnings.insert(warnings.end(), more.begin(), more.end());
         std::unique_ptr<Domain> marked =
             with_flux_walls_marked(*domain, settings.problem, scope, fields);
         shares_equation = first != nullptr && !marked;
@@ -125,6 +142,25 @@ Point Session::point_in_domain(const std::string &key, const Point &point, const
   return closest;
 }
 
+std::string Session::lack_of_memory() const
+{
+  const bool has_even_knots =
+      settings.method.solver == Settings::Solver::pddsparse && !takes_one_pass(settings);
+  const Settings::Decomposition &given = settings.decomposition;
+  const std::shared_ptr<const Mesh> mesh =
+      MeshPlan::plainest_mesh(*survey, given, settings.method.tolerance,
+                              has_even_knots ? GridRule::for_even_knots : GridRule::for_speed);
+  const int knots_per_side =
+      has_even_knots ? static_cast<int>(given.knots_per_side.value_or(fewest_first_knots)) : 0;
+  const Task task{settings, *survey, probes};
+  if (MemoryBudget(task).share_for(*mesh, knots_per_side) <= 1)
+    return "";
+  // What an earlier solve has freed may still count as taken.
+  malloc_trim(0);
+  const MemoryBudget budget(task);
+  return budget.share_for(*mesh, knots_per_side) <= 1 ? "" : budget.refusal(*mesh, knots_per_side);
+}
+
 Outcome Session::solve(const SolveOptions &options) const
 {
   Outcome outcome = solve_as(settings, options);
@@ -143,7 +179,7 @@ Outcome Session::solve_as(const Settings &variant, const SolveOptions &options) 
 
   const Settings chosen = with_scheme_chosen(variant, *problem, options.resumes_paths);
   const Task task{chosen, *survey, probes};
-  Run run(*backend, {team, chosen.execution.time_limit});
+  Run run(*backend, {team, chosen.execution.time_limit, seconds_to_check});
   run.log = options.log;
   run.checkpoint = options.checkpoint;
   run.load = options.load;
@@ -152,13 +188,13 @@ Outcome Session::solve_as(const Settings &variant, const SolveOptions &options) 
   Outcome outcome = run_method(task, run, variant);
 
   Summary &summary = outcome.summary;
-  for (const std::vector<std::string> &warnings :
-       {warnings_of_unread_keys(variant, chosen), warnings_of_assignments(variant)})
-    summary.warnings.insert(summary.warnings.begin(), warnings.begin(), warnings.end());
+  for (const std::vector<std::string> &more : {warnings_of_unread_keys(variant, chosen), warnings})
+    summary.warnings.insert(summary.warnings.begin(), more.begin(), more.end());
+  summary.boundary_fluxes = by_group(summary.boundary_fluxes, scope.walls);
   complete_summary(task, run, outcome);
   complete_settings(task, outcome);
   outcome.settings.execution.backend = backend_kind;
-  summary.seconds = team.max(seconds_to_check + run.time_limit.seconds_used() -
+  summary.seconds = team.max(run.time_limit.seconds_used() -
                              (run.checkpoint != nullptr ? run.checkpoint->seconds() : 0));
   print_closing(task, run, outcome);
   return outcome;

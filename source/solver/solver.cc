@@ -70,6 +70,18 @@ void Solver<dim>::check_output_directory() const
 }
 
 template <int dim>
+void Solver<dim>::lock_output_directory()
+{
+  implementation->series.lock_folders();
+}
+
+template <int dim>
+std::vector<std::string> Solver<dim>::warnings() const
+{
+  return implementation->series.warnings();
+}
+
+template <int dim>
 void Solver<dim>::use_checkpoints(const bool resume)
 {
   implementation->series.use_checkpoints(resume);
@@ -198,6 +210,7 @@ template <int dim>
 void Solver<dim>::write_output() const
 {
   const internal::Session &session = implementation->current();
+  const internal::FolderLock lock(session.team, session.settings.output.directory);
   // The others' results are kept even if this solver failed.
   if (implementation->outcome || implementation->comparison.empty())
     internal::write_files(*session.problem, implementation->solved());

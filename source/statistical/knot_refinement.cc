@@ -8,6 +8,8 @@
 #include <pddsparse/statistical/knot_refinement.h>
 #include <pddsparse/subdomain/from_knots.h>
 
+#include <utility>
+
 namespace PDDSparse::internal
 {
 namespace
@@ -19,9 +21,8 @@ constexpr int least_extra_knots = 3;
 
 // Unless a line says otherwise, these were chosen by trial on the examples. Checkpoints hold no
 // knots, so a change here keeps the paths of an older one from being used.
-/// The first knots along a side: so many for each digit, and at least so many.
+/// The first knots along a side, for each digit.
 constexpr double knots_per_digit = 1.6;
-constexpr double fewest_first_knots = 6;
 /// The paper's, in sides.
 constexpr double rbf_extension = 0.5;
 /// Paths need their share of the time limit too.
@@ -70,11 +71,11 @@ class KnotRefinement : Trial
 {
 public:
   KnotRefinement(const Task &task, Run &run, const double target)
-    : task(task), run(run), given(task.settings.decomposition), target(target),
-      plan(MeshPlan::make(task.survey, given, target, GridRule::for_even_knots,
-                          task.settings.execution.time_limit)),
-      knots_per_side(static_cast<int>(given.knots_per_side.value_or(
-          std::max(fewest_first_knots, knots_per_digit * n_digits(task.survey, target) + 1))))
+    : task(task), run(run), given(task.settings.decomposition),
+      target(target), means{run.time_limit, MemoryBudget(task)},
+      plan(MeshPlan::make(task.survey, given, target, GridRule::for_even_knots, means)),
+      knots_per_side(static_cast<int>(given.knots_per_side.value_or(std::max<double>(
+          fewest_first_knots, knots_per_digit * n_digits(task.survey, target) + 1))))
   {
   }
 
@@ -88,7 +89,7 @@ public:
     }
 
     const std::string remedy = refine_to_target(
-        *plan, *this, run.time_limit,
+        *plan, *this, means,
         task.settings.method.rows == Settings::Rows::deterministic ? 1 : time_share_with_paths);
     current.error->remedy = remedy;
     if (!task.survey.uses_ranges())
@@ -124,8 +125,24 @@ private:
                  count_text(current.skeleton->n_knots()), " knots, degree ", mesh.degree(), ", ",
                  count_text(current.subdomains->n_dofs()), " DoFs: error of interpolation ",
                  current.error->of_interpolation, ", of subdomains ", current.error->of_subdomains);
+    last = {};
     return current.error->bound.largest(task.team());
   }
+
+  void keep_answer(const bool is_wanted) override
+  {
+    if (!is_wanted)
+      last = {};
+  }
+
+  void fall_back() override
+  {
+    current = std::exchange(last, {});
+    finer_subdomains.reset();
+    reference.reset();
+  }
+
+  int n_knots_per_side() const override { return knots_per_side; }
 
   /// The defect shows the knots' shortest waves truly only if the cells resolve them, across the
   /// line and along it. Otherwise passes overshoot on those waves, or crawl.
@@ -193,6 +210,7 @@ private:
   /// data, and poor cells spoil the rows.
   std::string refine(MeshPlan & /*plan*/) override
   {
+    last = current;
     const DiscretisationError &error = *current.error;
     const double worst = std::max(error.of_interpolation, error.of_subdomains);
     const auto matters = [&](const double part)
@@ -281,11 +299,14 @@ private:
   Run &run;
   const Settings::Decomposition &given;
   double target;
+  Means means;
   std::unique_ptr<MeshPlan> plan;
   int knots_per_side;
   std::shared_ptr<const Partition> partition;
   std::shared_ptr<const Subdomains> finer_subdomains;
   KnotDiscretisation current;
+  /// What `current` was, while it is being refined.
+  KnotDiscretisation last;
   std::optional<Solution> reference;
   bool has_added_knots = false;
   double last_interpolation_error = HUGE_VAL;

@@ -119,6 +119,13 @@ void Ladder::aim_lower()
                         (is_on_defect(task.settings) ? gain_on_defect : gain_of_three_phases)));
 }
 
+void Ladder::give_up(const std::string &remedy)
+{
+  PDDSPARSE_ASSERT(has_answer());
+  rungs.clear();
+  best->fall_short(remedy);
+}
+
 Outcome Ladder::take_answer()
 {
   PDDSPARSE_ASSERT(is_done() && has_answer());

@@ -29,7 +29,8 @@ Vector first_values(const PathSetup &setup, const std::optional<Solution> &guess
 
 Passes::Passes(const Task &task, Run &run, Start start, const PathSetup::AdditionalData &data,
                const FirstControl &first_control)
-  : task(task), run(run), ground(task, run, std::move(start.chosen), data), book(task.team(), run),
+  : task(task), run(run), watchdog(std::make_unique<Watchdog>(task.team(), run.time_limit)),
+    ground(task, run, std::move(start.chosen), data), book(task.team(), run),
     next_number(start.first_pass)
 {
   const auto begin_warm_up = [&]
@@ -46,6 +47,7 @@ Passes::Passes(const Task &task, Run &run, Start start, const PathSetup::Additio
     rebalance(begin_warm_up);
   start.guess.reset();
   solve();
+  watchdog.reset();
 }
 
 void Passes::rebalance(const std::function<void()> &begin_again)

@@ -75,7 +75,10 @@ Outcome run_per_row(const Task &task, Run &run, Start start)
   const double tolerance = start.tolerances.back();
   Passes passes = warm_up_on_data(task, run, std::move(start), tolerance);
   std::string shortfall;
-  if (stop_after != Settings::StopAfter::warm_up)
+  if (stop_after != Settings::StopAfter::warm_up &&
+      passes.logbook().affordable_steps() < passes.latest().n_steps)
+    shortfall = out_of_time_remedy();
+  else if (stop_after != Settings::StopAfter::warm_up)
   {
     const Control control = take_control_variate(passes);
     passes.begin(control, passes.setup().first_time_steps(), trajectory::Partner::other_integrator);

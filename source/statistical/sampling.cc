@@ -84,18 +84,29 @@ private:
                             is_late ? longest_stint : run.time_limit.own_seconds_left()),
                    shortest_stint, longest_stint);
     const Stopwatch stopwatch;
-    const bool is_complete = rows.sample(
-        targets, run.backend, progress,
-        [&] { return stopwatch.seconds() > length || team.is_asked_to_stop(); }, labour);
-    seconds += stopwatch.seconds();
-
-    const bool must_stop = team.any(team.is_asked_to_stop());
-    if (checkpoint != nullptr && checkpoint->is_writing() &&
-        team.any(is_complete || must_stop || checkpoint->seconds_until_due() <= 0))
+    const auto should_pause = [&] { return stopwatch.seconds() > length || is_halted(); };
+    const bool is_saving = checkpoint != nullptr && checkpoint->is_writing();
+    bool is_complete = false;
+    try
+    {
+      is_complete = rows.sample(targets, run.backend, progress, should_pause, labour);
+      seconds += stopwatch.seconds();
+      team.collectively([&] { team.check_in(); });
+    }
+    catch (const RunError &)
+    {
+      if (is_saving && team.any(is_halted()))
+        save();
+      throw;
+    }
+    if (is_saving && team.any(is_complete || checkpoint->seconds_until_due() <= 0))
       save();
-    if (must_stop)
-      Team::stop();
     return is_complete;
+  }
+
+  bool is_halted() const
+  {
+    return team.is_asked_to_stop() || (team.halt_flag() != nullptr && *team.halt_flag());
   }
 
   void save()

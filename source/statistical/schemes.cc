@@ -21,15 +21,22 @@ std::optional<Outcome> climb_to_tolerance(const Task &task, Run &run, const bool
 {
   Ladder ladder(task, run);
   while (!ladder.is_done())
-  {
-    KnotDiscretisation chosen =
-        discretise(task, run, discretisation_target(task, ladder.next_tolerance()));
-    std::optional<Outcome> outcome = run_paths(task, run, ladder.start_on(std::move(chosen)),
-                                               may_give_up && !ladder.has_answer());
-    if (!outcome)
-      return std::nullopt;
-    ladder.note(std::move(*outcome));
-  }
+    try
+    {
+      KnotDiscretisation chosen =
+          discretise(task, run, discretisation_target(task, ladder.next_tolerance()));
+      std::optional<Outcome> outcome = run_paths(task, run, ladder.start_on(std::move(chosen)),
+                                                 may_give_up && !ladder.has_answer());
+      if (!outcome)
+        return std::nullopt;
+      ladder.note(std::move(*outcome));
+    }
+    catch (const OutOfMeans &shortage)
+    {
+      if (!ladder.has_answer())
+        throw;
+      ladder.give_up(shortage.what());
+    }
   return ladder.take_answer();
 }
 } // namespace

@@ -68,6 +68,9 @@ public:
       return error_bars(to_three_digits).outcome(task, passes, tolerances.back(), "");
     if (!has_paths || stop_after == Settings::StopAfter::warm_up)
       return error_bars(to_three_digits).outcome(task, passes);
+    if (passes.logbook().affordable_steps() < passes.latest().n_steps)
+      return error_bars(to_three_digits)
+          .outcome(task, passes, tolerances.back(), out_of_time_remedy());
     calibrate();
 
     for (int round = 0;; ++round)

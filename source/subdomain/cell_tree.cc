@@ -10,6 +10,14 @@ namespace
 // The bytes of a cell's factors, by the powers of the degree. They are rough counts of entries.
 constexpr double bytes_per_fourth_power = 6;
 constexpr double bytes_per_second_power = 600;
+/// The measured share of that count.
+constexpr double share_of_count = 0.7;
+
+double factor_bytes_per_cell(const int degree)
+{
+  return bytes_per_fourth_power * std::pow(degree + 2, 4) +
+         bytes_per_second_power * std::pow(degree + 1, 2);
+}
 } // namespace
 
 CellTree CellTree::with_degree(const int degree) const
@@ -130,8 +138,23 @@ bool CellTree::has_same(const Square &square, const Mesh &other) const
 double CellTree::bytes_per_square(const Problem & /*problem*/) const
 {
   return (n_roots * n_roots + 3. * static_cast<double>(split_cells.size()) / grid().size()) *
-         (bytes_per_fourth_power * std::pow(degree() + 2, 4) +
-          bytes_per_second_power * std::pow(degree() + 1, 2));
+         factor_bytes_per_cell(degree());
+}
+
+MeshSize CellTree::size_at(const int degree, const Problem &problem) const
+{
+  const double n_squares =
+      std::max(1., problem.domain().rough_area() / (grid().side(0) * grid().side(1)));
+  // A split cell's children may lie outside.
+  const double n_cells =
+      n_squares * n_roots * n_roots + 2. * static_cast<double>(split_cells.size());
+  const double trace = 4. * n_roots * (degree + 1);
+  return {n_squares,
+          n_cells * (degree + 1) * (degree + 2) / 2,
+          n_squares * trace,
+          n_squares * trace * trace,
+          share_of_count * factor_bytes_per_cell(degree) * n_cells,
+          1};
 }
 
 std::vector<TreeCell> CellTree::edge_faces(const Square &crossing, const int axis) const

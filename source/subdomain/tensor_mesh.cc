@@ -3,6 +3,8 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
+#include <set>
+
 namespace PDDSparse::internal
 {
 namespace
@@ -13,6 +15,15 @@ constexpr double cut_rounding = 1e-12;
 // between cells. They are rough counts of entries.
 constexpr double bytes_per_node_of_cell = 12;
 constexpr double bytes_for_lines = 300;
+// The measured share of that count: with one cell to a square, and its growth as the cells of a
+// side double.
+constexpr double share_with_one_cell = 0.52;
+constexpr double share_per_doubling = 0.12;
+
+double factor_bytes_per_node(const int degree)
+{
+  return bytes_per_node_of_cell * std::pow(degree + 1, 2) + bytes_for_lines;
+}
 
 bool is_multiple(const double fraction, const int n_cells)
 {
@@ -142,8 +153,30 @@ double TensorMesh::bytes_per_square(const Problem &problem) const
 {
   return problem.equation().has_constant_operator()
              ? 0
-             : (bytes_per_node_of_cell * std::pow(degree() + 1, 2) + bytes_for_lines) * n_dofs() /
-                   grid().size();
+             : factor_bytes_per_node(degree()) * n_dofs() / grid().size();
+}
+
+MeshSize TensorMesh::size_at(const int degree, const Problem &problem) const
+{
+  Point mean_cells = {0, 0};
+  double n_kinds = 1;
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    for (int strip = 0; strip < grid().n_squares[axis]; ++strip)
+      mean_cells[axis] += 1. * n_cells(axis, strip) / grid().n_squares[axis];
+    n_kinds *= static_cast<double>(std::set(all_cuts[axis].begin(), all_cuts[axis].end()).size());
+  }
+  const double n_squares = grid().size();
+  const double n_nodes = n_squares * (mean_cells[0] * degree + 1) * (mean_cells[1] * degree + 1);
+  const double trace = 2 * degree * (mean_cells[0] + mean_cells[1]);
+  const double share =
+      share_with_one_cell + share_per_doubling * std::log2(mean_cells[0] * mean_cells[1]) / 2;
+  return {n_squares,
+          n_nodes,
+          n_squares * trace,
+          n_squares * trace * trace,
+          share * factor_bytes_per_node(degree) * n_nodes,
+          problem.equation().has_constant_operator() ? n_kinds / n_squares : 1};
 }
 
 double TensorMesh::node_width(const int axis, const int line) const

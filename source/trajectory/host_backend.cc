@@ -82,11 +82,17 @@ private:
     for (const Job &job : batch.jobs)
       n_paths += job.n_paths;
 
+    const auto rule = [&](const bool is_partner)
+    {
+      Rule result = rule_of(batch.method, is_partner);
+      result.halt_flag = batch.halt_flag;
+      return result;
+    };
     paths.resize(n_paths);
     scores.resize(n_paths);
     for_each_path(batch, [&](const Job &job, const std::uint32_t index, const std::size_t i)
                   { paths[i] = start_path(batch.method, job, index); });
-    kernels.walk(patch, table, rule_of(batch.method, false), paths.data(), n_paths);
+    kernels.walk(patch, table, rule(false), paths.data(), n_paths);
     for_each_path(batch, [&](const Job &job, std::uint32_t, const std::size_t i)
                   { scores[i] = score_path(patch, exits, job, paths[i]); });
     if (batch.method.partner == Partner::none)
@@ -94,7 +100,7 @@ private:
 
     for_each_path(batch, [&](const Job &job, const std::uint32_t index, const std::size_t i)
                   { start_partner(patch, batch.method, job, index, paths[i]); });
-    kernels.walk(patch, table, rule_of(batch.method, true), paths.data(), n_paths);
+    kernels.walk(patch, table, rule(true), paths.data(), n_paths);
     for_each_path(batch, [&](const Job &job, std::uint32_t, const std::size_t i)
                   { add_partner(score_path(patch, exits, job, paths[i]), scores[i]); });
   }

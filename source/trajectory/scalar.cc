@@ -13,7 +13,11 @@ PDDSPARSE_WITH_FMA void walk_one_by_one(const PatchLayout &patch, const float *t
                                         const Rule &rule, Path *paths, const std::size_t n_paths)
 {
   std::size_t n_taken = 0;
-  one_lane::walk(patch, table, rule, [&] { return n_taken < n_paths ? paths + n_taken++ : nullptr; });
+  const auto is_halted = [&] { return rule.halt_flag != nullptr && *rule.halt_flag; };
+  one_lane::walk(patch, table, rule,
+                 [&] { return n_taken < n_paths && !is_halted() ? paths + n_taken++ : nullptr; });
+  for (; n_taken < n_paths; ++n_taken)
+    paths[n_taken].flags |= lost;
 }
 
 template <int dim>

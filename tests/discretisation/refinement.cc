@@ -20,6 +20,8 @@ public:
   {
     return n_rounds < errors.size() ? "" : plan.remedy();
   }
+  void keep_answer(bool) override {}
+  void fall_back() override {}
 
 private:
   Vector errors;
@@ -31,9 +33,12 @@ std::string remedy_after(const Vector &errors, const std::string &flux_boundary)
   const tests::Setting setting(
       tests::solved_by("x", {{"Problem/Flux boundary", flux_boundary}, {"Problem/Drift", "1; 0"}}));
   ScriptedTrial trial(errors);
-  return refine_to_target(
-      *MeshPlan::make(*setting.survey, setting.settings.decomposition, 1e-5, GridRule::for_speed),
-      trial, {setting.team, 0});
+  const Task task{setting.settings, *setting.survey, setting.probes};
+  const TimeLimit no_limit(setting.team, 0);
+  const Means means{no_limit, MemoryBudget(task)};
+  return refine_to_target(*MeshPlan::make(*setting.survey, setting.settings.decomposition, 1e-5,
+                                          GridRule::for_speed, means),
+                          trial, means);
 }
 } // namespace
 

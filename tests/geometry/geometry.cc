@@ -4,8 +4,6 @@
 
 #include <pddsparse/geometry/regions.h>
 
-#include <fstream>
-
 using namespace PDDSparse;
 using namespace PDDSparse::internal;
 
@@ -35,24 +33,6 @@ Settings polygon(const std::string &vertices)
 {
   return tests::settings_of({{"Domain/Shape", "polygon"}, {"Domain/Vertices", vertices}});
 }
-
-std::unique_ptr<Domain> mesh(const std::string &contents)
-{
-  const tests::Folder folder;
-  std::ofstream(folder.path / "part.msh") << contents;
-  return make_from_mesh(folder.path / "part.msh");
-}
-
-// A 2 x 1 quadrilateral and a triangle that turns the other way. The bottom side has the tag 5.
-const char *const format_2 =
-    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 0 0 0\n2 2 0 0\n3 2 1 0\n4 0 1 0\n9 3 1 "
-    "0\n$EndNodes\n"
-    "$Elements\n3\n1 1 2 5 1 1 2\n2 3 2 1 1 1 2 3 4\n3 2 2 1 1 2 3 9\n$EndElements\n";
-const char *const format_4 =
-    "$MeshFormat\r\n4.1 0 8\r\n$EndMeshFormat\r\n$Entities\n0 1 1 0\n1 0 0 0 2 0 0 1 5 2 1 -2\n1 0 "
-    "0 0 3 1 0 0 0\n$EndEntities\n"
-    "$Nodes\n1 5 1 9\n2 1 0 5\n1\n2\n3\n4\n9\n0 0 0\n2 0 0\n2 1 0\n0 1 0\n3 1 0\n$EndNodes\n"
-    "$Elements\n3 3 1 3\n1 1 1 1\n1 1 2\n2 1 3 1\n2 1 2 3 4\n2 1 2 1\n3 2 3 9\n$EndElements\n";
 } // namespace
 
 BOOST_AUTO_TEST_SUITE(geometry)
@@ -91,21 +71,6 @@ BOOST_AUTO_TEST_CASE(sides_are_numbered_as_given)
   BOOST_TEST(clockwise.domain->closest_boundary_point({2, 3.9}).id == 1);
   const BoundaryPoint in_hole = clockwise.domain->closest_boundary_point({1.5, 0.9});
   BOOST_TEST((in_hole.id == 4 && in_hole.normal == Point{0, 1}));
-}
-
-BOOST_AUTO_TEST_CASE(both_gmsh_formats_give_the_boundary_and_its_tags)
-{
-  for (const std::string contents : {format_2, format_4})
-  {
-    const std::unique_ptr<Domain> domain = mesh(contents);
-    BOOST_TEST(area_of(*domain, 3) == 2.5, boost::test_tools::tolerance(1e-12));
-    BOOST_TEST((domain->closest_boundary_point({1, 0}).id == 5 &&
-                domain->closest_boundary_point({1, 1}).id == 0));
-    for (std::size_t size = 0; size + 1 < contents.size(); ++size)
-      tests::check_throws([&] { mesh(contents.substr(0, size)); }, "part.msh");
-  }
-  std::string bent = format_2;
-  tests::check_throws([&] { mesh(bent.replace(bent.find("9 3 1 0"), 7, "9 3 1 1")); }, "not plane");
 }
 
 BOOST_AUTO_TEST_CASE(bad_shapes_are_refused_with_the_cause)

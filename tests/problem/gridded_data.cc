@@ -168,8 +168,8 @@ BOOST_AUTO_TEST_CASE(faults_are_refused_by_name)
       tests::check_throws([&] { const tests::Setting setting(settings); }, part);
   };
   const std::string start = "x,y,value\n0,0,1\n1,0,1\n0,1,1\n";
-  check(write(start), "gap: the point (1, 1) is missing");
-  check(write(start + "1,1,nan\n"), "line 5: 'nan' is not a finite");
+  check(write(start), "the value at (1, 1) is missing");
+  check(write(start + "1,1,one\n"), "line 5: 'one' is not a finite");
   check(write(start + "1,1,1,5\n"), "line 5: it has 4 columns");
   check(write(start + "1,1,1\n0,1,2\n"), "line 6: the point (0, 1) is given twice");
   check(write("x;y;value\n0;0;1,5\n"),

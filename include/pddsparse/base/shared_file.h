@@ -18,7 +18,7 @@ enum class Durability
   on_disk
 };
 
-/// A file that the ranks write in turn, each at its own offset, so that none gathers it. It takes
+/// A file that the ranks write through MPI-IO, each its own part, so that none gathers it. It takes
 /// its name only when it is complete. Every call is collective, and throws RunError.
 class SharedFile
 {
@@ -40,7 +40,7 @@ private:
   const Team *team;
   std::filesystem::path path;
   std::filesystem::path partial;
-  std::uint64_t n_bytes = 0;
+  std::uint64_t n_bytes;
   bool has_written = false;
 };
 

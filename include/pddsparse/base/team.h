@@ -5,6 +5,7 @@
 /// MPI ranks and their threads, with errors that reach all of them.
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/exceptions.h>
 
 #include <mpi.h>
 
@@ -19,11 +20,17 @@
 
 namespace PDDSparse::internal
 {
+/// Time or memory has run out. The work may be given up for an earlier answer.
+struct OutOfMeans : RunError
+{
+  using RunError::RunError;
+};
+
 /// The ranks and threads that work on one problem.
 class Team
 {
 public:
-  /// Without `n_threads`, the ranks of a node share its cores. Collective.
+  /// Without `n_threads`, each core is shared by the ranks that are bound to it. Collective.
   explicit Team(MPI_Comm communicator, std::optional<unsigned> n_threads = std::nullopt);
   Team(const Team &) = delete;
   Team &operator=(const Team &) = delete;
@@ -33,6 +40,7 @@ public:
   int rank() const { return this_rank; }
   int n_ranks() const { return rank_count; }
   int rank_on_node() const { return node_rank; }
+  int n_ranks_on_node() const { return node_count; }
   int n_threads() const { return thread_count; }
 
   /// The first and the end of this rank's equal share of `n` things.
@@ -79,7 +87,7 @@ public:
   void on_threads_in_ranges(std::size_t n,
                             const std::function<void(std::size_t, std::size_t)> &work) const;
 
-  /// `on_threads` inside `collectively`. It throws RunError once a stop is asked for.
+  /// `on_threads` inside `collectively`. It checks in before each piece of work.
   void for_each(std::size_t n, const std::function<void(std::size_t)> &work) const;
 
   /// A stop is asked for while `flag` is set. It may be null.
@@ -87,6 +95,15 @@ public:
   /// On this rank.
   bool is_asked_to_stop() const;
   [[noreturn]] static void stop();
+
+  /// For the Watchdog. Either way, it withdraws a halt.
+  void allow_halts(bool are_allowed) const;
+  /// Any thread may call it, once. `cause` is for OutOfMeans.
+  void halt(const std::string &cause) const;
+  /// Throws on this rank if a stop is asked for, or after a halt.
+  void check_in() const;
+  /// Once this is set, `check_in` throws. It is for loops that can afford no call, and may be null.
+  const std::atomic<bool> *halt_flag() const;
 
   /// The wall time spent in `on_threads` so far, where nothing communicates.
   double seconds_on_threads() const;
@@ -98,6 +115,7 @@ private:
   int this_rank = 0;
   int rank_count = 1;
   int node_rank = 0;
+  int node_count = 1;
   int thread_count = 1;
   std::unique_ptr<Arena> arena;
 };

@@ -9,8 +9,10 @@
 
 namespace PDDSparse::internal
 {
-/// Without a byte-order mark, and with '\n' between lines. Throws std::invalid_argument with the
-/// cause.
+/// Its bytes. All of these throw std::invalid_argument with the cause.
+std::string read_file(const std::filesystem::path &file, std::size_t most_mebibytes);
+
+/// Without a byte-order mark, and with '\n' between lines.
 std::string read_text_file(const std::filesystem::path &file, std::size_t most_mebibytes);
 
 /// The same, for contents that are in memory.

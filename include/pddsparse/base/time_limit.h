@@ -15,19 +15,21 @@ namespace PDDSparse::internal
 class TimeLimit
 {
 public:
-  /// The clock starts now. Zero stands for no limit.
-  TimeLimit(const Team &team, const double seconds) : team(&team), limit(seconds)
+  /// Zero stands for no limit. The clock starts now, with `seconds_before` used.
+  TimeLimit(const Team &team, const double seconds, const double seconds_before = 0)
+    : team(&team), limit(seconds), seconds_before(seconds_before)
   {
     PDDSPARSE_ASSERT(seconds >= 0);
   }
 
   bool is_set() const { return limit > 0; }
-  double seconds_used() const { return clock.seconds(); }
+  double seconds() const { return limit; }
+  double seconds_used() const { return seconds_before + clock.seconds(); }
 
   /// Until `share` of the limit is used, by this rank's clock.
   double own_seconds_left(const double share = 1) const
   {
-    return is_set() ? share * limit - clock.seconds() : HUGE_VAL;
+    return is_set() ? share * limit - seconds_used() : HUGE_VAL;
   }
   /// The same on all ranks. Collective.
   double seconds_left(const double share = 1) const
@@ -38,6 +40,7 @@ public:
 private:
   const Team *team;
   double limit;
+  double seconds_before;
   Stopwatch clock;
 };
 } // namespace PDDSparse::internal

@@ -4,8 +4,10 @@
 /// @file
 /// The sequence of ever finer meshes that a run goes through.
 
+#include <pddsparse/base/time_limit.h>
 #include <pddsparse/discretisation/cuts.h>
 #include <pddsparse/discretisation/grid_choice.h>
+#include <pddsparse/discretisation/memory_budget.h>
 #include <pddsparse/subdomain/solution.h>
 
 namespace PDDSparse::internal
@@ -17,14 +19,25 @@ double n_digits(const Survey &survey, double target);
 /// `reduction`.
 double marking_share(double reduction);
 
+/// What a solve may spend.
+struct Means
+{
+  const TimeLimit &time_limit;
+  MemoryBudget memory;
+};
+
 /// Chooses the degree and the cells that the user left open, for an error of `target`. Every call
 /// is collective.
 class MeshPlan
 {
 public:
-  /// With a `time_limit` the first mesh stays small enough to be solved in about that many seconds.
+  /// As far as the keys allow, the first mesh stays small enough for the means.
   static std::unique_ptr<MeshPlan> make(const Survey &survey, const Settings::Decomposition &given,
-                                        double target, GridRule rule, double time_limit = 0);
+                                        double target, GridRule rule, const Means &means);
+  /// The least that these keys allow, before any data are looked at.
+  static std::shared_ptr<const Mesh> plainest_mesh(const Survey &survey,
+                                                   const Settings::Decomposition &given,
+                                                   double target, GridRule rule);
   virtual ~MeshPlan() = default;
 
   virtual std::shared_ptr<const Mesh> mesh() const = 0;
@@ -79,12 +92,19 @@ protected:
   virtual bool move_to(const Grid &doubled) = 0;
 
   Grid first_grid() const;
-  int first_degree(int most) const;
 
   const QuadratureGoal goal;
   const GridRule rule;
   const Settings::Decomposition &given;
+
+private:
+  static std::unique_ptr<MeshPlan> make_within(const Survey &survey,
+                                               const Settings::Decomposition &given, double target,
+                                               GridRule rule, double most_dofs);
 };
+
+/// Unless the user fixed it.
+int first_degree(const Survey &survey, const Settings::Decomposition &given, double target);
 
 /// FE_Q between lines that run through the whole rectangle.
 std::unique_ptr<MeshPlan> make_tensor_plan(const Survey &survey,

@@ -4,7 +4,6 @@
 /// @file
 /// The one loop that solves, estimates the error and refines, for every scheme.
 
-#include <pddsparse/base/time_limit.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 #include <pddsparse/discretisation/unseen.h>
 
@@ -23,11 +22,19 @@ public:
   virtual double estimate(MeshPlan &plan) = 0;
   /// Prepares a finer solve. If there is none to be had, returns what the user should change.
   virtual std::string refine(MeshPlan &plan) = 0;
+  /// Whether the last answer stays at hand through the next `estimate`, at the cost of its memory.
+  virtual void keep_answer(bool is_wanted) = 0;
+  /// Goes back to the last answer: after `refine`, or if it was kept and `estimate` threw.
+  virtual void fall_back() = 0;
+  /// Of the next solve, in a statistical scheme.
+  virtual int n_knots_per_side() const { return 0; }
 };
 
 /// Solves and refines until the error is within the plan's target. If that cannot be, or takes more
-/// than `time_share` of the time limit, it returns what the user should change. Collective.
-std::string refine_to_target(MeshPlan &plan, Trial &trial, const TimeLimit &time_limit,
+/// than the memory or `time_share` of the time limit, it returns what the user should change.
+/// Throws InputError if the first mesh does not fit, and OutOfMeans if there is no answer.
+/// Collective.
+std::string refine_to_target(MeshPlan &plan, Trial &trial, const Means &means,
                              double time_share = 1);
 
 /// Refines the plan's cells for an error of `shown` that the reference shows, and for what it might

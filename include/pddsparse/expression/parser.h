@@ -21,4 +21,6 @@ struct Parsed
 /// `words` are the names of nodes that the graph has already. Throws std::invalid_argument with the
 /// cause.
 Parsed parse(const std::string &typed, const std::map<std::string, int> &words, Graph &graph);
+
+bool is_function(const std::string &name);
 } // namespace PDDSparse::internal::expression

@@ -87,6 +87,7 @@ public:
     PDDSPARSE_ASSERT(is_index(&arc - boundary.data(), boundary.size()));
     return loop_boxes[loops_of_arcs[&arc - boundary.data()]];
   }
+  double rough_area() const;
   /// For each arc, the loop that is the outline of its connected part.
   std::vector<std::size_t> parts_of_arcs() const;
 
@@ -125,6 +126,8 @@ private:
   /// -1 below a line across `axis`, 1 above it, and 0 on it.
   int side_of(const Point &point, int axis, double coordinate) const;
   void link();
+  /// Rough ones, and negative for holes.
+  std::vector<double> areas_of_loops() const;
 
   std::vector<Arc> boundary;
   Box box;

@@ -2,34 +2,42 @@
 #pragma once
 
 /// @file
-/// Reads the mesh files of gmsh.
+/// Reads the mesh files of gmsh, through gmsh's library.
 
 #include <array>
-#include <iosfwd>
 #include <map>
+#include <string>
+#include <unordered_map>
 #include <vector>
 
 namespace PDDSparse::internal
 {
-/// The lines, triangles and quadrilaterals of a gmsh file, of order one or two.
+/// The lines, triangles and quadrilaterals of a gmsh file, of any order.
 struct GmshFile
 {
-  struct Element
+  /// Elements of one type that are in the same physical groups.
+  struct Block
   {
-    /// Two for a line. The corners come first among the nodes, and then the middles of the sides.
-    std::size_t n_corners;
-    std::vector<long> nodes;
-    int physical_tag;
+    /// Of an element: one for a line.
+    std::size_t n_sides;
+    std::size_t nodes_per_side;
+    std::vector<std::size_t> element_numbers;
+    /// Side by side: its two ends, and then the nodes between them, at even steps.
+    std::vector<std::size_t> nodes;
+    std::vector<int> groups;
+    /// Whether these are the lines along which gmsh has partitioned the mesh.
+    bool parts_partitions;
   };
 
-  std::map<long, std::array<double, 3>> nodes;
-  std::vector<Element> elements;
+  std::unordered_map<std::size_t, std::array<double, 3>> nodes;
+  std::vector<Block> blocks;
+  /// Of the physical curves.
+  std::map<std::string, int> groups_by_name;
 };
 
 /**
- * Reads the text formats 2.2 and 4.1, and throws std::invalid_argument with the cause. deal.II's
- * GridIn needs all cells to turn one way, and gmsh's own reader keeps global state and runs
- * scripts.
+ * From a file's bytes, which it writes to `scratch`. Throws std::invalid_argument with the cause.
+ * The library has global state, and may crash on a damaged file, so call this in a child process.
  */
-GmshFile read_gmsh(std::istream &stream);
+GmshFile read_gmsh(std::string contents, const std::string &scratch);
 } // namespace PDDSparse::internal

@@ -32,9 +32,6 @@ struct ImplicitShape
 
 std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape);
 
-/// The boundary of the triangles and quadrilaterals of a gmsh file. An id is a physical tag.
-std::unique_ptr<Domain> make_from_mesh(const std::string &file);
-
 /// Each run of straight arcs in line, with one id, becomes one arc.
 std::vector<Arc> with_straight_runs_joined(const std::vector<Arc> &arcs);
 

@@ -16,7 +16,7 @@ void write_files(const Problem &problem, const Outcome &outcome);
 
 /// `solution.pvtu`, and a piece for each rank that has squares.
 void write_vtu(const std::filesystem::path &directory, const Problem &problem,
-               const Solution &solution);
+               const Solution &solution, double tolerance);
 
 std::string summary_json(const Summary &summary);
 } // namespace PDDSparse::internal

@@ -6,6 +6,7 @@
 
 #include <pddsparse/expression/expression.h>
 #include <pddsparse/geometry/contours.h>
+#include <pddsparse/geometry/wall_groups.h>
 #include <pddsparse/problem/gridded_field.h>
 #include <pddsparse/settings.h>
 
@@ -58,6 +59,7 @@ struct Scope
 {
   Constants constants;
   GriddedData gridded_data = {};
+  WallGroups walls = {};
 };
 
 /// From "k=2, eps=1/10", with pi added. Throws InputError.

@@ -7,6 +7,7 @@
 #include <pddsparse/base/point.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/expression/expression.h>
+#include <pddsparse/geometry/domain.h>
 #include <pddsparse/problem/grid_files.h>
 
 #include <atomic>
@@ -23,14 +24,17 @@ namespace PDDSparse::internal
 class GriddedField : public NamedField
 {
 public:
-  /// `name` starts every message. Each rank checks a share of the values. Collective; throws
+  /// From an entry of Fields. Each rank checks a share of the values. Collective; throws
   /// InputError.
-  GriddedField(std::string name, const std::string &file, const Team &team);
+  GriddedField(const std::string &field, const std::string &file, const Team &team);
 
   /// Throws InputError.
   void check_covers(const Box &box) const;
+  /// Throws InputError if a value that the domain needs is missing. Collective.
+  void check_gaps(const Domain &domain, const Team &team) const;
 
-  /// Outside the grid, that of the nearest point of it. Several threads may ask.
+  /// Through the grid's rim, and a little way into a gap, it goes on along its slopes. Past the rim
+  /// it is that of the nearest point. Several threads may ask.
   double value(const Point &point) const override;
   Enclosure enclose(const Enclosure &x, const Enclosure &y, double n_samples) const override;
 
@@ -40,18 +44,34 @@ public:
   std::size_t n_points_held() const;
 
 private:
+  using Index = GridValues::Index;
   /// The value, its slopes along x and y, and the mixed derivative.
   using Node = std::array<double, 4>;
   using Tile = std::vector<Node>;
   static constexpr int cells_per_tile = 32;
+  static constexpr int stencil_width = 5;
+  class GappyBlock;
 
   int n_points(const int axis) const { return static_cast<int>(grid.axes[axis].size()); }
   int n_tiles(const int axis) const { return (n_points(axis) - 2) / cells_per_tile + 1; }
-  Matrix read(const GridValues::Index &first, const GridValues::Index &count) const;
+  Point place_of(const Index &at) const { return {grid.axes[0][at[0]], grid.axes[1][at[1]]}; }
+  static bool is_finite(const Matrix &values);
+  static int stencil_start(const Vector &axis, int point);
+  /// From the values at `n_read` points from `first_read` on, to the slopes at `count` points from
+  /// `first` on.
+  static Matrix differentiation(const Vector &axis, int first, int count, int first_read,
+                                int n_read);
+  Matrix read(const Index &first, const Index &count) const;
   void scan(const Team &team);
-  const Tile &tile(const GridValues::Index &index) const;
-  Tile make_tile(const GridValues::Index &index) const;
-  void limit_slopes(const GridValues::Index &at, Node &node) const;
+  const Tile &tile(const Index &index) const;
+  /// `action` gets a node's index in the grid, and its place in the tile.
+  void for_each_node(const Index &tile,
+                     const std::function<void(const Index &, std::size_t)> &action) const;
+  Tile make_tile(const Index &index) const;
+  void limit_slopes(const Index &at, Node &node) const;
+
+  Tile make_tile_with_gaps(const Index &index) const;
+  void check_gaps_in(const Index &tile, const Domain &domain) const;
 
   /// The ends of a stretch, and the nodes between them or else a few other places.
   Vector places_in(int axis, double from, double to) const;
@@ -59,10 +79,14 @@ private:
   /// How far these values are from the polynomial through so many samples a side.
   double misfit(const std::array<Vector, 2> &places, Matrix values, int n_samples) const;
 
+  /// It starts every message.
   std::string name;
   GridValues grid;
   /// 1 or -1 if no value has the other sign, and else 0.
   double sign = 0;
+  bool has_gaps = false;
+  /// Stands deep in a gap, where only the search of a box that reaches past the domain looks.
+  double mean = 0;
   std::uint64_t sum_of_hashes = 0;
 
   mutable std::mutex mutex;

@@ -5,6 +5,7 @@
 /// The solves of one equation: the first load's, and those of further loads. It holds what passes
 /// from one to the next, and their checkpoints.
 
+#include <pddsparse/base/folder_lock.h>
 #include <pddsparse/solver/session.h>
 
 namespace PDDSparse::internal
@@ -16,6 +17,15 @@ public:
   /// Checks each load case of the session's settings too. The session must outlive it. Throws
   /// InputError.
   explicit Series(const Session &first);
+  Series(const Series &) = delete;
+  Series &operator=(const Series &) = delete;
+  ~Series();
+
+  /// Of the input of all loads, and of a solve that would not fit this machine's memory.
+  std::vector<std::string> warnings() const;
+
+  /// The output folders of all loads, for as long as this lives. Throws InputError.
+  void lock_folders();
 
   /// From now on solves save checkpoints. Throws InputError.
   void use_checkpoints(bool resume);
@@ -46,6 +56,8 @@ private:
   std::vector<std::shared_ptr<const Session>> load_cases;
   std::shared_ptr<const Session> further;
   std::shared_ptr<const KeptOperators> operators;
+
+  std::vector<FolderLock> locks;
 
   /// Empty without checkpoints.
   std::optional<bool> resumes;

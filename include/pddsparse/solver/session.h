@@ -33,6 +33,9 @@ public:
   Session(const Session &) = delete;
   Session &operator=(const Session &) = delete;
 
+  /// Why even the least mesh that the keys allow would not fit, if it would not. Collective.
+  std::string lack_of_memory() const;
+
   /// Collective.
   Outcome solve(const SolveOptions &options = {}) const;
 
@@ -57,6 +60,8 @@ public:
   std::optional<Survey> survey;
   std::vector<Point> probes;
   std::shared_ptr<trajectory::Backend> backend;
+  /// Of input that is taken, but may not be what was meant.
+  std::vector<std::string> warnings;
 
 private:
   /// `first` is null, or has the same operator.

@@ -11,6 +11,9 @@
 
 namespace PDDSparse::internal
 {
+/// Along a side, unless the user sets them.
+constexpr unsigned fewest_first_knots = 6;
+
 /// What interpolation and the subdomain solves cost in accuracy, whatever the kind of rows.
 struct DiscretisationError
 {

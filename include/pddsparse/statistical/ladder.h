@@ -40,6 +40,8 @@ public:
 
   /// Whether there is an answer to give, if a worse one than was asked for.
   bool has_answer() const { return best.has_value(); }
+  /// Ends the climb at that answer.
+  void give_up(const std::string &remedy);
   Outcome take_answer();
 
 private:

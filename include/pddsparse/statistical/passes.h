@@ -5,6 +5,7 @@
 /// A series of passes on one discretisation. A scheme decides what each pass corrects and how many
 /// paths it gets; this runs them, and keeps the latest solution.
 
+#include <pddsparse/base/watchdog.h>
 #include <pddsparse/statistical/ladder.h>
 #include <pddsparse/statistical/logbook.h>
 
@@ -48,6 +49,8 @@ private:
 
   const Task &task;
   Run &run;
+  /// Until the warm-up has given an answer. Later passes are planned from its pace.
+  std::unique_ptr<Watchdog> watchdog;
   PathSetup ground;
   Logbook book;
   std::uint32_t next_number;

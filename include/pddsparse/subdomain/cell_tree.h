@@ -82,6 +82,7 @@ public:
   Builder builder(const Problem &problem, Settings::Elements elements) const override;
   bool has_same(const Square &square, const Mesh &other) const override;
   double bytes_per_square(const Problem &problem) const override;
+  MeshSize size_at(int degree, const Problem &problem) const override;
   bool is_continuous() const override { return false; }
   Vector edge_cuts(const Square &crossing, int axis) const override;
   Vector knot_grading(const Square &crossing, int axis) const override;

@@ -9,6 +9,18 @@
 
 namespace PDDSparse::internal
 {
+/// Rough sums over the squares in the domain.
+struct MeshSize
+{
+  double n_squares;
+  double n_nodes;
+  double n_trace_nodes;
+  double n_schur_entries;
+  /// If no two squares shared theirs, and the share of the squares that have their own.
+  double bytes_of_factors;
+  double distinct_share;
+};
+
 /// The cells of all squares, and the degree on them.
 class Mesh
 {
@@ -33,6 +45,9 @@ public:
 
   /// What the factors of a square take, on average.
   virtual double bytes_per_square(const Problem &problem) const = 0;
+
+  /// Of these cells with any degree. It takes no time that grows with the number of squares.
+  virtual MeshSize size_at(int degree, const Problem &problem) const = 0;
 
   /// Whether the functions are continuous. Their trace then has a node on each crossing.
   virtual bool is_continuous() const = 0;

@@ -135,7 +135,7 @@ HWY_NOINLINE void walk(const PatchLayout patch, const float *table, const Rule r
       look_ahead(w);
     }
     if (HWY_UNLIKELY(now % steps_between_checks == 0))
-      queue.check_limit(now, rule.step_limit);
+      queue.check_limit(now, rule.halt_flag != nullptr && *rule.halt_flag ? 0 : rule.step_limit);
   }
 }
 

@@ -6,6 +6,7 @@
 /// The structs that go to a GPU hold plain arrays, because std::array is host-only code.
 
 #include <array>
+#include <atomic>
 #include <cstdint>
 #include <vector>
 
@@ -177,6 +178,8 @@ struct Batch
   const PatchTables *tables = nullptr;
   Method method;
   std::vector<Job> jobs;
+  /// Once it is set, a back end may give up its paths as lost.
+  const std::atomic<bool> *halt_flag = nullptr;
 };
 
 /// How one walk steps and stops.
@@ -187,6 +190,8 @@ struct Rule
   bool double_step = false;
   std::uint32_t step_limit = 0;
   bool on_spheres = false;
+  /// The batch's, on the host.
+  const std::atomic<bool> *halt_flag = nullptr;
 };
 
 enum PathFlag : std::uint32_t

@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// The only file that calls GDAL.
+#include <pddsparse/base/text.h>
+#include <pddsparse/problem/grid_files.h>
+
+#include <cpl_vsi.h>
+#include <dlfcn.h>
+#include <gdal.h>
+#include <gdal_frmts.h>
+
+#include <filesystem>
+#include <memory>
+#include <mutex>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// Loaded at its first use, since its hundred libraries would slow the start of every run.
+void *gdal_function(const char *name)
+{
+  static void *const library = dlopen(PDDSPARSE_GDAL_LIBRARY, RTLD_LAZY | RTLD_LOCAL);
+  void *function = library != nullptr ? dlsym(library, name) : nullptr;
+  if (function == nullptr)
+    throw std::invalid_argument("rasters need GDAL, and " PDDSPARSE_GDAL_LIBRARY
+                                " does not load; install it, or build again");
+  return function;
+}
+
+#define PDDSPARSE_GDAL(name) reinterpret_cast<decltype(&name)>(gdal_function(#name))
+
+/// While this lives, GDAL prints none of this thread's errors.
+struct QuietGdal
+{
+  QuietGdal()
+  {
+    PDDSPARSE_GDAL(CPLPushErrorHandler)(PDDSPARSE_GDAL(CPLQuietErrorHandler));
+    PDDSPARSE_GDAL(CPLErrorReset)();
+  }
+  QuietGdal(const QuietGdal &) = delete;
+  QuietGdal &operator=(const QuietGdal &) = delete;
+  ~QuietGdal() { pop(); }
+
+  static void check(const bool has_worked)
+  {
+    if (!has_worked)
+      throw std::invalid_argument(
+          text("the raster is damaged or cut short: ", PDDSPARSE_GDAL(CPLGetLastErrorMsg)()));
+  }
+
+  decltype(&CPLPopErrorHandler) pop = PDDSPARSE_GDAL(CPLPopErrorHandler);
+};
+
+class Raster
+{
+public:
+  Raster(const std::string &file, const char *driver, GridRequest &request)
+  {
+    static std::once_flag has_drivers;
+    std::call_once(has_drivers,
+                   []
+                   {
+                     PDDSPARSE_GDAL(GDALRegister_GTiff)();
+                     PDDSPARSE_GDAL(GDALRegister_AAIGrid)();
+                   });
+    const QuietGdal quiet;
+    const std::array<const char *, 2> drivers = {driver, nullptr};
+    // Text would otherwise be rounded to single precision.
+    const std::array<const char *, 2> options = {"@DATATYPE=Float64", nullptr};
+    dataset = {PDDSPARSE_GDAL(GDALOpenEx)(file.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR,
+                                          drivers.data(), options.data(), nullptr),
+               [close = PDDSPARSE_GDAL(GDALClose)](void *open)
+               { open != nullptr ? void(close(open)) : void(); }};
+    QuietGdal::check(dataset != nullptr);
+    const int n_bands = PDDSPARSE_GDAL(GDALGetRasterCount)(dataset.get());
+    band = PDDSPARSE_GDAL(GDALGetRasterBand)(
+        dataset.get(), static_cast<int>(request.take_index("band", 1, n_bands)));
+    if (PDDSPARSE_GDAL(GDALDataTypeIsComplex)(PDDSPARSE_GDAL(GDALGetRasterDataType)(band)) != 0)
+      throw std::invalid_argument("its values are complex; save their real part or their size");
+    if (PDDSPARSE_GDAL(GDALGetGeoTransform)(dataset.get(), to_map.data()) != CE_None)
+      throw std::invalid_argument("it does not say where its pixels lie; give it corners with "
+                                  "gdal_translate -a_ullr");
+    if (to_map[2] != 0 || to_map[4] != 0)
+      throw std::invalid_argument("its rows do not run along x; turn it with gdalwarp");
+    n_pixels = {static_cast<std::size_t>(PDDSPARSE_GDAL(GDALGetRasterXSize)(dataset.get())),
+                static_cast<std::size_t>(PDDSPARSE_GDAL(GDALGetRasterYSize)(dataset.get()))};
+  }
+
+  double pixel_width(const int axis) const { return to_map[axis == 0 ? 1 : 5]; }
+
+  StoredArray centres(const int axis) const
+  {
+    return {axis == 0 ? "x" : "y",
+            {n_pixels[axis]},
+            [edge = to_map[axis == 0 ? 0 : 3], width = pixel_width(axis)](const auto &first,
+                                                                          const auto &count)
+            {
+              Vector places(count[0]);
+              for (std::size_t k = 0; k < places.size(); ++k)
+                places[k] = edge + (static_cast<double>(first[0] + k) + 0.5) * width;
+              return places;
+            }};
+  }
+
+  /// Rows come first.
+  Vector read(const StoredArray::Extents &first, const StoredArray::Extents &count) const
+  {
+    const std::lock_guard<std::mutex> lock(mutex);
+    const QuietGdal quiet;
+    const auto read_band = [&](GDALRasterBandH which, void *values, const GDALDataType type)
+    {
+      const auto width = static_cast<int>(count[1]);
+      const auto height = static_cast<int>(count[0]);
+      QuietGdal::check(PDDSPARSE_GDAL(GDALRasterIO)(which, GF_Read, static_cast<int>(first[1]),
+                                                    static_cast<int>(first[0]), width, height,
+                                                    values, width, height, type, 0, 0) == CE_None);
+    };
+    Vector values(count[0] * count[1]);
+    std::vector<unsigned char> is_valid(values.size());
+    read_band(band, values.data(), GDT_Float64);
+    read_band(PDDSPARSE_GDAL(GDALGetMaskBand)(band), is_valid.data(), GDT_Byte);
+    const double scale = PDDSPARSE_GDAL(GDALGetRasterScale)(band, nullptr);
+    const double offset = PDDSPARSE_GDAL(GDALGetRasterOffset)(band, nullptr);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] = is_valid[k] != 0 ? values[k] * scale + offset : NAN;
+    return values;
+  }
+
+  std::array<std::size_t, 2> n_pixels{};
+
+private:
+  std::shared_ptr<void> dataset;
+  GDALRasterBandH band = nullptr;
+  /// GDAL's geotransform.
+  std::array<double, 6> to_map{};
+  mutable std::mutex mutex;
+};
+
+GridValues grid_of(const std::shared_ptr<const Raster> &raster)
+{
+  GridValues grid = grid_of_arrays(raster->centres(0), raster->centres(1),
+                                   {"values",
+                                    {raster->n_pixels[1], raster->n_pixels[0]},
+                                    [raster](const auto &first, const auto &count)
+                                    { return raster->read(first, count); }});
+  grid.rim = {std::abs(raster->pixel_width(0)) / 2, std::abs(raster->pixel_width(1)) / 2};
+  return grid;
+}
+
+/// GDAL reads a word that is no number as 0, and ignores values past those of the header.
+void check_values(const std::string &contents, const double n_due)
+{
+  std::istringstream stream(contents);
+  double n_values = 0;
+  for (std::string word; stream >> word;)
+  {
+    std::replace(word.begin(), word.end(), ',', '.');
+    if (to_number(word) || folded(word) == "nan" || word == "null")
+      ++n_values;
+    else if (n_values > 0 || !(stream >> word))
+      throw std::invalid_argument(text("'", word.substr(0, 40), "' stands where value ",
+                                       count_text(n_values + 1), " is due"));
+  }
+  if (n_values != n_due)
+    throw std::invalid_argument(text("it has ", count_text(n_values),
+                                     " values, and ncols times nrows is ", count_text(n_due)));
+}
+} // namespace
+
+GridValues open_geotiff(GridRequest &request)
+{
+  return grid_of(
+      std::make_shared<const Raster>(std::filesystem::absolute(request.file), "GTiff", request));
+}
+
+GridValues parse_esri_raster(std::string contents)
+{
+  const std::string name = text("/vsimem/pddsparse-", static_cast<void *>(contents.data()), ".asc");
+  PDDSPARSE_GDAL(VSIFCloseL)
+  (PDDSPARSE_GDAL(VSIFileFromMemBuffer)(name.c_str(), reinterpret_cast<GByte *>(contents.data()),
+                                        contents.size(), FALSE));
+  const std::unique_ptr<const char, decltype(&VSIUnlink)> guard(name.c_str(),
+                                                                PDDSPARSE_GDAL(VSIUnlink));
+  GridRequest no_choices("", "");
+  const auto raster = std::make_shared<const Raster>(name, "AAIGrid", no_choices);
+  check_values(contents,
+               static_cast<double>(raster->n_pixels[0]) * static_cast<double>(raster->n_pixels[1]));
+  GridValues grid = grid_of(raster);
+  grid.read = reader_of(grid.read(
+      {0, 0}, {static_cast<int>(grid.axes[0].size()), static_cast<int>(grid.axes[1].size())}));
+  return grid;
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+// Finds a netCDF file's values and their axes.
+#include <pddsparse/base/text.h>
+#include <pddsparse/problem/hdf5_access.h>
+#include <pddsparse/problem/netcdf_variable.h>
+
+#include <set>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+using Variables = std::vector<NetcdfVariable>;
+
+/// By its attributes, as in chapter 4 of the CF conventions, or else by its name.
+std::optional<int> axis_of(const NetcdfVariable &variable)
+{
+  static const std::map<std::string, int> by_attribute = {{"x", 0},
+                                                          {"projection_x_coordinate", 0},
+                                                          {"grid_longitude", 0},
+                                                          {"longitude", 0},
+                                                          {"degrees_east", 0},
+                                                          {"degree_east", 0},
+                                                          {"y", 1},
+                                                          {"projection_y_coordinate", 1},
+                                                          {"grid_latitude", 1},
+                                                          {"latitude", 1},
+                                                          {"degrees_north", 1},
+                                                          {"degree_north", 1}};
+  for (const char *attribute : {"axis", "standard_name", "units"})
+    if (const auto entry = by_attribute.find(folded(variable.text_of(attribute)));
+        entry != by_attribute.end())
+      return entry->second;
+  return axis_named(variable.name);
+}
+
+bool has_dimension(const NetcdfVariable &variable, const int id)
+{
+  return std::any_of(variable.dimensions.begin(), variable.dimensions.end(),
+                     [&](const NetcdfVariable::Dimension &own) { return own.id == id; });
+}
+
+const NetcdfVariable &values_among(const Variables &all, GridRequest &request)
+{
+  std::set<std::string> auxiliary;
+  for (const NetcdfVariable &variable : all)
+    for (const char *attribute : {"bounds", "climatology", "coordinates", "ancillary_variables"})
+      for (const std::string &name : split(variable.text_of(attribute), ' '))
+        auxiliary.insert(name);
+  std::vector<std::string> names;
+  std::vector<std::size_t> candidates;
+  for (const NetcdfVariable &variable : all)
+  {
+    if (variable.dimensions.size() >= 2 && auxiliary.count(variable.name) == 0 &&
+        !axis_named(variable.name))
+      candidates.push_back(names.size());
+    names.push_back(variable.name);
+  }
+  if (names.empty())
+    throw std::invalid_argument(
+        "it has no variables there; name their group, as in FILE | group = /data");
+  return all[request.take_values(names, candidates)];
+}
+
+/// The user's choice, the variable x or y, or the only one along that axis of the fewest
+/// dimensions.
+const NetcdfVariable &coordinate_of(const NetcdfVariable &values, const int axis,
+                                    const Variables &all, GridRequest &request)
+{
+  const std::string key = axis == 0 ? "x" : "y";
+  const std::optional<std::string> choice = request.take(key);
+  std::multimap<std::size_t, const NetcdfVariable *> by_rank;
+  std::vector<std::string> names;
+  for (const NetcdfVariable &other : all)
+    if (&other != &values && !other.dimensions.empty() &&
+        std::all_of(other.dimensions.begin(), other.dimensions.end(),
+                    [&](const auto &dimension) { return has_dimension(values, dimension.id); }))
+    {
+      if (other.name == choice.value_or(key))
+        return other;
+      names.push_back(other.name);
+      if (!choice && axis_of(other) == axis)
+        by_rank.emplace(other.dimensions.size(), &other);
+    }
+  if (!by_rank.empty() && by_rank.count(by_rank.begin()->first) == 1)
+    return *by_rank.begin()->second;
+  if (names.size() < 2)
+    throw std::invalid_argument("'" + values.name +
+                                "' has no coordinates; add a variable for each "
+                                "of its two axes, along that dimension");
+  throw std::invalid_argument(text("it does not tell which of '", joined(names, "', '"), "' is ",
+                                   key, "; choose, as in FILE | x = ", names[0],
+                                   " | y = ", names[1]));
+}
+} // namespace
+
+GridValues open_netcdf_grid(GridRequest &request)
+{
+  const auto lock = lock_hdf5();
+  const Variables all = netcdf_variables(request.file, request.take("group").value_or("/"));
+  const NetcdfVariable &values = values_among(all, request);
+  const NetcdfVariable &x = coordinate_of(values, 0, all, request);
+  const NetcdfVariable &y = coordinate_of(values, 1, all, request);
+
+  std::vector<std::optional<std::size_t>> fixed;
+  std::vector<int> free;
+  for (const NetcdfVariable::Dimension &dimension : values.dimensions)
+    if (has_dimension(x, dimension.id) || has_dimension(y, dimension.id))
+    {
+      fixed.emplace_back();
+      free.push_back(dimension.id);
+    }
+    else
+      fixed.emplace_back(request.take_index(dimension.name, 0, dimension.size));
+  const auto whole = [](const NetcdfVariable &variable)
+  { return variable.array(std::vector<std::optional<std::size_t>>(variable.dimensions.size())); };
+  // Dimensions that plain HDF5 leaves unnamed get one name for each size.
+  const bool tells_order =
+      x.dimensions[0].id != y.dimensions[0].id && x.dimensions[0].name.rfind("phony_dim", 0) != 0;
+  return grid_of_arrays(whole(x), whole(y), values.array(fixed),
+                        tells_order ? std::optional(free[0] == x.dimensions[0].id) : std::nullopt);
+}
+} // namespace PDDSparse::internal

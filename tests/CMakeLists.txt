@@ -30,7 +30,7 @@ target_compile_definitions(unit_tests PRIVATE
   PDDSPARSE_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(unit_tests SYSTEM PRIVATE ${reader_includes})
 target_link_libraries(unit_tests PRIVATE ${reader_libraries} PDDSparse::pddsparse PDDSparse::counted_mpi pddsparse_options
-  pddsparse_kernel_checks nlohmann_json::nlohmann_json Boost::unit_test_framework)
+  pddsparse_kernel_checks nlohmann_json::nlohmann_json ZLIB::ZLIB Boost::unit_test_framework)
 
 # The GPU's code on the host, under the sanitizers. It needs nothing but Boost.
 file(GLOB gpu_test_sources CONFIGURE_DEPENDS gpu/*.cc)
@@ -64,7 +64,7 @@ endfunction()
 
 set(parallel_suites base skeleton subdomain rows linear_system estimates tolerance classical solver
   gridded_data narrow checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs
-  tables means ${reader_suites})
+  tables means pictures ${reader_suites})
 foreach(suite closed_forms spheres backends settings expression problem search geometry accuracy coverage shapes walls reflection fuzz ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()

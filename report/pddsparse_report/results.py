@@ -49,7 +49,7 @@ def decode(array: ElementTree.Element) -> Any:
     encoded = (array.text or "").strip()
     if array.get("format") == "ascii":
         return np.array(encoded.split(), kind)
-    # deal.II writes one compressed block, after a header of 24 characters.
+    # One compressed block, after a header of 24 characters.
     return np.frombuffer(zlib.decompress(base64.b64decode(encoded[24:])), kind)
 
 

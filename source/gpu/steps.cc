@@ -45,8 +45,7 @@ Launch pack(const std::vector<Batch> &batches, const std::uint32_t paths_per_thr
     const std::size_t first_path = launch.n_paths;
     for (const Job &job : batch.jobs)
     {
-      launch.jobs.push_back(
-          {job, launch.patches.size() - 1, launch.n_paths, launch.n_intervals});
+      launch.jobs.push_back({job, launch.patches.size() - 1, launch.n_paths, launch.n_intervals});
       launch.n_paths += job.n_paths;
       launch.n_intervals += tables.layout.n_intervals;
     }

@@ -74,8 +74,9 @@ void add_keys(const Section &section, Settings::Problem &problem)
   section.add("Exact solution", problem.exact_solution, formula(),
               "If given, errors are reported. It never steers the computation.");
   section.add("Fields", problem.fields, named_files(),
-              "Gridded data, as k: conductivity.csv, q: sources.h5. Each name is then a variable "
-              "in the expressions.");
+              "Gridded data, as k: conductivity.tif, q: recharge.nc | value = rate. Each name is "
+              "then a variable in the expressions. A file is netCDF, HDF5, GeoTIFF, an ESRI ASCII "
+              "raster or a table.");
 }
 
 void add_keys(const Section &section, Settings::Load &load)
@@ -108,7 +109,8 @@ void add_keys(const Section &section, Settings::Domain &domain)
   section.add("Level set", domain.level_set, formula(),
               "An expression that is negative inside. It need not be a distance.");
   section.add("Mesh file", domain.mesh_file, path(),
-              "A gmsh file of format 2.2 or 4.1, of which only the boundary is used.");
+              "A gmsh mesh, of which only the boundary is used. id == n holds on a wall for the "
+              "number or the name of each of its physical groups.");
 }
 
 void add_keys(const Section &section, Settings::Decomposition &decomposition)
@@ -247,10 +249,11 @@ void add_keys(const Section &section, Settings::Execution &execution)
           {{"simd", Backend::simd}, {"scalar", Backend::scalar}, {"cuda", Backend::cuda}})),
       "What runs the paths and the squares' products. auto takes a GPU if one works, else SIMD.");
   section.add("Threads", execution.threads, or_auto(integer(1, 4096)),
-              "For each rank. auto shares a node's cores among its ranks.");
+              "For each rank. auto takes the cores that it is bound to, and shares them with the "
+              "other ranks there.");
   section.add("Time limit", execution.time_limit, number(0, 1e9),
               "In seconds; 0 is none. A run that cannot meet the tolerance in time gives its best, "
-              "with status 3.");
+              "with status 3. One that has no answer yet ends with status 1.");
   section.add("Checkpoint interval", execution.checkpoint_interval, number(0, 1e9),
               "In seconds. The work so far is saved this often, and at the end of each phase; 0 "
               "turns that off.");

@@ -5,20 +5,8 @@ program=$1
 mpirun=$2
 reference=$(realpath "$(dirname "$0")/../../docs/parameters.md")
 stored=$(realpath "$(dirname "$0")/../checkpoint")
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch" || exit 1
-
-# Usage: expect STATUS WORDS COMMAND...; the words must come exactly once.
-expect() {
-  "${@:3}" > log 2>&1
-  local status=$?
-  if [ "$status" != "$1" ] || [ "$(grep -cF -- "$2" log)" != 1 ]; then
-    echo "${*:3}: status $status, where $1 and '$2' were due"
-    cat log
-    exit 1
-  fi
-}
+# shellcheck source=tests/app/expect.sh
+. "$(dirname "$0")/expect.sh"
 
 "$program" --print-parameters > defaults.prm
 "$program" --print-reference | diff "$reference" - || exit 1

@@ -264,6 +264,9 @@ BOOST_AUTO_TEST_CASE(an_id_that_no_wall_has_is_warned_of)
   mesh(draw_square, {{"Mesh.MshFileVersion", 2.2}, {"Mesh.SaveAll", 1}});
   BOOST_TEST(warnings({{"Problem/Boundary values", "id == 2"}}).find("only the id 0. The mesh") !=
              std::string::npos);
+  const Solver<2> rectangle(tests::settings_of({{"Problem/Boundary values", "id == 4"}}));
+  BOOST_TEST(rectangle.warnings().at(0).find("ids 0, 1, 2, 3") != std::string::npos,
+             rectangle.warnings().at(0));
 }
 
 BOOST_AUTO_TEST_CASE(an_inner_line_is_refused_only_if_its_tag_is_used)

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "../support.h"
+
+#include <pddsparse/base/text_file.h>
+#include <pddsparse/solver.h>
+
+#include <deal.II/base/utilities.h>
+
+#include <zlib.h>
+
+#include <cstring>
+
+using namespace PDDSparse;
+using namespace PDDSparse::internal;
+
+namespace
+{
+/// The first array whose opening tag is `tag`, from a VTU file's text.
+template <typename Number>
+std::vector<Number> array_in(const std::string &vtu, const std::string &tag)
+{
+  constexpr std::size_t letters_of_header = 24;
+  BOOST_TEST_REQUIRE(vtu.find(tag) != std::string::npos, tag);
+  const std::size_t begin = vtu.find('\n', vtu.find(tag)) + 1;
+  const std::string letters = vtu.substr(begin, vtu.find('\n', begin) - begin);
+  std::array<std::uint32_t, 4> header{};
+  std::memcpy(header.data(),
+              dealii::Utilities::decode_base64(letters.substr(0, letters_of_header)).data(),
+              sizeof header);
+  const std::vector<unsigned char> packed =
+      dealii::Utilities::decode_base64(letters.substr(letters_of_header));
+  BOOST_TEST_REQUIRE(packed.size() == header[3]);
+  uLongf n_bytes = header[1];
+  std::vector<Number> numbers(n_bytes / sizeof(Number));
+  BOOST_TEST_REQUIRE(uncompress(reinterpret_cast<Bytef *>(numbers.data()), &n_bytes, packed.data(),
+                                packed.size()) == Z_OK);
+  return numbers;
+}
+
+struct Pictured : tests::Folder
+{
+  template <typename Coordinate, typename Value>
+  void check_picture(const std::string &box, const std::string &exact,
+                     const std::function<double(double, double)> &u, const double tolerance) const
+  {
+    Solver<2> solver(tests::solved_by(
+        exact,
+        {{"Domain/Box", box}, {"Method/Tolerance", text(tolerance)}, {"Output/Directory", path}}));
+    solver.solve();
+    solver.write_output();
+    const std::string vtu = read_file(path / text("solution.", team.rank(), ".vtu"), 100);
+    const auto points = array_in<Coordinate>(
+        vtu, text("Float", 8 * sizeof(Coordinate), R"(" NumberOfComponents="3")"));
+    const auto values = array_in<Value>(vtu, text("Float", 8 * sizeof(Value), R"(" Name="u")"));
+    BOOST_TEST_REQUIRE((points.size() == 3 * values.size() && !values.empty()));
+    double largest_error = 0;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      largest_error =
+          std::max(largest_error, std::abs(values[i] - u(points[3 * i], points[3 * i + 1])));
+    BOOST_TEST(largest_error <= tolerance);
+  }
+};
+} // namespace
+
+BOOST_FIXTURE_TEST_SUITE(pictures, Pictured)
+
+BOOST_AUTO_TEST_CASE(map_coordinates_and_high_heads_keep_their_digits)
+{
+  check_picture<double, double>(
+      "500000.1, 5700000.1; 500030.1, 5700030.1", "3000 + (x - 500000) - (y - 5700000)",
+      [](const double x, const double y) { return 3000 + (x - 500000) - (y - 5700000); }, 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(single_precision_is_kept_where_it_serves)
+{
+  check_picture<float, float>(
+      "0, 0; 1, 1", "x * y", [](const double x, const double y) { return x * y; }, 1e-3);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/shared_file.h>
+#include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 
 #include <fcntl.h>
@@ -55,9 +56,12 @@ constexpr std::size_t most_bytes_per_write = 1U << 30U;
 std::string write_by_mpi(const Team &team, const std::filesystem::path &path, MPI_Offset offset,
                          std::string_view bytes)
 {
+  // A long path overflows a buffer in Open MPI, and ROMIO takes what precedes a colon for a driver.
+  const int folder = open(absolute(path).parent_path().c_str(), O_PATH | O_CLOEXEC);
+  const std::string name = text("/proc/self/fd/", folder, "/", path.filename().string());
   MPI_File file = MPI_FILE_NULL;
   int error =
-      MPI_File_open(team.communicator(), path.c_str(), MPI_MODE_WRONLY, MPI_INFO_NULL, &file);
+      MPI_File_open(team.communicator(), name.c_str(), MPI_MODE_WRONLY, MPI_INFO_NULL, &file);
   // Open MPI tells of a full disk by a short count.
   for (int count = 1; error == MPI_SUCCESS && count > 0 && !bytes.empty(); offset += count)
   {
@@ -71,6 +75,7 @@ std::string write_by_mpi(const Team &team, const std::filesystem::path &path, MP
   }
   if (file != MPI_FILE_NULL)
     error = std::max(error, MPI_File_close(&file));
+  close(folder);
   std::array<char, MPI_MAX_ERROR_STRING> words{};
   int length = 0;
   MPI_Error_string(error, words.data(), &length);

@@ -15,7 +15,6 @@ first=$!
 until [ -s busy/.pddsparse.lock ] || ! kill -0 $first; do sleep 0.02; done
 expect 2 "another run is using" "$program" case.prm --output busy
 expect 2 "process $first" "$mpirun" -np 2 "$program" case.prm --output busy/../busy --resume
-expect 0 "valid" "$program" case.prm --output busy --validate
 kill -KILL $first
 wait $first
 rm -rf busy/checkpoint

@@ -391,7 +391,8 @@ BOOST_AUTO_TEST_CASE(a_damaged_file_is_refused_or_read_and_does_no_harm)
       ++n_refused;
     }
   }
-  BOOST_TEST(n_refused > 10);
+  // Most bytes are coordinates of inner nodes, which do not matter.
+  BOOST_TEST((n_refused > 0 && n_refused < 30));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

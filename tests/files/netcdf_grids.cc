@@ -143,7 +143,9 @@ BOOST_AUTO_TEST_CASE(every_kind_of_gap_is_refused_inside_and_harmless_outside)
     const std::string file = on_x_and_y({"value", {"y", "x"}, values, NC_FLOAT, numbers});
     check_refused(file, "the value at (1, 0.25) is missing");
     set_up(file, {{"Domain/Box", "0,0; 0.5,1"}});
-    BOOST_TEST(error_of(file) < 1e-13, mark);
+    const internal::GriddedField field("k", file, team);
+    for (const internal::Point &point : {internal::Point{0.5, 0.25}, {0.45, 0.3}, {0.1, 0.9}})
+      BOOST_TEST(std::abs(field.value(point) - tests::slanted(point)) < 1e-13, mark);
   }
 }
 

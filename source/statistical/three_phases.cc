@@ -37,6 +37,14 @@ constexpr double planned_share = 0.87;
 constexpr double least_round = 0.2;
 /// A plan is believed to be past the limit only after this many steps.
 constexpr double steps_to_believe = 1e9;
+/// The fall of the bias is believed after this many, and is taken to have at least the next order.
+constexpr double steps_to_believe_order = 1e8;
+constexpr double least_order = 0.25;
+/// So many times the steps halve the noise. A bar that keeps the next share is then not noise, and
+/// is past hope at the last multiple of the allowance.
+constexpr double telling_growth = 4;
+constexpr double stalled_share = 0.9;
+constexpr double hopeless_multiple = 2;
 /// A long way is gone in stages: each shows more of the bias, and gives a better control. A stage
 /// has at most so many times the steps so far, and then leaves most of the way.
 constexpr double most_growth_of_steps = 12;
@@ -84,6 +92,8 @@ public:
         ++rung;
       if (round == most_rounds)
         remedy = "the paths do not settle; set Rows = deterministic";
+      if (has_stalled(bars))
+        remedy = "more paths do not help; set Rows = deterministic";
       if (bars.of_paths <= allowance(bars) || !remedy.empty() ||
           !(reduce_bias(bars) || reduce_noise(bars)))
         return bars.outcome(task, passes, tolerances.back(), remedy);
@@ -101,6 +111,25 @@ private:
     if (!table_sources)
       table_sources = false_sources(passes);
     return {task, passes, biases_of_tables(passes, *table_sources), control};
+  }
+
+  bool has_stalled(const ErrorBars &bars)
+  {
+    const double n_steps = passes.latest().n_steps;
+    if (!is_producing || bars.of_paths < stalled_share * last_gain.bar)
+      last_gain = {is_producing ? bars.of_paths : HUGE_VAL, n_steps};
+    return n_steps > std::max(steps_to_believe, telling_growth * last_gain.n_steps) &&
+           bars.of_paths > hopeless_multiple * allowance(bars);
+  }
+
+  /// The least that could bring a bias within `allowed`, if it falls as it did last.
+  double least_shortening(const double bias, const double allowed) const
+  {
+    if (last_cut.shortening == 1 || passes.latest().n_steps < steps_to_believe_order ||
+        run.time_limit.is_set() || bias <= allowed)
+      return 1;
+    const double order = std::log(last_cut.most_bias / bias) / std::log(last_cut.shortening);
+    return std::pow(bias / allowed, 1 / std::max(order, least_order));
   }
 
   /// New tallies, with the latest solution as the control variate.
@@ -123,16 +152,18 @@ private:
   /// much of the allowance. Returns whether it ran a new pass.
   bool reduce_bias(const ErrorBars &bars)
   {
-    Vector largest = {0, 0, 0};
+    Vector largest = {0, 0, 0, 0};
     for (const PointError &error : bars.at_knots)
     {
       const double noise = bars.bias_noise * error.noise;
       largest = {std::max(largest[0], error.bias() - sure_deviations * noise),
                  std::max(largest[1], error.bias() - likely_deviations * noise),
-                 std::max(largest[2], error.tables)};
+                 std::max(largest[2], error.tables),
+                 std::max(largest[3], error.bias() + sure_deviations * noise)};
     }
     largest = task.team().max(largest);
-    const auto [sure_bias, likely_bias, of_tables] = std::tie(largest[0], largest[1], largest[2]);
+    const auto [sure_bias, likely_bias, of_tables, most_bias] =
+        std::tie(largest[0], largest[1], largest[2], largest[3]);
 
     const double allowed = allowance(bars);
     const bool is_step_long = sure_bias > share_of_bias * allowed;
@@ -149,7 +180,8 @@ private:
                                  std::ceil(std::log2(likely_bias / (share_of_bias * allowed)) *
                                            (is_euler ? 2 : 1))))
             : 1;
-    if (shortening * longest_paths(passes.skeleton(), *passes.setup().tables(), time_steps) >
+    if (std::max(shortening, least_shortening(sure_bias, allowed)) *
+            longest_paths(passes.skeleton(), *passes.setup().tables(), time_steps) >
         most_steps_per_path)
     {
       remedy = is_euler ? "the time step cannot be made short enough; set Integrator = auto"
@@ -173,6 +205,7 @@ private:
     }
     for (double &time_step : time_steps)
       time_step /= shortening;
+    last_cut = {shortening, most_bias};
     calibrate();
     return true;
   }
@@ -240,6 +273,18 @@ private:
   std::optional<Vector> table_sources;
   bool is_producing = false;
   double variance_at_restart = HUGE_VAL;
+  /// When production last lowered the bar.
+  struct
+  {
+    double bar = HUGE_VAL;
+    double n_steps = 0;
+  } last_gain;
+  /// Of the time steps, with the bias before it.
+  struct
+  {
+    double shortening = 1;
+    double most_bias = 0;
+  } last_cut;
   /// Why no more is to be done, once that is so.
   std::string remedy;
 };

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Makes the figures of docs/speed.md and docs/gpu.md. Arguments name some parts."""
+"""Makes the figures of docs/speed.md, gpu.md and clusters.md. Arguments name some parts."""
 import importlib.util
 import json
 import math
@@ -205,6 +205,35 @@ def growing_grids() -> None:
     print_table(["squares", "knots", "one pass", "bddc"], rows)
 
 
+def memory() -> None:
+    """--validate tells the forecast when it does not fit, so it is given next to no memory."""
+    def figures(example: str, keys: dict[str, object], megabytes: float) -> list[float]:
+        words = subprocess.run(
+            ["prlimit", f"--data={1e6 * megabytes:.0f}", ROOT / "build/pddsparse", "--validate",
+             ROOT / f"parameter_files/{example}.prm",
+             *(f"--set={key}={value}" for key, value in keys.items())], check=True, text=True,
+            capture_output=True, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}).stderr
+        return [float(number.replace(",", "")) * (1000 if unit == "G" else 1)
+                for number, unit in re.findall(r"([\d.,]+) ([MG])B", words)]
+
+    least_limit = 930 - figures("square", square_grid(2000), 900)[1]
+    libraries = run("square", ONE_THREAD).summary["peak_memory_mb"]
+    cases: list[tuple[str, int, dict[str, object]]] = [
+        ("square", 158, {}), ("square", 100, {"Output/Solution format": "vtu"}),
+        ("divergence", 50, {}), ("divergence", 12, {"Decomposition/Subdomain cells": 4}),
+        ("disk", 40, {}), ("divergence", 50, {"Method/Solver": "bddc"}),
+        ("divergence", 50, {"Method/Solver": "global"}),
+        ("square", 60, {"Method/Scheme": "defect"})]
+    rows = []
+    for example, side, more in cases:
+        keys = square_grid(side) | {"Method/Tolerance": 1, "Output/Solution format": "none", **more}
+        forecast = figures(example, keys, least_limit)[0]
+        peak = (run(example, keys).summary["peak_memory_mb"] - libraries) * 2**20 / 1e6
+        rows.append([example, f"{side}²", ", ".join(map(str, more.values())), f"{forecast:.0f}",
+                     f"{peak:.0f}", f"{forecast / peak:.2f}"])
+    print_table(["example", "squares", "with", "forecast (MB)", "peak (MB)", "ratio"], rows)
+
+
 def statistical_schemes() -> None:
     rows = []
     for example, tolerance in (("square", 5e-4), ("generator", 2e-3), ("divergence", 2e-3),
@@ -246,6 +275,6 @@ if __name__ == "__main__":
                                               error_against_time, growing_grids,
                                               further_loads, kernels,
                                               statistical_schemes, share_for_gpu, registers,
-                                              preconditioner, elements)}
+                                              preconditioner, elements, memory)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Usage: sbatch [--gpus-per-task=1] contrib/slurm.sh CASE.prm OUTPUT_FOLDER [ARGUMENT...]
+# Usage: sbatch [--ntasks-per-node=GPUS --gpus-per-task=1] contrib/slurm.sh CASE.prm OUTPUT_FOLDER [ARGUMENT...]
 # Saves five minutes before the time is up, and queues itself again until the run is done.
 #SBATCH --job-name=pddsparse
 #SBATCH --nodes=4

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/statistical/budgets.h>
 #include <pddsparse/statistical/logbook.h>
 #include <pddsparse/statistical/sampling.h>
 
@@ -12,6 +13,9 @@ namespace
 constexpr double time_share_of_paths = 0.95;
 /// A phase that read more than this many times the steps that it ran spent its time on reading.
 constexpr std::uint64_t most_restored_per_run = 10;
+/// A week. Only a phase of at least the next many seconds shows the pace well enough to give up.
+constexpr double most_seconds_of_paths = 7 * 86400;
+constexpr double seconds_to_believe = 1;
 } // namespace
 
 Logbook::Logbook(const Team &team, const Run &run) : team(team), run(run)
@@ -71,6 +75,19 @@ void Logbook::rename_last_phase(const std::string &name)
 void Logbook::print_forecast(const double n_steps) const
 {
   run.log.line("  forecast: ", count_text(n_steps), " more steps, ", duration_text(n_steps / pace));
+}
+
+std::string Logbook::lack_of_hope(const double n_steps) const
+{
+  PDDSPARSE_ASSERT(!all_phases.empty());
+  if (run.time_limit.is_set())
+    return "";
+  if (n_steps > most_steps)
+    return too_many_steps_remedy(n_steps);
+  if (n_steps > most_seconds_of_paths * pace && all_phases.back().seconds.rows > seconds_to_believe)
+    return text("meeting it would take about ", duration_text(n_steps / pace),
+                "; set Rows = deterministic, use more ranks, or allow that with a Time limit");
+  return "";
 }
 
 double Logbook::affordable_steps() const

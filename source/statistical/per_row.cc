@@ -41,17 +41,16 @@ Vector production_paths(const Passes &passes, const double tolerance)
 }
 
 /// Returns why it ran fewer paths than the rule asks, if it did.
-std::string produce(const TimeLimit &time_limit, Passes &passes, const Control &control,
-                    const double tolerance)
+std::string produce(Passes &passes, const Control &control, const double tolerance)
 {
   Vector n_paths = production_paths(passes, tolerance);
   passes.begin(control, production_time_steps(passes, tolerance), trajectory::Partner::double_step);
 
   const double n_steps = steps_with_partner * passes.steps_to_reach(n_paths);
   passes.logbook().print_forecast(n_steps);
-  const double allowed = n_steps > most_steps && !time_limit.is_set()
-                             ? passes.latest().n_steps
-                             : passes.logbook().affordable_steps();
+  const std::string lack = passes.logbook().lack_of_hope(n_steps);
+  const double allowed =
+      lack.empty() ? passes.logbook().affordable_steps() : passes.latest().n_steps;
   if (n_steps > allowed)
   {
     passes.begin(control, passes.setup().first_time_steps(), trajectory::Partner::double_step);
@@ -64,7 +63,7 @@ std::string produce(const TimeLimit &time_limit, Passes &passes, const Control &
 
   if (n_steps <= allowed)
     return "";
-  return time_limit.is_set() ? out_of_time_remedy() : too_many_steps_remedy(n_steps);
+  return lack.empty() ? out_of_time_remedy() : lack;
 }
 } // namespace
 
@@ -84,7 +83,7 @@ Outcome run_per_row(const Task &task, Run &run, Start start)
     passes.begin(control, passes.setup().first_time_steps(), trajectory::Partner::other_integrator);
     passes.advance("calibration", passes.pass().usual_counts());
     if (stop_after == Settings::StopAfter::production)
-      shortfall = produce(run.time_limit, passes, control, tolerance);
+      shortfall = produce(passes, control, tolerance);
   }
 
   const ErrorBars bars(task, passes, biases_of_tables(passes, false_sources(passes)),

@@ -37,9 +37,6 @@ constexpr double planned_share = 0.87;
 constexpr double least_round = 0.2;
 /// A plan is believed to be past the limit only after this many steps.
 constexpr double steps_to_believe = 1e9;
-/// The fall of the bias is believed after this many, and is taken to have at least the next order.
-constexpr double steps_to_believe_order = 1e8;
-constexpr double least_order = 0.25;
 /// So many times the steps halve the noise. A bar that keeps the next share is then not noise, and
 /// is past hope at the last multiple of the allowance.
 constexpr double telling_growth = 4;
@@ -122,14 +119,11 @@ private:
            bars.of_paths > hopeless_multiple * allowance(bars);
   }
 
-  /// The least that could bring a bias within `allowed`, if it falls as it did last.
-  double least_shortening(const double bias, const double allowed) const
+  Vector paths_for_allowance(const ErrorBars &bars) const
   {
-    if (last_cut.shortening == 1 || passes.latest().n_steps < steps_to_believe_order ||
-        run.time_limit.is_set() || bias <= allowed)
-      return 1;
-    const double order = std::log(last_cut.most_bias / bias) / std::log(last_cut.shortening);
-    return std::pow(bias / allowed, 1 / std::max(order, least_order));
+    return allocate_paths(passes, bars,
+                          required_shrinkage(task.team(), bars, planned_share * allowance(bars)),
+                          task.settings.monte_carlo.seed);
   }
 
   /// New tallies, with the latest solution as the control variate.
@@ -152,18 +146,16 @@ private:
   /// much of the allowance. Returns whether it ran a new pass.
   bool reduce_bias(const ErrorBars &bars)
   {
-    Vector largest = {0, 0, 0, 0};
+    Vector largest = {0, 0, 0};
     for (const PointError &error : bars.at_knots)
     {
       const double noise = bars.bias_noise * error.noise;
       largest = {std::max(largest[0], error.bias() - sure_deviations * noise),
                  std::max(largest[1], error.bias() - likely_deviations * noise),
-                 std::max(largest[2], error.tables),
-                 std::max(largest[3], error.bias() + sure_deviations * noise)};
+                 std::max(largest[2], error.tables)};
     }
     largest = task.team().max(largest);
-    const auto [sure_bias, likely_bias, of_tables, most_bias] =
-        std::tie(largest[0], largest[1], largest[2], largest[3]);
+    const auto [sure_bias, likely_bias, of_tables] = std::tie(largest[0], largest[1], largest[2]);
 
     const double allowed = allowance(bars);
     const bool is_step_long = sure_bias > share_of_bias * allowed;
@@ -180,16 +172,19 @@ private:
                                  std::ceil(std::log2(likely_bias / (share_of_bias * allowed)) *
                                            (is_euler ? 2 : 1))))
             : 1;
-    if (std::max(shortening, least_shortening(sure_bias, allowed)) *
-            longest_paths(passes.skeleton(), *passes.setup().tables(), time_steps) >
+    if (shortening * longest_paths(passes.skeleton(), *passes.setup().tables(), time_steps) >
         most_steps_per_path)
     {
       remedy = is_euler ? "the time step cannot be made short enough; set Integrator = auto"
                         : "the time step cannot be made short enough; set Rows = deterministic";
       return false;
     }
+    if (is_step_long && shortening * passes.latest().n_steps > steps_to_believe)
+      remedy = passes.logbook().lack_of_hope(shortening *
+                                             passes.steps_to_reach(paths_for_allowance(bars)));
     // A pass that the time limit cannot follow up would leave a worse answer than this one.
-    if (shortening * passes.latest().n_steps > passes.logbook().affordable_steps())
+    if (!remedy.empty() ||
+        shortening * passes.latest().n_steps > passes.logbook().affordable_steps())
       return false;
 
     if (are_tables_coarse && passes.setup().refine_tables())
@@ -205,7 +200,6 @@ private:
     }
     for (double &time_step : time_steps)
       time_step /= shortening;
-    last_cut = {shortening, most_bias};
     calibrate();
     return true;
   }
@@ -215,9 +209,7 @@ private:
   {
     if (!remedy.empty())
       return false;
-    Vector n_paths = allocate_paths(
-        passes, bars, required_shrinkage(task.team(), bars, planned_share * allowance(bars)),
-        task.settings.monte_carlo.seed);
+    Vector n_paths = paths_for_allowance(bars);
     const double needed = passes.steps_to_reach(n_paths);
     const double spent = passes.latest().n_steps;
     const double affordable = passes.logbook().affordable_steps();
@@ -225,8 +217,8 @@ private:
 
     if (affordable < std::min(needed, least_round * spent))
       remedy = out_of_time_remedy();
-    if (needed > most_steps && spent > steps_to_believe && !run.time_limit.is_set())
-      remedy = too_many_steps_remedy(needed);
+    else if (spent > steps_to_believe)
+      remedy = passes.logbook().lack_of_hope(needed);
     if (!remedy.empty())
       return false;
 
@@ -279,12 +271,6 @@ private:
     double bar = HUGE_VAL;
     double n_steps = 0;
   } last_gain;
-  /// Of the time steps, with the bias before it.
-  struct
-  {
-    double shortening = 1;
-    double most_bias = 0;
-  } last_cut;
   /// Why no more is to be done, once that is so.
   std::string remedy;
 };

@@ -133,6 +133,32 @@ BOOST_AUTO_TEST_CASE(a_setting_that_rules_out_the_tolerance_is_named)
               "rounding");
 }
 
+BOOST_AUTO_TEST_CASE(three_phases_give_up_on_a_bar_that_more_paths_leave_as_it_is)
+{
+  check_short(tests::solved_by("x", {{"Problem/Diffusion", "5e-5"},
+                                     {"Problem/Drift", "1; 0.3"},
+                                     {"Problem/Source", "1"},
+                                     {"Method/Rows", "monte carlo"},
+                                     {"Method/Scheme", "three phases"}}),
+              "more paths do not help");
+}
+
+BOOST_AUTO_TEST_CASE(three_phases_give_up_before_shorter_steps_that_would_take_months)
+{
+  const tests::Setting setting(
+      tests::settings_of({{"Domain/Box", "-1,0; 1,1"},
+                          {"Problem/Boundary values", "500 * (id == 1)"},
+                          {"Problem/Flux boundary", "id == 0 || id == 3 || (id == 2 && x > 0)"},
+                          {"Method/Tolerance", "0.05"},
+                          {"Method/Rows", "monte carlo"},
+                          {"Method/Scheme", "three phases"},
+                          {"Execution/Threads", "1"}}));
+  const Summary summary = setting.solve().summary;
+  BOOST_TEST(!summary.meets_tolerance);
+  BOOST_TEST(summary.warnings.back().find("would take about") != std::string::npos);
+  BOOST_TEST(summary.phases.back().steps < 1e9);
+}
+
 BOOST_AUTO_TEST_CASE(the_papers_rule_warns_when_its_bars_are_too_wide)
 {
   const Summary summary =

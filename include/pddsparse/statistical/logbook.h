@@ -28,6 +28,8 @@ public:
   void print_forecast(double n_steps) const;
   /// How many more steps the time limit allows. Collective.
   double affordable_steps() const;
+  /// What to tell the user if so many more steps are not worth starting, or an empty string.
+  std::string lack_of_hope(double n_steps) const;
 
 private:
   const Team &team;

@@ -69,7 +69,7 @@ def registers() -> None:
             "-cubin source/gpu/cuda.cu -o build/cuda.cubin 2>&1 | c++filt",
             shell=True, cwd=ROOT, text=True).replace("PDDSparse::internal::gpu::", "")
         for kernel, spilled, used in re.findall(
-                r"entry function 'void run_block<(.*?) >.*?(\d+) bytes spill stores.*?Used (\d+)",
+                r"entry function 'void run_block<(.*?) ?>\(.*?(\d+) bytes spill stores.*?Used (\d+)",
                 report, re.S):
             n_warps = min(64, 4 * (512 // (8 * math.ceil(int(used) / 8))))
             rows.setdefault(kernel, []).append(f"{used}, {spilled}, {n_warps / 64:.0%}")

@@ -8,6 +8,7 @@
 #include <boost/iostreams/stream.hpp>
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -25,6 +26,7 @@ namespace io = boost::iostreams;
 
 /// Ends a whole answer. The child's status is lost in a program that ignores SIGCHLD.
 constexpr char end_of_answer = '\4';
+constexpr int milliseconds_between_checks = 100;
 
 void confine(const ChildLimits &limits)
 {
@@ -76,6 +78,17 @@ std::optional<std::string> in_child_process(const std::function<std::string()> &
     answer(ends[1], work);
   }
   to_parent.close();
+  try
+  {
+    for (pollfd news = {ends[0], POLLIN, 0}; poll(&news, 1, milliseconds_between_checks) <= 0;)
+      limits.check_in();
+  }
+  catch (...)
+  {
+    kill(child, SIGKILL);
+    waitpid(child, nullptr, 0);
+    throw;
+  }
   std::string result(std::istreambuf_iterator<char>(from_child), {});
   waitpid(child, nullptr, 0);
   if (result.empty() || result.back() != end_of_answer)

@@ -111,7 +111,7 @@ FreeMemory free_memory(const int n_ranks, const std::filesystem::path &root)
 
 std::string out_of_memory_text()
 {
-  return "the memory ran out; use more nodes or more memory, or raise Tolerance";
+  return "out of memory; use more nodes or more memory, or raise Tolerance";
 }
 
 std::string bytes_text(const double n_bytes)

@@ -27,7 +27,7 @@ void watch(const Team &team, const TimeLimit &time_limit, const std::future<void
     if (team.is_asked_to_stop())
       return team.halt("the run was stopped");
     if (time_limit.own_seconds_left() < -grace)
-      return team.halt("the Time limit stopped the solve; raise it, or Tolerance");
+      return team.halt("the Time limit stopped the run; raise it, or Tolerance");
     const OwnMemory now = own_memory();
     if (std::max(now.addressed - before.addressed, now.resident - before.resident) >
             own_share_of_memory * own_part &&

@@ -15,6 +15,8 @@ namespace
 constexpr int most_cut_degree = 12;
 /// With this many split cells in a square, smaller squares are cheaper.
 constexpr double crowded_splits = 150;
+/// An element's matrix is dense in the points of its walls, so a cell with more arcs is split.
+constexpr int most_arcs_in_cell = 100;
 /// Refinement stops at this many unknowns of the elements, which take a few gigabytes.
 constexpr double most_cut_dofs = 1.5e6;
 /// An error is spread out if this share of the cells have the next share of the largest indicator.
@@ -205,7 +207,24 @@ private:
     split_as_in(given, tree);
     if (may_cut())
       reveal_features({survey, target, tree.degree()}, tree);
+    if (may_cut() && survey.uses_ranges())
+      while (split_where_arcs_crowd(tree))
+      {
+      }
     return tree;
+  }
+
+  /// Returns whether it split any cell.
+  bool split_where_arcs_crowd(CellTree &tree) const
+  {
+    std::map<TreeCell, int> n_arcs;
+    for (const Arc &arc : domain.arcs())
+      ++n_arcs[tree.leaf_at(arc.at(0.5))];
+    const std::size_t n_before = tree.all_split().size();
+    for (const auto &[cell, count] : n_arcs)
+      if (count > most_arcs_in_cell && can_split(domain, tree, cell))
+        tree.split(cell);
+    return tree.all_split().size() > n_before;
   }
 
   /// The cells of a level that touch a point, if they can be split.

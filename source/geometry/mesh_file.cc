@@ -24,9 +24,10 @@ constexpr std::size_t most_mebibytes_of_mesh = 512;
 constexpr std::size_t most_boundary_sides = 100000;
 
 /// Several times what a sound file needs. A damaged count can make gmsh ask for anything.
-ChildLimits limits_for(const std::size_t n_bytes)
+ChildLimits limits_for(const std::size_t n_bytes, const Team &team)
 {
-  return {1e9 + 60 * static_cast<double>(n_bytes), 5 + 2e-6 * static_cast<double>(n_bytes)};
+  return {1e9 + 60 * static_cast<double>(n_bytes), 5 + 2e-6 * static_cast<double>(n_bytes),
+          [&team] { team.check_in(); }};
 }
 
 struct ScratchFile
@@ -46,10 +47,10 @@ struct ScratchFile
 };
 
 /// As JSON: the boundary, or else the cause of a refusal.
-std::string boundary_as_text(const std::string &file)
+std::string boundary_as_text(const std::string &file, const Team &team)
 {
   std::string contents = read_file(file, most_mebibytes_of_mesh);
-  const ChildLimits limits = limits_for(contents.size());
+  const ChildLimits limits = limits_for(contents.size(), team);
   const ScratchFile scratch;
   const auto work = [&]
   {
@@ -127,7 +128,7 @@ MeshShape read_mesh(const std::string &file, const Team &team)
         });
   };
   std::string answer;
-  naming_the_file([&] { answer = team.rank() == 0 ? boundary_as_text(file) : ""; });
+  naming_the_file([&] { answer = team.rank() == 0 ? boundary_as_text(file, team) : ""; });
   answer = team.text_of_largest(0, std::move(answer));
   MeshShape shape;
   naming_the_file([&] { shape = shape_of(key, nlohmann::json::parse(answer)); });

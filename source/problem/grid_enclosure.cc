@@ -13,6 +13,8 @@ namespace
 constexpr double frequency_per_cell = 2;
 /// A cubic needs so many samples.
 constexpr int fewest_samples = 4;
+/// A box with more nodes along each side makes no tiles.
+constexpr int most_tiled_nodes = 256;
 
 /// Of a function along the rows of its samples: how far it may overshoot them, and its slopes.
 std::pair<double, Range> changes_along(const Vector &places, const Matrix &values)
@@ -57,6 +59,36 @@ Matrix GriddedField::values_on(const std::array<Vector, 2> &places) const
   return values;
 }
 
+Matrix GriddedField::values_at_nodes(const std::array<Vector, 2> &places) const
+{
+  Index first{};
+  Index count{};
+  for (int axis = 0; axis < 2; ++axis)
+  {
+    const Vector &lines = grid.axes[axis];
+    first[axis] = static_cast<int>(std::lower_bound(lines.begin(), lines.end(), places[axis][1]) -
+                                   lines.begin());
+    count[axis] = static_cast<int>(places[axis].size()) - 2;
+  }
+  if (std::min(count[0], count[1]) <= most_tiled_nodes)
+    return values_on(places);
+  Matrix values(count[0] + 2, count[1] + 2);
+  const int n_lines = std::max(1, values_per_read / count[0]);
+  Matrix strip;
+  for (int j = -1; j <= count[1]; ++j)
+  {
+    team.check_in();
+    if (is_index(j, count[1]) && j % n_lines == 0)
+      strip = read({first[0], first[1] + j}, {count[0], std::min(n_lines, count[1] - j)});
+    for (int i = -1; i <= count[0]; ++i)
+      values(i + 1, j + 1) =
+          is_index(i, count[0]) && is_index(j, count[1]) && std::isfinite(strip(i, j % n_lines))
+              ? strip(i, j % n_lines)
+              : value({places[0][i + 1], places[1][j + 1]});
+  }
+  return values;
+}
+
 double GriddedField::misfit(const std::array<Vector, 2> &places, Matrix values,
                             const int n_samples) const
 {
@@ -85,7 +117,7 @@ Enclosure GriddedField::enclose(const Enclosure &x, const Enclosure &y,
   const std::array<const Enclosure *, 2> coordinates = {&x, &y};
   const std::array<Vector, 2> places = {places_in(0, x.value.lower(), x.value.upper()),
                                         places_in(1, y.value.lower(), y.value.upper())};
-  const Matrix values = values_on(places);
+  const Matrix values = values_at_nodes(places);
   const auto [lowest, highest] =
       std::minmax_element(values.values().begin(), values.values().end());
 

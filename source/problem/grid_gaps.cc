@@ -171,15 +171,18 @@ void GriddedField::check_gaps_in(const Index &tile, const Domain &domain) const
                 });
 }
 
-void GriddedField::check_gaps(const Domain &domain, const Team &team) const
+void GriddedField::check_gaps(const Domain &domain) const
 {
   const auto [first, end] = team.share_of(has_gaps ? n_tiles(1) : 0);
   team.collectively(
       [&, first = first, end = end]
       {
         for (int j = first; j < end; ++j)
+        {
+          team.check_in();
           for (int i = 0; i < n_tiles(0); ++i)
             check_gaps_in({i, j}, domain);
+        }
       });
 }
 } // namespace PDDSparse::internal

@@ -12,8 +12,6 @@ namespace
 {
 /// The check of a grid reads all of it.
 constexpr double most_grid_values = 1e9;
-/// 8 MB at a time, while a grid is checked.
-constexpr int values_per_read = 1 << 20;
 
 /// A grid may fall short of the domain by this share: the rounding of single precision.
 constexpr double most_shortfall = 2e-7;
@@ -31,7 +29,7 @@ double hash_of(const std::array<double, 3> &point_and_value)
 } // namespace
 
 GriddedField::GriddedField(const std::string &field, const std::string &file, const Team &team)
-  : name(text("Problem/Fields: ", field, ": ", file))
+  : team(team), name(text("Problem/Fields: ", field, ": ", file))
 {
   team.collectively(
       [&]
@@ -51,7 +49,7 @@ GriddedField::GriddedField(const std::string &field, const std::string &file, co
       });
   tiles_by_place =
       std::vector<std::atomic<const Tile *>>(static_cast<std::size_t>(n_tiles(0)) * n_tiles(1));
-  scan(team);
+  scan();
 }
 
 int GriddedField::stencil_start(const Vector &axis, const int point)
@@ -98,7 +96,7 @@ Matrix GriddedField::read(const Index &first, const Index &count) const
   }
 }
 
-void GriddedField::scan(const Team &team)
+void GriddedField::scan()
 {
   // How many values are negative and positive, their hashes, how many there are, and their sum.
   Vector sums(5, 0.);
@@ -109,6 +107,7 @@ void GriddedField::scan(const Team &team)
         const int n_lines = std::max(1, values_per_read / n_points(0));
         for (int line = first; line < end; line += n_lines)
         {
+          team.check_in();
           const Matrix values = read({0, line}, {n_points(0), std::min(n_lines, end - line)});
           for (int j = 0; j < values.n_columns(); ++j)
             for (int i = 0; i < values.n_rows(); ++i)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/watchdog.h>
 #include <pddsparse/classical/classical.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 #include <pddsparse/discretisation/tolerance_solve.h>
@@ -77,6 +78,9 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields gi
     team(*shared_team), fields(std::move(given))
 {
   const Stopwatch stopwatch;
+  std::optional<Watchdog> watchdog;
+  if (const TimeLimit limit(team, settings.execution.time_limit); limit.is_set())
+    watchdog.emplace(team, limit);
   check_size(settings, team.n_ranks());
   scope = make_scope(settings.problem, team);
   if (!given_domain && settings.domain.shape == Settings::Shape::mesh)
@@ -97,7 +101,7 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields gi
         backend_kind = chosen.kind;
       });
   for (const auto &entry : scope.gridded_data)
-    entry.second->check_gaps(*domain, team);
+    entry.second->check_gaps(*domain);
   // The keys that a run writes must serve every rank.
   if (!settings.execution.backend && team.any(backend_kind != Settings::Backend::cuda))
     backend_kind = Settings::Backend::simd;

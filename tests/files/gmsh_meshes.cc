@@ -345,6 +345,23 @@ BOOST_AUTO_TEST_CASE(parts_that_touch_or_overlap_are_refused)
   check_refused("are not joined");
 }
 
+BOOST_AUTO_TEST_CASE(cells_are_split_where_a_fine_boundary_would_make_them_huge)
+{
+  constexpr int n_sides = 6000;
+  std::vector<Point> nodes = {{0, 0}};
+  std::vector<std::vector<int>> cells;
+  for (int k = 0; k < n_sides; ++k)
+  {
+    nodes.push_back({std::cos(2 * M_PI * k / n_sides), std::sin(2 * M_PI * k / n_sides)});
+    cells.push_back({2, 1, 1, k + 2, (k + 1) % n_sides + 2});
+  }
+  write(listed_mesh(nodes, cells));
+  const Outcome outcome = tests::Setting(tests::solved_by("x*y", {{"Domain/Shape", "mesh"},
+                                                                  {"Domain/Mesh file", file}}))
+                              .check_tolerance("a fine boundary");
+  BOOST_TEST(outcome.settings.decomposition.refined_cells.value().size() >= 12U);
+}
+
 BOOST_AUTO_TEST_CASE(scripts_are_not_run)
 {
   const std::string script = text("Printf(\"ran\") > \"", (path / "ran").string(), "\";\n");

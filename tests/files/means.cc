@@ -13,6 +13,7 @@
 
 #include <sched.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <fstream>
@@ -160,6 +161,11 @@ BOOST_AUTO_TEST_CASE(a_child_process_can_crash_and_spin_without_harm)
         return "";
       },
       limits));
+  tests::check_throws<RunError>(
+      [] {
+        in_child_process([] { return text(pause()); }, {1e8, 1, Team::stop});
+      },
+      "stopped");
 }
 
 BOOST_AUTO_TEST_CASE(a_lock_keeps_other_processes_out_and_leaves_nothing)

@@ -2,6 +2,8 @@
 
 #include "../support.h"
 
+#include <pddsparse/expression/enclosure.h>
+
 #include <hdf5.h>
 
 #include <fstream>
@@ -216,6 +218,16 @@ BOOST_AUTO_TEST_CASE(a_rank_holds_only_its_share_of_an_hdf5_file)
   const double share =
       static_cast<double>(setting.problem->gridded_data().at("q")->n_points_held()) / (1024 * 1024);
   BOOST_TEST(share <= 2. / setting.team.n_ranks(), share);
+}
+
+BOOST_AUTO_TEST_CASE(one_node_of_a_large_grid_is_found_without_holding_the_rest)
+{
+  const auto spike = [](const Point &p) { return p[0] == 0.25 && p[1] == 0.625 ? 1e6 : 1; };
+  const GriddedField field("q", write_hdf5("spike.h5", even_axis(1025), even_axis(1025), spike),
+                           team);
+  const Range found = field.enclose({{0.1, 0.9}, NAN}, {{0.1, 0.9}, NAN}, 8).value;
+  BOOST_TEST((found.upper() >= 1e6 && found.upper() < 2e6 && found.lower() <= 1));
+  BOOST_TEST(field.n_points_held() < 1024 * 1024 / 6);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -16,6 +16,8 @@ struct ChildLimits
   double n_bytes;
   /// Of a processor.
   double seconds;
+  /// Is called while the child works, and ends it by throwing.
+  std::function<void()> check_in = [] {};
 };
 
 /// What `work` returns in a silent copy of this process. Nothing if it throws, crashes or passes a

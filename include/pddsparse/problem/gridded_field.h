@@ -25,13 +25,13 @@ class GriddedField : public NamedField
 {
 public:
   /// From an entry of Fields. Each rank checks a share of the values. Collective; throws
-  /// InputError.
+  /// InputError. The team must outlive it.
   GriddedField(const std::string &field, const std::string &file, const Team &team);
 
   /// Throws InputError.
   void check_covers(const Box &box) const;
   /// Throws InputError if a value that the domain needs is missing. Collective.
-  void check_gaps(const Domain &domain, const Team &team) const;
+  void check_gaps(const Domain &domain) const;
 
   /// Through the grid's rim, and a little way into a gap, it goes on along its slopes. Past the rim
   /// it is that of the nearest point. Several threads may ask.
@@ -50,6 +50,8 @@ private:
   using Tile = std::vector<Node>;
   static constexpr int cells_per_tile = 32;
   static constexpr int stencil_width = 5;
+  /// 8 MB at a time, where much of a grid is read.
+  static constexpr int values_per_read = 1 << 20;
   class GappyBlock;
 
   int n_points(const int axis) const { return static_cast<int>(grid.axes[axis].size()); }
@@ -62,7 +64,7 @@ private:
   static Matrix differentiation(const Vector &axis, int first, int count, int first_read,
                                 int n_read);
   Matrix read(const Index &first, const Index &count) const;
-  void scan(const Team &team);
+  void scan();
   const Tile &tile(const Index &index) const;
   /// `action` gets a node's index in the grid, and its place in the tile.
   void for_each_node(const Index &tile,
@@ -76,9 +78,12 @@ private:
   /// The ends of a stretch, and the nodes between them or else a few other places.
   Vector places_in(int axis, double from, double to) const;
   Matrix values_on(const std::array<Vector, 2> &places) const;
+  /// The same for `places_in`. A large box is read past the tiles, which would keep all of it.
+  Matrix values_at_nodes(const std::array<Vector, 2> &places) const;
   /// How far these values are from the polynomial through so many samples a side.
   double misfit(const std::array<Vector, 2> &places, Matrix values, int n_samples) const;
 
+  const Team &team;
   /// It starts every message.
   std::string name;
   GridValues grid;

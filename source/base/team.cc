@@ -295,6 +295,16 @@ void Team::check_in() const
     throw OutOfMeans(arena->cause_of_halt);
 }
 
+std::vector<double> Team::sum_and_check_in(std::vector<double> values) const
+{
+  values.push_back(is_asked_to_stop() || arena->is_halted ? 1 : 0);
+  values = sum(std::move(values));
+  if (values.back() > 0)
+    collectively([&] { check_in(); });
+  values.pop_back();
+  return values;
+}
+
 const std::atomic<bool> *Team::halt_flag() const
 {
   return arena->allows_halts ? &arena->is_halted : arena->stop_flag;

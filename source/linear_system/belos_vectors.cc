@@ -120,7 +120,8 @@ void BelosVectors::MvDot(const Base &a, Vector &b) const
   Vector sums(columns.size());
   for (int j = 0; j < GetNumberVecs(); ++j)
     sums[j] = dot(column(a, j), column(*this, j));
-  sums = team->sum(sums);
+  // Every iteration of CG and GMRES comes here.
+  sums = team->sum_and_check_in(sums);
   std::copy(sums.begin(), sums.end(), b.begin());
 }
 

@@ -72,18 +72,6 @@ KrylovResult run_belos(const LinearMap &matrix, const LinearMap &preconditioner,
   return result;
 }
 
-/// A long solve learns of a stop or a halt. That takes a reduction, so a short one is spared.
-LinearMap with_check_ins(const Team &team, const LinearMap &matrix)
-{
-  constexpr int products_between_check_ins = 16;
-  return [&, n_products = std::make_shared<int>(0)](const Matrix &vectors)
-  {
-    if (++*n_products % products_between_check_ins == 0)
-      team.collectively([&] { team.check_in(); });
-    return matrix(vectors);
-  };
-}
-
 /// And then the number of rows, over all ranks.
 Vector column_norms_and_length(const Team &team, const Matrix &vectors)
 {
@@ -114,7 +102,6 @@ KrylovResult krylov_solve(const Team &team, const LinearMap &matrix,
   constexpr std::size_t block_size = 4;
   const int n_rows = right_hand_sides.n_rows();
   const Vector norms = column_norms_and_length(team, right_hand_sides);
-  const LinearMap watched = with_check_ins(team, matrix);
   KrylovResult result{Matrix(n_rows, right_hand_sides.n_columns())};
   for (int next = 0; next < right_hand_sides.n_columns();)
   {
@@ -132,7 +119,7 @@ KrylovResult krylov_solve(const Team &team, const LinearMap &matrix,
     BelosVectors given(team, n_rows, std::llround(norms.back()), block.n_columns());
     BelosVectors found(team, n_rows, std::llround(norms.back()), block.n_columns());
     given.assign(block);
-    const KrylovResult part = run_belos(watched, preconditioner, given, found, control);
+    const KrylovResult part = run_belos(matrix, preconditioner, given, found, control);
     block = found.matrix();
     for (int j = 0; j < block.n_columns(); ++j)
       for (int i = 0; i < n_rows; ++i)

@@ -8,6 +8,7 @@
 #include <pddsparse/base/text_file.h>
 #include <pddsparse/base/watchdog.h>
 #include <pddsparse/discretisation/refinement.h>
+#include <pddsparse/linear_system/krylov.h>
 #include <pddsparse/solver.h>
 #include <pddsparse/trajectory/trial.h>
 
@@ -135,6 +136,30 @@ BOOST_AUTO_TEST_CASE(a_limit_that_is_well_past_halts_work_on_all_ranks_and_no_lo
     tests::check_throws<OutOfMeans>([&] { team.for_each(1, [](std::size_t) {}); }, "Time limit");
   }
   BOOST_CHECK_NO_THROW(team.for_each(1, [](std::size_t) {}));
+}
+
+BOOST_AUTO_TEST_CASE(a_halt_on_one_rank_ends_an_iteration_at_once_on_all)
+{
+  for (const bool is_symmetric : {true, false})
+  {
+    int n_products = 0;
+    const LinearMap diagonal = [&](Matrix vectors)
+    {
+      if (++n_products == 3 && team.rank() == 0)
+        team.halt("that is enough");
+      for (int i = 0; i < vectors.n_rows(); ++i)
+        vectors(i, 0) *= i + 1;
+      return vectors;
+    };
+    team.allow_halts(true);
+    tests::check_throws<OutOfMeans>(
+        [&] {
+          krylov_solve(team, diagonal, {}, {100, 1, Vector(100, 1.)}, {1e-10, 100, is_symmetric});
+        },
+        "that is enough");
+    team.allow_halts(false);
+    BOOST_TEST(n_products == 3);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_halt_ends_paths_that_would_never_end)

@@ -102,6 +102,8 @@ public:
   void halt(const std::string &cause) const;
   /// Throws on this rank if a stop is asked for, or after a halt.
   void check_in() const;
+  /// As `sum`, but all ranks throw if `check_in` would on one. It costs no further reduction.
+  std::vector<double> sum_and_check_in(std::vector<double> values) const;
   /// Once this is set, `check_in` throws. It is for loops that can afford no call, and may be null.
   const std::atomic<bool> *halt_flag() const;
 

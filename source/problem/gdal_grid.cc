@@ -12,6 +12,8 @@
 #include <filesystem>
 #include <memory>
 #include <mutex>
+#include <regex>
+#include <set>
 
 namespace PDDSparse::internal
 {
@@ -148,23 +150,53 @@ GridValues grid_of(const std::shared_ptr<const Raster> &raster)
   return grid;
 }
 
-/// GDAL reads a word that is no number as 0, and ignores values past those of the header.
-void check_values(const std::string &contents, const double n_due)
+/// GDAL skips a key that it does not know, and puts a raster at the origin if it misses a corner.
+void check_header(const std::multiset<std::string> &keys)
+{
+  const std::string sorted = joined({keys.begin(), keys.end()}, " ");
+  if (!std::regex_match(sorted, std::regex("(?:cellsize|dx dy) ncols (?:nodata_value )?nrows "
+                                           "xll(corner|center) yll\\1")))
+    throw std::invalid_argument("its header has " + sorted.substr(0, 200) +
+                                "; it needs ncols, nrows, cellsize, and xllcorner and yllcorner or "
+                                "else xllcenter and yllcenter, and may have NODATA_value");
+}
+
+/// A number or a gap, as GDAL must see it.
+std::optional<std::string> as_value(std::string word)
+{
+  std::replace(word.begin(), word.end(), ',', '.');
+  if (to_number(word))
+    return word;
+  return stands_for_gap(word) ? std::optional("nan") : std::nullopt;
+}
+
+/// Spells a raster anew, and returns the count of its values. GDAL would read a word that is no
+/// number as 0, and takes the first line that starts with no letter for the first row.
+std::size_t make_regular(std::string &contents)
 {
   std::istringstream stream(contents);
-  double n_values = 0;
-  for (std::string word; stream >> word;)
-  {
-    std::replace(word.begin(), word.end(), ',', '.');
-    if (to_number(word) || folded(word) == "nan" || word == "null")
+  std::multiset<std::string> keys;
+  std::string header;
+  contents.clear();
+  std::size_t n_values = 0;
+  for (std::string word, given; stream >> word;)
+    if (const std::optional<std::string> value = as_value(word))
+    {
+      contents += ' ' + *value;
       ++n_values;
-    else if (n_values > 0 || !(stream >> word))
-      throw std::invalid_argument(text("'", word.substr(0, 40), "' stands where value ",
-                                       count_text(n_values + 1), " is due"));
-  }
-  if (n_values != n_due)
-    throw std::invalid_argument(text("it has ", count_text(n_values),
-                                     " values, and ncols times nrows is ", count_text(n_due)));
+    }
+    else if (n_values > 0)
+      throw std::invalid_argument(
+          text("'", word.substr(0, 40), "' stands where value ", n_values + 1, " is due"));
+    else if (stream >> given && as_value(given))
+      header += text(*keys.insert(folded(word)), " ", as_value(given).value_or(""), "\n");
+    else
+      throw std::invalid_argument(text("its header gives '", given.substr(0, 40), "' for ",
+                                       word.substr(0, 40), ", where a number is due"));
+  check_header(keys);
+  // The format has this default, and GDAL has none.
+  contents.insert(0, header + (keys.count("nodata_value") > 0 ? "" : "nodata_value -9999\n"));
+  return n_values;
 }
 } // namespace
 
@@ -176,6 +208,7 @@ GridValues open_geotiff(GridRequest &request)
 
 GridValues parse_esri_raster(std::string contents)
 {
+  const std::size_t n_values = make_regular(contents);
   const std::string name = text("/vsimem/pddsparse-", static_cast<void *>(contents.data()), ".asc");
   PDDSPARSE_GDAL(VSIFCloseL)
   (PDDSPARSE_GDAL(VSIFileFromMemBuffer)(name.c_str(), reinterpret_cast<GByte *>(contents.data()),
@@ -184,8 +217,9 @@ GridValues parse_esri_raster(std::string contents)
                                                                 PDDSPARSE_GDAL(VSIUnlink));
   GridRequest no_choices("", "");
   const auto raster = std::make_shared<const Raster>(name, "AAIGrid", no_choices);
-  check_values(contents,
-               static_cast<double>(raster->n_pixels[0]) * static_cast<double>(raster->n_pixels[1]));
+  if (const std::size_t n_due = raster->n_pixels[0] * raster->n_pixels[1]; n_values != n_due)
+    throw std::invalid_argument(
+        text("it has ", n_values, " values, and ncols times nrows is ", n_due));
   GridValues grid = grid_of(raster);
   grid.read = reader_of(grid.read(
       {0, 0}, {static_cast<int>(grid.axes[0].size()), static_cast<int>(grid.axes[1].size())}));

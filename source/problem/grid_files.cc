@@ -50,7 +50,7 @@ GridValues open_by_contents(GridRequest &request)
                                 "gdal_translate, or save a table as UTF-8");
   contents = as_plain_text(std::move(contents));
   const std::string start = folded(contents.substr(0, 200));
-  if (std::regex_search(start, std::regex(R"(^n(cols|rows) \d+ n(cols|rows) \d+ [xy]ll)")))
+  if (std::regex_search(start, std::regex(R"(^((ncols|nrows|[xy]llc\w+|cellsize) \S*\d\S* ){2})")))
     return parse_esri_raster(std::move(contents));
   return parse_text_grid(contents, request);
 }
@@ -141,6 +141,12 @@ std::optional<int> axis_named(const std::string &name)
       {"y", 1}, {"north", 1}, {"northing", 1}, {"lat", 1}, {"latitude", 1}};
   const auto entry = axes.find(folded(name));
   return entry == axes.end() ? std::nullopt : std::optional(entry->second);
+}
+
+bool stands_for_gap(const std::string &word)
+{
+  static const std::set<std::string> words = {"", "nan", "-nan", "na", "n/a", "#n/a", "null"};
+  return words.count(folded(word)) > 0;
 }
 
 GridValues open_grid(GridRequest request)

@@ -6,7 +6,6 @@
 #include <boost/tokenizer.hpp>
 
 #include <algorithm>
-#include <set>
 
 namespace PDDSparse::internal
 {
@@ -47,12 +46,6 @@ bool is_comment(const std::string &line)
   const std::string start = trimmed(line.substr(0, 80));
   // A spreadsheet's errors start with # too.
   return start.find_first_of("#%!/") == 0 && start.rfind("#N/A", 0) != 0;
-}
-
-bool stands_for_gap(const std::string &cell)
-{
-  static const std::set<std::string> words = {"", "nan", "-nan", "na", "n/a", "#n/a", "null"};
-  return words.count(folded(cell)) > 0;
 }
 
 /// The separator of a line that holds a point.

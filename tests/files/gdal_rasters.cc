@@ -2,6 +2,7 @@
 
 #include "grids.h"
 
+#include <boost/algorithm/string/replace.hpp>
 #include <gdal.h>
 
 using namespace PDDSparse;
@@ -71,8 +72,11 @@ BOOST_FIXTURE_TEST_SUITE(rasters, Rasters)
 BOOST_AUTO_TEST_CASE(an_esri_raster_reaches_to_the_edges_of_its_pixels)
 {
   for (const std::string &header :
-       {esri_header, std::string("\xEF\xBB\xBFNCOLS   4\r\nNROWS 4\r\nXLLCENTER 556440.375\r\n"
-                                 "YLLCENTER 5394932.875\r\nCELLSIZE 0.25\r\n")})
+       {esri_header,
+        std::string("\xEF\xBB\xBFNCOLS   4\r\nNROWS 4\r\nXLLCENTER 556440.375\r\n"
+                    "YLLCENTER 5394932.875\r\nCELLSIZE 0.25\r\n"),
+        std::string(
+            "xllcorner 556440.25\n  yllcorner 5394932.75\ndx 0.25\ndy 0.25\nnrows 4\nncols 4\n")})
   {
     const std::string file = with_text(header + esri_rows());
     BOOST_TEST(error_of(file, map_corner) < 1e-8);
@@ -95,8 +99,29 @@ BOOST_AUTO_TEST_CASE(faults_of_an_esri_raster_are_refused)
                 "the value at (556440.375, 5394933.625) is missing", whole_raster);
   check_refused(with_text(esri_header + esri_rows() + "1 2 3 4\n"), "it has 20 values");
   check_refused(with_text(esri_header + after_first), "it has 15 values");
-  check_refused(with_text(esri_header + "1 n/a" + after_first.substr(after_first.find(' ', 1))),
-                "'n/a' stands where value 2 is due");
+  check_refused(with_text(esri_header + "1 dry" + after_first.substr(after_first.find(' ', 1))),
+                "'dry' stands where value 2 is due");
+}
+
+BOOST_AUTO_TEST_CASE(every_spelling_of_a_gap_in_an_esri_raster_is_one)
+{
+  const std::string header = esri_header.substr(0, esri_header.find("NODATA"));
+  const std::string after_first = esri_rows().substr(esri_rows().find(' '));
+  for (const char *first : {"-9999", "nan", "-NaN", "null", "NA", "nodata_value nan\nnan",
+                            "NODATA_value -3.402823466e+38\n-3.4028234663852886e+38"})
+    check_refused(with_text(text(header, first, after_first)),
+                  "the value at (556440.375, 5394933.625) is missing", whole_raster);
+}
+
+BOOST_AUTO_TEST_CASE(a_header_that_would_misplace_an_esri_raster_is_refused)
+{
+  const auto with = [&](const std::string &sound, const std::string &faulty)
+  { return with_text(boost::replace_first_copy(esri_header, sound, faulty) + esri_rows()); };
+  check_refused(with("xllcorner", "xllcenter"), "xllcenter yllcorner; it needs");
+  check_refused(with("yllcorner 5394932.75\n", ""), "nrows xllcorner; it needs");
+  check_refused(with("NODATA_value", "NODATA"), "has cellsize ncols nodata nrows");
+  check_refused(with("cellsize", "cellsize 1\ncellsize"), "has cellsize cellsize");
+  check_refused(with("556440.25", "556,440.25"), "'556,440.25' for xllcorner");
 }
 
 BOOST_AUTO_TEST_CASE(a_geotiff_is_placed_unpacked_and_masked)

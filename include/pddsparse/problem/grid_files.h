@@ -63,6 +63,9 @@ GridValues open_grid(GridRequest request);
 /// 0 for the usual names of x, such as easting or lon, and 1 for those of y.
 std::optional<int> axis_named(const std::string &name);
 
+/// In a text file, such as NaN or an empty cell.
+bool stands_for_gap(const std::string &word);
+
 /// From x, y and the value of each point, in any order. `name_of` says where a point stands in its
 /// file.
 GridValues grid_of_points(const std::array<Vector, 3> &columns,

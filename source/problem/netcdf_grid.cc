@@ -93,6 +93,28 @@ const NetcdfVariable &coordinate_of(const NetcdfVariable &values, const int axis
                                    key, "; choose, as in FILE | x = ", names[0],
                                    " | y = ", names[1]));
 }
+
+/// An axis, or a coordinate for each value with its dimensions in the values' order.
+StoredArray in_order(const NetcdfVariable &coordinate, const std::vector<int> &order)
+{
+  StoredArray array =
+      coordinate.array(std::vector<std::optional<std::size_t>>(coordinate.dimensions.size()));
+  if (coordinate.dimensions.size() != order.size() ||
+      std::equal(order.begin(), order.end(), coordinate.dimensions.begin(),
+                 [](const int id, const auto &dimension) { return id == dimension.id; }))
+    return array;
+  if (order.size() > 2)
+    throw std::invalid_argument("the dimensions of '" + coordinate.name +
+                                "' and of the values differ in order; permute them with ncpdq");
+  return {array.name,
+          {array.shape[1], array.shape[0]},
+          [array](const auto &first, const auto &count)
+          {
+            const Matrix stored(static_cast<int>(count[0]), static_cast<int>(count[1]),
+                                array.read({first[1], first[0]}, {count[1], count[0]}));
+            return Vector(stored.transposed().values());
+          }};
+}
 } // namespace
 
 GridValues open_netcdf_grid(GridRequest &request)
@@ -103,22 +125,21 @@ GridValues open_netcdf_grid(GridRequest &request)
   const NetcdfVariable &x = coordinate_of(values, 0, all, request);
   const NetcdfVariable &y = coordinate_of(values, 1, all, request);
 
+  // Dimensions that plain HDF5 leaves unnamed are shared by size, and tell nothing of the order.
+  const bool are_named = values.dimensions[0].name.rfind("phony_dim", 0) != 0;
   std::vector<std::optional<std::size_t>> fixed;
   std::vector<int> free;
   for (const NetcdfVariable::Dimension &dimension : values.dimensions)
-    if (has_dimension(x, dimension.id) || has_dimension(y, dimension.id))
+    if (has_dimension(x, dimension.id) || has_dimension(y, dimension.id) ||
+        (!are_named && values.dimensions.size() == 2))
     {
       fixed.emplace_back();
       free.push_back(dimension.id);
     }
     else
       fixed.emplace_back(request.take_index(dimension.name, 0, dimension.size));
-  const auto whole = [](const NetcdfVariable &variable)
-  { return variable.array(std::vector<std::optional<std::size_t>>(variable.dimensions.size())); };
-  // Dimensions that plain HDF5 leaves unnamed get one name for each size.
-  const bool tells_order =
-      x.dimensions[0].id != y.dimensions[0].id && x.dimensions[0].name.rfind("phony_dim", 0) != 0;
-  return grid_of_arrays(whole(x), whole(y), values.array(fixed),
+  const bool tells_order = are_named && x.dimensions[0].id != y.dimensions[0].id;
+  return grid_of_arrays(in_order(x, free), in_order(y, free), values.array(fixed),
                         tells_order ? std::optional(free[0] == x.dimensions[0].id) : std::nullopt);
 }
 } // namespace PDDSparse::internal

@@ -2,6 +2,7 @@
 
 #include "grids.h"
 
+#include <hdf5.h>
 #include <netcdf.h>
 
 using namespace PDDSparse;
@@ -126,6 +127,42 @@ BOOST_AUTO_TEST_CASE(dimensions_go_by_their_names_in_any_order_and_direction)
                                {x, {x}, four_lines, NC_DOUBLE, {}, of_x},
                                {"value", {x, "level", y}, by_columns}})) < 1e-13,
                x);
+}
+
+BOOST_AUTO_TEST_CASE(coordinates_of_two_dimensions_may_have_them_in_another_order)
+{
+  const Vector first = on_grid(four_lines, four_lines, [](const double a, double) { return a; });
+  const Vector second = on_grid(four_lines, four_lines, [](double, const double b) { return b; });
+  for (const Variable &x : {Variable{"lon", {"i", "j"}, first}, {"lon", {"j", "i"}, second}})
+    for (const Variable &y : {Variable{"lat", {"i", "j"}, second}, {"lat", {"j", "i"}, first}})
+      BOOST_TEST(error_of(write({x, y, {"k", {"j", "i"}, by_rows()}})) < 1e-13);
+}
+
+BOOST_AUTO_TEST_CASE(a_square_grid_in_plain_hdf5_may_be_packed)
+{
+  const std::string file = made(
+      [](const std::string &name)
+      {
+        const hid_t plain = H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+        const std::array<hsize_t, 2> shape = {4, 4};
+        const double scale = 0.25;
+        for (const auto &[dataset, rank, numbers] :
+             {std::tuple("x", 1, four_lines), {"y", 1, four_lines}, {"value", 2, by_rows(scale)}})
+        {
+          const hid_t set = H5Dcreate2(plain, dataset, H5T_NATIVE_DOUBLE,
+                                       H5Screate_simple(rank, shape.data(), nullptr), H5P_DEFAULT,
+                                       H5P_DEFAULT, H5P_DEFAULT);
+          H5Dwrite(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers.data());
+          H5Dclose(set);
+        }
+        const hid_t attribute =
+            H5Acreate_by_name(plain, "value", "scale_factor", H5T_NATIVE_DOUBLE,
+                              H5Screate(H5S_SCALAR), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+        H5Awrite(attribute, H5T_NATIVE_DOUBLE, &scale);
+        H5Aclose(attribute);
+        H5Fclose(plain);
+      });
+  BOOST_TEST(error_of(file) < 1e-13);
 }
 
 BOOST_AUTO_TEST_CASE(every_kind_of_gap_is_refused_inside_and_harmless_outside)

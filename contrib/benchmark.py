@@ -69,8 +69,8 @@ def registers() -> None:
             "-cubin source/gpu/cuda.cu -o build/cuda.cubin 2>&1 | c++filt",
             shell=True, cwd=ROOT, text=True).replace("PDDSparse::internal::gpu::", "")
         for kernel, spilled, used in re.findall(
-                r"entry function 'void run_block<(.*?) ?>\(.*?(\d+) bytes spill stores.*?Used (\d+)",
-                report, re.S):
+                r"entry function 'void run_block<(.*?) ?>\("
+                r".*?(\d+) bytes spill stores.*?Used (\d+)", report, re.S):
             n_warps = min(64, 4 * (512 // (8 * math.ceil(int(used) / 8))))
             rows.setdefault(kernel, []).append(f"{used}, {spilled}, {n_warps / 64:.0%}")
     print_table(["registers, bytes spilled, occupancy", "sm_80", "sm_90"],

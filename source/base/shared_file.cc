@@ -100,7 +100,8 @@ void give_name(const std::filesystem::path &partial, const std::filesystem::path
 
 SharedFile::SharedFile(const Team &team, std::filesystem::path path, const std::string &header)
   : team(&team), path(std::move(path)), partial(partial_name(this->path)),
-    n_bytes(static_cast<std::uint64_t>(team.max(team.rank() == 0 ? 1. * header.size() : 0)))
+    n_bytes(static_cast<std::uint64_t>(
+        team.max(team.rank() == 0 ? static_cast<double>(header.size()) : 0)))
 {
   attempt(
       [&]

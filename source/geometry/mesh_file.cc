@@ -59,9 +59,10 @@ std::string boundary_as_text(const std::string &file, const Team &team)
     {
       const MeshBoundary boundary = boundary_of(read_gmsh(std::move(contents), scratch.name));
       if (boundary.sides.size() > most_boundary_sides)
-        throw std::invalid_argument(text(
-            "its boundary has ", count_text(boundary.sides.size()), " sides, past the limit of ",
-            count_text(most_boundary_sides), "; only the boundary is used, so coarsen the mesh"));
+        throw std::invalid_argument(
+            text("its boundary has ", count_text(static_cast<double>(boundary.sides.size())),
+                 " sides, past the limit of ", count_text(most_boundary_sides),
+                 "; only the boundary is used, so coarsen the mesh"));
       answer = boundary;
     }
     catch (const std::invalid_argument &error)

@@ -86,8 +86,11 @@ std::size_t GridRequest::take_index(const std::string &key, const std::size_t fi
   if (count == 0)
     throw std::invalid_argument("it has no " + key);
   const std::optional<std::string> choice = take(key);
-  const double index = choice ? to_number(*choice).value_or(-1) : (count == 1 ? 1. * first : -1);
-  if (index < 1. * first || index >= 1. * (first + count) || index != std::floor(index))
+  if (!choice && count == 1)
+    return first;
+  const double index = to_number(choice.value_or("")).value_or(-1);
+  if (index < static_cast<double>(first) || index >= static_cast<double>(first + count) ||
+      index != std::floor(index))
     throw std::invalid_argument(text("it has ", count, " of '", key, "'; choose one by its index, ",
                                      "from ", first, " to ", first + count - 1, ", as in FILE | ",
                                      key, " = ", first));

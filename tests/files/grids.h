@@ -3,6 +3,8 @@
 
 #include "../support.h"
 
+#include <hdf5.h>
+
 #include <fstream>
 
 namespace PDDSparse::tests
@@ -11,6 +13,27 @@ namespace PDDSparse::tests
 inline double slanted(const internal::Point &point)
 {
   return 2 + point[0] + 10 * point[1] + point[0] * point[1];
+}
+
+/// The datasets x, y and value, whose rows run along x.
+inline void write_plain_hdf5(const std::string &name, const internal::Vector &x,
+                             const internal::Vector &y, const internal::Vector &values)
+{
+  const hid_t file = H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+  const auto add =
+      [&](const char *dataset, const std::vector<hsize_t> &shape, const internal::Vector &numbers)
+  {
+    const hid_t space = H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr);
+    const hid_t set =
+        H5Dcreate2(file, dataset, H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    H5Dwrite(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers.data());
+    H5Dclose(set);
+    H5Sclose(space);
+  };
+  add("x", {x.size()}, x);
+  add("y", {y.size()}, y);
+  add("value", {y.size(), x.size()}, values);
+  H5Fclose(file);
 }
 
 struct GridFiles : Folder

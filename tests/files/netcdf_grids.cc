@@ -143,18 +143,9 @@ BOOST_AUTO_TEST_CASE(a_square_grid_in_plain_hdf5_may_be_packed)
   const std::string file = made(
       [](const std::string &name)
       {
-        const hid_t plain = H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
-        const std::array<hsize_t, 2> shape = {4, 4};
         const double scale = 0.25;
-        for (const auto &[dataset, rank, numbers] :
-             {std::tuple("x", 1, four_lines), {"y", 1, four_lines}, {"value", 2, by_rows(scale)}})
-        {
-          const hid_t set = H5Dcreate2(plain, dataset, H5T_NATIVE_DOUBLE,
-                                       H5Screate_simple(rank, shape.data(), nullptr), H5P_DEFAULT,
-                                       H5P_DEFAULT, H5P_DEFAULT);
-          H5Dwrite(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers.data());
-          H5Dclose(set);
-        }
+        tests::write_plain_hdf5(name, four_lines, four_lines, by_rows(scale));
+        const hid_t plain = H5Fopen(name.c_str(), H5F_ACC_RDWR, H5P_DEFAULT);
         const hid_t attribute =
             H5Acreate_by_name(plain, "value", "scale_factor", H5T_NATIVE_DOUBLE,
                               H5Screate(H5S_SCALAR), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);

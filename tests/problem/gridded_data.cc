@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "../support.h"
+#include "../files/grids.h"
 
 #include <pddsparse/expression/enclosure.h>
-
-#include <hdf5.h>
 
 #include <fstream>
 #include <random>
@@ -59,25 +57,8 @@ struct Files : tests::Folder
     team.collectively(
         [&]
         {
-          if (team.rank() != 0)
-            return;
-          const hid_t file =
-              H5Fcreate((path / name).c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
-          const auto add =
-              [&](const char *dataset, const std::vector<hsize_t> &shape, const Vector &numbers)
-          {
-            const hid_t space =
-                H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr);
-            const hid_t set = H5Dcreate2(file, dataset, H5T_NATIVE_DOUBLE, space, H5P_DEFAULT,
-                                         H5P_DEFAULT, H5P_DEFAULT);
-            H5Dwrite(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers.data());
-            H5Dclose(set);
-            H5Sclose(space);
-          };
-          add("x", {x.size()}, x);
-          add("y", {y.size()}, y);
-          add("value", {y.size(), x.size()}, values);
-          H5Fclose(file);
+          if (team.rank() == 0)
+            tests::write_plain_hdf5(path / name, x, y, values);
         });
     return (path / name).string();
   }

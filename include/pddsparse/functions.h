@@ -13,6 +13,8 @@
 
 #include <map>
 #include <memory>
+#include <optional>
+#include <string>
 #include <type_traits>
 
 namespace PDDSparse
@@ -51,7 +53,7 @@ struct Functions
   std::shared_ptr<const Shape<dim>> shape;
 
   /// So does this, with its `boundary_id`s. It may be distributed, on the solver's communicator.
-  /// Only its boundary is used, and only while the solver is constructed.
+  /// Only its outlines are used, and only while the solver is constructed.
   const dealii::Triangulation<dim, dim> *triangulation = nullptr;
   /// Curves the triangulation's faces. Without one they are straight.
   const dealii::Mapping<dim, dim> *mapping = nullptr;
@@ -70,6 +72,25 @@ struct Functions
   FluxWall flux_wall = {};
   /// Walls with these ids are flux walls in any case. Their data are 0 unless they are set here.
   std::map<int, FluxWall> flux_walls_by_id = {};
+
+  /// A part of the domain with data of its own. What is not set is as in the rest of the domain.
+  struct Material
+  {
+    /// If Settings::materials has this name, these functions change that material.
+    std::string name;
+    /// One of these three says where it is. A level set is negative in it.
+    Pointer level_set = {};
+    std::shared_ptr<const Shape<dim>> shape = {};
+    /// The cells of `triangulation` that have this.
+    std::optional<int> material_id = {};
+
+    Pointer diffusion = {};
+    Pointer drift = {};
+    Pointer reaction = {};
+    Pointer source = {};
+  };
+  /// They come after Settings::materials, and a later one covers an earlier one.
+  std::vector<Material> materials = {};
 };
 
 /// From a callable that takes a `dealii::Point<dim>`. It returns a number, a `dealii::Tensor<1,

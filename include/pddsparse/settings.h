@@ -110,6 +110,11 @@ struct Settings
     automatic,
     deal_ii
   };
+  enum class CoordinateSystem
+  {
+    cartesian,
+    axisymmetric
+  };
 
   struct Problem
   {
@@ -126,6 +131,10 @@ struct Settings
     std::string flux_boundary = "0";
     std::string flux = "0";
     std::string transfer_coefficient = "0";
+    /// As "x,y,rate; x,y,rate". A rate may be an expression.
+    std::string point_sources = {};
+    /// As `fields`, but constant on each cell of the grid.
+    std::map<std::string, std::string> cell_fields = {};
   } problem;
 
   struct Domain
@@ -136,6 +145,7 @@ struct Settings
     std::vector<std::vector<Coordinates>> vertices;
     std::string level_set;
     std::string mesh_file;
+    CoordinateSystem coordinates = CoordinateSystem::cartesian;
   } domain;
 
   struct Decomposition
@@ -211,9 +221,28 @@ struct Settings
     std::optional<std::string> boundary_values = {};
     std::optional<std::string> flux = {};
     std::string exact_solution = {};
+    std::optional<std::string> point_sources = {};
   };
   /// One for each `subsection Load case NAME`. Pass each to Solver::solve().
   std::vector<Load> loads = {};
+
+  /// A part of the domain with data of its own. What is empty is as in `problem`.
+  struct Material
+  {
+    std::string name;
+    /// One of these four says where it is.
+    std::vector<Coordinates> box = {};
+    std::vector<std::vector<Coordinates>> vertices = {};
+    std::string level_set = {};
+    std::string tag = {};
+
+    std::optional<std::string> diffusion = {};
+    std::optional<std::string> drift = {};
+    std::optional<std::string> reaction = {};
+    std::optional<std::string> source = {};
+  };
+  /// One for each `subsection Material NAME`. A later one covers an earlier one.
+  std::vector<Material> materials = {};
 
   /// Sets the keys that a `.prm` file names. Throws InputError.
   void read(const std::string &file);

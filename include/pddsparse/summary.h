@@ -70,6 +70,14 @@ struct Summary
     std::optional<double> unexplained = {};
   };
 
+  /// The tolerance applies to none of these, but for a material's values of u.
+  struct Figure
+  {
+    double value = 0;
+    /// Empty if the run made no estimate.
+    std::optional<double> error_bar;
+  };
+
   /// The integral of -n . K grad u over the walls of one id: what leaves the domain there.
   struct BoundaryFlux
   {
@@ -77,6 +85,33 @@ struct Summary
     double outflow = 0;
     /// Empty if the run made no estimate. The tolerance does not apply to it.
     std::optional<double> error_bar;
+    /// Neither is negative, and `outflow` is the first less the second.
+    Figure leaving = {};
+    Figure entering = {};
+  };
+
+  /// An outline or a hole.
+  struct Loop
+  {
+    /// Its id is the loop's number. Loops are counted from the left.
+    BoundaryFlux flux;
+    /// The corners of the box round it.
+    std::vector<double> lower;
+    std::vector<double> upper;
+  };
+
+  struct Material
+  {
+    /// Empty for the rest of the domain, where Problem's data hold.
+    std::string name;
+    /// In the pictures: 0 for the rest, and from 1 on in the order in which they were given.
+    int number = 0;
+    /// Its area, or its volume in a body of revolution.
+    double volume = 0;
+    /// Of u. A point source leaves one of the last two empty, since u is infinite there.
+    Figure mean;
+    std::optional<Figure> least;
+    std::optional<Figure> largest;
   };
 
   std::string solver;
@@ -109,9 +144,21 @@ struct Summary
   std::string scheme = {};
   /// Factorisations of a patch's matrix in the whole run, for whatever purpose.
   std::uint64_t patch_solves = 0;
-  /// "deal.II", or which of our own: "tensor" on a rectangle, and "cut" on a shape or with flux
-  /// walls.
+  /// "deal.II", or which of our own: "tensor" on a rectangle, and "cut" on a shape, or with flux
+  /// walls, interfaces, point sources or an axis.
   std::string elements = {};
+  std::vector<Loop> loops = {};
+  /// The integral of f, with the point sources.
+  Figure total_source = {};
+  /// What drift and reaction take: the integral of beta . grad u + gamma u. In generator form with
+  /// an A that varies nothing is conserved, and this and the next are empty.
+  std::optional<Figure> absorbed = {};
+  /// What the sources give, less what is absorbed and all outflows. It is zero but for errors.
+  std::optional<Figure> balance = {};
+  /// The integral of grad u . K grad u. Empty if a point source or a jump of g makes it infinite.
+  std::optional<Figure> energy = {};
+  /// Empty unless some were given.
+  std::vector<Material> materials = {};
 };
 
 /// One solver's line of `comparison.csv`.

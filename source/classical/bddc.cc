@@ -51,10 +51,9 @@ ConstrainedSquare constrain(const Discretisation &discretisation, const std::siz
   for (int k = 0; k < n && !discretisation.is_symmetric(); ++k)
   {
     const TraceNode &node = discretisation.node(square, k);
-    local(k, k) -= dot(problem.equation().drift(
-                           discretisation.subdomains().mesh().grid().point({0, 0}, node.at)),
-                       node.flux_weight) /
-                   2;
+    const Point point = discretisation.mesh().grid().point({0, 0}, node.at);
+    local(k, k) -= problem.domain().measure_at(point) *
+                   dot(problem.equation().drift(point), node.flux_weight) / 2;
   }
 
   Matrix saddle(n + n_coarse, n + n_coarse);

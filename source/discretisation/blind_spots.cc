@@ -23,7 +23,9 @@ constexpr double least_effect_inside = 1e-5;
 constexpr double least_effect_on_walls = 1e-4;
 /// Of u on a flux wall, over its size. It is not round, so that q and alpha u do not cancel.
 constexpr double typical_wall_value = 0.77;
-} // namespace
+/// What a cell inside a well's radius spreads falls off as this power of its reach. It is low for
+/// the degrees that are used.
+constexpr int power_inside_wells = 8;
 
 double distance_to_jumps(const Problem &problem, const Point &point)
 {
@@ -35,13 +37,33 @@ double distance_to_jumps(const Problem &problem, const Point &point)
   return least / jump_radius;
 }
 
-double weight_near_jumps(const Problem &problem, const Box &cell)
+} // namespace
+
+double distance_to_wells(const Problem &problem, const Point &point)
 {
-  double reach = 0;
+  double least = HUGE_VAL;
+  for (const PointSource &source : problem.load().point_sources())
+    least = std::min(least, distance(point, source.at) / source.radius);
+  return least;
+}
+
+double distance_to_singularities(const Problem &problem, const Point &point)
+{
+  return std::min(distance_to_jumps(problem, point), distance_to_wells(problem, point));
+}
+
+double weight_near_singularities(const Problem &problem, const Box &cell)
+{
+  double from_jumps = 0;
+  double from_wells = 0;
   for (const Point &corner : {cell.lower, cell.upper, Point{cell.lower[0], cell.upper[1]},
                               Point{cell.upper[0], cell.lower[1]}})
-    reach = std::max(reach, distance_to_jumps(problem, corner));
-  return reach > 1 ? 1 : weight_at_jump_radius * reach;
+  {
+    from_jumps = std::max(from_jumps, distance_to_jumps(problem, corner));
+    from_wells = std::max(from_wells, distance_to_wells(problem, corner));
+  }
+  return (from_jumps > 1 ? 1 : weight_at_jump_radius * from_jumps) *
+         (from_wells > 1 ? 1 : std::pow(from_wells, power_inside_wells));
 }
 
 BlindSpots::BlindSpots(const Survey &survey, const double target, const int degree, const Seen seen)
@@ -64,7 +86,8 @@ double BlindSpots::n_lattice_points(const Box &cell) const
 
 bool BlindSpots::hides_data(const Box &cell) const
 {
-  return n_lattice_points(cell) >= 1 &&
+  return n_lattice_points(cell) >= 1 && !data.empty() &&
+         survey.problem().domain().interfaces_in(cell).empty() &&
          std::any_of(data.begin(), data.end(),
                      [&](const Survey::Samples *samples) { return hides(cell, *samples); });
 }

@@ -66,7 +66,7 @@ void ErrorMap::note(const Subdomains &subdomains, const std::size_t square, cons
   const auto reaches = [&](const std::size_t k, const double size)
   {
     return !(std::abs(errors[k]) < size) &&
-           distance_to_jumps(subdomains.problem(), point_of(k)) >= 1;
+           distance_to_singularities(subdomains.problem(), point_of(k)) >= 1;
   };
 
   const double before = by_square[square];
@@ -182,8 +182,9 @@ ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const S
 
   // The difference is an estimate, and gets a factor. The misfits are known.
   ErrorMap misfits = ErrorMap::zero(solution.partition(), probes.size());
-  const bool may_have_layers =
-      survey.uses_ranges() && survey.problem().equation().may_have_layers();
+  const bool may_hide_in_faces =
+      survey.problem().domain().has_zones() ||
+      (survey.uses_ranges() && survey.problem().equation().may_have_layers());
   solution.partition().team().for_each(
       solution.partition().n_owned(),
       [&](const std::size_t index)
@@ -199,8 +200,8 @@ ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const S
           add(-1, solution.values(index, points), on_walls);
           misfits.note(solution.subdomains(), index, on_walls, points);
         }
-        // Elements that need not meet can hide a thin layer in their face.
-        if (may_have_layers)
+        // Elements that need not meet can hide a thin layer in their face, or a junction.
+        if (may_hide_in_faces)
         {
           const auto [points, jumps] = square.jumps_at_faces(solution.coefficients(index));
           misfits.note(solution.subdomains(), index, jumps, points);

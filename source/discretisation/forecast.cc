@@ -26,9 +26,9 @@ constexpr int most_nodes = 4500;
 Vector tails_on(const Problem &problem, const Box &cell, const Matrix &to_modes)
 {
   const int n = to_modes.n_rows();
-  const Matrix modes =
-      product(product(to_modes, Matrix(n, n, problem.load().sources(gauss_points_of(cell, n)))),
-              to_modes, Transpose::second);
+  const Matrix modes = product(
+      product(to_modes, Matrix(n, n, problem.load().source().values(gauss_points_of(cell, n)))),
+      to_modes, Transpose::second);
   const Equation &equation = problem.equation();
   const SymmetricTensor diffusion = equation.diffusion(cell.centre());
   const Point drift = equation.drift(cell.centre());
@@ -87,7 +87,7 @@ EqualCells forecast_cells(const Survey &survey, const Grid &grid, const double t
 {
   PDDSPARSE_ASSERT(target > 0 && least >= 1 && least <= most);
   const Problem &problem = survey.problem();
-  const DataGraph &source = problem.load().data();
+  const DataGraph &source = problem.load().source().data();
   EqualCells chosen = {least, 1};
   if (source.outputs.empty() || source.has_switches || source.has_grids ||
       !problem.equation().has_constant_operator())

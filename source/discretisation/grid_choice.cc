@@ -22,6 +22,8 @@ constexpr double least_gain = 8;
 /// Along an axis, unless the user asks for more.
 constexpr double most_for_speed = 64;
 constexpr double most_for_even_knots = 32;
+/// On average. Each step of a path looks at all the interfaces of its patch.
+constexpr double most_junctions_per_square = 20;
 
 /// The fourth differences of the data along the lattice lines nearest to the grid's lines.
 double roughness(const Survey &survey, const int axis, const int n_squares)
@@ -136,6 +138,9 @@ Grid first_grid(const Settings::Decomposition &keys, const Survey &survey, const
   // A thin shape leaves most of its box empty.
   while (rule == GridRule::for_speed && survey.diffusion_jumps().empty() &&
          !covers_enough(problem.domain(), grid))
+    grid.n_squares = {grid.n_squares[0] * 3 / 2, grid.n_squares[1] * 3 / 2};
+  while (static_cast<double>(survey.singular_points().all().size()) >
+         most_junctions_per_square * grid.size())
     grid.n_squares = {grid.n_squares[0] * 3 / 2, grid.n_squares[1] * 3 / 2};
   return grid;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/outcome.h>
 
 #include <numeric>
@@ -55,8 +56,10 @@ std::optional<Summary::Error> error_at_knots(const Task &task, const std::vector
                        [&](const std::size_t knot)
                        {
                          errors[knot] =
-                             std::abs(knot_values[knot] -
-                                      task.problem().load().exact_solution(positions[knot]));
+                             distance_to_wells(task.problem(), positions[knot]) < 1
+                                 ? 0
+                                 : std::abs(knot_values[knot] -
+                                            task.problem().load().exact_solution(positions[knot]));
                        });
 
   return error_summary(task, errors);

@@ -52,7 +52,7 @@ class RoughData::Rest
 public:
   Rest(const Equation &equation, const Region &region, const FittedRule &rule, const int degree,
        const double negligible)
-    : rule(rule), plain(FittedRule::plain(region, degree)),
+    : zone(region.zone), rule(rule), plain(FittedRule::plain(region, degree)),
       plain_terms(equation.coefficients(plain.points)), medium(plain_terms), negligible(negligible),
       box(region.box),
       n_spacings(std::max(1, static_cast<int>(degree / (reach_per_spacing * medium.stretch))))
@@ -117,6 +117,7 @@ public:
     return in_rings(sizes, [](const double r) { return r; });
   }
 
+  int zone;
   const FittedRule &rule;
   FittedRule plain;
   Coefficients plain_terms;
@@ -194,13 +195,15 @@ void UnseenError::include(const UnseenError &other, const bool adds)
 
 bool RoughData::is_idle() const
 {
-  return !survey.uses_ranges() || survey.problem().load().all_data().outputs.empty();
+  return !survey.uses_ranges() || !survey.problem().load().source().has_formulas();
 }
 
 std::array<bool, 2> RoughData::plainly_too_coarse(const Box &cell, const double error) const
 {
   const Problem &problem = survey.problem();
-  const DataGraph &source = problem.load().all_data();
+  if (problem.domain().has_zones())
+    return {false, false};
+  const DataGraph &source = problem.load().source().all_data();
   const int n = degree + 2;
   // A switch may need only a line.
   if (source.has_switches || is_plain(source, problem.domain(), cell, n, goal) ||
@@ -210,8 +213,8 @@ std::array<bool, 2> RoughData::plainly_too_coarse(const Box &cell, const double 
   const std::vector<Point> points = gauss_points_of(cell, n);
   const Medium medium(problem.equation().coefficients(points));
   const Matrix modes =
-      product(product(to_modes, Matrix(n, n, problem.load().given_sources(points))), to_modes,
-              Transpose::second);
+      product(product(to_modes, Matrix(n, n, problem.load().source().given_values(points))),
+              to_modes, Transpose::second);
   std::array<bool, 2> result{};
   for (int axis = 0; axis < 2; ++axis)
   {
@@ -228,13 +231,17 @@ UnseenError RoughData::on(const Box &cell, const SolutionValues &solution) const
   const Problem &problem = survey.problem();
   const Domain &domain = problem.domain();
   UnseenError error;
-  if (is_plain(problem.load().all_data(), domain, cell, degree + 2, goal))
+  const Source &source = problem.load().source();
+  if (domain.has_zones() ? !source.has_formulas()
+                         : is_plain(source.all_data(), domain, cell, degree + 2, goal))
     return error;
-  const bool has_rough_operator =
-      !is_plain(problem.equation().data(), domain, cell, degree + 2, goal);
   for (const Region &region :
        domain.is_rectangle() ? std::vector{Region::of_box(cell)} : regions_in(domain, cell))
-    error.include(in(region, has_rough_operator, solution), false);
+    error.include(in(region,
+                     !is_plain(problem.equation().in(region.zone).data(), domain,
+                               domain.has_zones() ? region.box : cell, degree + 2, goal),
+                     solution),
+                  false);
   return error;
 }
 
@@ -242,21 +249,21 @@ UnseenError RoughData::in(const Region &region, const bool has_rough_operator,
                           const SolutionValues &solution) const
 {
   const Problem &problem = survey.problem();
-  const Load &load = problem.load();
+  const Source &source = problem.load().source().in(region.zone);
   const std::optional<FittedRule> rule =
-      fitted_rule(load.all_data(), problem.domain(), region, degree + 2, goal);
+      fitted_rule(source.all_data(), problem.domain(), region, degree + 2, goal);
   if (!rule)
     return {};
   if (has_rough_operator && !solution)
     return {rule->largest_piece < crowded_piece ? HUGE_VAL : 0, region.box.centre(), 0,
             rule->is_rough, rule->crossings};
 
-  const Rest rest(problem.equation(), region, *rule, degree,
+  const Rest rest(problem.equation().in(region.zone), region, *rule, degree,
                   goal.negligible_source * survey.response());
   UnseenError error = has_rough_operator
                           ? with_operator(rest, solution)
-                          : rest.potential(rest.of(load.given_sources(rule->points),
-                                                   load.given_sources(rest.plain.points)));
+                          : rest.potential(rest.of(source.given_values(rule->points),
+                                                   source.given_values(rest.plain.points)));
   error.global += rule->doubt * survey.response();
   error.singular = rule->singular_doubt * survey.response();
   error.crossings = rule->crossings;
@@ -266,13 +273,13 @@ UnseenError RoughData::in(const Region &region, const bool has_rough_operator,
 UnseenError RoughData::with_operator(const Rest &rest, const SolutionValues &solution) const
 {
   const Problem &problem = survey.problem();
-  const Coefficients terms = problem.equation().coefficients(rest.rule.points);
+  const Coefficients terms = problem.equation().in(rest.zone).coefficients(rest.rule.points);
   const std::array<Vector, 3> u = solution(rest.rule.points);
   // A source and a reaction may all but cancel, where they draw u to a value.
   const auto net_source = [&](const std::vector<Point> &points, const Coefficients &at,
                               const std::array<Vector, 3> &values)
   {
-    Vector net = problem.load().given_sources(points);
+    Vector net = problem.load().source().in(rest.zone).given_values(points);
     for (std::size_t q = 0; q < net.size(); ++q)
       net[q] -= at.reaction[q] * values[0][q] + at.drift[0][q] * values[1][q] +
                 at.drift[1][q] * values[2][q];

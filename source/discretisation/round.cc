@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/refinement.h>
 #include <pddsparse/discretisation/round.h>
 
@@ -28,11 +29,15 @@ std::optional<Summary::Error> error_in_squares(const Task &task, const Solution 
                                              solution.partition().n_squares() / n_compared_points);
         const Vector values = solution.values(square, all);
         for (std::size_t k = stride / 2; k < all.size(); k += stride)
-          if (const Point fractions = all[k];
-              std::min(fractions[0], fractions[1]) > 0 && std::max(fractions[0], fractions[1]) < 1)
-            errors[square].push_back(
-                values[k] - task.problem().load().exact_solution(solution.mesh().grid().point(
-                                solution.partition().squares()[square], fractions)));
+        {
+          const Point fractions = all[k];
+          const Point point =
+              solution.mesh().grid().point(solution.partition().squares()[square], fractions);
+          if (std::min(fractions[0], fractions[1]) > 0 &&
+              std::max(fractions[0], fractions[1]) < 1 &&
+              distance_to_wells(task.problem(), point) >= 1)
+            errors[square].push_back(values[k] - task.problem().load().exact_solution(point));
+        }
       });
   Vector all;
   for (const Vector &own : errors)
@@ -90,6 +95,8 @@ void add_knots(const Task &task, Round &round, Outcome &outcome)
   const Discretisation &discretisation = *round.level.discretisation;
   outcome.has_knots = true;
   outcome.knot_values = round.answer->trace.values;
+  const bool has_wells = !task.problem().load().point_sources().empty();
+  const Vector better = has_wells ? discretisation.trace_of(*round.reference->solution) : Vector();
   for (std::size_t square = 0; square < discretisation.n_squares(); ++square)
     for (int knot = discretisation.first_unknown(square);
          knot < discretisation.first_unknown(square + 1); ++knot)
@@ -98,6 +105,8 @@ void add_knots(const Task &task, Round &round, Outcome &outcome)
           discretisation.mesh().grid().point({0, 0}, discretisation.owned_node(knot).at));
       // Two errors can cross at a point by chance, so a bar is the bound for its whole square.
       outcome.knot_bars.push_back(round.bound.by_square[square]);
+      if (has_wells && distance_to_singularities(task.problem(), outcome.knot_positions.back()) < 1)
+        outcome.knot_bars.back() += 2 * std::abs(outcome.knot_values[knot] - better[knot]);
     }
   Summary::Phase &phase = outcome.summary.phases.back();
   phase.error = error_at_knots(task, outcome.knot_positions, outcome.knot_values);
@@ -175,8 +184,9 @@ Outcome Round::outcome(const Task &task)
     phase.error = error_in_squares(task, result.solution);
 
   result.settings.linear_solver.residual_reduction = answer->trace.reduction;
-  summary.boundary_fluxes = boundary_fluxes(
-      result.solution, reference_outflows({&result.solution, &*reference->solution}));
+  const Vector figures = figures_of(result.solution);
+  report_figures(task.problem(), figures,
+                 reference_figures({figures, figures_of(*reference->solution)}), summary);
   summary.budget = {0, 0, 0, 0, error - of_iterations, of_iterations, error};
   result.probe_bars = probe_bounds(task.probes, result.solution.partition(), bound);
   return result;

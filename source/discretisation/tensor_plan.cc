@@ -100,7 +100,7 @@ private:
           return mesh.grid().point(square, {mesh.cuts(0, square[0])[column + offset],
                                             mesh.cuts(1, square[1])[row + offset]});
         };
-        const double weight = weight_near_jumps(problem, {corner(0), corner(1)});
+        const double weight = weight_near_singularities(problem, {corner(0), corner(1)});
         for (int axis = 0; axis < 2; ++axis)
         {
           double &value = values[firsts[axis][square[axis]] + (axis == 0 ? column : row)];

@@ -3,6 +3,7 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/watchdog.h>
 #include <pddsparse/discretisation/features.h>
+#include <pddsparse/discretisation/pilot.h>
 #include <pddsparse/discretisation/refinement.h>
 #include <pddsparse/discretisation/round.h>
 #include <pddsparse/discretisation/saved_trace.h>
@@ -280,6 +281,9 @@ private:
 Outcome solve_to_tolerance(const Task &task, Run &run, const TraceSolver::Maker &make_solver)
 {
   PDDSPARSE_ASSERT(task.tolerance() > 0 && make_solver != nullptr);
-  return ToleranceSolve(task, run, make_solver).outcome();
+  if (!task.problem().domain().has_zones())
+    return ToleranceSolve(task, run, make_solver).outcome();
+  const Survey sized = task.survey.with_size(pilot_size(task, run, make_solver));
+  return ToleranceSolve({task.settings, sized, task.probes}, run, make_solver).outcome();
 }
 } // namespace PDDSparse::internal

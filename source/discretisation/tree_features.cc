@@ -9,6 +9,10 @@ namespace
 {
 /// A cell feels a feature within this share of its diameter. It was chosen by trial.
 constexpr double reach_per_diameter = 0.3;
+/// A polynomial gains a digit in less than two degrees on a cell that is this share of its diameter
+/// from a well. Cells close in on one down to the next share of its radius.
+constexpr double reach_of_wells = 0.5;
+constexpr double finest_per_well_radius = 0.3;
 
 /// A polynomial can meet g on a small hole and miss the logarithm round it, at any degree.
 bool is_coarse_for_feature(const Survey &survey, const Box &box)
@@ -18,7 +22,14 @@ bool is_coarse_for_feature(const Survey &survey, const Box &box)
   const auto is_near = [&](const Point &point, const double size)
   { return box.diameter() > size && distance(box, point) < reach_per_diameter * box.diameter(); };
   const std::vector<BoundaryJump> &jumps = problem.load().boundary_jumps();
-  return std::any_of(domain.loops().begin(), domain.loops().end(),
+  const std::vector<PointSource> &wells = problem.load().point_sources();
+  return std::any_of(wells.begin(), wells.end(),
+                     [&](const PointSource &well)
+                     {
+                       return box.diameter() > finest_per_well_radius * well.radius &&
+                              distance(box, well.at) < reach_of_wells * box.diameter();
+                     }) ||
+         std::any_of(domain.loops().begin(), domain.loops().end(),
                      [&](const Box &loop) { return is_near(loop.centre(), loop.diameter()); }) ||
          std::any_of(jumps.begin(), jumps.end(),
                      [&](const BoundaryJump &jump)

@@ -75,7 +75,8 @@ public:
                                      .roughness(reference.coefficients(i), current.degree());
                              for (auto &[cell, indicator] : indicators[i])
                              {
-                               indicator *= weight_near_jumps(survey.problem(), current.box(cell));
+                               indicator *=
+                                   weight_near_singularities(survey.problem(), current.box(cell));
                                largest[i] = std::max(largest[i], indicator);
                              }
                            });
@@ -166,14 +167,8 @@ private:
     for (const auto &of_square : indicators)
       for (const auto &[cell, indicator] : of_square)
       {
-        const std::vector<Domain::Corner> &corners = domain.corners();
-        const Box near = current.box(cell).grown(domain.tolerance());
         const bool counts_as_spread =
-            indicator > spread_share_of_worst * worst &&
-            std::none_of(corners.begin(), corners.end(),
-                         [&](const Domain::Corner &corner) {
-                           return is_sharp(corner) && distance(near, corner.after->start()) == 0;
-                         });
+            indicator > spread_share_of_worst * worst && corners_in(cell).empty();
         counts = {counts[0] + (counts_as_spread ? 1 : 0), counts[1] + 1};
       }
     counts = survey.team().sum(counts);
@@ -218,8 +213,9 @@ private:
   bool split_where_arcs_crowd(CellTree &tree) const
   {
     std::map<TreeCell, int> n_arcs;
-    for (const Arc &arc : domain.arcs())
-      ++n_arcs[tree.leaf_at(arc.at(0.5))];
+    for (const std::vector<Arc> *arcs : {&domain.arcs(), &domain.interfaces()})
+      for (const Arc &arc : *arcs)
+        ++n_arcs[tree.leaf_at(arc.at(0.5))];
     const std::size_t n_before = tree.all_split().size();
     for (const auto &[cell, count] : n_arcs)
       if (count > most_arcs_in_cell && can_split(domain, tree, cell))
@@ -280,14 +276,21 @@ private:
     }
   }
 
-  /// The sharp ones.
-  std::vector<const Domain::Corner *> corners_in(const TreeCell &cell) const
+  /// The walls' sharp ones, and the junctions of interfaces.
+  std::vector<SingularPoint> corners_in(const TreeCell &cell) const
   {
     const Box box = current.box(cell);
-    std::vector<const Domain::Corner *> corners;
+    std::vector<SingularPoint> corners = survey.singular_points().in(box.grown(domain.tolerance()));
+    const auto is_junction = [&](const Point &at)
+    {
+      return !survey.singular_points()
+                  .in(Box{at, at}.grown(corner_depth * domain.tolerance()))
+                  .empty();
+    };
     for (const Domain::Corner &corner : domain.corners())
-      if (is_sharp(corner) && distance(box, corner.after->start()) <= domain.tolerance())
-        corners.push_back(&corner);
+      if (const Point &tip = corner.after->start();
+          is_sharp(corner) && distance(box, tip) <= domain.tolerance() && !is_junction(tip))
+        corners.push_back({tip, corner.exponent()});
     return corners;
   }
 
@@ -298,14 +301,14 @@ private:
     if (!can_split(domain, current, cell))
       return {};
     std::vector<TreeCell> cells = {cell};
-    const std::vector<const Domain::Corner *> corners = corners_in(cell);
-    if (corners.size() != 1 || (corners[0]->exponent() >= 1 && cell.level < 2))
+    const std::vector<SingularPoint> corners = corners_in(cell);
+    if (corners.size() != 1 || (corners[0].exponent >= 1 && cell.level < 2))
       return cells;
-    const int n_levels = std::min(
-        rule == GridRule::for_speed ? most_levels_at_once : most_levels_with_knots,
-        static_cast<int>(std::log2(reduction) * std::max(0.5, 1 / corners[0]->exponent())));
+    const int n_levels =
+        std::min(rule == GridRule::for_speed ? most_levels_at_once : most_levels_with_knots,
+                 static_cast<int>(std::log2(reduction) * std::max(0.5, 1 / corners[0].exponent)));
     for (int level = cell.level + 1; level < cell.level + n_levels; ++level)
-      for (const TreeCell &near : cells_round(corners[0]->after->start(), level))
+      for (const TreeCell &near : cells_round(corners[0].at, level))
         cells.push_back(near);
     return cells;
   }

@@ -98,7 +98,7 @@ public:
     }
     UnseenError error = data.on(cell, values);
     error.include(walls.on(cell, samples), false);
-    error.local *= weight_near_jumps(survey.problem(), cell);
+    error.local *= weight_near_singularities(survey.problem(), cell);
     return error;
   }
 

@@ -125,7 +125,8 @@ UnseenError WallMisfit::of_values(const ArcPiece &piece, const Box &cell,
 
   UnseenError error;
   for (std::size_t q = 0; q < misfits.size(); ++q)
-    if (std::abs(misfits[q]) > error.local && distance_to_jumps(problem, fine.points[q]) >= 1)
+    if (std::abs(misfits[q]) > error.local &&
+        distance_to_singularities(problem, fine.points[q]) >= 1)
       error = {std::abs(misfits[q]), fine.points[q], 0, {true, true}};
   return error;
 }
@@ -136,7 +137,7 @@ UnseenError WallMisfit::of_flux(const ArcPiece &piece, const Box &cell,
   const Problem &problem = survey.problem();
   const Equation &equation = problem.equation();
   const Vector breaks = breaks_within(problem.load(), piece);
-  if (breaks.empty() && !solution)
+  if ((breaks.empty() && !solution) || piece.arc->is_axis())
     return {};
   const WallPoints plain(piece, {}, degree + 2);
   const WallPoints fine(piece, breaks, degree + 2);

@@ -141,4 +141,13 @@ bool Expression::has_switches() const
   return std::any_of(nodes.nodes().begin(), nodes.nodes().end(),
                      [](const Node &node) { return node.level != Node::none; });
 }
+
+bool Expression::has_steps() const
+{
+  return std::any_of(nodes.nodes().begin(), nodes.nodes().end(),
+                     [&](const Node &node) {
+                       return node.operation == Operation::field &&
+                              named[node.index()]->steps() != nullptr;
+                     });
+}
 } // namespace PDDSparse::internal

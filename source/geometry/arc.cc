@@ -127,14 +127,22 @@ std::vector<Arc> Arc::cut_at(const std::vector<double> &parameters) const
     return {*this};
   std::vector<Arc> parts;
   for (std::size_t k = 0; k + 1 < turns.size(); ++k)
-  {
-    std::vector<Point> points;
-    for (const double node : arc_nodes(static_cast<int>(powers.size()) - 1))
-      points.push_back(at(turns[k] + node * (turns[k + 1] - turns[k])));
-    points.back() = at(turns[k + 1]);
-    parts.emplace_back(points, id()).is_flux = is_flux;
-  }
+    parts.push_back(part(turns[k], turns[k + 1]));
   return parts;
+}
+
+Arc Arc::part(const double from, const double to) const
+{
+  PDDSPARSE_ASSERT(from < to);
+  std::vector<Point> points;
+  for (const double node : arc_nodes(static_cast<int>(powers.size()) - 1))
+    points.push_back(at(from + node * (to - from)));
+  points.back() = at(to);
+  Arc result(points, id());
+  result.is_flux = is_flux;
+  result.zone = zone;
+  result.zone_beyond = zone_beyond;
+  return result;
 }
 
 double Arc::parameter_at(const int axis, const double coordinate) const

@@ -9,6 +9,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <stdexcept>
 #include <utility>
 
@@ -71,7 +72,6 @@ public:
     return std::nullopt;
   }
 
-  /// Those that close within the lattice.
   std::vector<Contour> contours() const
   {
     std::map<Crossing, Crossing> next;
@@ -88,20 +88,27 @@ public:
       }
     }
 
+    std::set<Crossing> open_starts;
+    for (const auto &entry : next)
+      open_starts.insert(entry.first);
+    for (const auto &entry : next)
+      open_starts.erase(entry.second);
+
     std::vector<Contour> result;
     while (!next.empty())
     {
-      const Crossing first = next.begin()->first;
-      Contour contour{{}, spacing()};
+      const Crossing first = open_starts.empty() ? next.begin()->first : *open_starts.begin();
+      Contour contour{{}, spacing(), open_starts.erase(first) == 0};
       Crossing here = first;
-      for (auto entry = next.begin(); entry != next.end(); entry = next.find(here))
+      for (auto entry = next.find(first); entry != next.end(); entry = next.find(here))
       {
         contour.points.push_back(zero_between(level, point(here.first), point(here.second)));
         here = entry->second;
         next.erase(entry);
       }
-      if (here == first)
-        result.push_back(std::move(contour));
+      if (!contour.is_closed)
+        contour.points.push_back(zero_between(level, point(here.first), point(here.second)));
+      result.push_back(std::move(contour));
     }
     return result;
   }
@@ -238,7 +245,8 @@ std::optional<Contour> zoom_in(const LevelFunction &level, const Point &centre,
       continue;
     for (Contour &contour :
          LevelLattice(level, Box{centre, centre}.grown(reach), n_zoomed_cells).contours())
-      if (distance(box_of(contour), centre) == 0 && contour.points.size() >= fewest_points)
+      if (contour.is_closed && distance(box_of(contour), centre) == 0 &&
+          contour.points.size() >= fewest_points)
         return std::move(contour);
   }
   return std::nullopt;
@@ -257,23 +265,23 @@ Point zero_between(const LevelFunction &level, const Point &inside, const Point 
   return moved(inside, (bracket.first + bracket.second) / 2, direction);
 }
 
-std::vector<Contour> find_contours(const LevelFunction &level, const Box &box)
+std::vector<Contour> find_contours(const LevelFunction &level, const Box &box,
+                                   const bool must_close, const int n_cells)
 {
   PDDSPARSE_ASSERT(box.width(0) > 0 && box.width(1) > 0);
 
-  constexpr int n_cells = 640;
   const Point margin = {box.width(0) / n_cells, box.width(1) / n_cells};
   const LevelLattice lattice(level,
                              {moved(box.lower, -lattice_margins.from, margin),
                               moved(box.upper, lattice_margins.to, margin)},
                              n_cells);
-  if (const std::optional<Point> point = lattice.negative_point_on_edge())
+  if (const std::optional<Point> point = lattice.negative_point_on_edge(); point && must_close)
     throw std::invalid_argument("the domain leaves its Box near " + point_text(*point));
 
   std::vector<Contour> contours;
   std::vector<Point> seeds;
   for (Contour &contour : lattice.contours())
-    if (contour.points.size() >= fewest_points)
+    if (contour.points.size() >= fewest_points || !contour.is_closed)
       contours.push_back(std::move(contour));
     else
     {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/exceptions.h>
 #include <pddsparse/geometry/box_tree.h>
 #include <pddsparse/geometry/domain.h>
 
@@ -19,12 +20,16 @@ constexpr double closeness_per_coordinate = 4e-15;
 // In tolerances: how far from the boundary a point is safely inside, and how far one is pulled in.
 constexpr double least_clearance = 10;
 constexpr double pulled_depth = 100;
+/// A point on a curved wall that was typed with seven digits may be outside by this share of the
+/// domain.
+constexpr double typed_accuracy = 1e-7;
 } // namespace
 
 struct Domain::Index
 {
   using Entry = std::pair<Box, const Arc *>;
   BoxTree<const Arc *> tree;
+  BoxTree<const Arc *> of_interfaces;
 
   template <typename Action>
   void visit(const Box &region, const Action &action) const
@@ -53,6 +58,15 @@ Domain::Domain(const std::vector<Arc> &arcs, const Box &box, const bool is_recta
   }
   index->tree = decltype(index->tree)(entries);
   link();
+}
+
+Domain::Domain(const std::vector<Arc> &arcs, const Box &box, Interior interior) : Domain(arcs, box)
+{
+  inside = std::move(interior);
+  std::vector<Index::Entry> entries;
+  for (const Arc &arc : inside.interfaces)
+    entries.emplace_back(arc.box(), &arc);
+  index->of_interfaces = BoxTree<const Arc *>(entries);
 }
 
 Domain::~Domain() = default;
@@ -102,6 +116,14 @@ std::vector<double> Domain::areas_of_loops() const
   return areas;
 }
 
+Box Domain::extent() const
+{
+  Box all = loop_boxes.front();
+  for (const Box &loop : loop_boxes)
+    all = all.including(loop.lower).including(loop.upper);
+  return all;
+}
+
 double Domain::rough_area() const
 {
   const std::vector<double> areas = areas_of_loops();
@@ -132,7 +154,8 @@ std::vector<int> Domain::ids() const
 {
   std::set<int> all;
   for (const Arc &arc : boundary)
-    all.insert(arc.id());
+    if (!arc.is_axis())
+      all.insert(arc.id());
   return {all.begin(), all.end()};
 }
 
@@ -159,6 +182,23 @@ std::vector<const Arc *> Domain::arcs_near(const Box &cell) const
   index->visit(cell.grown(2 * closeness), [&](const Arc &arc) { arcs.push_back(&arc); });
   std::sort(arcs.begin(), arcs.end());
   return arcs;
+}
+
+std::vector<const Arc *> Domain::interfaces_near(const Box &cell) const
+{
+  std::vector<const Arc *> arcs;
+  visit(index->of_interfaces, cell.grown(2 * closeness),
+        [&](const Arc *arc) { arcs.push_back(arc); });
+  std::sort(arcs.begin(), arcs.end());
+  return arcs;
+}
+
+bool Domain::is_on_interface(const Point &point, const double reach) const
+{
+  const std::vector<const Arc *> arcs = interfaces_near(Box{point, point}.grown(reach));
+  return std::any_of(arcs.begin(), arcs.end(),
+                     [&](const Arc *arc)
+                     { return distance(arc->at(arc->closest_parameter(point)), point) <= reach; });
 }
 
 bool Domain::contains(const Point &point) const
@@ -248,6 +288,16 @@ Point Domain::pulled_inside(const Point &point) const
   return contains(inside) ? inside : closest.point;
 }
 
+Point Domain::taken_in(const std::string &key, const Point &point, const double reach) const
+{
+  if (contains(point))
+    return point;
+  const Point closest = closest_boundary_point(point).point;
+  if (!(distance(closest, point) <= reach + typed_accuracy * box.diameter()))
+    throw InputError(key + ": " + point_text(point) + " lies outside the domain");
+  return closest;
+}
+
 int Domain::side_of(const Point &point, const int axis, const double coordinate) const
 {
   const double gap = point[axis] - coordinate;
@@ -268,8 +318,11 @@ std::vector<Interval> Domain::inside_intervals(const int axis, const double acro
     if (along > range.from + closeness && along < range.to - closeness)
       breaks.push_back(along);
   };
-  for (const Arc *arc :
-       arcs_near({oriented(axis, range.from, across), oriented(axis, range.to, across)}))
+  const Box line = {oriented(axis, range.from, across), oriented(axis, range.to, across)};
+  std::vector<const Arc *> arcs = interfaces_near(line);
+  for (const Arc *wall : arcs_near(line))
+    arcs.push_back(wall);
+  for (const Arc *arc : arcs)
   {
     const int first = side_of(arc->start(), 1 - axis, across);
     const int last = side_of(arc->end(), 1 - axis, across);
@@ -279,7 +332,7 @@ std::vector<Interval> Domain::inside_intervals(const int axis, const double acro
       add_break(arc->start()[axis]);
     if (last == 0)
       add_break(arc->end()[axis]);
-    if (first == 0 && last == 0)
+    if (first == 0 && last == 0 && arc->zone_beyond < 0)
       covered.push_back({arc->box().lower[axis], arc->box().upper[axis]});
   }
   std::sort(breaks.begin(), breaks.end());
@@ -300,8 +353,18 @@ std::vector<Interval> Domain::inside_intervals(const int axis, const double acro
 
 std::vector<ArcPiece> Domain::pieces_in(const Box &cell) const
 {
+  return clipped(arcs_near(cell), cell);
+}
+
+std::vector<ArcPiece> Domain::interfaces_in(const Box &cell) const
+{
+  return clipped(interfaces_near(cell), cell);
+}
+
+std::vector<ArcPiece> Domain::clipped(const std::vector<const Arc *> &arcs, const Box &cell) const
+{
   std::vector<ArcPiece> pieces;
-  for (const Arc *arc : arcs_near(cell))
+  for (const Arc *arc : arcs)
   {
     ArcPiece piece{arc, 0, 1};
     for (int side = 0; side < n_sides; ++side)
@@ -315,9 +378,10 @@ std::vector<ArcPiece> Domain::pieces_in(const Box &cell) const
         piece.from = std::max(piece.from, arc->parameter_at(axis, line));
       else if (first > 0 && last < 0)
         piece.to = std::min(piece.to, arc->parameter_at(axis, line));
-      // An arc along the line belongs to the cell that its domain is in.
+      // A wall along the line belongs to the cell that its domain is in.
       else if (first + last < 0 ||
-               (first == 0 && last == 0 && inward * arc->normal(0.5)[axis] >= 0))
+               (first == 0 && last == 0 &&
+                (arc->zone_beyond >= 0 || inward * arc->normal(0.5)[axis] >= 0)))
         piece.to = 0;
     }
     if (piece.to > piece.from && distance(piece.at(0), piece.at(1)) > closeness)

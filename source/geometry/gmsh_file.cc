@@ -177,12 +177,12 @@ GmshFile read_gmsh(std::string contents, const std::string &scratch)
     if (dim > 0)
       add_entity(dim, entity, format, file);
   for (const GmshFile::Block &block : file.blocks)
-    for (const int group : block.n_sides == 1 ? block.groups : std::vector<int>())
+    for (const int group : block.groups)
     {
       std::string name;
-      gmsh::model::getPhysicalName(1, group, name);
+      gmsh::model::getPhysicalName(block.n_sides == 1 ? 1 : 2, group, name);
       if (!name.empty())
-        file.groups_by_name[name] = group;
+        (block.n_sides == 1 ? file.groups_by_name : file.surfaces_by_name)[name] = group;
     }
 
   std::vector<std::size_t> numbers;

@@ -27,6 +27,8 @@ constexpr double shortest_chord = 100;
 constexpr double least_cotangent = 1.5;
 /// The root finder multiplies two values.
 constexpr double largest_level = 1e150;
+/// An interface that is too thin for the usual lattice gets one with so many cells a side.
+constexpr int finest_lattice_cells = 5120;
 
 /// Fits arcs to a contour. Each is a graph over its chord, and is halved until it lies on the zero
 /// set, so the halving also closes in on corners and on changes of the id.
@@ -44,7 +46,8 @@ public:
   {
     spacing = contour.spacing;
     std::vector<Point> points = contour.points;
-    points.push_back(points.front());
+    if (contour.is_closed)
+      points.push_back(points.front());
     fit(points);
   }
 
@@ -158,15 +161,14 @@ private:
   double spacing = 0;
   int n_halvings = 0;
 };
-} // namespace
 
-std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape)
+/// An interface's function may have no value outside the domain, and so may have none in the box.
+std::vector<Arc> traced(const ImplicitShape &shape, const bool is_boundary, const int n_cells)
 {
   PDDSPARSE_ASSERT(shape.level.value && shape.id);
-  const Box &box = shape.box;
   const auto tamed = [&](const double value, const Point &point)
   {
-    if (std::isnan(value) && distance(box, point) == 0)
+    if (std::isnan(value) && is_boundary && distance(shape.box, point) == 0)
       throw std::invalid_argument("the value at " + point_text(point) + " is not a number");
     return std::isnan(value) ? 1 : std::clamp(value, -largest_level, largest_level);
   };
@@ -182,12 +184,35 @@ std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape)
     std::transform(values.begin(), values.end(), points.begin(), values.begin(), tamed);
     return values;
   };
+  std::vector<Arc> arcs;
+  Tracer tracer(shape, level, arcs);
+  for (const Contour &contour : find_contours(level, shape.box, is_boundary, n_cells))
+    tracer.trace(contour);
+  return arcs;
+}
+} // namespace
+
+std::vector<Arc> zero_curves(const std::string &key, const LevelFunction &level, const Box &box)
+{
+  std::string cause;
+  for (const int n_cells : {usual_lattice_cells, finest_lattice_cells})
+    try
+    {
+      return traced({key, box, level, [](const Point &) { return 0; }}, false, n_cells);
+    }
+    catch (const std::invalid_argument &error)
+    {
+      cause = error.what();
+    }
+  throw InputError(key + ": " + cause);
+}
+
+std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape)
+{
+  const Box &box = shape.box;
   try
   {
-    std::vector<Arc> arcs;
-    Tracer tracer(shape, level, arcs);
-    for (const Contour &contour : find_contours(level, box))
-      tracer.trace(contour);
+    const std::vector<Arc> arcs = traced(shape, true, usual_lattice_cells);
     if (arcs.empty())
       throw std::invalid_argument("the domain is empty: it is nowhere negative in the Box");
     auto domain = std::make_unique<Domain>(arcs, box);

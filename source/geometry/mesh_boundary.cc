@@ -6,6 +6,7 @@
 
 #include <boost/pending/disjoint_sets.hpp>
 
+#include <optional>
 #include <set>
 
 namespace PDDSparse::internal
@@ -103,12 +104,19 @@ void orient(std::vector<CellSide> &sides)
 class LoneSides
 {
 public:
-  explicit LoneSides(const GmshFile &file) : parts(n_elements(file))
+  /// Of all cells, or of those in one physical surface.
+  explicit LoneSides(const GmshFile &file, const std::optional<int> surface = std::nullopt)
+    : parts(n_elements(file))
   {
+    const auto counts = [&](const GmshFile::Block &block)
+    {
+      return block.n_sides > 1 &&
+             (!surface || std::count(block.groups.begin(), block.groups.end(), *surface) > 0);
+    };
     // A cell is repeated for each of its groups in format 2, and as a ghost of other partitions.
     std::set<std::array<std::size_t, 4>> seen;
     for (const GmshFile::Block &block : file.blocks)
-      for (std::size_t k = 0; k < block.element_numbers.size() && block.n_sides > 1; ++k)
+      for (std::size_t k = 0; k < block.element_numbers.size() && counts(block); ++k)
       {
         std::vector<CellSide> sides;
         std::array<std::size_t, 4> corners{};
@@ -208,9 +216,22 @@ groups_of_lines(const GmshFile &file, const std::map<Ends, CellSide> &sides)
     }
   return result;
 }
+
+void add_surfaces(const GmshFile &file, MeshBoundary &boundary)
+{
+  std::set<int> surfaces;
+  for (const GmshFile::Block &block : file.blocks)
+    if (block.n_sides > 1 && !block.element_numbers.empty())
+      surfaces.insert(block.groups.begin(), block.groups.end());
+  std::vector<Point> known_seams;
+  for (const int surface : surfaces)
+    for (const auto &entry : LoneSides(file, surface).by_place(known_seams))
+      boundary.outlines.push_back({entry.second.points, surface});
+  boundary.surfaces_by_name = file.surfaces_by_name;
+}
 } // namespace
 
-MeshBoundary boundary_of(const GmshFile &file)
+MeshBoundary boundary_of(const GmshFile &file, const bool with_surfaces)
 {
   if (!file.nodes.empty())
     check_plane(file);
@@ -239,6 +260,8 @@ MeshBoundary boundary_of(const GmshFile &file)
     for (const auto &entry : groups)
       if (on_boundary.count(ends) == 0)
         result.groups.inner_lines.emplace(entry.second, Box{ends.first, ends.second}.centre());
+  if (with_surfaces)
+    add_surfaces(file, result);
   return result;
 }
 } // namespace PDDSparse::internal

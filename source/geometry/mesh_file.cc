@@ -16,7 +16,7 @@ namespace PDDSparse::internal
 {
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(WallGroups, by_made_up_id, by_name, inner_lines)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MeshBoundary::Side, points, id)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MeshBoundary, sides, groups, seams)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(MeshBoundary, sides, groups, seams, outlines, surfaces_by_name)
 
 namespace
 {
@@ -47,7 +47,7 @@ struct ScratchFile
 };
 
 /// As JSON: the boundary, or else the cause of a refusal.
-std::string boundary_as_text(const std::string &file, const Team &team)
+std::string boundary_as_text(const std::string &file, const Team &team, const bool with_surfaces)
 {
   std::string contents = read_file(file, most_mebibytes_of_mesh);
   const ChildLimits limits = limits_for(contents.size(), team);
@@ -57,7 +57,8 @@ std::string boundary_as_text(const std::string &file, const Team &team)
     nlohmann::json answer;
     try
     {
-      const MeshBoundary boundary = boundary_of(read_gmsh(std::move(contents), scratch.name));
+      const MeshBoundary boundary =
+          boundary_of(read_gmsh(std::move(contents), scratch.name), with_surfaces);
       if (boundary.sides.size() > most_boundary_sides)
         throw std::invalid_argument(
             text("its boundary has ", count_text(static_cast<double>(boundary.sides.size())),
@@ -102,6 +103,9 @@ MeshShape shape_of(const std::string &key, const nlohmann::json &answer)
   std::transform(boundary.sides.begin(), boundary.sides.end(), std::back_inserter(arcs), arc_of);
   MeshShape shape{make_from_arcs(key, arcs), boundary.groups, {}};
   check_parts_are_apart(*shape.domain);
+  for (const MeshBoundary::Side &side : boundary.outlines)
+    shape.surfaces.outlines[side.id].push_back(arc_of(side));
+  shape.surfaces.by_name = boundary.surfaces_by_name;
   if (!boundary.seams.empty())
     shape.warnings.push_back(key + ": parts that share no nodes meet along sides, as at " +
                              point_text(boundary.seams[0]) +
@@ -110,7 +114,7 @@ MeshShape shape_of(const std::string &key, const nlohmann::json &answer)
 }
 } // namespace
 
-MeshShape read_mesh(const std::string &file, const Team &team)
+MeshShape read_mesh(const std::string &file, const Team &team, const bool with_surfaces)
 {
   const std::string key = "Domain/Mesh file: " + file;
   const auto naming_the_file = [&](const std::function<void()> &work)
@@ -129,7 +133,8 @@ MeshShape read_mesh(const std::string &file, const Team &team)
         });
   };
   std::string answer;
-  naming_the_file([&] { answer = team.rank() == 0 ? boundary_as_text(file, team) : ""; });
+  naming_the_file(
+      [&] { answer = team.rank() == 0 ? boundary_as_text(file, team, with_surfaces) : ""; });
   answer = team.text_of_largest(0, std::move(answer));
   MeshShape shape;
   naming_the_file([&] { shape = shape_of(key, nlohmann::json::parse(answer)); });

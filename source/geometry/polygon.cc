@@ -25,8 +25,6 @@ constexpr double least_side = 1e-12;
 namespace geometry = boost::geometry;
 using Polygon = geometry::model::polygon<geometry::model::d2::point_xy<double>, false>;
 
-const char *const key = "Domain/Vertices";
-
 std::string cause_of(const geometry::validity_failure_type failure)
 {
   switch (failure)
@@ -45,7 +43,8 @@ std::string cause_of(const geometry::validity_failure_type failure)
 }
 } // namespace
 
-std::unique_ptr<Domain> make_polygon(const std::vector<std::vector<Settings::Coordinates>> &rings)
+std::unique_ptr<Domain> make_polygon(const std::vector<std::vector<Settings::Coordinates>> &rings,
+                                     const std::string &key)
 {
   PDDSPARSE_ASSERT(!rings.empty());
   Box extent = {{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}};

@@ -27,6 +27,10 @@ constexpr double negligible_thickness = 0.01;
 constexpr int most_slab_halvings = 20;
 /// In tolerances: slabs that share less of a side are not connected through it.
 constexpr double least_contact = 10;
+/// In tolerances. Interfaces meet only to a few, so the zone of a narrower slab is in doubt, and so
+/// are those that a shorter arc names.
+constexpr double narrowest_among_zones = 20;
+constexpr double shortest_witness = 100;
 /// An arc can guide a slab if it spans this share of it. Rounding may keep it from all.
 constexpr double least_guided_share = 0.999;
 /// Gauss's error on a share s of a polynomial's wavelength goes as s^(2n). So below this share, n =
@@ -37,6 +41,11 @@ constexpr double quadrature_digits = 11;
 bool is_curved(const Slab::Bound &bound)
 {
   return bound.arc != nullptr && !bound.arc->is_straight();
+}
+
+double overlap(const Interval &a, const Interval &b)
+{
+  return std::min(a.to, b.to) - std::max(a.from, b.from);
 }
 
 double area(const Slab &slab, const int n_points)
@@ -81,13 +90,14 @@ std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
   const auto opens = [](const Arc *arc) { return arc->end()[0] > arc->start()[0]; };
   std::vector<Slab> slabs;
   Slab::Bound lower{nullptr, cell.lower[1]};
+  const auto closes = [&](const Arc *arc) { return arc->zone_beyond >= 0 || !opens(arc); };
   bool is_inside =
-      met.empty() ? domain.contains({middle, cell.at(1, 0.5)}) : !opens(met.front().second);
+      met.empty() ? domain.contains({middle, cell.at(1, 0.5)}) : closes(met.front().second);
   for (const auto &entry : met)
   {
-    if (is_inside && !opens(entry.second))
+    if (is_inside && closes(entry.second))
       slabs.push_back({range, lower, {entry.second, 0}});
-    is_inside = opens(entry.second);
+    is_inside = entry.second->zone_beyond >= 0 || opens(entry.second);
     lower = {entry.second, 0};
   }
   if (is_inside)
@@ -95,8 +105,29 @@ std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
   return slabs;
 }
 
+/// The ends of other zones' interfaces would cut a box into many slabs.
+bool continues_box(const Region &region, const Slab &next)
+{
+  if (!region.is_box() || !next.is_box())
+    return false;
+  const Interval before = region.slabs[0].heights(region.slabs[0].range.from);
+  const Interval after = next.heights(next.range.from);
+  return before.from == after.from && before.to == after.to;
+}
+
+int zone_of(const Domain &domain, const Slab &slab)
+{
+  if (!domain.has_zones())
+    return 0;
+  for (const auto &[arc, is_below] : {std::pair(slab.lower.arc, true), {slab.upper.arc, false}})
+    if (arc != nullptr && arc->chord() > shortest_witness * domain.tolerance())
+      return (arc->end()[0] > arc->start()[0]) == is_below ? arc->zone : arc->zone_beyond;
+  return domain.zone_at(slab.at(Domain::off_centre).point);
+}
+
 std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
-                           const std::vector<ArcPiece> &pieces, std::vector<std::size_t> &labels)
+                           const std::vector<ArcPiece> &pieces, std::vector<std::size_t> &labels,
+                           std::vector<int> &zones)
 {
   std::vector<double> breaks = {cell.lower[0], cell.upper[0]};
   std::vector<Interval> spans;
@@ -109,22 +140,23 @@ std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
   }
   std::sort(breaks.begin(), breaks.end());
 
-  // Slabs that share a stretch of their common side get one label.
+  // Slabs of a zone that share a stretch of their common side get one label.
   std::vector<Slab> slabs;
   std::size_t first_of_previous = 0;
   for (std::size_t k = 0; k + 1 < breaks.size(); ++k)
   {
-    if (breaks[k + 1] - breaks[k] <= domain.tolerance())
+    if (breaks[k + 1] - breaks[k] <=
+        (domain.has_zones() ? narrowest_among_zones : 1) * domain.tolerance())
       continue;
     const std::size_t first = slabs.size();
     for (const Slab &slab : slabs_in(domain, cell, pieces, spans, {breaks[k], breaks[k + 1]}))
     {
       labels.push_back(slabs.size());
+      zones.push_back(zone_of(domain, slab));
       const Interval right = slab.heights(slab.range.from);
       for (std::size_t other = first_of_previous; other < first; ++other)
-        if (const Interval left = slabs[other].heights(slabs[other].range.to);
-            std::min(left.to, right.to) - std::max(left.from, right.from) >
-            least_contact * domain.tolerance())
+        if (zones[other] == zones.back() && overlap(slabs[other].heights(slabs[other].range.to),
+                                                    right) > least_contact * domain.tolerance())
           std::replace(labels.begin(), labels.end(), std::size_t{labels.back()},
                        std::size_t{labels[other]});
       slabs.push_back(slab);
@@ -225,8 +257,11 @@ std::vector<WeightedPoint> Region::quadrature(const int degree) const
 std::vector<Region> regions_in(const Domain &domain, const Box &cell)
 {
   const std::vector<ArcPiece> pieces = domain.pieces_in(cell);
+  std::vector<ArcPiece> borders = domain.interfaces_in(cell);
+  borders.insert(borders.end(), pieces.begin(), pieces.end());
   std::vector<std::size_t> labels;
-  const std::vector<Slab> slabs = slabs_in(domain, cell, pieces, labels);
+  std::vector<int> zones;
+  const std::vector<Slab> slabs = slabs_in(domain, cell, borders, labels, zones);
 
   std::vector<Region> regions;
   std::vector<std::size_t> region_labels;
@@ -240,13 +275,16 @@ std::vector<Region> regions_in(const Domain &domain, const Box &cell)
     if (index == regions.size())
     {
       region_labels.push_back(labels[i]);
-      regions.push_back({{}, {}, {{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}}});
+      regions.push_back({{}, {}, {{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}}, zones[i]});
     }
     Region &region = regions[index];
-    add_smooth_parts(slabs[i],
-                     std::max(area_accuracy * area(slabs[i], 3),
-                              negligible_thickness * domain.tolerance() * cell.diameter()),
-                     0, region.slabs);
+    if (domain.has_zones() && continues_box(region, slabs[i]))
+      region.slabs.back().range.to = slabs[i].range.to;
+    else
+      add_smooth_parts(slabs[i],
+                       std::max(area_accuracy * area(slabs[i], 3),
+                                negligible_thickness * domain.tolerance() * cell.diameter()),
+                       0, region.slabs);
     for (const double x : {slabs[i].range.from, slabs[i].range.to})
       region.box = region.box.including({x, slabs[i].heights(x).from})
                        .including({x, slabs[i].heights(x).to});
@@ -263,19 +301,22 @@ std::vector<Region> regions_in(const Domain &domain, const Box &cell)
   {
     const Point inside = moved(pieces[i].at(0.5), -domain.tolerance(),
                                pieces[i].arc->normal(pieces[i].parameter(0.5)));
-    regions[nearest_region(regions, inside)].walls.push_back(pieces[i]);
+    regions[nearest_region(regions, inside, pieces[i].arc->zone)].walls.push_back(pieces[i]);
   }
   return regions;
 }
 
-std::size_t nearest_region(const std::vector<Region> &regions, const Point &point)
+std::size_t nearest_region(const std::vector<Region> &regions, const Point &point, const int zone)
 {
   PDDSPARSE_ASSERT(!regions.empty());
+  const bool has_zone = std::any_of(regions.begin(), regions.end(),
+                                    [&](const Region &region) { return region.zone == zone; });
   std::size_t nearest = 0;
   double least = HUGE_VAL;
   for (std::size_t i = 0; i < regions.size() && regions.size() > 1; ++i)
-    if (const double gap = distance(regions[i].clamped(point), point); gap < least)
-      std::tie(nearest, least) = std::pair(i, gap);
+    if ((!has_zone || regions[i].zone == zone) && distance(regions[i].box, point) <= least)
+      if (const double gap = distance(regions[i].clamped(point), point); gap < least)
+        std::tie(nearest, least) = std::pair(i, gap);
   return nearest;
 }
 } // namespace PDDSparse::internal

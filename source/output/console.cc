@@ -13,6 +13,49 @@ namespace
 /// A part of the budget below this share of the total is not shown.
 constexpr double least_shown_share = 1e-9;
 
+/// Of ids, loops, materials and probes.
+constexpr std::size_t most_shown = 10;
+
+std::string figure_text(const Summary::Figure &figure)
+{
+  return text(std::setprecision(9), figure.value,
+              figure.error_bar ? text(" +- ", std::setprecision(2), *figure.error_bar) : "");
+}
+
+bool has_both_ways(const Summary::BoundaryFlux &flux)
+{
+  return flux.leaving.value > flux.leaving.error_bar.value_or(0) &&
+         flux.entering.value > flux.entering.error_bar.value_or(0);
+}
+
+void print_totals(const Log &log, const Summary &summary)
+{
+  for (std::size_t k = 0;
+       k < summary.loops.size() && summary.loops.size() > 1 && summary.loops.size() <= most_shown;
+       ++k)
+  {
+    const Summary::Loop &loop = summary.loops[k];
+    log.line("Outflow through loop ", k, ", from ", point_text({loop.lower[0], loop.lower[1]}),
+             " to ", point_text({loop.upper[0], loop.upper[1]}), ": ",
+             figure_text({loop.flux.outflow, loop.flux.error_bar}));
+  }
+  log.line("Total source: ", figure_text(summary.total_source));
+  if (summary.absorbed && summary.absorbed->value != 0)
+    log.line("Taken by drift and reaction: ", figure_text(*summary.absorbed));
+  if (summary.balance)
+    log.line("Balance of sources and outflows: ", std::setprecision(2), summary.balance->value);
+  if (summary.energy)
+    log.line("Energy: ", figure_text(*summary.energy));
+  if (summary.materials.size() > most_shown)
+    return log.line("The values of u in ", summary.materials.size(),
+                    " materials are in materials.csv");
+  for (const Summary::Material &material : summary.materials)
+    log.line("u in ", material.name.empty() ? "the rest" : material.name, ": mean ",
+             figure_text(material.mean), ", least ",
+             material.least ? figure_text(*material.least) : "infinite", ", largest ",
+             material.largest ? figure_text(*material.largest) : "infinite");
+}
+
 void print_phases(const Log &log, const Summary &summary)
 {
   PDDSPARSE_ASSERT(!summary.phases.empty());
@@ -101,8 +144,13 @@ void print_opening(const Task &task, const Run &run)
   run.log.line("Solving a problem in ", value_text(settings, "Problem", "Form"), " form, with ",
                task.problem().equation().has_constant_operator() ? "constant" : "varying",
                " coefficients, on a ", value_text(settings, "Domain", "Shape"), " from ",
-               point_text(box.lower), " to ", point_text(box.upper), ", to a tolerance of ",
-               settings.method.tolerance);
+               point_text(box.lower), " to ", point_text(box.upper),
+               task.problem().domain().interior().is_revolved ? ", turned round the y axis" : "",
+               ", to a tolerance of ", settings.method.tolerance);
+  if (const Domain &domain = task.problem().domain(); domain.has_zones())
+    run.log.line("in ", count_text(task.problem().equation().n_zones()), " zones, with ",
+                 count_text(static_cast<double>(task.survey.singular_points().all().size())),
+                 " junctions of their interfaces");
   std::string method = value_text(settings, "Method", "Solver");
   const bool is_one_pass = settings.method.scheme == Settings::Scheme::one_pass;
   const bool has_paths = settings.method.rows != Settings::Rows::deterministic;
@@ -132,14 +180,16 @@ void print_closing(const Task &task, const Run &run, const Outcome &outcome)
   print_budget(log, summary.budget);
   log.line("Integral of u: ", std::setprecision(12), summary.integral);
 
-  constexpr std::size_t most_shown = 10;
   if (summary.boundary_fluxes.size() > most_shown)
     log.line("The outflow through ", summary.boundary_fluxes.size(),
              " boundary ids is in fluxes.csv");
   else
     for (const Summary::BoundaryFlux &flux : summary.boundary_fluxes)
-      log.line("Outflow through id ", flux.id, ": ", std::setprecision(9), flux.outflow,
-               flux.error_bar ? text(" +- ", std::setprecision(2), *flux.error_bar) : "");
+      log.line("Outflow through id ", flux.id, ": ", figure_text({flux.outflow, flux.error_bar}),
+               has_both_ways(flux) ? text("; ", figure_text(flux.leaving), " leaves, and ",
+                                          figure_text(flux.entering), " enters")
+                                   : "");
+  print_totals(log, summary);
   const Vector &values = outcome.probe_values;
   for (std::size_t i = 0; i < std::min(values.size(), most_shown); ++i)
     log.line("u", point_text(task.probes[i]), " = ", std::setprecision(12),

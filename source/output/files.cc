@@ -2,6 +2,7 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/shared_file.h>
+#include <pddsparse/output/figure_tables.h>
 #include <pddsparse/output/files.h>
 #include <pddsparse/settings/keys.h>
 
@@ -65,15 +66,6 @@ std::string probe_table(const Problem &problem, const Outcome &outcome)
                         outcome.probe_bars[i], sample.gradient[0], sample.gradient[1],
                         sample.flux[0], sample.flux[1]});
   }
-  return lines;
-}
-
-std::string flux_table(const Summary &summary)
-{
-  std::string lines = "id,outflow,error_bar\n";
-  for (const Summary::BoundaryFlux &flux : summary.boundary_fluxes)
-    lines += text(flux.id, ",", exact_text(flux.outflow), ",",
-                  flux.error_bar ? exact_text(*flux.error_bar) : "", "\n");
   return lines;
 }
 
@@ -141,7 +133,8 @@ void remove_stale_files(const fs::path &directory, const Outcome &outcome)
 {
   const Settings::Output &output = outcome.settings.output;
   std::vector<fs::path> stale = {directory / "summary.json", directory / "solution.pvtu",
-                                 directory / "comparison.csv", directory / "report.html"};
+                                 directory / "comparison.csv", directory / "report.html",
+                                 directory / "materials.csv"};
   if (!outcome.has_knots)
     stale.push_back(directory / "knots.csv");
   if (!outcome.has_knots || !*output.write_rows)
@@ -178,6 +171,9 @@ void write_files(const Problem &problem, const Outcome &outcome)
   write_file(team, directory / "parameters.prm", parameters.str());
   write_file(team, directory / "probes.csv", probe_table(problem, outcome));
   write_file(team, directory / "fluxes.csv", flux_table(outcome.summary));
+  write_file(team, directory / "loops.csv", loop_table(outcome.summary));
+  if (!outcome.summary.materials.empty())
+    write_file(team, directory / "materials.csv", material_table(outcome.summary));
   if (outcome.has_knots)
   {
     write_knots(team, directory / "knots.csv", problem, outcome);

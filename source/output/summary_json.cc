@@ -16,6 +16,32 @@ void set_if_known(Json &json, const char *name, const std::optional<double> &val
     json[name] = *value;
 }
 
+/// The bar goes under the name with "_error_bar" added.
+void set_figure(Json &json, const std::string &name, const std::optional<Summary::Figure> &figure)
+{
+  json[name] = figure ? Json(figure->value) : Json();
+  if (figure)
+    set_if_known(json, (name + "_error_bar").c_str(), figure->error_bar);
+}
+
+Json json_of(const char *kind, const Summary::BoundaryFlux &flux)
+{
+  Json json = {{kind, flux.id}, {"outflow", flux.outflow}};
+  set_if_known(json, "error_bar", flux.error_bar);
+  set_figure(json, "leaving", flux.leaving);
+  set_figure(json, "entering", flux.entering);
+  return json;
+}
+
+Json json_of(const Summary::Material &material)
+{
+  Json json = {{"material", material.number}, {"name", material.name}, {"volume", material.volume}};
+  set_figure(json, "mean", material.mean);
+  set_figure(json, "least", material.least);
+  set_figure(json, "largest", material.largest);
+  return json;
+}
+
 Json json_of(const Summary::Phase &phase)
 {
   Json json = {{"name", phase.name},
@@ -83,14 +109,21 @@ std::string summary_json(const Summary &summary)
                {"budget", json_of(summary.budget)},
                {"reuses_operators", summary.reuses_operators},
                {"boundary_fluxes", Json::array()},
+               {"loops", Json::array()},
+               {"materials", Json::array()},
                {"phases", Json::array()}};
   for (const Summary::BoundaryFlux &flux : summary.boundary_fluxes)
-  {
-    json["boundary_fluxes"].push_back({{"id", flux.id}, {"outflow", flux.outflow}});
-    set_if_known(json["boundary_fluxes"].back(), "error_bar", flux.error_bar);
-  }
+    json["boundary_fluxes"].push_back(json_of("id", flux));
+  for (const Summary::Loop &loop : summary.loops)
+    json["loops"].push_back(json_of("loop", loop.flux));
+  for (const Summary::Material &material : summary.materials)
+    json["materials"].push_back(json_of(material));
+  set_figure(json, "total_source", summary.total_source);
+  set_figure(json, "absorbed", summary.absorbed);
+  set_figure(json, "balance", summary.balance);
+  set_figure(json, "energy", summary.energy);
   for (const Summary::Phase &phase : summary.phases)
     json["phases"].push_back(json_of(phase));
-  return json.dump(2) + "\n";
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 } // namespace PDDSparse::internal

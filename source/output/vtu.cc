@@ -36,6 +36,8 @@ public:
     values().is_double = true;
     if (problem.load().has_exact_solution())
       piece.at_points.push_back({"error"});
+    if (problem.domain().has_zones())
+      piece.at_points.push_back({"material"});
     for (std::size_t square = 0; square < solution.partition().n_owned(); ++square)
       for (const PointSet &tile : solution.subdomains()[square].tiles())
         add_tile(static_cast<int>(square), tile);
@@ -66,6 +68,8 @@ private:
     const Grid &grid = solution.mesh().grid();
     const Square &square = solution.partition().squares()[index];
     const std::vector<Sample> samples = solution.samples(index, tile);
+    const Zones *const zones = problem.equation().zones().get();
+    const std::vector<int> own_zones = solution.subdomains()[index].zones(tile);
     for (std::size_t k = 0; k < tile.size(); ++k)
     {
       const Point point = grid.point(square, tile[k]);
@@ -77,6 +81,8 @@ private:
       piece.at_points[subdomain].add({1. * square[0] + square[1] * grid.n_squares[0]});
       if (problem.load().has_exact_solution())
         piece.at_points[error].add({sample.value - problem.load().exact_solution_or_nan(point)});
+      if (zones != nullptr)
+        piece.at_points.back().add({1. * zones->material_of(own_zones[k])});
     }
   }
 

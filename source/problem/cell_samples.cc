@@ -63,14 +63,26 @@ std::array<Matrix, 2> lagrange_values(const Box &cell, const int n_points,
   return result;
 }
 
-OperatorOnCell operator_on(const Equation &equation, const Box &cell, const int degree,
+Vector gauss_weights_of(const Box &cell, const int n_points)
+{
+  const Vector &shares = gauss_rule(n_points).weights;
+  Vector weights;
+  weights.reserve(shares.size() * shares.size());
+  for (const double y : shares)
+    for (const double x : shares)
+      weights.push_back(x * y * cell.width(0) * cell.width(1));
+  return weights;
+}
+
+OperatorOnCell operator_on(const Equation &whole, const Box &cell, const int degree,
                            const QuadratureGoal &goal)
 {
+  const Equation &equation = whole.in(whole.domain().zone_in(cell));
   const std::optional<FittedRule> rule =
       fitted_rule(equation.data(), equation.domain(), Region::of_box(cell), degree + 2, goal);
   if (!rule)
-    return {degree + 2, equation.coefficients(gauss_points_of(cell, degree + 2))};
-  OperatorOnCell result{2 * degree + 1, equation.coefficients(rule->points)};
+    return {degree + 2, equation.weighed_coefficients(gauss_points_of(cell, degree + 2))};
+  OperatorOnCell result{2 * degree + 1, equation.weighed_coefficients(rule->points)};
   const Projection projection(*rule, cell, result.n_points);
   for (Vector *values : result.values.all())
     *values = projection.of(*values);
@@ -80,10 +92,19 @@ OperatorOnCell operator_on(const Equation &equation, const Box &cell, const int 
 Vector source_on(const Problem &problem, const Box &cell, const int degree,
                  const QuadratureGoal &goal)
 {
-  const Load &load = problem.load();
+  const Source &source = problem.load().source().in(problem.domain().zone_in(cell));
   const std::optional<FittedRule> rule =
-      fitted_rule(load.data(), problem.domain(), Region::of_box(cell), degree + 2, goal);
-  return rule ? Projection(*rule, cell, degree + 2).of(load.sources(rule->points))
-              : load.sources(gauss_points_of(cell, degree + 2));
+      fitted_rule(source.data(), problem.domain(), Region::of_box(cell), degree + 2, goal);
+  return rule ? Projection(*rule, cell, degree + 2).of(source.weighed_values(rule->points))
+              : source.weighed_values(gauss_points_of(cell, degree + 2));
+}
+
+double source_integral(const Problem &problem, const std::vector<Box> &cells, const int degree,
+                       const QuadratureGoal &goal)
+{
+  double sum = 0;
+  for (const Box &cell : cells)
+    sum += dot(gauss_weights_of(cell, degree + 2), source_on(problem, cell, degree, goal));
+  return sum;
 }
 } // namespace PDDSparse::internal

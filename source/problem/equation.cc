@@ -11,10 +11,11 @@ namespace PDDSparse::internal
 {
 namespace
 {
-void check_definite(const SymmetricTensor &tensor, const Point &point)
+bool are_same_constants(const Field &a, const Field &b)
 {
-  if (!(tensor.xx > 0 && tensor.xx * tensor.yy > tensor.xy * tensor.xy))
-    throw InputError("Problem/Diffusion: it is not positive definite at " + point_text(point));
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                    [](const Component &one, const Component &other)
+                    { return one.value({}, {}) == other.value({}, {}); });
 }
 
 Vector times(const double factor, Vector values)
@@ -31,19 +32,18 @@ double SymmetricTensor::largest_eigenvalue() const
 }
 
 Equation::Equation(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
-                   const GivenFields &given)
-  : shape(&domain), sign(settings.form == Settings::Form::divergence ? 1 : -1),
-    diffusion_field(
-        given_or_parsed(given.diffusion, "Diffusion", settings.diffusion, scope, {1, 3})),
-    drift_field(given_or_parsed(given.drift, "Drift", settings.drift, scope, {2})),
-    reaction_field(given_or_parsed(given.reaction, "Reaction", settings.reaction, scope)),
-    transfer_field(WallField::transfer, settings, scope, given)
+                   const GivenFields &given, std::shared_ptr<const Zones> zones)
+  : shape(&domain), sign(settings.form == Settings::Form::divergence ? 1 : -1)
 {
-  using Term = DataGraph::Term;
-  for (const Term term : {Term::diffusion, Term::drift, Term::reaction})
-    expressions.add(term, field_of(term));
-  if (std::all_of(diffusion_field.begin(), diffusion_field.end(),
-                  [](const Component &k) { return k.expression && k.expression->derivative(0); }))
+  PDDSPARSE_ASSERT(domain.has_zones() == (zones != nullptr));
+  take_fields([&](const DataGraph::Term term)
+              { return field_of_problem(term, settings, scope, given); });
+  transfer_field = std::make_shared<const WallField>(WallField::transfer, settings, scope, given);
+  if (zones)
+    divide(std::move(zones));
+  else if (std::all_of(diffusion_field.begin(), diffusion_field.end(),
+                       [](const Component &k)
+                       { return k.expression && k.expression->derivative(0); }))
     for (const Component &k : diffusion_field)
       diffusion_slopes.push_back({*k.expression->derivative(0), *k.expression->derivative(1)});
 
@@ -55,8 +55,74 @@ Equation::Equation(const Settings::Problem &settings, const Scope &scope, const 
       length_of_fixed_walls += arc.chord();
 }
 
+void Equation::take_fields(const std::function<Field(DataGraph::Term)> &of_term)
+{
+  using Term = DataGraph::Term;
+  diffusion_field = of_term(Term::diffusion);
+  drift_field = of_term(Term::drift);
+  reaction_field = of_term(Term::reaction);
+  expressions = {};
+  for (const Term term : {Term::diffusion, Term::drift, Term::reaction})
+  {
+    expressions.add(term, field_of(term));
+    kinds.at(static_cast<int>(term)) = {internal::is_constant(field_of(term)),
+                                        internal::is_opaque(field_of(term))};
+  }
+  const auto vanishes = [](const Field &field)
+  {
+    return std::all_of(field.begin(), field.end(),
+                       [](const Component &component)
+                       { return component.is_constant && component.value({}, {}) == 0; });
+  };
+  has_symmetry = vanishes(drift_field) && !needs_divergence();
+  has_lower_terms = !vanishes(drift_field) || !vanishes(reaction_field);
+}
+
+void Equation::divide(std::shared_ptr<const Zones> zones)
+{
+  const Equation whole = *this;
+  for (int material = 0; material <= static_cast<int>(zones->materials().size()); ++material)
+    of_materials.emplace_back(whole).take_fields(
+        [&](const DataGraph::Term term)
+        { return zones->in_material(material, term, field_of(term)); });
+  kinds = {};
+  has_symmetry = true;
+  has_lower_terms = false;
+  for (int zone = 0; zone < zones->size(); ++zone)
+  {
+    Equation &own = of_zones.emplace_back(whole);
+    own.take_fields([&](const DataGraph::Term term)
+                    { return zones->in_zone(zone, term, field_of(term)); });
+    if (!own.has_opaque_operator())
+      own.coefficients({shape->pulled_inside(zones->point_in(zone))});
+    has_symmetry = has_symmetry && own.has_symmetry;
+    has_lower_terms = has_lower_terms || own.has_lower_terms;
+    for (std::size_t k = 0; k < kinds.size(); ++k)
+    {
+      const DataGraph::Term term = Terms::all.at(k);
+      kinds[k] = {kinds[k].is_constant && own.is_constant(term) &&
+                      are_same_constants(own.field_of(term), of_zones[0].field_of(term)),
+                  kinds[k].is_opaque || own.is_opaque(term)};
+    }
+  }
+  // A constant is asked for anywhere, also outside the domain.
+  for (Equation &own : of_materials)
+    own.take_fields([&](const DataGraph::Term term)
+                    { return (is_constant(term) ? of_zones[0] : own).field_of(term); });
+  division = std::move(zones);
+}
+
+void Equation::check_definite(const SymmetricTensor &tensor, const Point &point) const
+{
+  if (!(tensor.xx > 0 && tensor.xx * tensor.yy > tensor.xy * tensor.xy))
+    throw InputError(diffusion_field[0].section + "/Diffusion: it is not positive definite at " +
+                     point_text(point));
+}
+
 SymmetricTensor Equation::diffusion(const Point &point) const
 {
+  if (division)
+    return at(point).diffusion(point);
   const double factor = is_divergence_form() ? 1 : 0.5;
   const auto component = [&](const int i)
   { return factor * checked("Diffusion", diffusion_field[i], point); };
@@ -70,6 +136,8 @@ SymmetricTensor Equation::diffusion(const Point &point) const
 
 Point Equation::drift(const Point &point) const
 {
+  if (division)
+    return at(point).drift(point);
   return {sign * checked("Drift", drift_field[0], point),
           sign * checked("Drift", drift_field[1], point)};
 }
@@ -78,12 +146,15 @@ void Equation::check_reaction(const double value, const Point &point) const
 {
   if (sign * value < 0)
     throw InputError(
-        text("Problem/Reaction: it is ", value, " at ", point_text(point), ", but must not be ",
+        text(reaction_field[0].section, "/Reaction: it is ", value, " at ", point_text(point),
+             ", but must not be ",
              is_divergence_form() ? "negative in divergence form" : "positive in generator form"));
 }
 
 double Equation::reaction(const Point &point) const
 {
+  if (division)
+    return at(point).reaction(point);
   const double value = checked("Reaction", reaction_field[0], point);
   check_reaction(value, point);
   return sign * value;
@@ -91,6 +162,8 @@ double Equation::reaction(const Point &point) const
 
 Vector Equation::reactions(const std::vector<Point> &points) const
 {
+  if (division)
+    return coefficients(points).reaction;
   Vector values = checked("Reaction", reaction_field[0], points);
   for (std::size_t q = 0; q < points.size(); ++q)
     check_reaction(values[q], points[q]);
@@ -100,6 +173,18 @@ Vector Equation::reactions(const std::vector<Point> &points) const
 Coefficients Equation::coefficients(const std::vector<Point> &points) const
 {
   Coefficients result;
+  if (division)
+  {
+    for (Vector *values : result.all())
+      values->assign(points.size(), 0.);
+    for (const auto &[material, own] : division->by_material(points))
+    {
+      Coefficients part = of_materials[material].coefficients(own.points);
+      for (std::size_t k = 0; k < part.all().size(); ++k)
+        add_at(1, *part.all()[k], own.indices, *result.all()[k]);
+    }
+    return result;
+  }
   for (std::size_t i = 0; i < diffusion_field.size(); ++i)
     result.diffusion[i] =
         times(is_divergence_form() ? 1 : 0.5, checked("Diffusion", diffusion_field[i], points));
@@ -116,9 +201,23 @@ Coefficients Equation::coefficients(const std::vector<Point> &points) const
   return result;
 }
 
+Coefficients Equation::weighed_coefficients(const std::vector<Point> &points) const
+{
+  Coefficients result = coefficients(points);
+  for (std::size_t q = 0; q < points.size() && shape->interior().is_revolved; ++q)
+  {
+    // Round the axis, -K : grad grad u gains -K_xx du/dx / x.
+    const double of_turn = is_divergence_form() ? 0 : 2 * M_PI * result.diffusion[0][q];
+    for (Vector *values : result.all())
+      (*values)[q] *= shape->measure_at(points[q]);
+    result.drift[0][q] -= of_turn;
+  }
+  return result;
+}
+
 const Field &Equation::field_of(const DataGraph::Term term) const
 {
-  PDDSPARSE_ASSERT(term != DataGraph::Term::source);
+  PDDSPARSE_ASSERT(term != DataGraph::Term::source && !division);
   return term == DataGraph::Term::diffusion
              ? diffusion_field
              : (term == DataGraph::Term::drift ? drift_field : reaction_field);
@@ -126,7 +225,7 @@ const Field &Equation::field_of(const DataGraph::Term term) const
 
 Point Equation::path_drift(const Point &point, const Point &reach) const
 {
-  PDDSPARSE_ASSERT(reach[0] > 0 && reach[1] > 0);
+  PDDSPARSE_ASSERT(reach[0] > 0 && reach[1] > 0 && !division);
   const Point beta = drift(point);
   Point result = {-beta[0], -beta[1]};
   if (!is_divergence_form() || has_constant_diffusion())
@@ -161,18 +260,6 @@ Point Equation::path_drift(const Point &point, const Point &reach) const
     result[1 - axis] += (high.xy - low.xy) / distance;
   }
   return result;
-}
-
-bool Equation::is_self_adjoint() const
-{
-  return (is_divergence_form() || has_constant_diffusion()) && has_constant_drift() &&
-         drift({0, 0}) == Point{0, 0};
-}
-
-bool Equation::may_have_layers() const
-{
-  return !has_constant_drift() || !has_constant_reaction() || drift({0, 0}) != Point{0, 0} ||
-         reaction({0, 0}) != 0;
 }
 
 bool Equation::is_brownian() const

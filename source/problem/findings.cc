@@ -68,13 +68,14 @@ bool diffusion_jumps(const Equation &equation, const Point &point, const int axi
 void search_region(const Problem &problem, const Region &region, const bool is_source,
                    const QuadratureGoal &goal, Findings &found)
 {
-  const Equation &equation = problem.equation();
+  const Equation &equation = problem.equation().in(region.zone);
+  const Source &source = problem.load().source().in(region.zone);
   const Domain &domain = problem.domain();
-  const std::optional<FittedRule> fitted = fitted_rule(
-      is_source ? problem.load().data() : equation.data(), domain, region, samples_per_block, goal);
+  const std::optional<FittedRule> fitted = fitted_rule(is_source ? source.data() : equation.data(),
+                                                       domain, region, samples_per_block, goal);
   const FittedRule rule = fitted ? *fitted : FittedRule::plain(region, samples_per_block);
   const Vector values =
-      is_source ? problem.load().sources(rule.points) : equation.coefficients(rule.points).reaction;
+      is_source ? source.values(rule.points) : equation.coefficients(rule.points).reaction;
   for (std::size_t q = 0; q < values.size(); ++q)
     found.mean += rule.weights[q] * std::abs(values[q]) *
                   (is_source ? share_of_effect(domain, rule.depths[q]) : 1);
@@ -122,7 +123,8 @@ std::vector<Jump> jumps_on_lattice(const Domain &domain, const Team &team, const
           for (const double fraction :
                find_jumps([&](const double at) { return samples.function(point_at(at)); },
                           values.column(static_cast<int>(line)), least))
-            if (domain.clearance(point_at(fraction)) > jump_width * box.diameter())
+            if (domain.clearance(point_at(fraction)) > jump_width * box.diameter() &&
+                !domain.is_on_interface(point_at(fraction), jump_width * box.diameter()))
               pack(by_line[in_band], point_at(fraction));
         });
     Words own;
@@ -160,12 +162,21 @@ std::optional<Findings> search_expressions(const Problem &problem, const Team &t
                                            const Lattice &lattice, const bool is_source,
                                            const QuadratureGoal &goal)
 {
-  const DataGraph &data = is_source ? problem.load().data() : problem.equation().data();
+  const Domain &domain = problem.domain();
+  const auto data_in = [&](const int zone) -> const DataGraph &
+  {
+    return is_source ? problem.load().source().in(zone).data() : problem.equation().in(zone).data();
+  };
+  bool needs_search = false;
   // Grids are continuous, and are searched cell by cell, so that a rank reads only its own part.
-  if (data.outputs.empty() || (data.has_grids && !data.has_switches))
+  for (int zone = 0; zone < problem.equation().n_zones(); ++zone)
+    needs_search = needs_search || (!data_in(zone).outputs.empty() &&
+                                    (!data_in(zone).has_grids || data_in(zone).has_switches));
+  // A lattice may miss the one small zone that has a reaction.
+  if (!needs_search &&
+      (is_source || !domain.has_zones() || problem.equation().has_constant_reaction()))
     return std::nullopt;
 
-  const Domain &domain = problem.domain();
   const Box &box = domain.bounding_box();
   const std::pair<int, int> share = team.share_of(n_blocks * n_blocks);
   std::vector<Box> blocks;
@@ -176,7 +187,8 @@ std::optional<Findings> search_expressions(const Problem &problem, const Team &t
   team.for_each(blocks.size(),
                 [&](const std::size_t k)
                 {
-                  if (is_plain(data, domain, blocks[k], samples_for_mean, goal))
+                  if (!domain.has_zones() &&
+                      is_plain(data_in(0), domain, blocks[k], samples_for_mean, goal))
                     by_block[k].mean = integral_on_lattice(
                         lattice, is_source ? Lattice::source : Lattice::reaction, blocks[k]);
                   else

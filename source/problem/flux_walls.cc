@@ -103,6 +103,7 @@ WallField::WallField(const Kind kind, const Settings::Problem &settings, const S
                           kind == flux ? settings.flux : settings.transfer_coefficient, scope);
   for (const auto &[id, fields] : given.flux_walls_by_id)
     by_id[id] = wall_field(key(), fields.*member, "0", scope);
+  by_id[Arc::axis_id] = wall_field(key(), {}, "0", scope);
 }
 
 double WallField::value(const Point &point, const OnWall &wall) const
@@ -131,9 +132,13 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
 {
   const Field where =
       wall_field("Flux boundary", given.flux_boundary, settings.flux_boundary, scope);
-  const Component is_flux = {[&](const Point &point, const OnWall &wall) {
-    return given.flux_walls_by_id.count(wall.id) > 0 ? 1 : where[0].value(point, wall);
-  }};
+  const Component is_flux = {[&](const Point &point, const OnWall &wall)
+                             {
+                               return given.flux_walls_by_id.count(wall.id) > 0 ||
+                                              wall.id == Arc::axis_id
+                                          ? 1
+                                          : where[0].value(point, wall);
+                             }};
   const std::vector<WallField> data = {{WallField::flux, settings, scope, given},
                                        {WallField::transfer, settings, scope, given}};
 
@@ -144,6 +149,8 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
   };
   const auto changes_on = [&](const Arc &arc)
   {
+    if (arc.is_axis())
+      return Vector();
     Vector narrow = search_wall(where[0], arc, domain, 0).jumps;
     const auto keeps_kind = [&](const double t)
     {
@@ -166,12 +173,14 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
         arcs.push_back(std::move(piece));
     }
   for (const WallField &datum : {data[1], data[0]})
-    if (!has_flux && !datum.is_zero())
+    if (std::none_of(arcs.begin(), arcs.end(),
+                     [](const Arc &arc) { return arc.is_flux && !arc.is_axis(); }) &&
+        !datum.is_zero())
       throw InputError(std::string("Problem/") + datum.key() +
                        ": it would do nothing, since Flux boundary is 0 on every wall");
   if (!has_flux || (domain.has_flux_walls() && arcs.size() == domain.arcs().size()))
     return nullptr;
-  return std::make_unique<Domain>(arcs, domain.bounding_box());
+  return std::make_unique<Domain>(arcs, domain.bounding_box(), domain.interior());
 }
 
 void integrate_along(const Arc &arc,

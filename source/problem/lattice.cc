@@ -27,19 +27,18 @@ Lattice::Lattice(const Problem &problem, const Team &team, const int n_points,
   {
     const auto index = static_cast<Index>(all.size());
     const bool is_source = term == Term::source;
-    Samples &added = all.emplace_back(Samples{
-        term,
-        [inside, &domain = problem.domain()](const Point &point)
-        { return inside(domain.pulled_inside(point)); },
-        nullptr, is_source ? load.has_opaque_source() : is_opaque(equation.field_of(term))});
+    Samples &added = all.emplace_back(
+        Samples{term,
+                [inside, &domain = problem.domain()](const Point &point)
+                { return inside(domain.pulled_inside(point)); },
+                nullptr, is_source ? load.source().is_opaque() : equation.is_opaque(term)});
     added.is_inherited = same_operator != nullptr && same_operator->n_points() == n_points &&
                          (!is_source || same_operator->problem == &problem ||
                           load.has_source_of(same_operator->problem->load()));
     if (added.is_inherited)
       added.values = same_operator->all[index].values;
     else
-      ((is_source ? load.has_constant_source() : is_constant(equation.field_of(term))) ? constants
-                                                                                       : wanted)
+      ((is_source ? load.source().is_constant() : equation.is_constant(term)) ? constants : wanted)
           .push_back(index);
   };
   for (const auto entry : {&SymmetricTensor::xx, &SymmetricTensor::yy, &SymmetricTensor::xy})
@@ -48,7 +47,7 @@ Lattice::Lattice(const Problem &problem, const Team &team, const int n_points,
   for (int axis = 0; axis < 2; ++axis)
     add(Term::drift, [&equation, axis](const Point &p) { return equation.drift(p)[axis]; });
   add(Term::reaction, [&equation](const Point &p) { return equation.reaction(p); });
-  add(Term::source, [&load](const Point &p) { return load.source(p); });
+  add(Term::source, [&load](const Point &p) { return load.source().value(p); });
 
   team.collectively(
       [&]
@@ -78,7 +77,7 @@ void Lattice::sample(const Team &team, const std::vector<Index> &wanted)
                                                  ? Coefficients()
                                                  : problem->equation().coefficients(points);
                   const Vector sources =
-                      wanted.back() == source ? problem->load().sources(points) : Vector();
+                      wanted.back() == source ? problem->load().source().values(points) : Vector();
                   const std::array by_index = {&terms.diffusion[0],
                                                &terms.diffusion[2],
                                                &terms.diffusion[1],

@@ -9,47 +9,25 @@
 namespace PDDSparse::internal
 {
 Load::Load(const Settings::Problem &settings, const Scope &scope, const Equation &equation,
-           const double tolerance, const GivenFields &given)
+           const double tolerance, const GivenFields &given, const std::vector<Point> &probes)
   : equation(&equation), shape(&equation.domain()), box(shape->bounding_box()),
-    source_field(given_or_parsed(given.source, "Source", settings.source, scope)),
-    source_expression(given.source.empty() ? std::optional(settings.source) : std::nullopt),
-    boundary_field(given_or_parsed(given.boundary_values, "Boundary values",
+    wells(parse_point_sources(settings.point_sources, scope, equation, probes)),
+    boundary_field(given_or_parsed(given.boundary_values, "Problem/Boundary values",
                                    settings.boundary_values, scope, {1}, WallVariables::id)),
     boundary_fields_by_id(given.boundary_values_by_id),
     flux_field(WallField::flux, settings, scope, given)
 {
   PDDSPARSE_ASSERT(tolerance > 0);
   if (!given.exact_solution.empty() || !trimmed(settings.exact_solution).empty())
-    exact_field =
-        given_or_parsed(given.exact_solution, "Exact solution", settings.exact_solution, scope);
+    exact_field = given_or_parsed(given.exact_solution, "Problem/Exact solution",
+                                  settings.exact_solution, scope);
+  Field source = field_of_problem(DataGraph::Term::source, settings, scope, given);
   inspect_boundary(tolerance);
-  with_operator = equation.data();
-  for (DataGraph *graph : {&expressions, &with_operator})
-    graph->add(DataGraph::Term::source, source_field);
-  if (middle != 0)
-    expressions.add(DataGraph::Term::reaction, equation.field_of(DataGraph::Term::reaction));
-}
-
-Vector Load::given_sources(const std::vector<Point> &points) const
-{
-  Vector values = checked("Source", source_field[0], points);
-  if (!equation->is_divergence_form())
-    std::transform(values.begin(), values.end(), values.begin(), std::negate<>());
-  return values;
-}
-
-Vector Load::sources(const std::vector<Point> &points) const
-{
-  Vector values = given_sources(points);
-  if (middle != 0)
-    add(-middle, equation->reactions(points), values);
-  return values;
-}
-
-bool Load::has_opaque_source() const
-{
-  return is_opaque(source_field) ||
-         (middle != 0 && is_opaque(equation->field_of(DataGraph::Term::reaction)));
+  in_domain.emplace(equation, std::move(source), middle);
+  if (given.source.empty() &&
+      std::all_of(given.materials.begin(), given.materials.end(),
+                  [](const GivenMaterial &material) { return material.source.empty(); }))
+    source_expression = settings.source + ";" + settings.point_sources;
 }
 
 bool Load::is_opaque_on(const Arc &arc) const
@@ -57,17 +35,6 @@ bool Load::is_opaque_on(const Arc &arc) const
   return arc.is_flux
              ? is_opaque(flux_field.on(arc.id())) || is_opaque(equation->transfer().on(arc.id()))
              : is_opaque(boundary_field_of(arc.id()));
-}
-
-double Load::source(const Point &point) const
-{
-  return (equation->is_divergence_form() ? 1 : -1) * checked("Source", source_field[0], point) -
-         (middle == 0 ? 0 : middle * equation->reaction(point));
-}
-
-bool Load::has_constant_source() const
-{
-  return is_constant(source_field) && (middle == 0 || equation->has_constant_reaction());
 }
 
 bool Load::has_source_of(const Load &other) const

@@ -10,21 +10,19 @@ namespace
 /// Throws InputError unless they cover the domain.
 GriddedData covering(GriddedData grids, const Domain &domain)
 {
-  Box extent = domain.loops().front();
-  for (const Box &loop : domain.loops())
-    extent = extent.including(loop.lower).including(loop.upper);
   for (const auto &entry : grids)
-    entry.second->check_covers(extent);
+    entry.second->check_covers(domain.extent());
   return grids;
 }
 } // namespace
 
 Problem::Problem(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
-                 const double tolerance, GivenFields given, std::shared_ptr<const Equation> known)
-  : fields(std::move(given)), grids(covering(scope.gridded_data, domain)),
+                 const double tolerance, GivenFields given, std::shared_ptr<const Equation> known,
+                 const std::vector<Point> &probes)
+  : fields(std::move(given)), grids(covering(scope.gridded_data, domain)), steps(scope.cell_fields),
     left_side(known ? std::move(known)
                     : std::make_shared<const Equation>(settings, scope, domain, fields)),
-    right_side(settings, scope, *left_side, tolerance, fields)
+    right_side(settings, scope, *left_side, tolerance, fields, probes)
 {
   PDDSPARSE_ASSERT(&left_side->domain() == &domain);
 }

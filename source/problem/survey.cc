@@ -28,6 +28,8 @@ constexpr double slope_per_size = 3;
 constexpr double largest_trapping_exponent = 50;
 /// Along each axis, where ranges show what lies between the points.
 constexpr int coarse_lattice = 64;
+/// Along each axis: so many of its points are sorted into zones.
+constexpr int points_for_zones = 16;
 /// A lattice's mean stands unless a search finds that it is off by this factor.
 constexpr double misleading_factor = 4;
 /// K times the Green's function, a twentieth of the domain from its source.
@@ -75,12 +77,8 @@ double mean_of(const Matrix &samples, const std::optional<Findings> &found)
 
 bool has_only_formulas(const Problem &problem)
 {
-  using Term = DataGraph::Term;
-  const Equation &equation = problem.equation();
-  return problem.gridded_data().empty() && !problem.load().has_opaque_source() &&
-         !is_opaque(equation.field_of(Term::diffusion)) &&
-         !is_opaque(equation.field_of(Term::drift)) &&
-         !is_opaque(equation.field_of(Term::reaction));
+  return problem.gridded_data().empty() && !problem.load().source().is_opaque() &&
+         !problem.equation().has_opaque_operator();
 }
 } // namespace
 
@@ -112,6 +110,10 @@ Survey::Survey(const Problem &problem, const Team &team, const double tolerance,
     search(tolerance, same_operator);
   problem.equation().check_uniqueness(team, in_operator ? in_operator->places_with_reaction
                                                         : std::vector<Point>());
+  junctions = same_operator != nullptr ? same_operator->junctions
+                                       : std::make_shared<const SingularPoints>(problem, team);
+  if (problem.domain().has_zones())
+    look_into_zones();
   weigh();
   find_opaque_jumps(same_operator);
 }
@@ -145,6 +147,15 @@ void Survey::estimate_size()
   double rate = decay_rate * (mean_magnitude(terms[Lattice::xx]) / std::pow(box.width(0), 2) +
                               mean_magnitude(terms[Lattice::yy]) / std::pow(box.width(1), 2));
   double heating = mean_of(terms[Lattice::source], in_source);
+  double of_wells = 0;
+  for (const PointSource &source : posed->load().point_sources())
+  {
+    const double at_radius = posed->domain().measure_at(moved(source.at, source.radius, {1, 0}));
+    const double at_centre = posed->domain().measure_at(moved(source.at, box.width(0) / 2, {1, 0}));
+    heating += std::abs(source.rate) / (at_centre * box.width(0) * box.width(1));
+    of_wells = std::max(of_wells,
+                        std::abs(source.rate) / (at_radius * mean_magnitude(terms[Lattice::xx])));
+  }
   double uncooled_heating = heating;
   if (posed->domain().has_flux_walls())
   {
@@ -180,7 +191,7 @@ void Survey::estimate_size()
                        (rate > 0 ? 1 / (rate * box.width(0) * box.width(1)) : 0);
   const auto size_with = [&](const double heat)
   {
-    const double value = posed->load().boundary_amplitude() + heat / rate;
+    const double value = posed->load().boundary_amplitude() + heat / rate + of_wells;
     return value > least_size && rate > 0 ? value : 1;
   };
   size = size_with(heating);
@@ -189,6 +200,60 @@ void Survey::estimate_size()
       std::max(trapping_along(*posed, 0, terms[Lattice::xx], terms[Lattice::drift_x]),
                trapping_along(*posed, 1, terms[Lattice::yy], terms[Lattice::drift_y])) *
       (posed->domain().has_flux_walls() ? trapping_by_flux_walls : 1);
+}
+
+void Survey::look_into_zones()
+{
+  // The least and the largest K in each zone, and the largest drift, as far as a few points show.
+  const Lattice &terms = *samples;
+  const auto sample = [&](const Lattice::Index index, const int i, const int j)
+  { return terms[index].n_rows() == 1 ? terms[index](0, 0) : terms[index](i, j); };
+  std::map<std::pair<int, int>, std::pair<Vector, Vector>> by_zone_and_axis;
+  const Domain &domain = posed->domain();
+  const int stride = terms.n_points() / points_for_zones;
+  Interval conductivities = {HUGE_VAL, 0};
+  team().collectively(
+      [&]
+      {
+        for (int j = stride / 2; j < terms.n_points(); j += stride)
+          for (int i = stride / 2; i < terms.n_points(); i += stride)
+            if (const Point point = {terms.coordinates(0)[i], terms.coordinates(1)[j]};
+                domain.is_well_inside(point) &&
+                !domain.is_on_interface(point, jump_width * domain.bounding_box().diameter()))
+              for (int axis = 0, zone = domain.zone_at(point); axis < 2; ++axis)
+              {
+                auto &[diffusion, drift] = by_zone_and_axis[{zone, axis}];
+                diffusion.push_back(sample(axis == 0 ? Lattice::xx : Lattice::yy, i, j));
+                drift.push_back(sample(axis == 0 ? Lattice::drift_x : Lattice::drift_y, i, j));
+                conductivities = {std::min(conductivities.from, diffusion.back()),
+                                  std::max(conductivities.to, diffusion.back())};
+              }
+        for (int zone = 0; zone < posed->equation().n_zones(); ++zone)
+          if (const Equation &own = posed->equation().in(zone);
+              !own.is_opaque(DataGraph::Term::diffusion))
+          {
+            const double k = std::sqrt(
+                own.diffusion(domain.pulled_inside(posed->equation().zones()->point_in(zone)))
+                    .determinant());
+            conductivities = {std::min(conductivities.from, k), std::max(conductivities.to, k)};
+          }
+      });
+  trapping_factor = 1;
+  for (const auto &[key, values] : by_zone_and_axis)
+    trapping_factor =
+        std::max(trapping_factor,
+                 trapping_along(*posed, key.second, Matrix(values.first), Matrix(values.second)));
+  trapping_factor *= domain.has_flux_walls() ? trapping_by_flux_walls : 1;
+  contrast_of_zones = std::max(1., conductivities.to / conductivities.from);
+}
+
+Survey Survey::with_size(const double known_size) const
+{
+  Survey result = *this;
+  result.size = known_size > least_size ? known_size : size;
+  for (Samples &own : result.data)
+    own.influence *= own.term == DataGraph::Term::source ? 1 : result.size / size;
+  return result;
 }
 
 void Survey::weigh()
@@ -239,10 +304,6 @@ std::optional<Survey> Survey::without_cooling(const double tolerance) const
 {
   if (uncooled_size == size || uncooled_size > largest_size_per_tolerance * tolerance)
     return std::nullopt;
-  Survey result = *this;
-  result.size = uncooled_size;
-  for (Samples &own : result.data)
-    own.influence *= own.term == DataGraph::Term::source ? 1 : uncooled_size / size;
-  return result;
+  return with_size(uncooled_size);
 }
 } // namespace PDDSparse::internal

@@ -241,15 +241,22 @@ void answer_to_each_group(const WallGroups &groups, GivenFields &fields)
 std::vector<Summary::BoundaryFlux> by_group(const std::vector<Summary::BoundaryFlux> &by_id,
                                             const WallGroups &groups)
 {
+  const auto add = [](const double value, const std::optional<double> &bar, double &sum,
+                      std::optional<double> &sum_of_bars)
+  {
+    sum += value;
+    if (bar)
+      sum_of_bars = sum_of_bars.value_or(0) + *bar;
+  };
   std::map<int, Summary::BoundaryFlux> sums;
   for (const Summary::BoundaryFlux &flux : by_id)
     for (const int group : groups.of(flux.id))
     {
       Summary::BoundaryFlux &sum = sums[group];
       sum.id = group;
-      sum.outflow += flux.outflow;
-      if (flux.error_bar)
-        sum.error_bar = sum.error_bar.value_or(0) + *flux.error_bar;
+      add(flux.outflow, flux.error_bar, sum.outflow, sum.error_bar);
+      add(flux.leaving.value, flux.leaving.error_bar, sum.leaving.value, sum.leaving.error_bar);
+      add(flux.entering.value, flux.entering.error_bar, sum.entering.value, sum.entering.error_bar);
     }
   std::vector<Summary::BoundaryFlux> result;
   result.reserve(sums.size());

@@ -40,10 +40,11 @@ double mean_residual(const Problem &problem, const Box &cell, const Jet &jet,
       const SymmetricTensor k = problem.equation().diffusion(point);
       const Point drift = problem.equation().path_drift(
           point, {difference_per_cell * cell.width(0), difference_per_cell * cell.width(1)});
-      mean += rule.weights[i] * rule.weights[j] *
-              (problem.load().source(point) - problem.equation().reaction(point) * jet.value +
-               drift[0] * jet.gradient[0] + drift[1] * jet.gradient[1] + k.xx * jet.hessian.xx +
-               2 * k.xy * jet.hessian.xy + k.yy * jet.hessian.yy);
+      mean +=
+          rule.weights[i] * rule.weights[j] *
+          (problem.load().source().value(point) - problem.equation().reaction(point) * jet.value +
+           drift[0] * jet.gradient[0] + drift[1] * jet.gradient[1] + k.xx * jet.hessian.xx +
+           2 * k.xy * jet.hessian.xy + k.yy * jet.hessian.yy);
     }
   return mean;
 }
@@ -79,7 +80,7 @@ Vector false_sources(const Problem &problem, const Solution &solution, const int
 {
   PDDSPARSE_ASSERT(cells_per_side > 0);
   Vector sizes(solution.subdomains().size(), 0.);
-  if (problem.equation().has_constant_operator() && problem.load().has_constant_source())
+  if (problem.equation().has_constant_operator() && problem.load().source().is_constant())
     return sizes;
   const Quadrature own_rule = gauss_rule(2);
   const Quadrature finer_rule = gauss_rule(3);

@@ -86,7 +86,7 @@ Tables::Tables(const Problem &problem, const Skeleton &skeleton, const Additiona
       has_constant_path_drift,
       has_constant_path_drift,
       problem.equation().has_constant_reaction(),
-      problem.load().has_constant_source() || !has_data};
+      problem.load().source().is_constant() || !has_data};
 
   const Point near_corner =
       grid.point({0, 0}, {0.5 + gauss_point / n_cells, 0.5 + gauss_point / n_cells});
@@ -167,7 +167,7 @@ Tables::Terms Tables::terms_at(const Point &point, Extremes &extremes) const
           drift[0] * time / side[0],
           drift[1] * time / side[1],
           -reaction * time,
-          has_data ? -problem->load().source(point) * time / unit : 0};
+          has_data ? -problem->load().source().value(point) * time / unit : 0};
 }
 
 void Tables::tabulate(const std::size_t square)

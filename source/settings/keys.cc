@@ -9,6 +9,8 @@
 #include <memory>
 #include <set>
 
+#include <boost/algorithm/string/case_conv.hpp>
+
 namespace PDDSparse::internal
 {
 namespace
@@ -55,8 +57,8 @@ void add_keys(const Section &section, Settings::Problem &problem)
   section.add("Constants", problem.constants, formula(),
               "Names for the expressions, as k=2, eps=1/10. Each may use pi and those before it.");
   section.add("Diffusion", problem.diffusion, formula(),
-              "K or A: one expression in x and y, or xx; xy; yy. It must be positive definite, and "
-              "continuous except that the classical solvers take jumps along grid lines.");
+              "K or A: one expression in x and y, or xx; xy; yy. It must be positive definite. "
+              "K may jump, and A must not.");
   section.add("Drift", problem.drift, formula(), "beta or d: two expressions.");
   section.add("Reaction", problem.reaction, formula(), "gamma or c.");
   section.add("Source", problem.source, formula(), "f.");
@@ -77,16 +79,44 @@ void add_keys(const Section &section, Settings::Problem &problem)
               "Gridded data, as k: conductivity.tif, q: recharge.nc | value = rate. Each name is "
               "then a variable in the expressions. A file is netCDF, HDF5, GeoTIFF, an ESRI ASCII "
               "raster or a table.");
+  section.add("Cell fields", problem.cell_fields, named_files(),
+              "As Fields, but constant on each cell of the grid, whose centres the file gives.");
+  section.add(
+      "Point sources", problem.point_sources, formula(),
+      "Wells, as x,y,rate; x,y,rate. Each adds its rate times a delta function to f. A rate "
+      "may be an expression. In a body of revolution it is that of the whole ring.");
+}
+
+Kind<std::optional<std::string>> or_that_of_problem()
+{
+  return {or_auto(formula()).parse, or_auto(formula()).print,
+          "auto, for that of Problem, or as there"};
+}
+
+void add_keys(const Section &section, Settings::Material &material)
+{
+  section.add(
+      "Box", material.box, points(),
+      "The lower left and upper right corner of the material. This or one of the next "
+      "three says where it is. It may reach past the domain, and covers earlier materials.");
+  section.add("Vertices", material.vertices, rings(), "Its outline, and each hole after a |.");
+  section.add("Level set", material.level_set, formula(), "An expression that is negative in it.");
+  section.add("Tag", material.tag, words(),
+              "A physical surface of the Mesh file, by name or number, or a triangulation's "
+              "material_id.");
+  section.add("Diffusion", material.diffusion, or_that_of_problem(), "Its K or A.");
+  section.add("Drift", material.drift, or_that_of_problem(), "Its beta or d.");
+  section.add("Reaction", material.reaction, or_that_of_problem(), "Its gamma or c.");
+  section.add("Source", material.source, or_that_of_problem(), "Its f.");
 }
 
 void add_keys(const Section &section, Settings::Load &load)
 {
-  const Kind<std::optional<std::string>> or_as_before = {
-      or_auto(formula()).parse, or_auto(formula()).print,
-      "auto, for that of Problem, or an expression"};
-  section.add("Source", load.source, or_as_before, "This load's f.");
-  section.add("Boundary values", load.boundary_values, or_as_before, "This load's g.");
-  section.add("Flux", load.flux, or_as_before, "This load's q.");
+  section.add("Source", load.source, or_that_of_problem(),
+              "This load's f, except in materials that have their own.");
+  section.add("Boundary values", load.boundary_values, or_that_of_problem(), "This load's g.");
+  section.add("Flux", load.flux, or_that_of_problem(), "This load's q.");
+  section.add("Point sources", load.point_sources, or_that_of_problem(), "This load's wells.");
   section.add("Exact solution", load.exact_solution, formula(),
               "If given, this load's errors are reported.");
 }
@@ -109,8 +139,14 @@ void add_keys(const Section &section, Settings::Domain &domain)
   section.add("Level set", domain.level_set, formula(),
               "An expression that is negative inside. It need not be a distance.");
   section.add("Mesh file", domain.mesh_file, path(),
-              "A gmsh mesh, of which only the boundary is used. id == n holds on a wall for the "
+              "A gmsh mesh, of which only the outlines are used. id == n holds on a wall for the "
               "number or the name of each of its physical groups.");
+  using System = Settings::CoordinateSystem;
+  section.add(
+      "Coordinates", domain.coordinates,
+      choice<System>({{"cartesian", System::cartesian}, {"axisymmetric", System::axisymmetric}}),
+      "axisymmetric turns the domain round the y axis, which is no wall. x is then the radius, and "
+      "integrals and outflows are over the whole turn.");
 }
 
 void add_keys(const Section &section, Settings::Decomposition &decomposition)
@@ -134,9 +170,9 @@ void add_keys(const Section &section, Settings::Decomposition &decomposition)
   section.add("Subdomain cells", decomposition.subdomain_cells,
               or_auto(integer(1, limits::cells_per_side)), "Equal cells along a side of a square.");
   section.add("Extra cell lines", decomposition.extra_cell_lines, or_auto(lines()),
-              "On a rectangle without flux walls: lines that cut those cells further, towards "
-              "layers, peaks and "
-              "corners. auto adds none if Subdomain cells is a number.");
+              "On a plane rectangle without flux walls, interfaces or wells: lines that cut those "
+              "cells further, towards layers, peaks and corners. auto adds none if Subdomain cells "
+              "is a number.");
   section.add("Refined cells", decomposition.refined_cells, or_auto(refinements()),
               "On other domains: points, and how often the cell round each is quartered. auto adds "
               "none if Subdomain cells is a number.");
@@ -144,7 +180,7 @@ void add_keys(const Section &section, Settings::Decomposition &decomposition)
   section.add("Elements", decomposition.elements,
               choice<Elements>({{"auto", Elements::automatic}, {"deal.II", Elements::deal_ii}}),
               "auto takes our own elements, which are faster. deal.II solves each square that no "
-              "wall cuts with a DoFHandler, FE_Q and FEValues.");
+              "wall, interface or well cuts with a DoFHandler, FE_Q and FEValues.");
 }
 
 void add_keys(const Section &section, Settings::Method &method)
@@ -273,6 +309,42 @@ void add_keys(const Section &section, Settings::Output &output)
   section.add("Write system", output.write_system, yes_or_no(),
               "Write the last G and b, as G.mtx and b.mtx.");
 }
+
+/// `kind` is in lower case.
+template <typename Named>
+void open_named(const std::string &kind, const std::string &section, std::vector<Named> &all)
+{
+  if ((folded(section) + " ").rfind(kind + " ", 0) != 0)
+    return;
+  const std::size_t end_of_kind = boost::to_lower_copy(section).find(kind.back());
+  const std::string name = trimmed(section.substr(end_of_kind + 1));
+  if (std::none_of(all.begin(), all.end(),
+                   [&](const Named &known) { return folded(known.name) == folded(name); }))
+    all.push_back({name});
+}
+
+template <typename Named>
+void check_names(const std::string &kind, const std::vector<Named> &all, const unsigned most,
+                 std::set<std::string> taken)
+{
+  if (all.size() > most)
+    throw InputError(text(kind, ": there are more than the limit of ", most));
+  const auto is_odd = [](const unsigned char letter)
+  {
+    return letter < 128 && std::isalnum(letter) == 0 && letter != ' ' && letter != '-' &&
+           letter != '_';
+  };
+  for (const Named &own : all)
+  {
+    const std::string &name = own.name;
+    if (name.empty() || name.size() > 100 || name != trimmed(name) ||
+        std::any_of(name.begin(), name.end(), is_odd))
+      throw InputError(text(kind, " '", name.substr(0, 60),
+                            "': it needs a name of up to 100 letters, digits, spaces, - and _"));
+    if (!taken.insert(folded(name)).second)
+      throw InputError(text(kind, " '", name, "': the name is taken"));
+  }
+}
 } // namespace
 
 std::vector<Key> keys_of(Settings &settings)
@@ -288,6 +360,8 @@ std::vector<Key> keys_of(Settings &settings)
   add_keys({keys, "Output"}, settings.output);
   for (Settings::Load &load : settings.loads)
     add_keys({keys, "Load case " + load.name}, load);
+  for (Settings::Material &material : settings.materials)
+    add_keys({keys, "Material " + material.name}, material);
   return keys;
 }
 
@@ -316,35 +390,16 @@ Settings without_statistical_keys(Settings settings)
 
 void open_section(Settings &settings, const std::string &section)
 {
-  if ((folded(section) + " ").rfind("load case ", 0) != 0)
-    return;
-  const std::string name = trimmed(section.substr(section.find_first_of("eE") + 1));
-  if (std::none_of(settings.loads.begin(), settings.loads.end(),
-                   [&](const Settings::Load &load) { return folded(load.name) == folded(name); }))
-    settings.loads.push_back({name});
-  check_load_names(settings.loads);
+  open_named("load case", section, settings.loads);
+  open_named("material", section, settings.materials);
+  check_section_names(settings);
 }
 
-void check_load_names(const std::vector<Settings::Load> &loads)
+void check_section_names(const Settings &settings)
 {
-  if (loads.size() > limits::load_cases)
-    throw InputError(text("Load case: there are more than the limit of ", limits::load_cases));
-  std::set<std::string> names = {"checkpoint"};
-  for (const Settings::Load &load : loads)
-  {
-    const auto is_odd = [](const unsigned char letter)
-    {
-      return letter < 128 && std::isalnum(letter) == 0 && letter != ' ' && letter != '-' &&
-             letter != '_';
-    };
-    if (load.name.empty() || load.name.size() > 100 || load.name != trimmed(load.name) ||
-        std::any_of(load.name.begin(), load.name.end(), is_odd))
-      throw InputError(
-          "Load case '" + load.name.substr(0, 60) +
-          "': it needs a name for its folder, of up to 100 letters, digits, spaces, - and _");
-    if (!names.insert(folded(load.name)).second)
-      throw InputError("Load case '" + load.name + "': the name is taken");
-  }
+  // A load's name is that of its folder.
+  check_names("Load case", settings.loads, limits::load_cases, {"checkpoint"});
+  check_names("Material", settings.materials, limits::materials, {});
 }
 
 const Key &find_key(const std::vector<Key> &keys, const std::string &section,

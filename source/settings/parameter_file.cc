@@ -56,6 +56,7 @@ void internal::print_reference(std::ostream &stream)
   stream << "# Parameter reference\n\n`pddsparse --print-reference` writes this page.\n";
   Settings defaults;
   defaults.loads = {{"NAME"}};
+  defaults.materials = {{"NAME"}};
   std::string section;
   for (const Key &key : keys_of(defaults))
   {

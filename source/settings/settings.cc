@@ -14,18 +14,18 @@ namespace
 using internal::text;
 namespace limits = internal::limits;
 
-void check_box(const std::vector<Settings::Coordinates> &box)
+void check_box(const std::string &section, const std::vector<Settings::Coordinates> &box)
 {
   if (box.size() != 2)
-    throw InputError("Domain/Box: give two corners, as 0,0; 1,1");
+    throw InputError(section + "/Box: give two corners, as 0,0; 1,1");
   for (int axis = 0; axis < 2; ++axis)
   {
     const double width = box[1][axis] - box[0][axis];
     if (width <= 0)
-      throw InputError(text("Domain/Box: the second corner's ", axis == 0 ? "x" : "y",
+      throw InputError(text(section, "/Box: the second corner's ", axis == 0 ? "x" : "y",
                             " must be above the first one's"));
     if (!limits::allow_width(width, std::abs(box[0][axis])))
-      throw InputError(text("Domain/Box: a width ", limits::rule_for_widths));
+      throw InputError(text(section, "/Box: a width ", limits::rule_for_widths));
   }
 }
 
@@ -75,12 +75,15 @@ void Settings::set(const std::string &key, const std::string &value)
 
 void Settings::check() const
 {
-  internal::check_load_names(loads);
+  internal::check_section_names(*this);
   // Members that a program set meet the same ranges as a file's.
   Settings copy = *this;
   for (const internal::Key &key : internal::keys_of(copy))
     internal::assign(key, key.print());
-  check_box(copy.domain.box);
+  check_box("Domain", copy.domain.box);
+  for (const Material &material : copy.materials)
+    if (!material.box.empty())
+      check_box("Material " + material.name, material.box);
   check_sizes(decomposition);
   check_shape(domain);
   if (method.scheme == Scheme::defect && method.error_control == ErrorControl::per_row)

@@ -114,6 +114,9 @@ private:
     if (key.name == "Fields")
       for (auto &field : settings.problem.fields)
         anchor(field.second);
+    if (key.name == "Cell fields")
+      for (auto &field : settings.problem.cell_fields)
+        anchor(field.second);
     return key.path();
   }
 
@@ -140,7 +143,7 @@ private:
       if (names.empty() || names.back() != key.section)
         names.push_back(key.section);
     }
-    names.emplace_back("Load case NAME");
+    names.insert(names.end(), {"Load case NAME", "Material NAME"});
     if (section.empty())
     {
       const std::string nearest = nearest_name(rest, names);

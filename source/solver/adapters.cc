@@ -75,6 +75,30 @@ GivenFields fields_of(const Functions<2> &functions)
                        " also has boundary values");
     fields.flux_walls_by_id[id] = wall_of(wall);
   }
+  for (const Functions<2>::Material &material : functions.materials)
+  {
+    if (material.shape && material.level_set)
+      throw InputError("Functions::materials: '" + material.name +
+                       "' has a shape and a level set; give one of them");
+    Field level = field_of(material.level_set, fields);
+    if (material.shape)
+      level = {{[distance = implicit_shape_of(material.shape).level](
+                    const Point &point, const OnWall &) { return distance(point); }}};
+    fields.materials.push_back(
+        {material.name, level, material.material_id, field_of(material.diffusion, fields),
+         field_of(material.drift, fields), field_of(material.reaction, fields),
+         field_of(material.source, fields)});
+  }
+  return fields;
+}
+
+GivenFields fields_of(const Functions<2> &functions, const Settings &settings,
+                      MPI_Comm communicator)
+{
+  GivenFields fields = fields_of(functions);
+  if (functions.triangulation != nullptr &&
+      !(settings.materials.empty() && functions.materials.empty()))
+    fields.surfaces = surfaces_of(*functions.triangulation, functions.mapping, Team(communicator));
   return fields;
 }
 

@@ -40,7 +40,7 @@ std::vector<Point> lattice_of(const Problem &problem)
   for (int j = 0; j < n; ++j)
     for (int i = 0; i < n; ++i)
       if (const Point point = {box.at(0, (i + offset[0]) / n), box.at(1, (j + offset[1]) / n)};
-          problem.domain().contains(point) && distance_to_jumps(problem, point) >= 1)
+          problem.domain().contains(point) && distance_to_singularities(problem, point) >= 1)
         points.push_back(point);
   return points;
 }

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/discretisation/extremes.h>
 #include <pddsparse/one_pass/one_pass.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/solver/completion.h>
 #include <pddsparse/statistical/path_setup.h>
+#include <pddsparse/subdomain/deal_ii_subdomains.h>
 
 #include <sys/resource.h>
 
@@ -38,16 +40,32 @@ void warn_of_jumps(const Load &load, Summary &summary)
                                  "tolerance holds only at probes"));
 }
 
-void warn_of_cut_squares(const Partition &partition, Summary &summary)
+void warn_of_probes_on_wells(const Task &task, Summary &summary)
+{
+  for (std::size_t i = 0; i < task.probes.size(); ++i)
+    for (const PointSource &source : task.problem().load().point_sources())
+      if (const Settings::Coordinates &typed = task.settings.output.probes[i];
+          2 * distance(Point{typed[0], typed[1]}, source.at) < distance(task.probes[i], source.at))
+        summary.warnings.insert(summary.warnings.begin(),
+                                text("Output/Probes: u is infinite on the point source at ",
+                                     point_text(source.at), ", so that probe has the value at ",
+                                     point_text(task.probes[i]),
+                                     "; put it at the well's own radius"));
+}
+
+void warn_of_cut_squares(const Problem &problem, const Partition &partition, Summary &summary)
 {
   double n_cut = 0;
   for (std::size_t i = 0; i < partition.n_owned(); ++i)
-    n_cut += partition.domain().fills(partition.grid().box_of(partition.squares()[i])) ? 0 : 1;
+    n_cut += is_whole(problem, partition.grid(), partition.squares()[i]) ? 0 : 1;
   if (n_cut = partition.team().sum(n_cut); n_cut > 0)
     summary.warnings.insert(
         summary.warnings.begin(),
-        text("Decomposition/Elements: walls cut ", count_text(n_cut), " of the ",
-             count_text(partition.n_squares()),
+        text("Decomposition/Elements: walls",
+             problem.domain().has_zones() || !problem.load().point_sources().empty()
+                 ? ", interfaces or wells"
+                 : "",
+             " cut ", count_text(n_cut), " of the ", count_text(partition.n_squares()),
              " squares. Those have our cut elements, since deal.II's need whole squares"));
 }
 } // namespace
@@ -68,7 +86,7 @@ void complete_summary(const Task &task, const Run &run, Outcome &outcome)
   summary.dofs = static_cast<std::uint64_t>(solution.subdomains().n_dofs());
   summary.patch_solves =
       static_cast<std::uint64_t>(team.sum(static_cast<double>(run.n_patch_solves)));
-  summary.integral = solution.integral(task.problem().load().offset());
+  report_extremes(solution, summary);
   summary.reuses_operators = run.load.earlier_operators && outcome.operators;
   summary.peak_memory_mb = team.max(peak_memory_mb());
 
@@ -76,9 +94,10 @@ void complete_summary(const Task &task, const Run &run, Outcome &outcome)
   if (task.settings.decomposition.elements == Settings::Elements::deal_ii)
   {
     summary.elements = value_text(task.settings, "Decomposition", "Elements");
-    warn_of_cut_squares(solution.partition(), summary);
+    warn_of_cut_squares(task.problem(), solution.partition(), summary);
   }
   warn_of_jumps(task.problem().load(), summary);
+  warn_of_probes_on_wells(task, summary);
 }
 
 void complete_settings(const Task &task, Outcome &outcome)
@@ -110,7 +129,8 @@ void complete_settings(const Task &task, Outcome &outcome)
 
   if (!used.domain.mesh_file.empty())
     used.domain.mesh_file = std::filesystem::absolute(used.domain.mesh_file).string();
-  for (auto &field : used.problem.fields)
-    field.second = std::filesystem::absolute(field.second).string();
+  for (auto *files : {&used.problem.fields, &used.problem.cell_fields})
+    for (auto &field : *files)
+      field.second = std::filesystem::absolute(field.second).string();
 }
 } // namespace PDDSparse::internal

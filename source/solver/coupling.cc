@@ -58,6 +58,21 @@ std::vector<Point> points_on_face(const dealii::Triangulation<2>::active_cell_it
     std::reverse(points.begin(), points.end());
   return points;
 }
+
+/// From each rank's points and ids of faces.
+std::vector<Arc> arcs_of(Words faces, const dealii::Triangulation<2> &triangulation,
+                         const Team &team)
+{
+  if (is_distributed(triangulation, &team))
+    faces = team.concatenated(faces);
+  std::vector<Arc> arcs;
+  for (WordReader reader(faces); !reader.is_at_end();)
+  {
+    const auto points = reader.take<std::vector<Point>>();
+    arcs.emplace_back(points, reader.take<int>());
+  }
+  return arcs;
+}
 } // namespace
 
 int degree_of(const dealii::Mapping<2> &mapping)
@@ -92,16 +107,32 @@ std::vector<Arc> boundary_of(const dealii::Triangulation<2> &triangulation,
         if (cell->at_boundary(face))
           pack(faces, points_on_face(cell, face, mapping),
                static_cast<int>(cell->face(face)->boundary_id()));
-  if (is_distributed(triangulation, &team))
-    faces = team.concatenated(faces);
+  return arcs_of(faces, triangulation, team);
+}
 
-  std::vector<Arc> arcs;
-  for (WordReader reader(faces); !reader.is_at_end();)
-  {
-    const auto points = reader.take<std::vector<Point>>();
-    arcs.emplace_back(points, reader.take<int>());
-  }
-  return arcs;
+Surfaces surfaces_of(const dealii::Triangulation<2> &triangulation,
+                     const dealii::Mapping<2> *mapping, const Team &team)
+{
+  Words faces;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    for (const unsigned face : cell->face_indices())
+    {
+      // The finer side of a face speaks for both.
+      if (!cell->is_locally_owned() ||
+          (!cell->at_boundary(face) &&
+           (cell->neighbor(face)->has_children() ||
+            cell->neighbor(face)->material_id() == cell->material_id())))
+        continue;
+      std::vector<Point> points = points_on_face(cell, face, mapping);
+      pack(faces, points, static_cast<int>(cell->material_id()));
+      std::reverse(points.begin(), points.end());
+      if (!cell->at_boundary(face) && cell->neighbor_is_coarser(face))
+        pack(faces, points, static_cast<int>(cell->neighbor(face)->material_id()));
+    }
+  Surfaces surfaces;
+  for (const Arc &arc : arcs_of(faces, triangulation, team))
+    surfaces.outlines[arc.id()].push_back(arc);
+  return surfaces;
 }
 
 Functions<2>::Pointer make_field(const dealii::DoFHandler<2> &dof_handler, const CellValues &values,

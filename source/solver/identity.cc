@@ -15,8 +15,8 @@ std::map<std::string, std::string> deciding_values(Settings settings)
   const std::set<std::string> sections = {"Problem", "Domain", "Decomposition", "Method",
                                           "Monte Carlo"};
   // Files may move; their contents are in the sums.
-  const std::set<std::string> free = {"Exact solution", "Fields", "Mesh file", "Tolerance",
-                                      "Stop after"};
+  const std::set<std::string> free = {"Exact solution", "Fields",    "Cell fields",
+                                      "Mesh file",      "Tolerance", "Stop after"};
   // Checkpoints of format 1 leave out Rows = monte carlo, which was the default.
   if (settings.method.rows == Settings::Rows::monte_carlo)
     settings.method.rows = Settings::Rows::automatic;
@@ -31,6 +31,9 @@ std::map<std::string, std::string> deciding_values(Settings settings)
   for (const Key &key : keys_of(settings))
     if (sections.count(key.section) > 0 && free.count(key.name) == 0 &&
         compact(key.print()) != compact(find_key(default_keys, key.section, key.name).print()))
+      values[key.path()] = compact(key.print());
+  for (const Key &key : keys_of(settings))
+    if (key.section.rfind("Material ", 0) == 0 && !key.print().empty() && key.print() != "auto")
       values[key.path()] = compact(key.print());
   return values;
 }
@@ -75,11 +78,13 @@ Identity identity_of(const Settings &settings, const Survey &survey)
                                      problem.equation().transfer(arc.at(t), wall));
       }
     }
-  const std::array<const char *, 4> keys_of_terms = {"Diffusion", "Drift", "Reaction", "Source"};
+  for (const Arc &arc : problem.domain().interfaces())
+    for (const double coordinate : arc.at(places[1]))
+      data["Material"].add(coordinate);
   const Lattice lattice(problem, survey.team(), Lattice::fine, &survey.lattice());
   for (const Lattice::Samples &samples : lattice.samples())
   {
-    Sums &sums = data[std::string("Problem/") + keys_of_terms.at(static_cast<int>(samples.term))];
+    Sums &sums = data[std::string("Problem/") + key_of(samples.term)];
     for (const double value : samples.values->values())
       sums.add(value);
   }
@@ -89,6 +94,9 @@ Identity identity_of(const Settings &settings, const Survey &survey)
     identity.sums[key] = sums.sums;
   for (const auto &[name, field] : problem.gridded_data())
     identity.values["Problem/Fields: the checksum of " + name] = std::to_string(field->checksum());
+  for (const auto &[name, field] : problem.cell_fields())
+    identity.values["Problem/Cell fields: the checksum of " + name] =
+        std::to_string(field->checksum());
   return identity;
 }
 } // namespace PDDSparse::internal

@@ -19,6 +19,7 @@ Settings with_load(Settings settings, const Settings::Load &load)
   problem.source = load.source.value_or(problem.source);
   problem.boundary_values = load.boundary_values.value_or(problem.boundary_values);
   problem.flux = load.flux.value_or(problem.flux);
+  problem.point_sources = load.point_sources.value_or(problem.point_sources);
   problem.exact_solution = load.exact_solution;
   if (!load.name.empty())
     settings.output.directory =
@@ -37,6 +38,8 @@ GivenFields with_load(GivenFields fields, const Settings::Load &load, const Give
                              &changes.flux_boundary, &changes.flux_wall.transfer})
     if (!field->empty())
       refuse();
+  if (!changes.materials.empty())
+    refuse();
   const auto change = [](Field &field, const Field &given, const bool has_expression)
   {
     if (has_expression || !given.empty())
@@ -62,7 +65,7 @@ GivenFields with_load(GivenFields fields, const Settings::Load &load, const Give
 
 Session::Session(const Session &first, const Settings::Load &load, const GivenFields &changes)
   : settings(with_load(first.settings, load)), shared_team(first.shared_team), team(*shared_team),
-    domain(first.domain), backend(first.backend), scope(first.scope),
+    backend(first.backend), undivided(first.undivided), scope(first.scope),
     fields(with_load(first.fields, load, changes)), backend_kind(first.backend_kind)
 {
   const Stopwatch stopwatch;

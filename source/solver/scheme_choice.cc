@@ -13,6 +13,19 @@ bool takes_one_pass(const Settings &settings)
                                 : statistical_keys_in_use(settings).empty();
 }
 
+namespace
+{
+/// Empty if there is nothing.
+std::string beyond_statistical_schemes(const Problem &problem)
+{
+  if (const Zones *const zones = problem.equation().zones().get())
+    return zones->materials().empty() ? "Cell fields, and no Diffusion that jumps" : "materials";
+  if (!problem.load().point_sources().empty())
+    return "Point sources";
+  return problem.domain().interior().is_revolved ? "bodies of revolution" : "";
+}
+} // namespace
+
 Settings with_scheme_chosen(Settings settings, const Problem &problem, const bool resumes_paths)
 {
   if (takes_one_pass(settings) && !resumes_paths)
@@ -20,6 +33,13 @@ Settings with_scheme_chosen(Settings settings, const Problem &problem, const boo
     settings.method.scheme = Settings::Scheme::one_pass;
     return settings;
   }
+  if (const std::string feature = beyond_statistical_schemes(problem);
+      !feature.empty() && settings.method.solver == Settings::Solver::pddsparse)
+    throw InputError(
+        text("Method/Scheme: the statistical schemes take no ", feature, "; set Scheme = one pass",
+             settings.method.scheme || resumes_paths
+                 ? ""
+                 : ", or leave out " + joined(statistical_keys_in_use(settings), ", ")));
   if (settings.method.rows == Settings::Rows::automatic)
     settings.method.rows = Settings::Rows::monte_carlo;
   std::optional<Settings::Integrator> &integrator = settings.monte_carlo.integrator;

@@ -16,8 +16,8 @@ constexpr std::uint32_t n_load_numbers = 60000;
 
 bool are_same(const Settings::Load &a, const Settings::Load &b)
 {
-  return std::tie(a.name, a.source, a.boundary_values, a.flux, a.exact_solution) ==
-         std::tie(b.name, b.source, b.boundary_values, b.flux, b.exact_solution);
+  return std::tie(a.name, a.source, a.boundary_values, a.flux, a.exact_solution, a.point_sources) ==
+         std::tie(b.name, b.source, b.boundary_values, b.flux, b.exact_solution, b.point_sources);
 }
 
 bool holds_paths(const Session &session, const std::optional<Checkpoint> &checkpoint)

@@ -7,6 +7,7 @@
 #include <pddsparse/discretisation/tolerance_solve.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/geometry/mesh_file.h>
+#include <pddsparse/geometry/revolution.h>
 #include <pddsparse/one_pass/one_pass.h>
 #include <pddsparse/output/console.h>
 #include <pddsparse/problem/wall_ids.h>
@@ -23,10 +24,6 @@ namespace PDDSparse::internal
 {
 namespace
 {
-/// A probe on a curved wall that was typed with seven digits may be outside by this share of the
-/// domain.
-constexpr double typed_accuracy = 1e-7;
-
 const Settings &after_check(const Settings &settings)
 {
   settings.check();
@@ -45,7 +42,24 @@ std::unique_ptr<Domain> make_domain(const Settings &settings, const Scope &scope
   const Field level = parse_field(key, given.level_set, scope);
   if (level.size() != 1)
     throw InputError(key + ": it needs one expression");
-  return make_implicit({key, box, level_function_of(level[0]), [](const Point &) { return 0; }});
+  Expression formula = *level[0].expression;
+  // A Box that starts on the axis takes the half of a whole section.
+  if (given.coordinates == Settings::CoordinateSystem::axisymmetric && box.lower[0] == 0)
+  {
+    using expression::Operation;
+    expression::Graph graph = formula.graph();
+    const int own = graph.size() - 1;
+    const int half = graph.add(Operation::max, own,
+                               graph.add(Operation::negate, graph.input(Operation::variable, 0)));
+    formula = Expression(graph, half, formula.fields());
+  }
+  return make_implicit({key, box, level_function_of(formula), [](const Point &) { return 0; }});
+}
+
+std::string key_of_shape(const Settings::Domain &domain)
+{
+  return std::string("Domain/") +
+         std::array{"Box", "Vertices", "Level set", "Mesh file"}.at(static_cast<int>(domain.shape));
 }
 
 /// `given` is what the task's settings were before the scheme was chosen.
@@ -83,25 +97,15 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields gi
     watchdog.emplace(team, limit);
   check_size(settings, team.n_ranks());
   scope = make_scope(settings.problem, team);
-  if (!given_domain && settings.domain.shape == Settings::Shape::mesh)
-  {
-    MeshShape mesh = read_mesh(settings.domain.mesh_file, team);
-    domain = std::move(mesh.domain);
-    scope.walls = std::move(mesh.groups);
-    warnings = std::move(mesh.warnings);
-  }
+  make_walls(given_domain);
   team.collectively(
       [&]
       {
-        if (!domain)
-          domain = given_domain ? given_domain() : make_domain(settings, scope);
         const ChosenBackend chosen =
             choose_backend(settings.execution.backend, team.rank_on_node());
         backend = chosen.backend;
         backend_kind = chosen.kind;
       });
-  for (const auto &entry : scope.gridded_data)
-    entry.second->check_gaps(*domain);
   // The keys that a run writes must serve every rank.
   if (!settings.execution.backend && team.any(backend_kind != Settings::Backend::cuda))
     backend_kind = Settings::Backend::simd;
@@ -109,41 +113,127 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields gi
   seconds_to_check = stopwatch.seconds();
 }
 
+void Session::make_walls(const DomainMaker &given_domain)
+{
+  if (!given_domain && settings.domain.shape == Settings::Shape::mesh)
+  {
+    MeshShape mesh = read_mesh(settings.domain.mesh_file, team,
+                               !settings.materials.empty() || !fields.materials.empty());
+    undivided = std::move(mesh.domain);
+    scope.walls = std::move(mesh.groups);
+    scope.surfaces = std::move(mesh.surfaces);
+    warnings = std::move(mesh.warnings);
+  }
+  if (fields.surfaces)
+    scope.surfaces = *std::exchange(fields.surfaces, std::nullopt);
+  team.collectively(
+      [&]
+      {
+        if (!undivided)
+          undivided = given_domain ? given_domain() : make_domain(settings, scope);
+        if (settings.domain.coordinates == Settings::CoordinateSystem::axisymmetric)
+          undivided = revolved(*undivided,
+                               given_domain ? "Domain/Coordinates" : key_of_shape(settings.domain));
+        for (const auto &entry : scope.cell_fields)
+          if (const std::optional<std::string> warning = entry.second->fit_to(*undivided))
+            warnings.push_back(*warning);
+      });
+  for (const auto &entry : scope.gridded_data)
+    entry.second->check_gaps(*undivided);
+}
+
 void Session::set_up_problem(const Session *first)
 {
-  fields.fetch(team, *domain, {});
+  // Each rank traces all interfaces.
+  const bool traces_functions =
+      std::any_of(fields.materials.begin(), fields.materials.end(),
+                  [](const GivenMaterial &material) { return !material.level.empty(); });
+  fields.fetch(team, *undivided,
+               std::vector<Box>(traces_functions ? 1 : 0, undivided->bounding_box()));
   team.collectively(
       [&]
       {
         answer_to_each_group(scope.walls, fields);
         for (const std::vector<std::string> &more :
-             {warnings_of_assignments(settings), check_wall_ids(settings, scope, fields, *domain)})
+             {warnings_of_assignments(settings),
+              check_wall_ids(settings, scope, fields, *undivided)})
           warnings.insert(warnings.end(), more.begin(), more.end());
-        std::unique_ptr<Domain> marked =
-            with_flux_walls_marked(*domain, settings.problem, scope, fields);
-        shares_equation = first != nullptr && !marked;
-        if (marked)
-          domain = std::move(marked);
-        check_cell_keys(settings.decomposition, *domain);
-        problem.emplace(settings.problem, scope, *domain, settings.method.tolerance, fields,
-                        shares_equation ? first->problem->shared_equation() : nullptr);
-        for (const Settings::Coordinates &probe : settings.output.probes)
-          probes.push_back(point_in_domain("Output/Probes", {probe[0], probe[1]}));
+        if (std::unique_ptr<Domain> marked =
+                with_flux_walls_marked(*undivided, settings.problem, scope, fields))
+          undivided = std::move(marked);
+        // Cells close in on a well, which lines through a whole rectangle do at a high price.
+        if (undivided->is_rectangle() && !trimmed(settings.problem.point_sources).empty())
+          undivided = std::make_shared<const Domain>(undivided->arcs(), undivided->bounding_box());
+        shares_equation =
+            first != nullptr && undivided == first->undivided && !has_new_borders(*first);
       });
-  survey.emplace(*problem, team, settings.method.tolerance, Survey::Sight::quick,
-                 first != nullptr ? &*first->survey : nullptr);
+  pose(first, std::nullopt);
+  if (!shares_equation && !survey->diffusion_jumps().empty() &&
+      problem->equation().is_divergence_form() && !has_jumps_on_given_lines(settings, *survey))
+  {
+    std::array<Vector, 2> lines;
+    for (int axis = 0; axis < 2 && problem->equation().is_opaque(DataGraph::Term::diffusion);
+         ++axis)
+      lines[axis] = survey->straight_jumps(axis);
+    pose(nullptr, lines);
+  }
+  check_cell_keys(settings.decomposition, *domain);
   check_diffusion(settings, *survey);
   with_scheme_chosen(settings, *problem, false);
 }
 
+bool Session::has_new_borders(const Session &first) const
+{
+  const Field source = field_of_problem(DataGraph::Term::source, settings.problem, scope, fields);
+  return has_branches(source) &&
+         (settings.problem.source != first.settings.problem.source ||
+          !first.fields.source.empty()) &&
+         (first.domain->has_zones() || source[0].expression->has_steps());
+}
+
+void Session::pose(const Session *first, const std::optional<std::array<Vector, 2>> &lines)
+{
+  survey.reset();
+  problem.reset();
+  team.collectively(
+      [&]
+      {
+        domain = shares_equation ? first->domain : undivided;
+        std::shared_ptr<const Equation> equation =
+            shares_equation ? first->problem->shared_equation() : nullptr;
+        Terms rest;
+        for (const DataGraph::Term term : Terms::all)
+          if (!shares_equation && (lines || !scope.cell_fields.empty() ||
+                                   !settings.materials.empty() || !fields.materials.empty()))
+            rest[term] = field_of_problem(term, settings.problem, scope, fields);
+        if (!shares_equation &&
+            (lines || rest.has_steps() || !settings.materials.empty() || !fields.materials.empty()))
+        {
+          Zones::Division division =
+              Zones::divide(*undivided, make_materials(settings, scope, fields), rest,
+                            lines.value_or(std::array<Vector, 2>()));
+          domain = std::move(division.domain);
+          equation = std::make_shared<const Equation>(settings.problem, scope, *domain, fields,
+                                                      division.zones);
+        }
+        probes.clear();
+        for (const Settings::Coordinates &probe : settings.output.probes)
+          probes.push_back(domain->taken_in("Output/Probes", {probe[0], probe[1]}));
+        problem.emplace(settings.problem, scope, *domain, settings.method.tolerance, fields,
+                        equation, probes);
+        for (Point &probe : probes)
+          probe = off_point_sources(problem->load().point_sources(), *domain, probe);
+      });
+  const bool has_same_operator =
+      shares_equation || (first != nullptr && !first->domain->has_zones() && !domain->has_zones());
+  survey.emplace(*problem, team, settings.method.tolerance, Survey::Sight::quick,
+                 has_same_operator ? &*first->survey : nullptr);
+}
+
 Point Session::point_in_domain(const std::string &key, const Point &point, const double reach) const
 {
-  if (domain->contains(point))
-    return point;
-  const Point closest = domain->closest_boundary_point(point).point;
-  if (!(distance(closest, point) <= reach + typed_accuracy * domain->bounding_box().diameter()))
-    throw InputError(key + ": " + point_text(point) + " lies outside the domain");
-  return closest;
+  return off_point_sources(problem->load().point_sources(), *domain,
+                           domain->taken_in(key, point, reach));
 }
 
 std::string Session::lack_of_memory() const
@@ -175,7 +265,8 @@ Outcome Session::solve(const SolveOptions &options) const
 Outcome Session::solve_as(const Settings &variant, const SolveOptions &options) const
 {
   PDDSPARSE_ASSERT(!options.load.earlier_operators || shares_equation);
-  check_diffusion(variant, *survey);
+  if (!survey->diffusion_jumps().empty())
+    check_diffusion(variant, *survey);
   const SerialBlas serial_blas;
   team.watch(options.stop_flag);
   const auto unwatch = [](const Team *watching) { watching->watch(nullptr); };

@@ -17,7 +17,7 @@ template <int dim>
 struct Solver<dim>::Implementation
 {
   Implementation(const Settings &settings, MPI_Comm communicator, const Functions<dim> &functions)
-    : session(settings, communicator, internal::fields_of(functions),
+    : session(settings, communicator, internal::fields_of(functions, settings, communicator),
               internal::domain_maker_of(functions, communicator)),
       series(session)
   {

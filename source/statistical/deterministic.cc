@@ -43,7 +43,7 @@ Outcome run_deterministic(const Task &task, Run &run)
   Outcome outcome(task, std::move(solve.solution));
 
   outcome.summary.phases = {solve.phase};
-  outcome.summary.boundary_fluxes = boundary_fluxes(outcome.solution, error.outflows);
+  report_figures(task.problem(), figures_of(outcome.solution), error.figures, outcome.summary);
   outcome.operators = chosen.shared_operators();
   outcome.knot_values = solve.knot_values;
   outcome.records = {

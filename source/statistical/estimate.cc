@@ -109,7 +109,8 @@ Solution estimate_error(const Task &task, Run &run, KnotDiscretisation &current,
         2 * std::abs(at_higher_degree[knot] - error.reference_at_knots[knot]) +
         share_of_cells * std::abs(current.solve->knot_values[knot] - at_higher_degree[knot]));
 
-  error.outflows = reference_outflows({&current.solve->solution, &higher_degree, &reference});
+  error.figures = reference_figures(
+      {figures_of(current.solve->solution), figures_of(higher_degree), figures_of(reference)});
   current.error = std::move(error);
   return reference;
 }

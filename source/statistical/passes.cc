@@ -115,8 +115,8 @@ Outcome Passes::outcome() const
   outcome.records = book.records();
   record_knots(skeleton(), result->rows, outcome);
   outcome.system = result->equations;
-  outcome.summary.boundary_fluxes = boundary_fluxes(
-      result->solution, chosen.error ? chosen.error->outflows : ReferenceOutflows());
+  report_figures(result->solution.subdomains().problem(), figures_of(result->solution),
+                 chosen.error ? chosen.error->figures : ReferenceFigures(), outcome.summary);
   outcome.operators = chosen.shared_operators();
   return outcome;
 }

@@ -12,6 +12,8 @@ constexpr double bytes_per_fourth_power = 6;
 constexpr double bytes_per_second_power = 600;
 /// The measured share of that count.
 constexpr double share_of_count = 0.7;
+/// A cell of a cell field has four interfaces, and shares each.
+constexpr double n_parts_per_interface = 0.5;
 
 double factor_bytes_per_cell(const int degree)
 {
@@ -147,7 +149,8 @@ MeshSize CellTree::size_at(const int degree, const Problem &problem) const
       std::max(1., problem.domain().rough_area() / (grid().side(0) * grid().side(1)));
   // A split cell's children may lie outside.
   const double n_cells =
-      n_squares * n_roots * n_roots + 2. * static_cast<double>(split_cells.size());
+      n_squares * n_roots * n_roots + 2. * static_cast<double>(split_cells.size()) +
+      n_parts_per_interface * static_cast<double>(problem.domain().interfaces().size());
   const double trace = 4. * n_roots * (degree + 1);
   return {n_squares,
           n_cells * (degree + 1) * (degree + 2) / 2,

@@ -29,9 +29,30 @@ void add_to_corner(const Matrix &part, Matrix &whole)
 }
 } // namespace
 
-CutElement::CutElement(Region region, const int degree)
-  : shape(std::move(region)), degree(degree), basis(shape, degree)
+std::vector<SurfacePoint> points_on(const ArcPiece &piece, const int n_points)
 {
+  const Quadrature &gauss = gauss_rule(n_points);
+  std::vector<SurfacePoint> points;
+  for (int q = 0; q < n_points; ++q)
+  {
+    const Point velocity = piece.arc->velocity(piece.parameter(gauss.points[q]));
+    points.push_back(
+        {piece.at(gauss.points[q]),
+         moved({0, 0}, gauss.weights[q] * (piece.to - piece.from), {velocity[1], -velocity[0]})});
+  }
+  return points;
+}
+
+CutElement::CutElement(Region region, const int degree, const bool may_be_thin)
+  : shape(std::move(region)), degree(degree), may_be_thin(may_be_thin), basis(shape, degree)
+{
+}
+
+int CutElement::n_points_on(const ArcPiece &piece) const
+{
+  const double elongation = may_be_thin ? std::pow(shape.box.diameter(), 2) / (2 * area()) : 1;
+  return shape.n_points(degree, elongation * distance(piece.at(0), piece.at(1)),
+                        !piece.arc->is_straight());
 }
 
 FittedRule CutElement::rule_for(const DataGraph &data, const Domain &domain,
@@ -66,41 +87,48 @@ std::vector<WallPoint> CutElement::wall_points(const bool to_check) const
   {
     if (to_check && wall.arc->is_flux)
       continue;
-    const double length = distance(wall.at(0), wall.at(1));
-    const int n_points = shape.n_points(degree, length, !wall.arc->is_straight());
-    const Quadrature &gauss = gauss_rule(to_check ? 2 * n_points + 1 : n_points);
-    for (std::size_t q = 0; q < gauss.points.size(); ++q)
-    {
-      const Point velocity = wall.arc->velocity(wall.parameter(gauss.points[q]));
-      points.push_back(
-          {{wall.at(gauss.points[q]),
-            moved({0, 0}, gauss.weights[q] * (wall.to - wall.from), {velocity[1], -velocity[0]})},
-           wall.arc->id(),
-           wall.arc->is_flux});
-    }
+    const int n_points = n_points_on(wall);
+    for (const SurfacePoint &at : points_on(wall, to_check ? 2 * n_points + 1 : n_points))
+      points.push_back({at, wall.arc});
     // An error is largest right at a corner.
     for (int end = 0; end < 2 && to_check; ++end)
-      points.push_back({{wall.at(end), {0, 0}}, wall.arc->id(), false});
+      points.push_back({{wall.at(end), {0, 0}}, wall.arc});
   }
   return points;
 }
 
 Vector CutElement::source_load(const Problem &problem, const QuadratureGoal &goal) const
 {
-  const Load &load = problem.load();
-  if (load.has_constant_source())
-    if (const double source = load.source(shape.clamped(shape.box.centre()));
-        source == 0 || basis.is_box())
+  const Source &source = problem.load().source().in(shape.zone);
+  if (source.is_constant())
+    if (const double value = source.value(shape.clamped(shape.box.centre()));
+        value == 0 || (basis.is_box() && !problem.domain().interior().is_revolved))
     {
       Vector result(size(), 0.);
-      result[0] = source * area();
+      result[0] = value * area();
       return result;
     }
-  const FittedRule rule = rule_for(load.data(), problem.domain(), goal);
-  Vector values = load.sources(rule.points);
+  const FittedRule rule = rule_for(source.data(), problem.domain(), goal);
+  Vector values = source.weighed_values(rule.points);
   for (std::size_t q = 0; q < values.size(); ++q)
     values[q] *= rule.weights[q];
   return basis.moments(values, rule.points);
+}
+
+Vector CutElement::point_load(const PointSource &source) const
+{
+  return basis.moments({source.rate}, {shape.clamped(source.at)});
+}
+
+void CutElement::add_integrals(const Equation &whole, const Vector &coefficients,
+                               const QuadratureGoal &goal, Integrals &integrals) const
+{
+  const Equation &equation = whole.in(shape.zone);
+  const FittedRule rule = rule_for(equation.data(), equation.domain(), goal);
+  integrals.add(equation.domain(), rule.points, rule.weights,
+                equation.weighed_coefficients(rule.points),
+                {values(coefficients, rule.points), slopes(coefficients, rule.points, 0),
+                 slopes(coefficients, rule.points, 1)});
 }
 
 /// The integrals over the region, in the basis.
@@ -112,7 +140,8 @@ struct CutElement::Volume
     const RegionBasis &own = element.basis;
     if (own.is_box())
       differentiation = {own.differentiation(0), own.differentiation(1)};
-    if (own.is_box() && equation.has_constant_operator())
+    if (own.is_box() && equation.has_constant_operator() &&
+        !equation.domain().interior().is_revolved)
     {
       terms = equation.coefficients({element.shape.box.centre()});
       shares = {1};
@@ -120,13 +149,12 @@ struct CutElement::Volume
     }
 
     const FittedRule rule = element.rule_for(equation.data(), equation.domain(), goal);
-    terms = equation.coefficients(rule.points);
+    terms = equation.weighed_coefficients(rule.points);
     shares.resize(rule.weights.size());
     add(1 / area, rule.weights, shares);
     basis = own.at(rule.points);
     weighted = with_rows_scaled(basis, shares);
-    const bool needs_divergence =
-        !equation.is_divergence_form() && !equation.has_constant_diffusion();
+    const bool needs_divergence = equation.needs_divergence();
     for (int axis = 0; axis < 2 && (!own.is_box() || needs_divergence); ++axis)
     {
       const Matrix slopes = own.at(rule.points, axis);
@@ -186,7 +214,7 @@ Matrix CutElement::matrix(const Equation &equation, const std::vector<SurfacePoi
     return both;
   };
 
-  const Volume volume(*this, equation, goal);
+  const Volume volume(*this, equation.in(shape.zone), goal);
   const Coefficients &terms = volume.terms;
   std::array<Matrix, 2> gradient;
   for (int axis = 0; axis < 2; ++axis)

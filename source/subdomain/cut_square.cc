@@ -41,7 +41,7 @@ const std::vector<CutSquare::Face> &CutSquare::faces_of(const Domain &domain, co
         std::min(square[axis] + inside.to, tree.line(after.level, after.index[axis] + 1))};
     if (span.to - span.from > least)
     {
-      entry->second.push_back({axis, across, span, n_unknowns});
+      entry->second.push_back({axis, across, span, n_unknowns, inside.from});
       n_unknowns += tree.degree() + 1;
     }
   }
@@ -56,11 +56,16 @@ void CutSquare::add_trace(const Domain &domain, const int side)
   const Quadrature &gauss = gauss_rule(tree.degree() + 1);
   int ordinal = 0;
   int stretch = 0;
+  double start_of_last = -1;
   double end_of_last = -1;
   for (const TreeCell &after : tree.edge_faces(crossing, axis))
     for (const Face &face : faces_of(domain, after, axis))
     {
-      stretch += std::exchange(end_of_last, face.span.to) == face.span.from ? 0 : 1;
+      const bool goes_on = end_of_last == face.span.from &&
+                           (start_of_last == face.start_of_stretch || !domain.has_zones());
+      stretch += goes_on ? 0 : 1;
+      start_of_last = face.start_of_stretch;
+      end_of_last = face.span.to;
       edge_faces[side].push_back(face);
       const double length = face.span.to - face.span.from;
       for (std::size_t q = 0; q < gauss.points.size(); ++q)
@@ -82,8 +87,11 @@ void CutSquare::add_cell(const Domain &domain, const TreeCell &cell)
   const std::size_t first = elements.size();
   for (const Region &region : regions)
   {
-    Element &added = elements.emplace_back(Element{
-        cell, {region, tree.degree()}, std::vector<int>(CutElement::size_at(tree.degree())), {}});
+    Element &added =
+        elements.emplace_back(Element{cell,
+                                      {region, tree.degree(), domain.has_zones()},
+                                      std::vector<int>(CutElement::size_at(tree.degree())),
+                                      {}});
     std::iota(added.own_unknowns.begin(), added.own_unknowns.end(), n_unknowns);
     n_unknowns += added.element.size();
   }
@@ -98,6 +106,31 @@ void CutSquare::add_cell(const Domain &domain, const TreeCell &cell)
         elements[first + nearest_region(regions, middle)].faces.emplace_back(
             face, is_upper_side(side) ? 1 : -1);
       }
+  for (const ArcPiece &piece : domain.interfaces_in(tree.box(cell)))
+    add_joint(domain, piece, regions);
+}
+
+void CutSquare::add_joint(const Domain &domain, const ArcPiece &piece,
+                          const std::vector<Region> &regions)
+{
+  const auto beside = [&](const int zone, const double steps) -> Element &
+  {
+    const Point point =
+        moved(piece.at(0.5), steps * domain.tolerance(), piece.arc->normal(piece.parameter(0.5)));
+    return elements[elements.size() - regions.size() + nearest_region(regions, point, zone)];
+  };
+  Element &left = beside(piece.arc->zone, -1);
+  Element &right = beside(piece.arc->zone_beyond, 1);
+  // One side was too thin to become a region.
+  if (&left == &right)
+    return;
+  const int n_points = std::max(left.element.n_points_on(piece), right.element.n_points_on(piece));
+  const Joint joint = {piece,
+                       piece.arc->is_straight() ? std::min(n_points, tree.degree() + 1) : n_points,
+                       n_unknowns};
+  n_unknowns += joint.n_points;
+  left.joints.emplace_back(joint, 1);
+  right.joints.emplace_back(joint, -1);
 }
 
 std::size_t CutSquare::element_at(const Point &point) const

@@ -47,6 +47,9 @@ std::vector<SurfacePoint> CutSubdomain::face_points(const CutSquare::Element &el
                       oriented(face.axis, face.span.from + gauss.points[q] * length, face.across)),
            oriented(face.axis, 0., sign * gauss.weights[q] * length * grid.side(face.axis))});
     }
+  for (const auto &[joint, sign] : element.joints)
+    for (const SurfacePoint &at : points_on(joint.piece, joint.n_points))
+      points.push_back({at.point, moved({0, 0}, sign, at.flux_weight)});
   return points;
 }
 
@@ -77,6 +80,12 @@ void CutSubdomain::integrate_source()
   source_loads.clear();
   for (const CutSquare::Element &element : layout->elements)
     source_loads.push_back(element.element.source_load(*problem, layout->tree.goal));
+  for (const PointSource &source : problem->load().point_sources())
+    if (layout->tree.grid().square_at(source.inside) == layout->square)
+    {
+      const std::size_t element = layout->element_at(source.inside);
+      add(1, layout->elements[element].element.point_load(source), source_loads[element]);
+    }
 }
 
 void CutSubdomain::condense_load()
@@ -88,7 +97,7 @@ void CutSubdomain::condense_load()
   factors()->condense(load);
 }
 
-void CutSubdomain::add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const
+void CutSubdomain::add_outflows(const Vector &coefficients, Outflows &outflows) const
 {
   for (std::size_t i = 0; i < layout->elements.size(); ++i)
     shared->systems[i].add_outflows(
@@ -113,15 +122,11 @@ Vector CutSubdomain::by_element(
   PDDSPARSE_ASSERT(has_size(coefficients, layout->n_unknowns));
   std::vector<std::vector<Point>> own_points(layout->elements.size());
   std::vector<std::vector<int>> indices(layout->elements.size());
-  for (std::size_t k = 0, element = 0; k < points.size() && !layout->elements.empty(); ++k)
+  const std::vector<std::size_t> owners = elements_of(points);
+  for (std::size_t k = 0; k < owners.size(); ++k)
   {
-    const Point point = layout->tree.grid().point(layout->square, points[k]);
-    // Points mostly come element by element.
-    if (const Region &last = layout->elements[element].element.region();
-        !last.is_box() || !last.box.holds_inside(point))
-      element = layout->element_at(point);
-    own_points[element].push_back(point);
-    indices[element].push_back(static_cast<int>(k));
+    own_points[owners[k]].push_back(layout->tree.grid().point(layout->square, points[k]));
+    indices[owners[k]].push_back(static_cast<int>(k));
   }
   Vector result(points.size(), 0.);
   for (std::size_t i = 0; i < own_points.size(); ++i)
@@ -149,13 +154,20 @@ std::array<Vector, 2> CutSubdomain::gradients(const Vector &coefficients,
   return result;
 }
 
-std::array<double, 2> CutSubdomain::integrals(const Vector &coefficients) const
+void CutSubdomain::add_integrals(const Vector &coefficients,
+                                 std::map<int, Integrals> &by_zone) const
 {
-  std::array<double, 2> sums = {0, 0};
   for (const CutSquare::Element &element : layout->elements)
-    sums = {sums[0] + element.element.integral(gathered(coefficients, element.own_unknowns)),
-            sums[1] + element.element.area()};
-  return sums;
+    element.element.add_integrals(problem->equation(), gathered(coefficients, element.own_unknowns),
+                                  layout->tree.goal, by_zone[element.element.region().zone]);
+}
+
+double CutSubdomain::total_source() const
+{
+  double sum = 0;
+  for (std::size_t i = 0; i < source_loads.size(); ++i)
+    sum += layout->elements[i].element.total_of(source_loads[i]);
+  return sum;
 }
 
 Vector CutSubdomain::values_on(const CutSquare::Element &element, const Vector &coefficients,
@@ -191,23 +203,17 @@ std::vector<Vector> CutSubdomain::mode_sizes(const Vector &coefficients) const
   return result;
 }
 
-std::pair<PointSet, Vector> CutSubdomain::jumps_at_faces(const Vector &coefficients) const
+std::pair<std::vector<Point>, Vector> CutSubdomain::jumps_on(const CutSquare::Element &element,
+                                                             const Vector &coefficients) const
 {
-  std::pair<PointSet, Vector> result;
-  for (const CutSquare::Element &element : layout->elements)
-  {
-    std::vector<Point> points;
-    for (const SurfacePoint &at : face_points(element))
-      points.push_back(at.point);
-    const Vector own = values_on(element, coefficients, points);
-    const std::vector<int> unknowns = element.unknowns(layout->tree.degree());
-    for (std::size_t q = 0; q < points.size(); ++q)
-    {
-      result.first.add(fractions_of(points[q]));
-      result.second.push_back(own[q] - coefficients[unknowns[element.own_unknowns.size() + q]]);
-    }
-  }
-  return result;
+  std::vector<Point> points;
+  for (const SurfacePoint &at : face_points(element))
+    points.push_back(at.point);
+  Vector jumps = values_on(element, coefficients, points);
+  const std::vector<int> unknowns = element.unknowns(layout->tree.degree());
+  for (std::size_t q = 0; q < points.size(); ++q)
+    jumps[q] -= coefficients[unknowns[element.own_unknowns.size() + q]];
+  return {points, jumps};
 }
 
 Mesh::Builder CellTree::builder(const Problem &problem, const Settings::Elements elements) const
@@ -215,7 +221,7 @@ Mesh::Builder CellTree::builder(const Problem &problem, const Settings::Elements
   return [this, &problem, elements](const Square &square,
                                     const bool is_lean) -> std::unique_ptr<const Subdomain>
   {
-    if (elements == Settings::Elements::deal_ii && problem.domain().fills(grid().box_of(square)))
+    if (elements == Settings::Elements::deal_ii && is_whole(problem, grid(), square))
       return make_deal_ii_subdomain(problem, *this, square);
     return std::make_unique<const CutSubdomain>(problem, *this, square, is_lean);
   };

@@ -3,7 +3,9 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/condensation.h>
 #include <pddsparse/base/polynomials.h>
+#include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/subdomain/deal_ii_subdomains.h>
+#include <pddsparse/subdomain/element.h>
 #include <pddsparse/subdomain/square_problem.h>
 #include <pddsparse/subdomain/tree_subdomain.h>
 
@@ -64,7 +66,8 @@ std::vector<SquareProblem::EdgePart> edge_of(const Domain &domain, const CutSqua
     parts.push_back({wall.arc->is_flux ? EdgePart::flux_wall : EdgePart::fixed_wall,
                      side,
                      {from, to},
-                     wall.arc->id()});
+                     wall.arc->id(),
+                     wall.arc});
   }
   return parts;
 }
@@ -116,17 +119,27 @@ public:
     return {evaluate(coefficients, points, 0), evaluate(coefficients, points, 1)};
   }
 
-  std::array<double, 2> integrals(const Vector &coefficients) const override
+  void add_integrals(const Vector &coefficients, std::map<int, Integrals> &by_zone) const override
   {
-    const Quadrature &gauss = gauss_rule(layout->tree.degree());
-    const Vector weights = product(basis.values(gauss.points), gauss.weights, Transpose::first);
-    double sum = 0;
+    const Element element(layout->tree.degree());
     for (const SquareProblem::Cell &cell : equations->dofs().active_cell_iterators())
-      sum += cell->measure() * dot(weights, product(on_nodes(cell, coefficients), weights));
-    return {sum, layout->tree.grid().side(0) * layout->tree.grid().side(1)};
+    {
+      const Box box = equations->box_of(cell);
+      const auto [n, terms] =
+          operator_on(problem->equation(), box, element.degree(), layout->tree.goal);
+      by_zone[layout->elements[0].element.region().zone].add(
+          problem->domain(), gauss_points_of(box, n), gauss_weights_of(box, n), terms,
+          element.at_gauss_points(on_nodes(cell, coefficients), box, n));
+    }
   }
 
-  void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const override
+  double total_source() const override
+  {
+    return source_integral(*problem, layout->tree.cells(layout->square), layout->tree.degree(),
+                           layout->tree.goal);
+  }
+
+  void add_outflows(const Vector &coefficients, Outflows &outflows) const override
   {
     equations->add_outflows(*problem, coefficients, outflows);
   }
@@ -233,6 +246,16 @@ private:
   Vector load;
 };
 } // namespace
+
+bool is_whole(const Problem &problem, const Grid &grid, const Square &square)
+{
+  const std::vector<PointSource> &sources = problem.load().point_sources();
+  return problem.domain().fills(grid.box_of(square)) &&
+         problem.domain().interfaces_in(grid.box_of(square)).empty() &&
+         std::none_of(sources.begin(), sources.end(),
+                      [&](const PointSource &source)
+                      { return grid.square_at(source.inside) == square; });
+}
 
 std::unique_ptr<const Subdomain> make_deal_ii_subdomain(const Problem &problem,
                                                         const CellTree &tree, const Square &square)

@@ -7,6 +7,8 @@
 #include <pddsparse/subdomain/deal_ii_subdomains.h>
 #include <pddsparse/subdomain/tensor_subdomain.h>
 
+#include <numeric>
+
 namespace PDDSparse::internal
 {
 namespace
@@ -20,8 +22,7 @@ public:
   {
     const Block block = block_of(mesh, square);
     condensed = dissection.factorise(block);
-    load = dissection.load(block);
-    condensed.front->condense(load);
+    take_load(dissection.load(block));
     if (is_lean)
       condensed.front.reset();
   }
@@ -32,8 +33,7 @@ public:
     result->problem = &other;
     if (other.load().has_source_of(problem->load()))
       return result;
-    result->load = Dissection(other, mesh).load(block_of(mesh, square));
-    front()->condense(result->load);
+    result->take_load(Dissection(other, mesh).load(block_of(mesh, square)));
     return result;
   }
 
@@ -51,7 +51,16 @@ public:
     return values.values();
   }
 
+  double total_source() const override { return sum_of_load; }
+
 private:
+  void take_load(Matrix at_nodes)
+  {
+    load = std::move(at_nodes);
+    sum_of_load = std::accumulate(load.values().begin(), load.values().end(), 0.);
+    front()->condense(load);
+  }
+
   /// The kept factors, or new ones.
   std::shared_ptr<const Front> front() const
   {
@@ -62,6 +71,7 @@ private:
   Condensed condensed;
   /// Condensed.
   Matrix load;
+  double sum_of_load = 0;
 };
 } // namespace
 

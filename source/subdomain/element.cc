@@ -19,6 +19,7 @@ std::shared_ptr<const Element::Tables> Element::tables_for(const int n_points) c
   const std::array<Matrix, 2> shapes = {lagrange.values(rule.points),
                                         lagrange.derivatives(rule.points)};
   const auto result = std::make_shared<Tables>();
+  result->shapes = shapes;
   result->differentiation = LagrangeBasis(rule.points).derivatives(rule.points);
   for (const int a : {0, 1})
     for (const int b : {0, 1})
@@ -49,7 +50,7 @@ Matrix Element::cell_matrix(const Equation &equation, const Point &origin, const
   Matrix drift_y(n, n, given.values.drift[1]);
   const Matrix reaction(n, n, given.values.reaction);
 
-  if (!equation.is_divergence_form() && !equation.has_constant_diffusion())
+  if (equation.needs_divergence())
   {
     // -K : grad grad v = -div(K grad v) + div K . grad v
     add_product(1 / widths[0], differentiation, xx, drift_x);
@@ -93,5 +94,21 @@ Matrix Element::cell_load(const Problem &problem, const Point &origin, const Poi
   add_product(widths[0] * widths[1], product(weighted_values, source, Transpose::first),
               weighted_values, load);
   return load;
+}
+
+std::array<Vector, 3> Element::at_gauss_points(const Matrix &nodal_values, const Box &cell,
+                                               const int n_points) const
+{
+  const std::shared_ptr<const Tables> own =
+      tables.get(n_points, [&] { return tables_for(n_points); });
+  const auto along_y = [&](const double factor, const Matrix &in_x, const int derivative)
+  {
+    Matrix result(n_points, n_points);
+    add_product(factor, in_x, own->shapes.at(derivative), result, Transpose::second);
+    return result.values();
+  };
+  const Matrix in_x = product(own->shapes[0], nodal_values);
+  return {along_y(1, in_x, 0), along_y(1 / cell.width(0), product(own->shapes[1], nodal_values), 0),
+          along_y(1 / cell.width(1), in_x, 1)};
 }
 } // namespace PDDSparse::internal

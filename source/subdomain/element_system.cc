@@ -14,20 +14,20 @@ ElementSystem::ElementSystem(const Equation &equation, const CutElement &element
 {
   const auto n_flux =
       static_cast<int>(std::stable_partition(walls.begin(), walls.end(),
-                                             [](const WallPoint &at) { return at.is_flux; }) -
+                                             [](const WallPoint &at) { return at.arc->is_flux; }) -
                        walls.begin());
   std::vector<SurfacePoint> surface = faces;
   for (const WallPoint &at : walls)
   {
     surface.push_back(at);
-    if (std::find(ids.begin(), ids.end(), at.id) == ids.end())
-      ids.push_back(at.id);
+    if (std::find(arcs.begin(), arcs.end(), at.arc) == arcs.end())
+      arcs.push_back(at.arc);
   }
   // A wall point's row is its share of the inflow n . K grad u.
   Matrix whole = element.matrix(equation, surface, goal);
   const int n = element.size() + static_cast<int>(faces.size());
   const auto n_walls = static_cast<int>(walls.size());
-  const auto n_ids = static_cast<int>(ids.size());
+  const auto n_arcs = static_cast<int>(arcs.size());
   if (walls.empty())
   {
     matrix = std::move(whole);
@@ -36,11 +36,11 @@ ElementSystem::ElementSystem(const Equation &equation, const CutElement &element
     return;
   }
 
-  // The unknowns' rows, and those of the walls summed by id.
-  Matrix rows(n + n_ids, n + n_walls);
+  // The unknowns' rows, and those of the walls summed by arc.
+  Matrix rows(n + n_arcs, n + n_walls);
   for (int s = 0; s < n_walls; ++s)
-    for (int j = 0, row = n + static_cast<int>(std::find(ids.begin(), ids.end(), walls[s].id) -
-                                               ids.begin());
+    for (int j = 0, row = n + static_cast<int>(std::find(arcs.begin(), arcs.end(), walls[s].arc) -
+                                               arcs.begin());
          j < n + n_walls; ++j)
       rows(row, j) += whole(n + s, j);
   for (int j = 0; j < n + n_walls; ++j)
@@ -51,28 +51,30 @@ ElementSystem::ElementSystem(const Equation &equation, const CutElement &element
     // On a flux wall, inflow + alpha l = q. Its columns then stand for q in place of l.
     Matrix on_wall = whole.block(n, n, n_flux, n_flux);
     Matrix known = whole.block(n, 0, n_flux, n + n_walls);
-    const Matrix of_wall = rows.block(0, n, n + n_ids, n_flux);
+    const Matrix of_wall = rows.block(0, n, n + n_arcs, n_flux);
     for (int s = 0; s < n_flux; ++s)
     {
-      on_wall(s, s) += walls[s].length() * equation.transfer(walls[s].point, walls[s].wall());
+      on_wall(s, s) += walls[s].length() * equation.domain().measure_at(walls[s].point) *
+                       equation.transfer(walls[s].point, walls[s].wall());
       known.set_column(n + s, Vector(n_flux, 0.));
       known(s, n + s) = -1;
-      rows.set_column(n + s, Vector(n + n_ids, 0.));
+      rows.set_column(n + s, Vector(n + n_arcs, 0.));
     }
     add_product(-1, of_wall, Factorisation(on_wall).solve(known), rows);
   }
   matrix = rows.block(0, 0, n, n);
   load_of_data = rows.block(0, n, n, n_walls);
-  inflow_of_unknowns = rows.block(n, 0, n_ids, n);
-  inflow_of_data = rows.block(n, n, n_ids, n_walls);
+  inflow_of_unknowns = rows.block(n, 0, n_arcs, n);
+  inflow_of_data = rows.block(n, n, n_arcs, n_walls);
 }
 
 Vector ElementSystem::wall_data(const Problem &problem) const
 {
   Vector data;
   for (const WallPoint &at : walls)
-    data.push_back(at.is_flux ? at.length() * problem.load().flux(at.point, at.wall())
-                              : problem.load().boundary_value(at.point, at.id));
+    data.push_back(at.arc->is_flux ? at.length() * problem.domain().measure_at(at.point) *
+                                         problem.load().flux(at.point, at.wall())
+                                   : problem.load().boundary_value(at.point, at.arc->id()));
   return data;
 }
 
@@ -86,12 +88,12 @@ Vector ElementSystem::load(const Problem &problem, Vector of_source) const
 }
 
 void ElementSystem::add_outflows(const Problem &problem, const Vector &unknowns,
-                                 std::map<int, double> &outflows) const
+                                 Outflows &outflows) const
 {
   PDDSPARSE_ASSERT(has_size(unknowns, inflow_of_unknowns.n_columns()));
   Vector inflows = product(inflow_of_unknowns, unknowns);
   add(1, product(inflow_of_data, wall_data(problem)), inflows);
-  for (std::size_t k = 0; k < ids.size(); ++k)
-    outflows[ids[k]] -= inflows[k];
+  for (std::size_t k = 0; k < arcs.size(); ++k)
+    outflows[arcs[k]] -= inflows[k];
 }
 } // namespace PDDSparse::internal

@@ -60,6 +60,7 @@ std::vector<Sample> Solution::samples(const std::size_t square, const PointSet &
   const Problem &problem = squares->problem();
   const Vector own = values(square, points);
   const std::array<Vector, 2> slopes = (*squares)[square].gradients(coefficients(square), points);
+  const std::vector<int> zones = (*squares)[square].zones(points);
   std::vector<Sample> result;
   for (std::size_t k = 0; k < own.size(); ++k)
   {
@@ -70,7 +71,8 @@ std::vector<Sample> Solution::samples(const std::size_t square, const PointSet &
                             moved(points[k], inward_nudge, moved({0.5, 0.5}, -1, points[k])));
     try
     {
-      sample.flux = moved({0, 0}, -1, problem.equation().diffusion(point).times(sample.gradient));
+      sample.flux = moved({0, 0}, -1,
+                          problem.equation().in(zones[k]).diffusion(point).times(sample.gradient));
     }
     catch (const InputError &)
     {
@@ -78,25 +80,6 @@ std::vector<Sample> Solution::samples(const std::size_t square, const PointSet &
     }
   }
   return result;
-}
-
-Vector Solution::outflows() const
-{
-  std::vector<std::map<int, double>> by_square(partition().n_owned());
-  const Domain &domain = partition().domain();
-  squares->team().for_each(
-      by_square.size(),
-      [&](const std::size_t i)
-      {
-        if (domain.is_near_boundary(mesh().grid().box_of(partition().squares()[i])))
-          (*squares)[i].add_outflows(coefficients(i), by_square[i]);
-      });
-  const std::vector<int> ids = domain.ids();
-  Vector sums(ids.size(), 0.);
-  for (const std::map<int, double> &own : by_square)
-    for (const auto &[id, outflow] : own)
-      sums[std::lower_bound(ids.begin(), ids.end(), id) - ids.begin()] += outflow;
-  return squares->team().sum(sums);
 }
 
 std::vector<Sample> Solution::samples_at_own(const std::vector<Point> &points) const
@@ -132,17 +115,6 @@ std::vector<Sample> Solution::samples_at_own(const std::vector<Point> &points) c
       result[askers[owner][k]] = samples[k];
   }
   return result;
-}
-
-double Solution::integral(const double offset) const
-{
-  double sum = 0;
-  for (std::size_t i = 0; i < partition().n_owned(); ++i)
-  {
-    const auto [of_function, area] = (*squares)[i].integrals(coefficients(i));
-    sum += of_function + offset * area;
-  }
-  return squares->team().sum(sum);
 }
 
 std::vector<LocatedPoints> locate(const Partition &partition, const std::vector<Point> &points)

@@ -56,6 +56,8 @@ struct SquareProblem::EdgePoint
   Point place;
   OnWall wall;
   double weight;
+  /// The domain's, by which alpha and q are weighed.
+  double measure;
   /// v, m - v, n . K grad v, and what Nitsche's method tests l - u with.
   Vector values, jumps, fluxes, tests;
   double penalty;
@@ -97,7 +99,7 @@ Matrix SquareProblem::matrix_of(const Equation &equation, const Cell &cell,
     const double reaction = terms.reaction[q];
     Tensor<1, dim> drift = as_tensor(Point{terms.drift[0][q], terms.drift[1][q]});
     // -K : grad grad u = -div(K grad u) + div K . grad u
-    if (!equation.is_divergence_form() && !equation.has_constant_diffusion())
+    if (equation.needs_divergence())
       for (const unsigned k : of_interpolant.dof_indices())
         drift += as_tensor(terms.diffusion_at(k)) * of_interpolant.shape_grad(k, q);
 
@@ -144,7 +146,7 @@ std::vector<DenseBlock> SquareProblem::assemble_matrix(const Equation &equation)
       for (const EdgePoint &at : points)
       {
         const bool is_flux = part.kind == EdgePart::flux_wall;
-        const double transfer = is_flux ? equation.transfer(at.place, at.wall) : 0;
+        const double transfer = is_flux ? at.measure * equation.transfer(at.place, at.wall) : 0;
         for (int j = 0; j < n; ++j)
           for (int i = 0; i < n; ++i)
             block.matrix(i, j) +=
@@ -178,7 +180,7 @@ Vector SquareProblem::assemble_load(const Problem &problem) const
       const bool is_flux = part.kind == EdgePart::flux_wall;
       for (const EdgePoint &at : edge_points(problem.equation(), cell, part))
       {
-        const double datum = is_flux ? problem.load().flux(at.place, at.wall)
+        const double datum = is_flux ? at.measure * problem.load().flux(at.place, at.wall)
                                      : problem.load().boundary_value(at.place, at.wall.id);
         for (const unsigned i : fe_values.dof_indices())
           cell_load[i] += at.weight * datum * (is_flux ? at.values[i] : -at.tests[i]);
@@ -193,7 +195,7 @@ Vector SquareProblem::assemble_load(const Problem &problem) const
 }
 
 void SquareProblem::add_outflows(const Problem &problem, const Vector &solution,
-                                 std::map<int, double> &outflows) const
+                                 Outflows &outflows) const
 {
   PDDSPARSE_ASSERT(has_size(solution, dof_handler.n_dofs()));
   for (const EdgePart &part : edge)
@@ -205,11 +207,11 @@ void SquareProblem::add_outflows(const Problem &problem, const Vector &solution,
       {
         const Vector own = gathered(solution, dofs_of(cell));
         const double u = dot(at.values, own);
-        outflows[part.number] +=
+        outflows[part.wall] +=
             at.weight *
             (part.kind == EdgePart::flux_wall
-                 ? problem.equation().transfer(at.place, at.wall) * u -
-                       problem.load().flux(at.place, at.wall)
+                 ? at.measure * (problem.equation().transfer(at.place, at.wall) * u -
+                                 problem.load().flux(at.place, at.wall))
                  : at.penalty * (u - problem.load().boundary_value(at.place, part.number)) -
                        dot(at.fluxes, own));
       }
@@ -221,8 +223,10 @@ SquareProblem::diffusion_on(const Equation &equation, const Cell &cell) const
 {
   std::vector<dealii::SymmetricTensor<2, dim>> values;
   for (const dealii::Point<dim> &point : quadrature.get_points())
-    values.push_back(
-        as_tensor(equation.diffusion(place_of(cell->bounding_box().unit_to_real(point)))));
+  {
+    const Point place = place_of(cell->bounding_box().unit_to_real(point));
+    values.push_back(equation.domain().measure_at(place) * as_tensor(equation.diffusion(place)));
+  }
   return values;
 }
 
@@ -257,6 +261,7 @@ SquareProblem::edge_points(const Equation &equation, const Cell &cell, const Edg
     stiffness = std::max(stiffness, normal * k * normal / cell->extent_in_direction(1 - axis));
   const LagrangeBasis edge_basis(gauss_rule(static_cast<int>(fe.degree) + 1).points);
 
+  const Equation &in_cell = equation.in(equation.domain().zone_in(box_of(cell)));
   std::vector<EdgePoint> result(points.size());
   for (const unsigned q : on_face.quadrature_point_indices())
   {
@@ -264,7 +269,8 @@ SquareProblem::edge_points(const Equation &equation, const Cell &cell, const Edg
     at.place = place_of(on_face.quadrature_point(q));
     at.wall = {part.number, {normal[0], normal[1]}};
     at.weight = on_face.JxW(q) * (shared.to - shared.from);
-    const double drift = normal * as_tensor(equation.drift(at.place));
+    at.measure = equation.domain().measure_at(at.place);
+    const double drift = at.measure * normal * as_tensor(in_cell.drift(at.place));
     at.penalty = nitsche_factor * std::pow(fe.degree + 1, 2) * stiffness + std::abs(drift) / 2;
 
     Tensor<1, dim> conormal;

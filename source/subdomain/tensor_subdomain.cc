@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/problem/cell_samples.h>
 #include <pddsparse/subdomain/tensor_subdomain.h>
 
 #include <numeric>
@@ -73,16 +74,33 @@ std::array<Vector, 2> TensorSubdomain::gradients(const Vector &coefficients,
   return {evaluate(coefficients, points, 0), evaluate(coefficients, points, 1)};
 }
 
-std::array<double, 2> TensorSubdomain::integrals(const Vector &coefficients) const
+void TensorSubdomain::add_integrals(const Vector &coefficients,
+                                    std::map<int, Integrals> &by_zone) const
 {
   PDDSPARSE_ASSERT(has_size(coefficients, n_dofs()));
-  const Vector in_x = product(on_lattice(coefficients), node_weights(1));
-  return {std::inner_product(in_x.begin(), in_x.end(), node_weights(0).begin(), 0.),
-          mesh.grid().side(0) * mesh.grid().side(1)};
+  const Matrix nodal_values = on_lattice(coefficients);
+  const int degree = mesh.degree();
+  const std::vector<Box> cells = mesh.cells(square);
+  std::optional<OperatorOnCell> given;
+  for (int k = 0; k < static_cast<int>(cells.size()); ++k)
+  {
+    if (!given || !problem->equation().has_constant_operator())
+      given = operator_on(problem->equation(), cells[k], degree, mesh.goal);
+    const auto [row, column] = std::div(k, mesh.n_cells(0, square[0]));
+    by_zone[0].add(problem->domain(), gauss_points_of(cells[k], given->n_points),
+                   gauss_weights_of(cells[k], given->n_points), given->values,
+                   mesh.element().at_gauss_points(
+                       nodal_values.block(column * degree, row * degree, degree + 1, degree + 1),
+                       cells[k], given->n_points));
+  }
 }
 
-void TensorSubdomain::add_outflows(const Vector &coefficients,
-                                   std::map<int, double> &outflows) const
+double TensorSubdomain::total_source() const
+{
+  return source_integral(*problem, mesh.cells(square), mesh.degree(), mesh.goal);
+}
+
+void TensorSubdomain::add_outflows(const Vector &coefficients, Outflows &outflows) const
 {
   PDDSPARSE_ASSERT(has_size(coefficients, n_dofs()));
   // The weak residual at a node is its share of the flux through the square's edge.
@@ -99,8 +117,9 @@ void TensorSubdomain::add_outflows(const Vector &coefficients,
     // At a corner of the domain the gradient shares it between the two sides.
     const double excess = sides.size() == 2 ? excess_through_upright(coefficients, nodes[k]) : 0;
     for (const int side : sides)
-      outflows[side] += (residual[k] + (axis_of_side(side) == 1 ? excess : -excess)) /
-                        static_cast<double>(sides.size());
+      outflows[&problem->domain().arcs()[side]] +=
+          (residual[k] + (axis_of_side(side) == 1 ? excess : -excess)) /
+          static_cast<double>(sides.size());
   }
 }
 

@@ -79,8 +79,50 @@ std::pair<PointSet, Vector> TreeSubdomain::wall_values() const
     for (const WallPoint &at : element.element.wall_points(true))
     {
       result.first.add(fractions_of(at.point));
-      result.second.push_back(problem->load().boundary_value(at.point, at.id));
+      result.second.push_back(problem->load().boundary_value(at.point, at.arc->id()));
     }
+  return result;
+}
+
+std::pair<PointSet, Vector> TreeSubdomain::jumps_at_faces(const Vector &coefficients) const
+{
+  std::pair<PointSet, Vector> result;
+  for (const CutSquare::Element &element : layout->elements)
+  {
+    const auto [points, jumps] = jumps_on(element, coefficients);
+    for (const Point &point : points)
+      result.first.add(fractions_of(point));
+    result.second.insert(result.second.end(), jumps.begin(), jumps.end());
+  }
+  return result;
+}
+
+std::vector<std::size_t> TreeSubdomain::elements_of(const PointSet &points) const
+{
+  if (points.element >= 0)
+    return std::vector<std::size_t>(points.size(), points.element);
+  std::vector<std::size_t> owners;
+  for (std::size_t k = 0, element = 0; k < points.size() && !layout->elements.empty(); ++k)
+  {
+    const Point point = layout->tree.grid().point(layout->square, points[k]);
+    // Points mostly come element by element.
+    if (const Region &last = layout->elements[element].element.region();
+        !last.is_box() || !last.box.holds_inside(point))
+      element = layout->element_at(point);
+    owners.push_back(element);
+  }
+  return owners;
+}
+
+std::vector<int> TreeSubdomain::zones(const PointSet &points) const
+{
+  std::vector<int> result(points.size(), 0);
+  if (problem->domain().has_zones())
+  {
+    const std::vector<std::size_t> owners = elements_of(points);
+    for (std::size_t k = 0; k < owners.size(); ++k)
+      result[k] = layout->elements[owners[k]].element.region().zone;
+  }
   return result;
 }
 
@@ -94,6 +136,7 @@ std::vector<PointSet> TreeSubdomain::tiles() const
     for (const Slab &slab : slabs)
     {
       PointSet &tile = result.emplace_back();
+      tile.element = static_cast<int>(&element - layout->elements.data());
       for (int j = 0; j < n; ++j)
         for (int i = 0; i < n; ++i)
         {
@@ -119,9 +162,11 @@ std::vector<std::pair<TreeCell, double>> TreeSubdomain::roughness(const Vector &
     for (const WallPoint &at : element.element.wall_points(true))
     {
       walls.push_back(at.point);
-      misfits.push_back(problem->load().boundary_value(at.point, at.id));
+      misfits.push_back(problem->load().boundary_value(at.point, at.arc->id()));
     }
     add(-1, values_on(element, coefficients, walls), misfits);
+    if (problem->domain().has_zones())
+      misfits.push_back(largest_magnitude(jumps_on(element, coefficients).second));
     result.emplace_back(element.cell, high_modes(element, coefficients, lower_degree) +
                                           largest_magnitude(misfits));
   }

@@ -22,9 +22,10 @@ void check_integral(const std::string &source, const double expected, const test
   double integral = 0;
   for (const Region &region : regions_in(*setting.domain, setting.domain->bounding_box()))
   {
-    const FittedRule rule = fitted_rule(load.data(), *setting.domain, region, 10, {1e-8 * expected})
-                                .value_or(FittedRule::plain(region, 8));
-    integral += dot(rule.weights, load.sources(rule.points));
+    const FittedRule rule =
+        fitted_rule(load.source().data(), *setting.domain, region, 10, {1e-8 * expected})
+            .value_or(FittedRule::plain(region, 8));
+    integral += dot(rule.weights, load.source().values(rule.points));
   }
   BOOST_TEST(std::abs(integral / expected - 1) < 1e-6,
              source << " gives " << integral << ", not " << expected);
@@ -86,8 +87,8 @@ BOOST_AUTO_TEST_CASE(so_do_those_on_a_curved_wall)
 BOOST_AUTO_TEST_CASE(smooth_data_need_no_rule_and_no_fine_lattice)
 {
   const tests::Setting setting(tests::example("divergence"));
-  BOOST_TEST(is_plain(setting.problem->load().all_data(), *setting.domain, {{0, 0}, {0.25, 0.25}},
-                      8, setting.survey->quadrature_goal(1e-10)));
+  BOOST_TEST(is_plain(setting.problem->load().source().all_data(), *setting.domain,
+                      {{0, 0}, {0.25, 0.25}}, 8, setting.survey->quadrature_goal(1e-10)));
   BOOST_TEST(setting.survey->lattice().n_points() < Lattice::fine);
 }
 

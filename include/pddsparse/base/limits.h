@@ -18,6 +18,10 @@ constexpr unsigned cell_levels = 30;
 constexpr unsigned table_cells = 256;
 constexpr unsigned paths = 16384;
 constexpr unsigned load_cases = 256;
+constexpr unsigned materials = 256;
+constexpr unsigned point_sources = 1000;
+/// Of a cell field, within the domain's box. Each is an element at the least.
+constexpr double field_cells = 1e5;
 /// FE nodes along a square's side: its Schur complement is dense.
 constexpr unsigned nodes_per_side = 1500;
 /// The range of Residual reduction.

@@ -2,8 +2,8 @@
 #pragma once
 
 /// @file
-/// Places where a mesh cannot be trusted to see the data: narrow features, and jumps of the
-/// boundary values g.
+/// Places where a mesh cannot be trusted to see the data: narrow features, point sources, and
+/// jumps of the boundary values g.
 
 #include <pddsparse/base/polynomials.h>
 #include <pddsparse/base/words.h>
@@ -15,11 +15,13 @@ namespace PDDSparse::internal
 /// domain's width on, and at all probes.
 constexpr double jump_radius = 1e-3;
 
-/// To the nearest jump of g, in units of `jump_radius`.
-double distance_to_jumps(const Problem &problem, const Point &point);
+/// To the nearest point source, in units of its radius.
+double distance_to_wells(const Problem &problem, const Point &point);
+/// The same, or to a jump of g in units of `jump_radius`. The tolerance holds from 1 on.
+double distance_to_singularities(const Problem &problem, const Point &point);
 
-/// A cell close to a jump matters only by what it spreads to where the tolerance holds.
-double weight_near_jumps(const Problem &problem, const Box &cell);
+/// A cell close to one matters only by what it spreads to where the tolerance holds.
+double weight_near_singularities(const Problem &problem, const Box &cell);
 
 /// Finds features of opaque data that the survey saw and a cell's own points would miss. Two meshes
 /// that both miss one would agree, and be wrong.

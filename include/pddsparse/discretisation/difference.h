@@ -19,7 +19,7 @@ struct ErrorMap
   Vector at_probes;
 
   static ErrorMap zero(const Partition &partition, std::size_t n_probes = 0);
-  /// Takes in errors at points of one square, but for those next to a jump of g.
+  /// Takes in errors at points of one square, but for those next to a jump of g or a well.
   void note(const Subdomains &subdomains, std::size_t square, const Vector &errors,
             const PointSet &points);
 
@@ -40,7 +40,7 @@ struct ErrorMap
 Vector probe_bounds(const std::vector<Point> &probes, const Partition &partition,
                     const ErrorMap &map);
 
-/// Between two solutions on the same squares, away from jumps of g. Collective.
+/// Between two solutions on the same squares, away from jumps of g and wells. Collective.
 ErrorMap difference(const Solution &solution, const Solution &reference,
                     const std::vector<Point> &probes);
 

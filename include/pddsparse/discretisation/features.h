@@ -13,7 +13,7 @@ namespace PDDSparse::internal
 /// Adds lines at jumps of the data, and round the cells' blind spots.
 void reveal_features(const BlindSpots &blind_spots, TensorMesh &mesh);
 
-/// Splits cells at jumps of g, at small holes, and round blind spots.
+/// Splits cells at wells and jumps of g, at small holes, and round blind spots.
 void reveal_features(const BlindSpots &blind_spots, CellTree &tree);
 
 /// Whether these would change the mesh.

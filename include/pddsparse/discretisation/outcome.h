@@ -4,7 +4,7 @@
 /// @file
 /// The result of a solve, with its error bars, before it is printed or written.
 
-#include <pddsparse/discretisation/outflows.h>
+#include <pddsparse/discretisation/figures.h>
 #include <pddsparse/discretisation/run.h>
 #include <pddsparse/discretisation/task.h>
 #include <pddsparse/rows/monte_carlo.h>

@@ -24,6 +24,8 @@ public:
   virtual double value(const Point &point) const = 0;
   /// See `enclose` in enclosure.h.
   virtual Enclosure enclose(const Enclosure &x, const Enclosure &y, double n_samples) const = 0;
+  /// If it is constant on each cell of a grid: the lines between those, for each axis.
+  virtual const std::array<Vector, 2> *steps() const { return nullptr; }
 };
 
 using Constants = std::map<std::string, double>;
@@ -63,6 +65,9 @@ public:
   bool has(expression::Operation operation) const;
   /// Whether it holds anything at which it may jump or kink.
   bool has_switches() const;
+  /// Whether it holds a field that is constant on cells.
+  bool has_steps() const;
+  bool has_branches() const { return has_switches() || has_steps(); }
 
 private:
   void compile(const expression::Graph &whole, int node);

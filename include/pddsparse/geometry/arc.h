@@ -6,11 +6,13 @@
 
 #include <pddsparse/base/point.h>
 
+#include <limits>
 #include <vector>
 
 namespace PDDSparse::internal
 {
-/// A stretch of a boundary, with the domain on its left: a polynomial curve for t from 0 to 1.
+/// A stretch of a boundary, with the domain on its left, or of an interface: a polynomial curve for
+/// t from 0 to 1.
 class Arc
 {
 public:
@@ -30,6 +32,8 @@ public:
 
   /// At ascending parameters. A cut all but at an end or at the one before it is left out.
   std::vector<Arc> cut_at(const std::vector<double> &parameters) const;
+  /// Between two parameters, however close.
+  Arc part(double from, double to) const;
   /// The same curve, cut wherever x or y turns back.
   std::vector<Arc> monotone_parts() const;
 
@@ -41,6 +45,13 @@ public:
 
   /// Whether the flux is given on it, and not the value.
   bool is_flux = false;
+  /// The zone on its left. An interface has another on its right.
+  int zone = 0;
+  int zone_beyond = -1;
+
+  /// The axis of a body of revolution is a flux wall with this id, and with no data.
+  static constexpr int axis_id = std::numeric_limits<int>::min();
+  bool is_axis() const { return boundary_id == axis_id; }
 
 private:
   std::array<Point, 2> ends{};

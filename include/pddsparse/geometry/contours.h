@@ -25,12 +25,14 @@ struct LevelFunction
   std::function<bool(const Box &, std::optional<double> n_samples)> may_vanish = {};
 };
 
-/// A closed line through points where a function is zero, with the negative side on its left.
+/// A line through points where a function is zero, with the negative side on its left.
 struct Contour
 {
   std::vector<Point> points;
   /// Of the lattice that found it.
   double spacing;
+  /// If not, both ends are just outside the box.
+  bool is_closed = true;
 };
 
 /// The zero between a point where `level` is negative and one where it is not.
@@ -38,8 +40,12 @@ Point zero_between(const LevelFunction &level, const Point &inside, const Point 
 
 /**
  * All contours in a box, by marching squares. Loops too small for the lattice are found by
- * climbing to the function's local extrema, and by its ranges. Throws std::invalid_argument if the
- * function is negative on the box's edge.
+ * climbing to the function's local extrema, and by its ranges. Throws std::invalid_argument if one
+ * is too thin, or if they `must_close` and the function is negative on the box's edge.
  */
-std::vector<Contour> find_contours(const LevelFunction &level, const Box &box);
+std::vector<Contour> find_contours(const LevelFunction &level, const Box &box, bool must_close,
+                                   int n_cells);
+
+/// Along each side of that lattice, as a rule.
+constexpr int usual_lattice_cells = 640;
 } // namespace PDDSparse::internal

@@ -63,30 +63,60 @@ public:
     double exponent() const { return M_PI / angle / (before->is_flux == after->is_flux ? 1 : 2); }
   };
 
+  /// What a domain has beside its walls.
+  struct Interior
+  {
+    /// Whether it stands for the body that it sweeps round the y axis.
+    bool is_revolved = false;
+    /// Monotone arcs between zones, in each of which the data keep one formula.
+    std::vector<Arc> interfaces = {};
+    /// Empty if it has no zones.
+    std::function<int(const Point &)> zone_at = {};
+  };
+
   /// The grid will cover `box`. Throws std::invalid_argument if the arcs do not close.
   Domain(const std::vector<Arc> &arcs, const Box &box, bool is_rectangle = false);
+  Domain(const std::vector<Arc> &arcs, const Box &box, Interior interior);
   Domain(const Domain &) = delete;
   Domain &operator=(const Domain &) = delete;
   ~Domain();
 
   const Box &bounding_box() const { return box; }
-  /// Whether the domain is its box, with values given all round.
+  /// Whether the domain is its box, with values given all round, and nothing that needs a quadtree.
   bool is_rectangle() const { return fills_box; }
   bool has_flux_walls() const { return n_flux_arcs > 0; }
   double tolerance() const { return closeness; }
   const std::vector<Arc> &arcs() const { return boundary; }
-  /// Of the arcs, each once, in ascending order.
+  const Interior &interior() const { return inside; }
+  const std::vector<Arc> &interfaces() const { return inside.interfaces; }
+  bool has_zones() const { return inside.zone_at != nullptr; }
+  int zone_at(const Point &point) const { return has_zones() ? inside.zone_at(point) : 0; }
+  /// Of a box that no interface cuts. Its middle could be a typed coordinate, and so on a switch.
+  int zone_in(const Box &cell) const
+  {
+    return zone_at({cell.at(0, off_centre[0]), cell.at(1, off_centre[1])});
+  }
+  static constexpr Point off_centre = {0.4871, 0.5137};
+  /// What a unit of area or length there stands for: the ring's length in a body of revolution.
+  double measure_at(const Point &point) const
+  {
+    return inside.is_revolved ? 2 * M_PI * std::max(point[0], 0.) : 1;
+  }
+  /// Of the walls, each once, in ascending order.
   std::vector<int> ids() const;
   /// Wherever two arcs meet, smoothly or not.
   const std::vector<Corner> &corners() const { return joints; }
   /// The box of each outline, hole and island.
   const std::vector<Box> &loops() const { return loop_boxes; }
 
-  const Box &loop_of(const Arc &arc) const
+  std::size_t loop_number(const Arc &arc) const
   {
     PDDSPARSE_ASSERT(is_index(&arc - boundary.data(), boundary.size()));
-    return loop_boxes[loops_of_arcs[&arc - boundary.data()]];
+    return loops_of_arcs[&arc - boundary.data()];
   }
+  const Box &loop_of(const Arc &arc) const { return loop_boxes[loop_number(arc)]; }
+  /// The box of all loops. That of a level set is larger.
+  Box extent() const;
   double rough_area() const;
   /// For each arc, the loop that is the outline of its connected part.
   std::vector<std::size_t> parts_of_arcs() const;
@@ -104,11 +134,20 @@ public:
   /// The point itself, or one just inside the boundary: data mean nothing outside.
   Point pulled_inside(const Point &point) const;
 
-  /// The stretches of a line along `axis` that are inside, and not on the boundary.
+  /// For a point that a user gave. Throws InputError, naming `key`, unless it is in the domain, or
+  /// within `reach` or rounding of it.
+  Point taken_in(const std::string &key, const Point &point, double reach = 0) const;
+
+  /// The stretches of a line along `axis` that are inside, and not on the boundary. They end
+  /// at interfaces too.
   std::vector<Interval> inside_intervals(int axis, double across, const Interval &range) const;
 
   /// The boundary of the part of the domain that lies in a box.
   std::vector<ArcPiece> pieces_in(const Box &cell) const;
+  /// The interfaces in a box, less those that run along its sides.
+  std::vector<ArcPiece> interfaces_in(const Box &cell) const;
+  std::vector<const Arc *> interfaces_near(const Box &cell) const;
+  bool is_on_interface(const Point &point, double reach) const;
   bool overlaps(const Box &cell) const;
   /// Whether all of the box is in the domain. Walls may run along its sides.
   bool fills(const Box &cell) const;
@@ -123,6 +162,7 @@ private:
   struct Index;
 
   std::vector<const Arc *> arcs_near(const Box &cell) const;
+  std::vector<ArcPiece> clipped(const std::vector<const Arc *> &arcs, const Box &cell) const;
   /// -1 below a line across `axis`, 1 above it, and 0 on it.
   int side_of(const Point &point, int axis, double coordinate) const;
   void link();
@@ -130,6 +170,7 @@ private:
   std::vector<double> areas_of_loops() const;
 
   std::vector<Arc> boundary;
+  Interior inside;
   Box box;
   bool fills_box;
   double closeness;

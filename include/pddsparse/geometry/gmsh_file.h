@@ -31,8 +31,9 @@ struct GmshFile
 
   std::unordered_map<std::size_t, std::array<double, 3>> nodes;
   std::vector<Block> blocks;
-  /// Of the physical curves.
+  /// Of the physical curves, and of the physical surfaces.
   std::map<std::string, int> groups_by_name;
+  std::map<std::string, int> surfaces_by_name;
 };
 
 /**

@@ -24,9 +24,12 @@ struct MeshBoundary
   WallGroups groups;
   /// The middles of the sides along which parts that were meshed apart have been joined.
   std::vector<Point> seams;
+  /// The outlines of the physical surfaces, whose numbers are the ids, if they were asked for.
+  std::vector<Side> outlines = {};
+  std::map<std::string, int> surfaces_by_name = {};
 };
 
-MeshBoundary boundary_of(const GmshFile &file);
+MeshBoundary boundary_of(const GmshFile &file, bool with_surfaces);
 
 [[noreturn]] void throw_parts_touch(const Point &point);
 

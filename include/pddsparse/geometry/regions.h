@@ -62,12 +62,13 @@ struct Slab
   Point clamped(const Point &point) const;
 };
 
-/// A connected part of the domain in one cell.
+/// A connected part of the domain in one cell and one zone.
 struct Region
 {
   std::vector<Slab> slabs;
   std::vector<ArcPiece> walls;
   Box box;
+  int zone = 0;
 
   static Region of_box(const Box &box) { return {{Slab::of_box(box)}, {}, box}; }
   bool is_box() const { return slabs.size() == 1 && slabs[0].is_box(); }
@@ -83,6 +84,6 @@ struct Region
 
 std::vector<Region> regions_in(const Domain &domain, const Box &cell);
 
-/// The index of the region nearest to a point.
-std::size_t nearest_region(const std::vector<Region> &regions, const Point &point);
+/// The index of the region nearest to a point. If some are of `zone`, only those count.
+std::size_t nearest_region(const std::vector<Region> &regions, const Point &point, int zone = -1);
 } // namespace PDDSparse::internal

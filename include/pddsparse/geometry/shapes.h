@@ -17,7 +17,8 @@ namespace PDDSparse::internal
 std::unique_ptr<Domain> make_rectangle(const Box &box);
 
 /// The outline, and then its holes. Sides are numbered as given, on through the holes.
-std::unique_ptr<Domain> make_polygon(const std::vector<std::vector<Settings::Coordinates>> &rings);
+std::unique_ptr<Domain> make_polygon(const std::vector<std::vector<Settings::Coordinates>> &rings,
+                                     const std::string &key = "Domain/Vertices");
 
 /// A domain known only by a function that is negative inside it.
 struct ImplicitShape
@@ -31,6 +32,9 @@ struct ImplicitShape
 };
 
 std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape);
+
+/// The curves on which a function changes its sign in a box. They may reach a little past it.
+std::vector<Arc> zero_curves(const std::string &key, const LevelFunction &level, const Box &box);
 
 /// Each run of straight arcs in line, with one id, becomes one arc.
 std::vector<Arc> with_straight_runs_joined(const std::vector<Arc> &arcs);

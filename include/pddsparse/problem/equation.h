@@ -6,6 +6,7 @@
 
 #include <pddsparse/problem/fitted_rule.h>
 #include <pddsparse/problem/flux_walls.h>
+#include <pddsparse/problem/zones.h>
 
 namespace PDDSparse::internal
 {
@@ -44,16 +45,22 @@ struct Coefficients
  *   -div(K grad u) + beta . grad u + gamma u,   with n . K grad u + alpha u on flux walls.
  *
  * In generator form the first term is -K : grad grad u, with K = A/2, beta = -d and gamma = -c.
- * Each value is checked where it is evaluated, and a bad one throws InputError.
+ * Each value is checked where it is evaluated, and a bad one throws InputError. In a body of
+ * revolution the elements weigh these by Domain::measure_at.
  */
 class Equation
 {
 public:
-  /// The domain's flux walls must be marked.
+  /// The domain's flux walls must be marked. `zones` is null unless the domain has them.
   Equation(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
-           const GivenFields &given);
+           const GivenFields &given, std::shared_ptr<const Zones> zones = nullptr);
 
   const Domain &domain() const { return *shape; }
+  const std::shared_ptr<const Zones> &zones() const { return division; }
+  int n_zones() const { return division ? division->size() : 1; }
+  /// With the smooth coefficients of one zone, which go on past its edge.
+  const Equation &in(const int zone) const { return division ? of_zones.at(zone) : *this; }
+
   bool is_divergence_form() const { return sign > 0; }
 
   SymmetricTensor diffusion(const Point &point) const;
@@ -62,16 +69,33 @@ public:
   /// The same for many points, which is far quicker.
   Coefficients coefficients(const std::vector<Point> &points) const;
   Vector reactions(const std::vector<Point> &points) const;
-  /// The expressions of these three.
-  const DataGraph &data() const { return expressions; }
+  /// What the elements integrate: weighed by the measure, and in generator form with the term that
+  /// the turn round the axis adds.
+  Coefficients weighed_coefficients(const std::vector<Point> &points) const;
+  /// The expressions of these three. With zones, each of those has its own.
+  const DataGraph &data() const
+  {
+    PDDSPARSE_ASSERT(!division);
+    return expressions;
+  }
   const Field &field_of(DataGraph::Term term) const;
+  /// Whether a term is one number in all of the domain, and whether a user's function gives some of
+  /// it.
+  bool is_constant(const DataGraph::Term term) const
+  {
+    return kinds.at(static_cast<int>(term)).is_constant;
+  }
+  bool is_opaque(const DataGraph::Term term) const
+  {
+    return kinds.at(static_cast<int>(term)).is_opaque;
+  }
 
   /// alpha, on a flux wall.
   double transfer(const Point &point, const OnWall &wall) const
   {
-    return transfer_field.value(point, wall);
+    return transfer_field->value(point, wall);
   }
-  const WallField &transfer() const { return transfer_field; }
+  const WallField &transfer() const { return *transfer_field; }
 
   /// The length of the walls with given values, and the integral of alpha over the others.
   double fixed_length() const { return length_of_fixed_walls; }
@@ -89,33 +113,62 @@ public:
   /// point.
   Point path_drift(const Point &point, const Point &reach) const;
 
-  bool has_isotropic_diffusion() const { return diffusion_field.size() == 1; }
-  bool has_constant_diffusion() const { return is_constant(diffusion_field); }
-  bool has_constant_drift() const { return is_constant(drift_field); }
-  bool has_constant_reaction() const { return is_constant(reaction_field); }
+  bool has_isotropic_diffusion() const { return field_of(DataGraph::Term::diffusion).size() == 1; }
+  bool has_constant_diffusion() const { return is_constant(DataGraph::Term::diffusion); }
+  bool has_constant_drift() const { return is_constant(DataGraph::Term::drift); }
+  bool has_constant_reaction() const { return is_constant(DataGraph::Term::reaction); }
   bool has_constant_operator() const
   {
     return has_constant_diffusion() && has_constant_drift() && has_constant_reaction();
   }
-  bool is_self_adjoint() const;
+  bool has_opaque_operator() const
+  {
+    return kinds[0].is_opaque || kinds[1].is_opaque || kinds[2].is_opaque;
+  }
+  /// Whether -K : grad grad u differs from -div(K grad u), for the weighed K.
+  bool needs_divergence() const
+  {
+    return !is_divergence_form() && (!has_constant_diffusion() || shape->interior().is_revolved);
+  }
+  bool is_self_adjoint() const { return has_symmetry; }
   /// Whether it has drift or reaction.
-  bool may_have_layers() const;
+  bool may_have_layers() const { return has_lower_terms; }
   /// Constant diffusion, with neither drift nor reaction.
   bool is_brownian() const;
 
 private:
+  struct Kind
+  {
+    bool is_constant = true;
+    bool is_opaque = false;
+  };
+
   void check_reaction(double value, const Point &point) const;
+  void check_definite(const SymmetricTensor &tensor, const Point &point) const;
+  void take_fields(const std::function<Field(DataGraph::Term)> &of_term);
+  void divide(std::shared_ptr<const Zones> zones);
+  const Equation &at(const Point &point) const
+  {
+    return of_materials[division->material_at(point)];
+  }
 
   const Domain *shape;
   double sign;
   Field diffusion_field;
   Field drift_field;
   Field reaction_field;
-  WallField transfer_field;
+  std::shared_ptr<const WallField> transfer_field;
   DataGraph expressions;
   /// Of each component of K, along x and y. Empty unless K is a formula.
   std::vector<std::array<Expression, 2>> diffusion_slopes;
   double length_of_fixed_walls = 0;
   double integral_of_transfer = 0;
+  std::array<Kind, 3> kinds;
+  bool has_symmetry = true;
+  bool has_lower_terms = false;
+
+  std::shared_ptr<const Zones> division;
+  std::vector<Equation> of_materials;
+  std::vector<Equation> of_zones;
 };
 } // namespace PDDSparse::internal

@@ -6,8 +6,10 @@
 
 #include <pddsparse/expression/expression.h>
 #include <pddsparse/geometry/contours.h>
+#include <pddsparse/geometry/surfaces.h>
 #include <pddsparse/geometry/wall_groups.h>
 #include <pddsparse/problem/gridded_field.h>
+#include <pddsparse/problem/step_field.h>
 #include <pddsparse/settings.h>
 
 #include <functional>
@@ -31,6 +33,8 @@ struct Component
   bool is_constant = false;
   /// Null for a user's function, of which only samples tell anything.
   std::shared_ptr<const Expression> expression = nullptr;
+  /// Of its key, for messages.
+  std::string section = "Problem";
 
   Vector values(const std::vector<Point> &points, const OnWall &wall = {}) const;
 };
@@ -40,7 +44,7 @@ inline Expression::Arguments arguments_of(const Point &point, const OnWall &wall
   return {point[0], point[1], static_cast<double>(wall.id), wall.normal[0], wall.normal[1]};
 }
 
-/// Throws InputError, naming the key of `Problem`, unless the value is finite and not huge.
+/// Throws InputError, naming the key, unless the value is finite and not huge.
 double checked(const char *key, const Component &component, const Point &point,
                const OnWall &wall = {});
 Vector checked(const char *key, const Component &component, const std::vector<Point> &points,
@@ -51,8 +55,13 @@ using Field = std::vector<Component>;
 bool is_constant(const Field &field);
 /// Whether it varies, and is a user's function.
 bool is_opaque(const Field &field);
+/// Whether it is a formula with switches or with cell fields.
+bool has_branches(const Field &field);
+/// With the smooth formulas that hold round a point.
+Field branch_at(Field field, const Point &point);
 
 using GriddedData = std::map<std::string, std::shared_ptr<const GriddedField>>;
+using CellFields = std::map<std::string, std::shared_ptr<StepField>>;
 
 /// The names that the user gave meanings.
 struct Scope
@@ -60,6 +69,8 @@ struct Scope
   Constants constants;
   GriddedData gridded_data = {};
   WallGroups walls = {};
+  CellFields cell_fields = {};
+  Surfaces surfaces = {};
 };
 
 /// From "k=2, eps=1/10", with pi added. Throws InputError.
@@ -80,12 +91,12 @@ enum class WallVariables
 Field parse_field(const std::string &key, const std::string &expressions, const Scope &scope,
                   WallVariables wall_variables = WallVariables::none);
 
-/// `given`, or the expressions of the key `Problem/name` if that is empty. Throws InputError unless
+/// `given`, or the expressions of `key` if that is empty. Throws InputError unless
 /// it has one of these numbers of components.
-Field given_or_parsed(const Field &given, const std::string &name, const std::string &expressions,
+Field given_or_parsed(const Field &given, const std::string &key, const std::string &expressions,
                       const Scope &scope, const std::vector<std::size_t> &sizes = {1},
                       WallVariables wall_variables = WallVariables::none);
 
-/// Of an expression in x and y. The component must outlive it.
-LevelFunction level_function_of(const Component &component);
+/// Of an expression in x and y, which must outlive it.
+LevelFunction level_function_of(const Expression &formula);
 } // namespace PDDSparse::internal

@@ -16,6 +16,15 @@ struct FluxWallFields
   Field transfer;
 };
 
+struct GivenMaterial
+{
+  std::string name;
+  /// Where it is: this function is negative there, or its cells have that material_id.
+  Field level;
+  std::optional<int> material_id;
+  Field diffusion, drift, reaction, source;
+};
+
 /// Data given as code. A field that is not empty takes the place of its expression.
 struct GivenFields
 {
@@ -24,6 +33,10 @@ struct GivenFields
   Field flux_boundary;
   FluxWallFields flux_wall;
   std::map<int, FluxWallFields> flux_walls_by_id;
+
+  std::vector<GivenMaterial> materials;
+  /// Of a triangulation, if there are materials.
+  std::optional<Surfaces> surfaces;
 
   /// Those of the above that are on a user's mesh.
   std::vector<std::shared_ptr<CellField>> on_meshes;
@@ -35,7 +48,7 @@ struct GivenFields
           &flux_wall.flux, &flux_wall.transfer})
       if (!field->empty())
         return false;
-    return boundary_values_by_id.empty() && flux_walls_by_id.empty();
+    return boundary_values_by_id.empty() && flux_walls_by_id.empty() && materials.empty();
   }
 
   /// Collective.

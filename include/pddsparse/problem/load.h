@@ -5,6 +5,8 @@
 /// The right side of the problem: the source f, the boundary values g and the flux q.
 
 #include <pddsparse/problem/equation.h>
+#include <pddsparse/problem/point_sources.h>
+#include <pddsparse/problem/source.h>
 
 namespace PDDSparse::internal
 {
@@ -28,27 +30,19 @@ public:
   /// function.
   static constexpr int n_boundary_samples = 4096;
 
-  /// Jumps of g that are far below `tolerance` do not count as jumps.
+  /// Jumps of g that are far below `tolerance` do not count as jumps. The tolerance holds at the
+  /// `probes`, however close to a point source.
   Load(const Settings::Problem &settings, const Scope &scope, const Equation &equation,
-       double tolerance, const GivenFields &given);
+       double tolerance, const GivenFields &given, const std::vector<Point> &probes);
 
   double offset() const { return middle; }
   /// Half of g's range.
   double boundary_amplitude() const { return amplitude; }
   const std::vector<BoundaryJump> &boundary_jumps() const { return jumps; }
 
-  /// With the sign of the divergence form.
-  double source(const Point &point) const;
-  Vector sources(const std::vector<Point> &points) const;
-  /// The same for u itself, without the offset's part of the reaction.
-  Vector given_sources(const std::vector<Point> &points) const;
-  /// The expressions that source() holds, and those of f and the operator together.
-  const DataGraph &data() const { return expressions; }
-  const DataGraph &all_data() const { return with_operator; }
-  bool has_constant_source() const;
-  /// Whether source() holds a user's function.
-  bool has_opaque_source() const;
-  /// Whether source() is sure to give what it gave for another load in the same scope.
+  const Source &source() const { return *in_domain; }
+  const std::vector<PointSource> &point_sources() const { return wells; }
+  /// Whether both are sure to be those of another load in the same scope.
   bool has_source_of(const Load &other) const;
   double boundary_value(const Point &point, int id) const;
   /// At the closest point of a wall that has values.
@@ -84,11 +78,10 @@ private:
   const Equation *equation;
   const Domain *shape;
   Box box;
-  Field source_field;
+  std::optional<Source> in_domain;
+  std::vector<PointSource> wells;
   /// None for a user's function, which may change between two solves.
   std::optional<std::string> source_expression;
-  DataGraph expressions;
-  DataGraph with_operator;
   Field boundary_field;
   std::map<int, Field> boundary_fields_by_id;
   WallField flux_field;

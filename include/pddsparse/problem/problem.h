@@ -13,16 +13,17 @@ class Problem
 {
 public:
   /// The domain's flux walls must be marked. `known` may be null, or the equation that the settings
-  /// and the domain give.
+  /// and the domain give. A domain with zones needs it.
   Problem(const Settings::Problem &settings, const Scope &scope, const Domain &domain,
-          double tolerance, GivenFields given = {},
-          std::shared_ptr<const Equation> known = nullptr);
+          double tolerance, GivenFields given = {}, std::shared_ptr<const Equation> known = nullptr,
+          const std::vector<Point> &probes = {});
 
   const Equation &equation() const { return *left_side; }
   const std::shared_ptr<const Equation> &shared_equation() const { return left_side; }
   const Load &load() const { return right_side; }
   const Domain &domain() const { return left_side->domain(); }
   const GriddedData &gridded_data() const { return grids; }
+  const CellFields &cell_fields() const { return steps; }
 
   /// Data on a user's mesh are known only along the boundary, and where they have been fetched.
   /// Collective.
@@ -38,6 +39,7 @@ public:
 private:
   GivenFields fields;
   GriddedData grids;
+  CellFields steps;
   std::shared_ptr<const Equation> left_side;
   Load right_side;
 };

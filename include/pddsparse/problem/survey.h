@@ -5,6 +5,7 @@
 /// A first look at the data, before any mesh is chosen.
 
 #include <pddsparse/problem/findings.h>
+#include <pddsparse/problem/singular_points.h>
 
 namespace PDDSparse::internal
 {
@@ -47,12 +48,15 @@ public:
   /// The coordinates on an axis at which opaque data jump along a stretch of a straight line.
   const Vector &straight_jumps(const int axis) const { return jump_lines[axis]; }
 
+  const SingularPoints &singular_points() const { return *junctions; }
+
   const SymmetricTensor &central_diffusion() const { return central; }
 
   /// A rough bound on how much longer than in a plain medium a path can take to get out: behind
-  /// poor conductors, against a drift, or through a neck between flux walls.
+  /// poor conductors, against a drift, or through a neck between flux walls. Jumps between zones do
+  /// not count, since the coarse spaces hold what they trap.
   double trapping() const { return trapping_factor; }
-  bool may_trap() const { return trapping_factor >= trapping_by_flux_walls; }
+  bool may_trap() const { return trapping_factor * contrast_of_zones >= trapping_by_flux_walls; }
 
   /// A rough size of v, above zero.
   double solution_size() const { return size; }
@@ -66,12 +70,16 @@ public:
   /// need the same knots.
   std::optional<Survey> without_cooling(double tolerance) const;
 
+  /// The same survey, for a solution whose size is known.
+  Survey with_size(double known_size) const;
+
 private:
   /// What flux walls add to `trapping`. It makes `may_trap` hold, since a neck can be of any width.
   static constexpr double trapping_by_flux_walls = 100;
 
   void search(double tolerance, const Survey *same_operator);
   void estimate_size();
+  void look_into_zones();
   void weigh();
   void find_opaque_jumps(const Survey *same_operator);
 
@@ -85,7 +93,9 @@ private:
   std::vector<Jump> jumps_of_diffusion;
   std::array<Vector, 2> jump_lines;
   SymmetricTensor central{};
+  std::shared_ptr<const SingularPoints> junctions;
   double trapping_factor = 1;
+  double contrast_of_zones = 1;
   double size = 1;
   double uncooled_size = 1;
   double response_to_source = 1;

@@ -32,11 +32,12 @@ std::vector<std::string> statistical_keys_in_use(Settings settings);
 /// With those at their defaults.
 Settings without_statistical_keys(Settings settings);
 
-/// If `section` is "Load case NAME", adds that load unless it is there. Throws InputError.
+/// If `section` is "Load case NAME" or "Material NAME", adds that unless it is there. Throws
+/// InputError.
 void open_section(Settings &settings, const std::string &section);
 
 /// Throws InputError.
-void check_load_names(const std::vector<Settings::Load> &loads);
+void check_section_names(const Settings &settings);
 
 /// Ignores letter case and extra spaces. Throws InputError, with the nearest key, if there is none.
 const Key &find_key(const std::vector<Key> &keys, const std::string &section,

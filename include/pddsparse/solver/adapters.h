@@ -23,6 +23,9 @@ struct FieldOnMesh : dealii::Function<2>
 };
 
 GivenFields fields_of(const Functions<2> &functions);
+/// With the triangulation's surfaces, if there are materials. Collective.
+GivenFields fields_of(const Functions<2> &functions, const Settings &settings,
+                      MPI_Comm communicator);
 
 /// Empty if the functions give no domain. Collective, but the maker is not.
 DomainMaker domain_maker_of(const Functions<2> &functions, MPI_Comm communicator);
@@ -30,6 +33,10 @@ DomainMaker domain_maker_of(const Functions<2> &functions, MPI_Comm communicator
 /// The boundary faces of the rank's own cells, or of all ranks' if the mesh is distributed.
 std::vector<Arc> boundary_of(const dealii::Triangulation<2, 2> &triangulation,
                              const dealii::Mapping<2, 2> *mapping, const Team &team);
+
+/// The same for the cells of each material_id.
+Surfaces surfaces_of(const dealii::Triangulation<2, 2> &triangulation,
+                     const dealii::Mapping<2, 2> *mapping, const Team &team);
 
 /// Whether each rank has only some cells. Throws InputError if they are on other ranks than the
 /// team's.

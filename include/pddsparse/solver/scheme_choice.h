@@ -12,7 +12,7 @@ namespace PDDSparse::internal
 bool takes_one_pass(const Settings &settings);
 
 /// With Scheme resolved, and for a statistical one Rows and Integrator too. Throws InputError if
-/// the integrator does not suit the scheme or the problem.
+/// the scheme or the integrator does not suit the problem.
 Settings with_scheme_chosen(Settings settings, const Problem &problem, bool resumes_paths);
 
 /// One for each key that is set, and that the chosen scheme does not read.

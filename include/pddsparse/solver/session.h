@@ -42,8 +42,8 @@ public:
   /// The same problem by another method or to another tolerance. Collective.
   Outcome solve_as(const Settings &variant, const SolveOptions &options = {}) const;
 
-  /// Throws InputError, naming `key`, unless the point is in the domain or within `reach` or
-  /// rounding of it.
+  /// Where u is reported for a point that a user gave. Throws InputError, naming `key`, unless it
+  /// is in the domain or within `reach` or rounding of it.
   Point point_in_domain(const std::string &key, const Point &point, double reach = 0) const;
 
   /// Whether the first load's operators can serve this one. A q that jumps in new places needs its
@@ -66,7 +66,15 @@ public:
 private:
   /// `first` is null, or has the same operator.
   void set_up_problem(const Session *first);
+  void make_walls(const DomainMaker &given_domain);
+  /// Whether this load's source needs interfaces that the first one's domain may lack.
+  bool has_new_borders(const Session &first) const;
+  /// Makes the domain, the problem and the survey. `lines` are those of Zones::divide, and without
+  /// them the domain is divided only for materials and cell fields.
+  void pose(const Session *first, const std::optional<std::array<Vector, 2>> &lines);
 
+  /// The domain before it is divided into zones.
+  std::shared_ptr<const Domain> undivided;
   Scope scope;
   GivenFields fields;
   bool shares_equation = false;

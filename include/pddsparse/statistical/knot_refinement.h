@@ -5,7 +5,7 @@
 /// Chooses the squares, knots and cells of a statistical scheme.
 
 #include <pddsparse/discretisation/difference.h>
-#include <pddsparse/discretisation/outflows.h>
+#include <pddsparse/discretisation/figures.h>
 #include <pddsparse/discretisation/unseen.h>
 #include <pddsparse/statistical/knot_solve.h>
 
@@ -21,7 +21,7 @@ struct DiscretisationError
   /// For each owned knot.
   Vector at_knots;
   Vector reference_at_knots;
-  ReferenceOutflows outflows;
+  ReferenceFigures figures;
   double of_interpolation = 0;
   /// Of the subdomains: what a higher degree shows, what it might not, and both.
   double of_higher_degree = 0;

@@ -2,10 +2,11 @@
 #pragma once
 
 /// @file
-/// A finite element on the part of a cell that a wall leaves inside the domain.
+/// A finite element on the part of a cell that walls and interfaces leave to one zone.
 
 #include <pddsparse/problem/problem.h>
 #include <pddsparse/subdomain/region_basis.h>
+#include <pddsparse/subdomain/subdomain.h>
 
 namespace PDDSparse::internal
 {
@@ -17,13 +18,15 @@ struct SurfacePoint
   Point flux_weight;
 };
 
+/// The Gauss points of a piece, for the region on its left.
+std::vector<SurfacePoint> points_on(const ArcPiece &piece, int n_points);
+
 struct WallPoint : SurfacePoint
 {
-  int id;
-  bool is_flux;
+  const Arc *arc;
 
   double length() const { return distance(flux_weight, {0, 0}); }
-  OnWall wall() const { return {id, moved({0, 0}, 1 / length(), flux_weight)}; }
+  OnWall wall() const { return {arc->id(), moved({0, 0}, 1 / length(), flux_weight)}; }
 };
 
 /**
@@ -39,7 +42,8 @@ struct WallPoint : SurfacePoint
 class CutElement
 {
 public:
-  CutElement(Region region, int degree);
+  /// `may_be_thin` gives a short wall enough points for a region that is as thin as it is short.
+  CutElement(Region region, int degree, bool may_be_thin = false);
 
   const Region &region() const { return shape; }
   int size() const { return basis.size(); }
@@ -48,8 +52,11 @@ public:
   /// On u, and then l at each point of the whole surface.
   Matrix matrix(const Equation &equation, const std::vector<SurfacePoint> &surface,
                 const QuadratureGoal &goal) const;
-  /// On u.
+  /// On u, here and below.
   Vector source_load(const Problem &problem, const QuadratureGoal &goal) const;
+  Vector point_load(const PointSource &source) const;
+  /// The integral of the source that a load stands for.
+  double total_of(const Vector &load) const { return load[0] / basis.first_value(); }
 
   /// The coefficients are those of a RegionBasis.
   Vector values(const Vector &coefficients, const std::vector<Point> &points) const
@@ -64,10 +71,11 @@ public:
   Vector continued_values(const Vector &coefficients, const std::vector<Point> &points) const;
 
   double area() const { return basis.area(); }
-  double integral(const Vector &coefficients) const
-  {
-    return basis.area() * basis.first_value() * coefficients[0];
-  }
+  void add_integrals(const Equation &equation, const Vector &coefficients,
+                     const QuadratureGoal &goal, Integrals &integrals) const;
+
+  /// How many Gauss points its polynomials need on a piece of a wall or an interface.
+  int n_points_on(const ArcPiece &piece) const;
 
   /// For quadrature. With `to_check`, other points than those, on the walls that have g.
   std::vector<WallPoint> wall_points(bool to_check) const;
@@ -80,6 +88,7 @@ private:
 
   Region shape;
   int degree;
+  bool may_be_thin;
   RegionBasis basis;
 };
 } // namespace PDDSparse::internal

@@ -2,7 +2,7 @@
 #pragma once
 
 /// @file
-/// How the walls divide one square's cells into elements and faces.
+/// How walls and interfaces divide one square's cells into elements and faces.
 
 #include <pddsparse/base/elimination.h>
 #include <pddsparse/subdomain/cell_tree.h>
@@ -22,6 +22,16 @@ struct CutSquare
     double across;
     Interval span;
     int first_unknown;
+    /// Where the stretch of its line starts, in which no wall or interface crosses.
+    double start_of_stretch;
+  };
+
+  /// The same for a piece of an interface inside a cell.
+  struct Joint
+  {
+    ArcPiece piece;
+    int n_points;
+    int first_unknown;
   };
 
   struct Element
@@ -31,13 +41,17 @@ struct CutSquare
     std::vector<int> own_unknowns;
     /// Each with the sign of the outward normal.
     std::vector<std::pair<Face, int>> faces;
+    std::vector<std::pair<Joint, int>> joints = {};
 
-    /// Its own, and then those of its faces.
+    /// Its own, and then those of its faces and its joints.
     std::vector<int> unknowns(const int degree) const
     {
       std::vector<int> all = own_unknowns;
       for (const auto &entry : faces)
         for (int q = 0; q <= degree; ++q)
+          all.push_back(entry.first.first_unknown + q);
+      for (const auto &entry : joints)
+        for (int q = 0; q < entry.first.n_points; ++q)
           all.push_back(entry.first.first_unknown + q);
       return all;
     }
@@ -62,6 +76,8 @@ private:
   const std::vector<Face> &faces_of(const Domain &domain, const TreeCell &after, int axis);
   void add_trace(const Domain &domain, int side);
   void add_cell(const Domain &domain, const TreeCell &cell);
+  /// The regions are those of the last elements.
+  void add_joint(const Domain &domain, const ArcPiece &piece, const std::vector<Region> &regions);
 
   std::map<TreeCell, std::pair<std::size_t, std::size_t>> elements_by_cell;
   /// Needed only while building.

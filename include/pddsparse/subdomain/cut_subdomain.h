@@ -32,10 +32,10 @@ public:
   Vector values(const Vector &coefficients, const PointSet &points) const override;
   std::array<Vector, 2> gradients(const Vector &coefficients,
                                   const PointSet &points) const override;
-  std::array<double, 2> integrals(const Vector &coefficients) const override;
-  void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const override;
+  void add_integrals(const Vector &coefficients, std::map<int, Integrals> &by_zone) const override;
+  double total_source() const override;
+  void add_outflows(const Vector &coefficients, Outflows &outflows) const override;
   std::vector<Vector> mode_sizes(const Vector &coefficients) const override;
-  std::pair<PointSet, Vector> jumps_at_faces(const Vector &coefficients) const override;
 
 private:
   /// What does not depend on the load.
@@ -60,6 +60,8 @@ private:
                                                const std::vector<Point> &)> &function) const;
   Vector values_on(const CutSquare::Element &element, const Vector &coefficients,
                    const std::vector<Point> &points) const override;
+  std::pair<std::vector<Point>, Vector> jumps_on(const CutSquare::Element &element,
+                                                 const Vector &coefficients) const override;
   double high_modes(const CutSquare::Element &element, const Vector &coefficients,
                     int lower_degree) const override;
 

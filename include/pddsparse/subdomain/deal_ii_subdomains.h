@@ -14,8 +14,11 @@ namespace PDDSparse::internal
 std::unique_ptr<const Subdomain>
 make_deal_ii_subdomain(const Problem &problem, const TensorMesh &mesh, const Square &square);
 
-/// The trace is the tree's, so the neighbours may have cut elements. The domain must fill the
-/// square.
+/// Whether no wall or interface cuts a square, and it takes no point source.
+bool is_whole(const Problem &problem, const Grid &grid, const Square &square);
+
+/// The trace is the tree's, so the neighbours may have cut elements. The square must be
+/// whole.
 std::unique_ptr<const Subdomain> make_deal_ii_subdomain(const Problem &problem,
                                                         const CellTree &tree, const Square &square);
 } // namespace PDDSparse::internal

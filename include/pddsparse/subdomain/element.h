@@ -35,10 +35,16 @@ public:
     return product(product(to_modes, nodal_values), to_modes, Transpose::second);
   }
 
+  /// From a cell's nodal values to the function and its two slopes, with x running fastest.
+  std::array<Vector, 3> at_gauss_points(const Matrix &nodal_values, const Box &cell,
+                                        int n_points) const;
+
 private:
   /// For one Gauss rule.
   struct Tables
   {
+    /// The shape functions and their derivatives: a row for each point.
+    std::array<Matrix, 2> shapes;
     /// Differentiates values at the quadrature points.
     Matrix differentiation;
     /// [a][b]: weight times derivative a of test function i times derivative b of trial function j,

@@ -22,18 +22,17 @@ public:
   /// The element's load from the source, and that of the walls' data.
   Vector load(const Problem &problem, Vector of_source) const;
 
-  /// Adds -n . K grad u over the element's walls, by id. This is the method's own flux, which
+  /// Adds -n . K grad u over the element's walls. This is the method's own flux, which
   /// balances the element's sources exactly.
-  void add_outflows(const Problem &problem, const Vector &unknowns,
-                    std::map<int, double> &outflows) const;
+  void add_outflows(const Problem &problem, const Vector &unknowns, Outflows &outflows) const;
 
 private:
-  /// q times the length on the flux walls, and then g on the others.
+  /// q times the length and the measure on the flux walls, and then g on the others.
   Vector wall_data(const Problem &problem) const;
 
   /// Flux walls first.
   std::vector<WallPoint> walls;
-  std::vector<int> ids;
+  std::vector<const Arc *> arcs;
   Matrix load_of_data;
   Matrix inflow_of_unknowns;
   Matrix inflow_of_data;

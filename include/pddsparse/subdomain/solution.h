@@ -61,13 +61,6 @@ public:
   /// At points of one square. The flux is not a number where K is not defined.
   std::vector<Sample> samples(std::size_t square, const PointSet &points) const;
 
-  /// The integral of -n . K grad u over the walls of each id, in the order of Domain::ids().
-  /// Collective.
-  Vector outflows() const;
-
-  /// Of the function plus `offset`. Collective.
-  double integral(double offset = 0) const;
-
 private:
   /// At points of this rank's squares.
   std::vector<Sample> local_samples(const std::vector<Point> &points) const;

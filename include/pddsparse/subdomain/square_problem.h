@@ -30,6 +30,8 @@ namespace PDDSparse::internal
  *
  *   <n . K grad u, m - v> + <l - u, n . K grad v + n . beta v + tau (m - v)>.
  *
+ * In a body of revolution all data are weighed by the length of their ring.
+ *
  * The unknowns are the degrees of freedom, and then those of l. The triangulation's coordinates
  * count from the square's corner, so that a small cell far from the origin keeps its digits.
  */
@@ -56,6 +58,7 @@ public:
     Interval span;
     /// A wall's id, or the first of a neighbour's unknowns among those of l.
     int number;
+    const Arc *wall = nullptr;
   };
 
   /// The cells must be rectangles along the axes.
@@ -65,6 +68,10 @@ public:
 
   const dealii::DoFHandler<dim> &dofs() const { return dof_handler; }
   int n_unknowns() const;
+  Box box_of(const Cell &cell) const
+  {
+    return {place_of(cell->vertex(0)), place_of(cell->vertex(3))};
+  }
 
   /// The blocks whose sum is the matrix. Hanging nodes are in none of them.
   std::vector<DenseBlock> assemble_matrix(const Equation &equation) const;
@@ -72,10 +79,9 @@ public:
 
   /// From solved unknowns to the values of all degrees of freedom.
   Vector with_hanging_nodes(const Vector &unknowns) const;
-  /// Adds -n . K grad u over the walls, by id. This is the method's own flux, which balances the
+  /// Adds -n . K grad u over the walls. This is the method's own flux, which balances the
   /// square's sources.
-  void add_outflows(const Problem &problem, const Vector &solution,
-                    std::map<int, double> &outflows) const;
+  void add_outflows(const Problem &problem, const Vector &solution, Outflows &outflows) const;
 
 private:
   struct CellValues;
@@ -84,10 +90,6 @@ private:
   Point place_of(const dealii::Point<dim> &point) const
   {
     return {corner[0] + point[0], corner[1] + point[1]};
-  }
-  Box box_of(const Cell &cell) const
-  {
-    return {place_of(cell->vertex(0)), place_of(cell->vertex(3))};
   }
   std::vector<dealii::SymmetricTensor<2, dim>> diffusion_on(const Equation &equation,
                                                             const Cell &cell) const;

@@ -6,6 +6,7 @@
 /// shares with its neighbours.
 
 #include <pddsparse/base/dense.h>
+#include <pddsparse/problem/equation.h>
 #include <pddsparse/problem/problem.h>
 #include <pddsparse/skeleton/grid.h>
 
@@ -41,6 +42,8 @@ struct PointSet
   Vector x;
   Vector y;
   bool is_lattice = false;
+  /// The cut element that they belong to, if that is known. On an interface it picks the side.
+  int element = -1;
 
   std::size_t size() const { return is_lattice ? x.size() * y.size() : x.size(); }
   Point operator[](const std::size_t k) const
@@ -54,6 +57,24 @@ struct PointSet
     y.push_back(point[1]);
   }
 };
+
+/// Integrals with the domain's measure.
+struct Integrals
+{
+  /// Adds those of a quadrature rule. `terms` are weighed, and `v` has its values and two slopes.
+  void add(const Domain &domain, const std::vector<Point> &points, const Vector &weights,
+           const Coefficients &terms, const std::array<Vector, 3> &v);
+
+  double of_one = 0;
+  double of_v = 0;
+  double of_reaction = 0;
+  /// Of grad v . K grad v, and of beta . grad v + gamma v.
+  double energy = 0;
+  double absorbed = 0;
+};
+
+/// By the wall's arc.
+using Outflows = std::map<const Arc *, double>;
 
 /// The problem on the part of the domain in one square, given its trace: assembled and factorised.
 class Subdomain
@@ -84,11 +105,19 @@ public:
   virtual std::array<Vector, 2> gradients(const Vector &coefficients,
                                           const PointSet &points) const = 0;
 
-  /// The integrals of the function and of 1.
-  virtual std::array<double, 2> integrals(const Vector &coefficients) const = 0;
+  /// Of the element that each point gets its value from.
+  virtual std::vector<int> zones(const PointSet &points) const
+  {
+    return std::vector<int>(points.size(), 0);
+  }
 
-  /// Adds the integral of -n . K grad u over its part of the boundary, by id.
-  virtual void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const = 0;
+  virtual void add_integrals(const Vector &coefficients,
+                             std::map<int, Integrals> &by_zone) const = 0;
+  /// The integral of the source of v, with the point sources.
+  virtual double total_source() const = 0;
+
+  /// Adds the integral of -n . K grad u over its part of the boundary.
+  virtual void add_outflows(const Vector &coefficients, Outflows &outflows) const = 0;
 
   /// Points of the domain that are dense enough to find the largest value of such a function.
   virtual PointSet check_points() const = 0;

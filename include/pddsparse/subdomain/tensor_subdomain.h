@@ -23,8 +23,9 @@ public:
   Vector values(const Vector &coefficients, const PointSet &points) const override;
   std::array<Vector, 2> gradients(const Vector &coefficients,
                                   const PointSet &points) const override;
-  std::array<double, 2> integrals(const Vector &coefficients) const override;
-  void add_outflows(const Vector &coefficients, std::map<int, double> &outflows) const override;
+  void add_integrals(const Vector &coefficients, std::map<int, Integrals> &by_zone) const override;
+  double total_source() const override;
+  void add_outflows(const Vector &coefficients, Outflows &outflows) const override;
   std::vector<Vector> mode_sizes(const Vector &coefficients) const override;
   PointSet check_points() const override;
   std::vector<PointSet> tiles() const override;

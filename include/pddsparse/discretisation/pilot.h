@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+/// @file
+/// A first, rough solve that finds how large the solution is.
+
+#include <pddsparse/discretisation/run.h>
+#include <pddsparse/discretisation/task.h>
+#include <pddsparse/discretisation/trace_solver.h>
+
+namespace PDDSparse::internal
+{
+/// The largest size of v at the lowest degree. Among materials no lattice of the data can tell it:
+/// what a source does depends on the conductors that lie between it and the walls. Collective.
+double pilot_size(const Task &task, Run &run, const TraceSolver::Maker &make_solver);
+} // namespace PDDSparse::internal

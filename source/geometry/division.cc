@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/geometry/box_tree.h>
+#include <pddsparse/geometry/division.h>
+
+#include <boost/math/tools/minima.hpp>
+#include <boost/math/tools/toms748_solve.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+// In the domain's tolerances: two curves that are closer than the first are one, and the zones
+// beside a curve are looked up at the second distance.
+constexpr double coincidence = 4;
+constexpr double looking_distance = 6;
+/// Two monotone arcs are compared at so many steps, between which their distance turns at most
+/// once.
+constexpr int n_comparisons = 16;
+constexpr std::uintmax_t most_steps_to_meeting = 100;
+constexpr double telling_fraction = Domain::off_centre[0];
+
+double distance_to(const Arc &arc, const Point &point)
+{
+  return distance(arc.at(arc.closest_parameter(point)), point);
+}
+
+/// Finds the parameters at which one monotone arc crosses or touches others, or meets their ends.
+class Meetings
+{
+public:
+  Meetings(const Arc &arc, const double gap) : arc(arc), gap(gap) {}
+
+  void add(const Arc &other)
+  {
+    for (const Point &end : {other.start(), other.end()})
+      if (const double t = arc.closest_parameter(end); distance(arc.at(t), end) < gap)
+        found.push_back(t);
+    const Interval range = range_within(other.box().grown(gap));
+    if (range.from < range.to && distance(arc.at(range.from), arc.at(range.to)) > gap)
+      add_crossings(other, range);
+  }
+
+  /// From 0 to 1, and no two closer than the gap.
+  Vector parameters()
+  {
+    std::sort(found.begin(), found.end());
+    Vector result = {0};
+    for (const double t : found)
+      if (std::min(distance(arc.at(t), arc.at(result.back())), distance(arc.at(t), arc.end())) >
+          gap)
+        result.push_back(t);
+    result.push_back(1);
+    return result;
+  }
+
+private:
+  Interval range_within(const Box &box) const
+  {
+    Interval range = {0, 1};
+    for (int axis = 0; axis < 2; ++axis)
+      if (arc.start()[axis] != arc.end()[axis])
+      {
+        const auto [from, to] = std::minmax(
+            {arc.parameter_at(axis, box.lower[axis]), arc.parameter_at(axis, box.upper[axis])});
+        range = {std::max(range.from, from), std::min(range.to, to)};
+      }
+    return range;
+  }
+
+  void add_crossings(const Arc &other, const Interval &range)
+  {
+    const auto height = [&](const double t)
+    {
+      const double foot = other.closest_parameter(arc.at(t));
+      return dot(moved(arc.at(t), -1, other.at(foot)), other.normal(foot));
+    };
+    const auto note = [&](const double t)
+    {
+      if (distance_to(other, arc.at(t)) < gap)
+        found.push_back(t);
+    };
+    const auto note_zero = [&](const double from, const double to)
+    {
+      std::uintmax_t n_steps = most_steps_to_meeting;
+      const auto bracket = boost::math::tools::toms748_solve(
+          height, from, to, boost::math::tools::eps_tolerance<double>(), n_steps);
+      note((bracket.first + bracket.second) / 2);
+    };
+
+    const int n = arc.is_straight() && other.is_straight() ? 1 : n_comparisons;
+    Vector places;
+    Vector heights;
+    for (int k = 0; k <= n; ++k)
+      heights.push_back(height(places.emplace_back(range.from + (range.to - range.from) * k / n)));
+    for (int k = 0; k < n; ++k)
+      // A straight arc may cross a box that is only two gaps wide.
+      if ((heights[k] > 0) != (heights[k + 1] > 0) &&
+          std::abs(heights[k] - heights[k + 1]) > gap / n_comparisons)
+        note_zero(places[k], places[k + 1]);
+
+    for (int k = 0; k <= n && n > 1; ++k)
+    {
+      const int before = std::max(k - 1, 0);
+      const int after = std::min(k + 1, n);
+      const double sign = heights[before] + heights[after] > 0 ? 1 : -1;
+      const auto [low, high] = std::minmax({sign * heights[before], sign * heights[after]});
+      if (low < 0 || high < gap / 2 || sign * heights[k] > low)
+        continue;
+      std::uintmax_t n_steps = most_steps_to_meeting;
+      const auto [nearest, least] = boost::math::tools::brent_find_minima(
+          [&](const double t) { return sign * height(t); }, places[before], places[after],
+          std::numeric_limits<double>::digits / 2, n_steps);
+      if (least > -gap)
+        note(nearest);
+      else
+      {
+        note_zero(places[before], nearest);
+        note_zero(nearest, places[after]);
+      }
+    }
+  }
+
+  const Arc &arc;
+  double gap;
+  Vector found;
+};
+
+class Division
+{
+public:
+  Division(const Domain &domain, const std::vector<Arc> &curves,
+           const std::function<int(const Point &)> &number_of)
+    : domain(domain), number_of(number_of), gap(coincidence * domain.tolerance()),
+      arcs(domain.arcs())
+  {
+    for (const Arc &curve : curves)
+      for (Arc &part : curve.monotone_parts())
+        if (part.chord() > gap)
+          arcs.push_back(std::move(part));
+    std::vector<std::pair<Box, std::size_t>> entries;
+    for (std::size_t i = 0; i < arcs.size(); ++i)
+      entries.emplace_back(arcs[i].box(), i);
+    tree = BoxTree<std::size_t>(entries);
+    for (std::size_t i = 0; i < arcs.size(); ++i)
+      add_parts_of(i);
+  }
+
+  std::vector<Arc> walls;
+  std::vector<Arc> interfaces;
+
+private:
+  /// On the left and on the right. Two that are equal stand for a stretch that is left out.
+  using Sides = std::pair<int, int>;
+
+  bool is_wall(const std::size_t index) const { return index < domain.arcs().size(); }
+
+  void add_parts_of(const std::size_t index)
+  {
+    const Arc &arc = arcs[index];
+    Meetings meetings(arc, gap);
+    visit(tree, arc.box().grown(gap),
+          [&](const std::size_t other)
+          {
+            if (other != index && !(is_wall(index) && is_wall(other)))
+              meetings.add(arcs[other]);
+          });
+    const Vector ends = meetings.parameters();
+    std::vector<Sides> sides;
+    for (std::size_t k = 0; k + 1 < ends.size(); ++k)
+      sides.push_back(sides_of(index, {&arc, ends[k], ends[k + 1]}));
+
+    for (std::size_t first = 0, end = 0; first < sides.size(); first = end)
+    {
+      while (end < sides.size() && sides[end] == sides[first])
+        ++end;
+      if (sides[first].first == sides[first].second)
+        continue;
+      Arc &part =
+          (is_wall(index) ? walls : interfaces)
+              .emplace_back(end - first == sides.size() ? arc : arc.part(ends[first], ends[end]));
+      std::tie(part.zone, part.zone_beyond) = sides[first];
+    }
+  }
+
+  Sides sides_of(const std::size_t index, const ArcPiece &piece) const
+  {
+    const Point point = piece.at(telling_fraction);
+    if (!is_wall(index) && (!domain.contains(point) || repeats_earlier(index, piece)))
+      return {};
+    const Point normal = piece.arc->normal(piece.parameter(telling_fraction));
+    const double reach = looking_distance * domain.tolerance();
+    const int left = number_of(moved(point, -reach, normal));
+    return {left, is_wall(index) ? -1 : number_of(moved(point, reach, normal))};
+  }
+
+  bool repeats_earlier(const std::size_t index, const ArcPiece &piece) const
+  {
+    const Point point = piece.at(telling_fraction);
+    bool repeats = false;
+    visit(tree, Box{point, point}.grown(gap),
+          [&](const std::size_t other)
+          { repeats = repeats || (other < index && distance_to(arcs[other], point) < gap); });
+    return repeats;
+  }
+
+  const Domain &domain;
+  const std::function<int(const Point &)> &number_of;
+  double gap;
+  /// The walls come first.
+  std::vector<Arc> arcs;
+  BoxTree<std::size_t> tree;
+};
+} // namespace
+
+std::unique_ptr<Domain> divided(const Domain &domain, const std::vector<Arc> &curves,
+                                const std::function<int(const Point &)> &number_of,
+                                std::function<int(const Point &)> zone_at)
+{
+  PDDSPARSE_ASSERT(!domain.has_zones() && number_of && zone_at);
+  Division division(domain, curves, number_of);
+  return std::make_unique<Domain>(division.walls, domain.bounding_box(),
+                                  Domain::Interior{domain.interior().is_revolved,
+                                                   std::move(division.interfaces),
+                                                   std::move(zone_at)});
+}
+} // namespace PDDSparse::internal

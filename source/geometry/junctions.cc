@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/geometry/box_tree.h>
+#include <pddsparse/geometry/junctions.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+/// In the domain's tolerances: ends that are this close are one.
+constexpr double junction_width = 20;
+/// In radians: two arcs that turn by less are one smooth curve.
+constexpr double least_kink = 1e-4;
+/// A ray points to the place at this share of its arc, which tells apart two that touch.
+constexpr double share_for_direction = 1e-6;
+
+Junction::Ray ray_along(const Arc &arc, const bool is_start)
+{
+  const Point normal = arc.normal(is_start ? share_for_direction : 1 - share_for_direction);
+  return is_start ? Junction::Ray{{-normal[1], normal[0]}, &arc, arc.zone}
+                  : Junction::Ray{{normal[1], -normal[0]}, &arc, arc.zone_beyond};
+}
+
+bool is_smooth(const Junction &junction)
+{
+  const std::vector<Junction::Ray> &rays = junction.rays;
+  return rays.size() < 2 ||
+         (rays.size() == 2 &&
+          distance(moved(rays[0].direction, 1, rays[1].direction), {0, 0}) < least_kink);
+}
+} // namespace
+
+std::vector<Junction> junctions_of(const Domain &domain)
+{
+  const double width = junction_width * domain.tolerance();
+  std::vector<Junction> all;
+  BoxTree<std::size_t> tree;
+  const auto add_ends = [&](const Arc &arc, const bool may_be_new)
+  {
+    for (const bool is_start : {true, false})
+    {
+      const Point &end = is_start ? arc.start() : arc.end();
+      std::size_t index = all.size();
+      visit(tree, Box{end, end}.grown(width),
+            [&](const std::size_t known) { index = std::min(index, known); });
+      if (index == all.size() && may_be_new)
+      {
+        all.push_back({end, {}});
+        tree.insert({{end, end}, index});
+      }
+      if (index < all.size() && arc.chord() > width)
+        all[index].rays.push_back(ray_along(arc, is_start));
+    }
+  };
+  for (const Arc &arc : domain.interfaces())
+    add_ends(arc, true);
+  for (const Arc &arc : domain.arcs())
+    add_ends(arc, false);
+
+  all.erase(std::remove_if(all.begin(), all.end(), is_smooth), all.end());
+  for (Junction &junction : all)
+    std::stable_sort(junction.rays.begin(), junction.rays.end(),
+                     [](const Junction::Ray &a, const Junction::Ray &b)
+                     {
+                       return std::atan2(a.direction[1], a.direction[0]) <
+                              std::atan2(b.direction[1], b.direction[0]);
+                     });
+  return all;
+}
+} // namespace PDDSparse::internal

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/text.h>
+#include <pddsparse/output/figure_tables.h>
+
+namespace PDDSparse::internal
+{
+namespace
+{
+const char *const flow_columns =
+    "outflow,error_bar,leaving,entering,leaving_error_bar,entering_error_bar";
+
+std::string cell_of(const std::optional<double> &number)
+{
+  return number ? exact_text(*number) : "";
+}
+
+std::string cells_of(const std::optional<Summary::Figure> &figure)
+{
+  return figure ? cell_of(figure->value) + "," + cell_of(figure->error_bar) : ",";
+}
+
+std::string cells_of(const Summary::BoundaryFlux &flux)
+{
+  return joined({std::to_string(flux.id), cell_of(flux.outflow), cell_of(flux.error_bar),
+                 cell_of(flux.leaving.value), cell_of(flux.entering.value),
+                 cell_of(flux.leaving.error_bar), cell_of(flux.entering.error_bar)},
+                ",");
+}
+} // namespace
+
+std::string flux_table(const Summary &summary)
+{
+  std::string lines = text("id,", flow_columns, "\n");
+  for (const Summary::BoundaryFlux &flux : summary.boundary_fluxes)
+    lines += cells_of(flux) + "\n";
+  return lines;
+}
+
+std::string loop_table(const Summary &summary)
+{
+  std::string lines = text("loop,", flow_columns, ",x_min,y_min,x_max,y_max\n");
+  for (const Summary::Loop &loop : summary.loops)
+    lines += joined({cells_of(loop.flux), cell_of(loop.lower[0]), cell_of(loop.lower[1]),
+                     cell_of(loop.upper[0]), cell_of(loop.upper[1])},
+                    ",") +
+             "\n";
+  return lines;
+}
+
+std::string material_table(const Summary &summary)
+{
+  std::string lines =
+      "material,name,volume,mean,mean_error_bar,least,least_error_bar,largest,largest_error_bar\n";
+  for (const Summary::Material &material : summary.materials)
+    lines += joined({std::to_string(material.number), material.name, cell_of(material.volume),
+                     cells_of(material.mean), cells_of(material.least), cells_of(material.largest)},
+                    ",") +
+             "\n";
+  return lines;
+}
+} // namespace PDDSparse::internal

@@ -16,6 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+from manufactured_materials import draw_materials
 from manufactured_problems import ROOT, Problem, draw
 
 RIGHT = ("right", "right, with patch solves")
@@ -33,7 +34,9 @@ def judge(problem: Problem, folder: Path) -> tuple[str, str]:
         path = folder / f"{name}.csv"
         return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
 
-    errors = [(abs(float(row["error"])), float(row["error_bar"])) for row in table("knots")]
+    # Right beside a well the tolerance holds only at probes, and a knot's bar says so.
+    errors = [(abs(float(row["error"])), float(row["error_bar"])) for row in table("knots")
+              if not problem.is_beside_well(float(row["x"]), float(row["y"]))]
     errors += [(abs(float(row["u"]) - value), float(row["error_bar"]))
                for row, value in zip(table("probes"), problem.values_at_probes, strict=True)]
     summary = json.loads((folder / "summary.json").read_text())
@@ -47,11 +50,16 @@ def judge(problem: Problem, folder: Path) -> tuple[str, str]:
     return RIGHT[summary["patch_solves"] > 0], figures
 
 
+def problem_of(options: argparse.Namespace, seed: int) -> Problem:
+    return draw_materials(seed) if options.materials else draw(seed, options.narrow)
+
+
 def try_seed(options: argparse.Namespace, seed: int) -> tuple[str, str]:
-    problem = draw(seed, options.narrow)
+    problem = problem_of(options, seed)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "case.prm").write_text(parameter_file(problem.keys))
+        for file, contents in (problem.files | {"case.prm": parameter_file(problem.keys)}).items():
+            (folder / file).write_text(contents)
         command = [options.program, f"{folder}/case.prm", "--output", name]
         for setting in ["Execution/Threads=1", "Execution/Checkpoint interval=0",
                         "Output/Solution format=none", *options.set]:
@@ -74,12 +82,16 @@ def main() -> int:
     add("--set", action="append", default=[], metavar="Section/Key=value")
     add("--seconds", type=float, default=20, help="after which a run counts as slow")
     add("--narrow", action="store_true", help="add a well, a strip, a layer or a singular point")
+    add("--materials", action="store_true", help="draw materials, wells and bodies of revolution")
     add("--strict", action="store_true")
     add("--verbose", action="store_true", help="list the right ones too")
     add("--print", action="store_true", help="write the first one's parameter file, and run none")
     options = parser.parse_args()
     if options.print:
-        print(parameter_file(draw(options.first, options.narrow).keys), end="")
+        problem = problem_of(options, options.first)
+        print(parameter_file(problem.keys), end="")
+        for file, contents in problem.files.items():
+            print(f"# {file}:", *contents.splitlines(), sep="\n# ")
         return 0
 
     counts: Counter[str] = Counter()

@@ -21,6 +21,12 @@ class Problem:
     kinds: list[str] = field(default_factory=list)
     tolerance: float = 0
     values_at_probes: list[float] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+    wells: list[Point] = field(default_factory=list)
+    well_radius: float = 0
+
+    def is_beside_well(self, x: float, y: float) -> bool:
+        return any(math.dist((x, y), well) < self.well_radius for well in self.wells)
 
 
 def as_calls(expression: Expression) -> Expression:

@@ -5,6 +5,7 @@
 #include <pddsparse/classical/assembled_system.h>
 #include <pddsparse/classical/preconditioners.h>
 #include <pddsparse/classical/shares.h>
+#include <pddsparse/discretisation/stretch_functions.h>
 #include <pddsparse/subdomain/joined_squares.h>
 
 namespace PDDSparse::internal
@@ -76,9 +77,16 @@ public:
   }
 
 private:
-  /// A column for each corner of the square that is inside the domain.
+  /// A column for each corner of the square that is inside the domain. Among zones those would tie
+  /// good conductors to poor ones.
   Matrix hat_functions(const std::size_t square, std::vector<std::uint64_t> &ids) const
   {
+    if (discretisation.equation().domain().has_zones())
+    {
+      StretchFunctions functions(discretisation, square);
+      ids = std::move(functions.ids);
+      return std::move(functions.values);
+    }
     const Partition &partition = discretisation.subdomains().partition();
     std::vector<Square> corners = Patch{partition.squares()[square], {2, 2}}.squares();
     corners.erase(std::remove_if(corners.begin(), corners.end(),

@@ -3,6 +3,7 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/difference.h>
+#include <pddsparse/subdomain/cell_tree.h>
 
 namespace PDDSparse::internal
 {
@@ -20,6 +21,11 @@ constexpr double least_error_per_change = 2;
 constexpr double most_error_per_change = 8;
 /// Coefficients within this many times the noise show no rate.
 constexpr double noise_margin = 30;
+/// Where two more degrees remove less, a junction's own misfit is the larger bound.
+constexpr double least_removed_at_junctions = 0.03;
+/// Theory has the power 4. These two were fitted to Kellogg's problem, for exponents from 0.05 on.
+constexpr double power_per_exponent = 3;
+constexpr double margin_at_junctions = 1.4;
 
 /**
  * Near a singularity or in a thin layer the error falls only as a power s of the degree p. The
@@ -63,16 +69,18 @@ void ErrorMap::note(const Subdomains &subdomains, const std::size_t square, cons
   constexpr double as_good_as_equal = 0.995;
   const auto point_of = [&](const std::size_t k)
   { return partition.grid().point(partition.squares()[square], points[k]); };
+  const auto size_of = [&](const std::size_t k)
+  { return std::abs(errors[k]) * subdomains.mesh().unresolved.weight_at(point_of(k)); };
   const auto reaches = [&](const std::size_t k, const double size)
   {
-    return !(std::abs(errors[k]) < size) &&
+    return !(std::abs(errors[k]) < size) && !(size_of(k) < size) &&
            distance_to_singularities(subdomains.problem(), point_of(k)) >= 1;
   };
 
   const double before = by_square[square];
   for (std::size_t k = 0; k < errors.size(); ++k)
     if (reaches(k, by_square[square]))
-      by_square[square] = std::isnan(errors[k]) ? HUGE_VAL : std::abs(errors[k]);
+      by_square[square] = std::isnan(errors[k]) ? HUGE_VAL : size_of(k);
   if (by_square[square] == before)
     return;
   std::size_t first = 0;
@@ -173,12 +181,60 @@ ErrorMap difference(const Solution &solution, const Solution &reference,
   return map;
 }
 
+double error_per_change_from_junctions(const Survey &survey, const Solution &solution)
+{
+  if (survey.singular_points().all().empty())
+    return least_error_per_change;
+  const auto &tree = dynamic_cast<const CellTree &>(solution.mesh());
+  const Partition &partition = solution.partition();
+  std::vector<Point> by_square(partition.n_owned(), {0, 0});
+  partition.team().for_each(
+      by_square.size(),
+      [&](const std::size_t index)
+      {
+        const Square &square = partition.squares()[index];
+        const std::vector<SingularPoint> junctions = survey.singular_points().in(
+            tree.grid().box_of(square).grown(partition.domain().tolerance()));
+        if (junctions.empty())
+          return;
+        const auto [points, jumps] =
+            solution.subdomains()[index].jumps_at_faces(solution.coefficients(index));
+        Vector largest(junctions.size(), 0.);
+        for (std::size_t k = 0; k < jumps.size(); ++k)
+        {
+          const Point point = tree.grid().point(square, points[k]);
+          const auto nearest =
+              std::min_element(junctions.begin(), junctions.end(),
+                               [&](const SingularPoint &a, const SingularPoint &b)
+                               { return distance(a.at, point) < distance(b.at, point); });
+          if (double &own = largest[nearest - junctions.begin()];
+              std::abs(jumps[k]) > own &&
+              distance(nearest->at, point) < tree.box(tree.leaf_at(nearest->at)).diameter())
+            own = std::abs(jumps[k]);
+        }
+        for (std::size_t j = 0; j < junctions.size(); ++j)
+        {
+          const double removed = 1 - std::pow(tree.degree() / (tree.degree() + 2.),
+                                              power_per_exponent * junctions[j].exponent);
+          by_square[index] = moved(by_square[index], largest[j] * largest[j],
+                                   {1 / std::max(removed, least_removed_at_junctions), 1});
+        }
+      });
+  Vector sums = {0, 0};
+  for (const Point &own : by_square)
+    add(1, {own[0], own[1]}, sums);
+  sums = partition.team().sum(sums);
+  return std::max(least_error_per_change,
+                  sums[1] > 0 ? margin_at_junctions * sums[0] / sums[1] : 0);
+}
+
 ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const Solution &reference,
                          const std::vector<Point> &probes, const double noise)
 {
   ErrorMap map = difference(solution, reference, probes);
+  const double least_factor = error_per_change_from_junctions(survey, solution);
   for (double &change : map.at_probes)
-    change *= least_error_per_change;
+    change *= least_factor;
 
   // The difference is an estimate, and gets a factor. The misfits are known.
   ErrorMap misfits = ErrorMap::zero(solution.partition(), probes.size());
@@ -189,11 +245,12 @@ ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const S
       solution.partition().n_owned(),
       [&](const std::size_t index)
       {
-        map.by_square[index] *= survey.uses_ranges()
-                                    ? error_per_change(reference.subdomains()[index].mode_sizes(
-                                                           reference.coefficients(index)),
-                                                       noise + rounding_error(survey))
-                                    : least_error_per_change;
+        map.by_square[index] *=
+            survey.uses_ranges()
+                ? std::max(least_factor, error_per_change(reference.subdomains()[index].mode_sizes(
+                                                              reference.coefficients(index)),
+                                                          noise + rounding_error(survey)))
+                : least_error_per_change;
         const Subdomain &square = solution.subdomains()[index];
         if (auto [points, on_walls] = square.wall_values(); !on_walls.empty())
         {
@@ -208,6 +265,13 @@ ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const S
         }
       });
   map.include(misfits);
+  if (const UnresolvedPoints &unresolved = solution.mesh().unresolved; !unresolved.points.empty())
+  {
+    const Vector of_squares = probe_bounds(probes, solution.partition(), map);
+    for (std::size_t i = 0; i < probes.size(); ++i)
+      if (const double growth = unresolved.growth_at(probes[i]); growth > 1)
+        map.at_probes[i] = growth * of_squares[i];
+  }
   return map;
 }
 

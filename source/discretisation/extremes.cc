@@ -123,11 +123,14 @@ void report_extremes(const Solution &solution, Summary &summary)
     heights[2 * static_cast<std::size_t>(zones.material_at(source.inside)) +
             (source.rate > 0 ? 1 : 0)] = HUGE_VAL;
 
+  double growth = 1;
+  for (const SingularPoint &point : solution.mesh().unresolved.points)
+    growth = std::max(growth, solution.mesh().unresolved.growth_at(point.at));
   for (Summary::Material &material : summary.materials)
     for (int end = 0; end < 2; ++end)
       if (const double height = heights[2 * static_cast<std::size_t>(material.number) + end];
           std::isfinite(height))
         (end == 0 ? material.least : material.largest) = Summary::Figure{
-            problem.load().offset() + (end == 0 ? -height : height), summary.budget.total};
+            problem.load().offset() + (end == 0 ? -height : height), growth * summary.budget.total};
 }
 } // namespace PDDSparse::internal

@@ -156,23 +156,17 @@ Vector figures_of(const Solution &solution)
   const FigureLayout layout(problem);
   Vector figures(layout.size(), 0.);
   add_own_integrals(solution, figures);
-  for (const auto &[arc, flow] : own_wall_flows(solution))
-    for (const std::size_t first :
-         {layout.of_id(arc->id()), layout.of_loop(problem.domain().loop_number(*arc))})
-      for (std::size_t k = 0; k < FigureLayout::n_flows && !arc->is_axis(); ++k)
-        figures[first + k] += std::array{flow.net, flow.outward, flow.inward}.at(k);
   figures = solution.partition().team().sum(figures);
-
-  // The net flux is the more accurate, so only the smaller part is taken from the points.
-  for (std::size_t first = FigureLayout::of_material(layout.n_materials); first < figures.size();
-       first += FigureLayout::n_flows)
-  {
-    const double net = figures[first + FigureLayout::net];
-    const double both_ways =
-        std::min(figures[first + FigureLayout::leaving], figures[first + FigureLayout::entering]);
-    figures[first + FigureLayout::leaving] = both_ways + std::max(0., net);
-    figures[first + FigureLayout::entering] = both_ways + std::max(0., -net);
-  }
+  const std::vector<WallFlow> flows = wall_flows(solution);
+  for (std::size_t i = 0; i < flows.size(); ++i)
+    if (const Arc &arc = problem.domain().arcs()[i]; !arc.is_axis())
+      for (const std::size_t first :
+           {layout.of_id(arc.id()), layout.of_loop(problem.domain().loop_number(arc))})
+      {
+        figures[first + FigureLayout::net] += flows[i].net;
+        figures[first + FigureLayout::leaving] += flows[i].outward;
+        figures[first + FigureLayout::entering] += flows[i].inward;
+      }
   return figures;
 }
 

@@ -104,7 +104,9 @@ void add_knots(const Task &task, Round &round, Outcome &outcome)
       outcome.knot_positions.push_back(
           discretisation.mesh().grid().point({0, 0}, discretisation.owned_node(knot).at));
       // Two errors can cross at a point by chance, so a bar is the bound for its whole square.
-      outcome.knot_bars.push_back(round.bound.by_square[square]);
+      outcome.knot_bars.push_back(
+          round.bound.by_square[square] *
+          discretisation.mesh().unresolved.growth_at(outcome.knot_positions.back()));
       if (has_wells && distance_to_singularities(task.problem(), outcome.knot_positions.back()) < 1)
         outcome.knot_bars.back() += 2 * std::abs(outcome.knot_values[knot] - better[knot]);
     }
@@ -156,7 +158,10 @@ void Round::judge(const Task &task, const Run &run, const double target, const d
   run.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, degree ",
                mesh.degree(), ", ", count_text(answer->solution->subdomains().n_dofs()), " DoFs, ",
                answer->trace.phase.iterations, " + ", reference->trace.phase.iterations,
-               " iterations: error ", error);
+               " iterations: error ", error,
+               tune("DBG", 0) > 0 ? text(" at ", bound.place_of_largest(task.team(), task.probes),
+                                         " unseen ", unseen->largest, " iter ", of_iterations)
+                                  : "");
 }
 
 Outcome Round::outcome(const Task &task)
@@ -185,8 +190,11 @@ Outcome Round::outcome(const Task &task)
 
   result.settings.linear_solver.residual_reduction = answer->trace.reduction;
   const Vector figures = figures_of(result.solution);
-  report_figures(task.problem(), figures,
-                 reference_figures({figures, figures_of(*reference->solution)}), summary);
+  report_figures(
+      task.problem(), figures,
+      reference_figures({figures, figures_of(*reference->solution)},
+                        error_per_change_from_junctions(task.survey, result.solution) - 1),
+      summary);
   summary.budget = {0, 0, 0, 0, error - of_iterations, of_iterations, error};
   result.probe_bars = probe_bounds(task.probes, result.solution.partition(), bound);
   return result;

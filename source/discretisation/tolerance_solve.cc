@@ -283,7 +283,7 @@ Outcome solve_to_tolerance(const Task &task, Run &run, const TraceSolver::Maker 
   PDDSPARSE_ASSERT(task.tolerance() > 0 && make_solver != nullptr);
   if (!task.problem().domain().has_zones())
     return ToleranceSolve(task, run, make_solver).outcome();
-  const Survey sized = task.survey.with_size(pilot_size(task, run, make_solver));
+  const Survey sized = task.survey.with_size(pilot_size(task, run));
   return ToleranceSolve({task.settings, sized, task.probes}, run, make_solver).outcome();
 }
 } // namespace PDDSparse::internal

@@ -26,6 +26,9 @@ constexpr double spread_share_of_worst = 0.2;
 constexpr double least_corner_turn = 0.1;
 /// Where u goes as a lower power of r than this, two more degrees may not halve the error.
 constexpr double strong_exponent = 0.85;
+/// The smallest cells leave an error of 1e-5 of u's size where u goes as this power of r. At a
+/// junction with a higher one the tolerance must hold everywhere.
+constexpr double most_unresolved_exponent = 0.6;
 /// The cells that touch a point are sought this share of their diameter from it.
 constexpr double touching_reach = 0.2;
 /// In the domain's tolerances: how far inside a corner its cell is sought.
@@ -44,7 +47,7 @@ public:
   {
   }
 
-  std::shared_ptr<const Mesh> mesh() const override { return std::make_shared<CellTree>(current); }
+  std::shared_ptr<const Mesh> mesh() const override { return with_unresolved(current); }
 
   std::shared_ptr<Mesh> reference() const override
   {
@@ -52,7 +55,7 @@ public:
     if (!may_cut())
       reveal_features({survey, target, higher.degree()}, higher);
     deepen_at_flux_corners(higher);
-    return std::make_shared<CellTree>(higher);
+    return with_unresolved(higher);
   }
 
   bool refine(const Solution &reference, const double reduction,
@@ -76,7 +79,8 @@ public:
                              for (auto &[cell, indicator] : indicators[i])
                              {
                                indicator *=
-                                   weight_near_singularities(survey.problem(), current.box(cell));
+                                   weight_near_singularities(survey.problem(), current.box(cell)) *
+                                   reference.mesh().unresolved.weight_of(current.box(cell));
                                largest[i] = std::max(largest[i], indicator);
                              }
                            });
@@ -158,6 +162,20 @@ public:
 
 private:
   bool may_cut() const override { return !given.subdomain_cells && !given.refined_cells; }
+
+  std::shared_ptr<CellTree> with_unresolved(CellTree tree) const
+  {
+    const Box extent = domain.extent();
+    tree.unresolved = {{}, jump_radius * std::min(extent.width(0), extent.width(1)), 0};
+    for (const SingularPoint &point : survey.singular_points().all())
+      if (const TreeCell cell = current.leaf_at(point.at);
+          point.exponent < most_unresolved_exponent && !can_split(domain, current, cell))
+      {
+        tree.unresolved.points.push_back(point);
+        tree.unresolved.finest = current.box(cell).diameter() / current.degree();
+      }
+    return std::make_shared<CellTree>(std::move(tree));
+  }
 
   /// Whether the error is large on so many cells that no corner can be its cause.
   bool is_spread_out(const std::vector<std::vector<std::pair<TreeCell, double>>> &indicators,

@@ -71,7 +71,8 @@ class CellCheck
 public:
   CellCheck(const Survey &survey, const Mesh &mesh, const double target)
     : survey(survey), data(survey, mesh.degree(), survey.quadrature_goal(target)),
-      walls(survey, mesh.degree()), cutter(mesh, survey.problem().domain()), target(target)
+      walls(survey, mesh.degree()), cutter(mesh, survey.problem().domain()),
+      unresolved(mesh.unresolved), target(target)
   {
   }
 
@@ -98,7 +99,7 @@ public:
     }
     UnseenError error = data.on(cell, values);
     error.include(walls.on(cell, samples), false);
-    error.local *= weight_near_singularities(survey.problem(), cell);
+    error.local *= weight_near_singularities(survey.problem(), cell) * unresolved.weight_of(cell);
     return error;
   }
 
@@ -151,6 +152,7 @@ public:
 
 private:
   Cutter cutter;
+  UnresolvedPoints unresolved;
   double target;
 };
 } // namespace

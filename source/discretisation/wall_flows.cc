@@ -109,7 +109,7 @@ std::array<double, 2> signed_parts(const Vector &values)
   return parts;
 }
 
-std::map<const Arc *, WallFlow> own_wall_flows(const Solution &solution)
+std::vector<WallFlow> wall_flows(const Solution &solution)
 {
   const Partition &partition = solution.partition();
   std::vector<std::map<const Arc *, WallFlow>> by_square(partition.n_owned());
@@ -120,13 +120,24 @@ std::map<const Arc *, WallFlow> own_wall_flows(const Solution &solution)
         if (partition.domain().is_near_boundary(partition.grid().box_of(partition.squares()[i])))
           add_flows(solution, i, by_square[i]);
       });
-  std::map<const Arc *, WallFlow> all;
+  const std::vector<Arc> &arcs = partition.domain().arcs();
+  Vector sums(3 * arcs.size(), 0.);
   for (const std::map<const Arc *, WallFlow> &own : by_square)
     for (const auto &[arc, flow] : own)
     {
-      WallFlow &sum = all[arc];
-      sum = {sum.net + flow.net, sum.outward + flow.outward, sum.inward + flow.inward};
+      const auto first = 3 * static_cast<int>(arc - arcs.data());
+      add_at(1, {flow.net, flow.outward, flow.inward}, {first, first + 1, first + 2}, sums);
     }
-  return all;
+  sums = partition.team().sum(sums);
+
+  // The net flux is the more accurate, so only the smaller part is taken from the points.
+  std::vector<WallFlow> flows;
+  for (std::size_t first = 0; first < sums.size(); first += 3)
+  {
+    const double net = sums[first];
+    const double both_ways = std::min(sums[first + 1], sums[first + 2]);
+    flows.push_back({net, both_ways + std::max(0., net), both_ways + std::max(0., -net)});
+  }
+  return flows;
 }
 } // namespace PDDSparse::internal

@@ -27,10 +27,12 @@ constexpr double negligible_thickness = 0.01;
 constexpr int most_slab_halvings = 20;
 /// In tolerances: slabs that share less of a side are not connected through it.
 constexpr double least_contact = 10;
-/// In tolerances. Interfaces meet only to a few, so the zone of a narrower slab is in doubt, and so
-/// are those that a shorter arc names.
-constexpr double narrowest_among_zones = 20;
+/// In tolerances. Interfaces meet only to a few, so the formulas cannot tell the zone of a narrower
+/// slab, nor can a shorter arc.
+constexpr double narrowest_by_formula = 20;
 constexpr double shortest_witness = 100;
+/// Among zones a slab is left out below this share of its cell, where rounding would spoil it.
+constexpr double narrowest_share = 1e-8;
 /// An arc can guide a slab if it spans this share of it. Rounding may keep it from all.
 constexpr double least_guided_share = 0.999;
 /// Gauss's error on a share s of a polynomial's wavelength goes as s^(2n). So below this share, n =
@@ -122,7 +124,15 @@ int zone_of(const Domain &domain, const Slab &slab)
   for (const auto &[arc, is_below] : {std::pair(slab.lower.arc, true), {slab.upper.arc, false}})
     if (arc != nullptr && arc->chord() > shortest_witness * domain.tolerance())
       return (arc->end()[0] > arc->start()[0]) == is_below ? arc->zone : arc->zone_beyond;
-  return domain.zone_at(slab.at(Domain::off_centre).point);
+  const Point point = slab.at(Domain::off_centre).point;
+  const double reach = narrowest_by_formula * domain.tolerance();
+  if (slab.range.to - slab.range.from < reach)
+    for (const Arc *upright : domain.interfaces_near(Box{point, point}.grown(reach)))
+      if (const double t = upright->closest_parameter(point);
+          t > 0 && t < 1 && distance(upright->at(t), point) < reach)
+        return dot(moved(point, -1, upright->at(t)), upright->normal(t)) < 0 ? upright->zone
+                                                                             : upright->zone_beyond;
+  return domain.zone_at(point);
 }
 
 std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
@@ -146,7 +156,7 @@ std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
   for (std::size_t k = 0; k + 1 < breaks.size(); ++k)
   {
     if (breaks[k + 1] - breaks[k] <=
-        (domain.has_zones() ? narrowest_among_zones : 1) * domain.tolerance())
+        std::max(domain.tolerance(), domain.has_zones() ? narrowest_share * cell.width(0) : 0))
       continue;
     const std::size_t first = slabs.size();
     for (const Slab &slab : slabs_in(domain, cell, pieces, spans, {breaks[k], breaks[k + 1]}))

@@ -28,6 +28,7 @@ constexpr double most_cells = 48;
 constexpr double largest_entry = 1e15;
 /// A Peclet number below this in a square moves no path.
 constexpr float least_speed = 1e-6F;
+constexpr double least_radius_in_sides = 0.01;
 
 struct Sample
 {
@@ -39,8 +40,13 @@ struct Sample
 
 Sample sample_at(const Equation &equation, const Grid &grid, const Point &point)
 {
-  const GridDiffusion diffusion(equation.diffusion(point), grid);
-  const Point beta = equation.drift(point);
+  const SymmetricTensor tensor = equation.diffusion(point);
+  const GridDiffusion diffusion(tensor, grid);
+  Point beta = equation.drift(point);
+  // Rings grow with the radius, which drives paths off the axis.
+  if (equation.domain().interior().is_revolved)
+    beta = moved(beta, -1 / std::max(point[0], least_radius_in_sides * grid.side(0)),
+                 {tensor.xx, tensor.xy});
   return {diffusion,
           {-beta[0] / (grid.side(0) * diffusion.k), -beta[1] / (grid.side(1) * diffusion.k)},
           equation.reaction(point) / diffusion.k};
@@ -74,7 +80,8 @@ void store(const Sample &sample, const double log_conductivity, const double rea
 /// Somewhat fewer than the nodes along a side, since the squares resolve the coefficients.
 int cells_for(const Discretisation &discretisation)
 {
-  if (discretisation.equation().has_constant_operator())
+  const Equation &equation = discretisation.equation();
+  if (equation.has_constant_operator() && !equation.domain().interior().is_revolved)
     return 0;
   const double nodes_per_side =
       std::sqrt(discretisation.subdomains().n_dofs() / discretisation.partition().n_squares());
@@ -105,11 +112,14 @@ Coefficients::Table Coefficients::table_of(const Square &square) const
   const bool is_cut = domain.is_near_boundary(grid.box_of(square));
   std::vector<Sample> samples;
   Vector logarithms;
+  std::vector<int> zones;
   for (int j = 0; j < n; ++j)
     for (int i = 0; i < n; ++i)
     {
       const Point point = grid.point(square, {(i + 0.5) / n, (j + 0.5) / n});
-      samples.push_back(sample_at(*equation, grid, is_cut ? domain.pulled_inside(point) : point));
+      const Point inside = is_cut ? domain.pulled_inside(point) : point;
+      samples.push_back(sample_at(*equation, grid, inside));
+      zones.push_back(domain.zone_at(inside));
       logarithms.push_back(std::log(samples.back().diffusion.k));
     }
 
@@ -122,14 +132,22 @@ Coefficients::Table Coefficients::table_of(const Square &square) const
     for (int axis = 0; axis < 2; ++axis)
     {
       const int stride = axis == 0 ? 1 : n;
-      const int before = cell / stride % n > 0 ? cell - stride : cell;
-      const int after = cell / stride % n < n - 1 ? cell + stride : cell;
+      const int before =
+          cell / stride % n > 0 && zones[cell - stride] == zones[cell] ? cell - stride : cell;
+      const int after =
+          cell / stride % n < n - 1 && zones[cell + stride] == zones[cell] ? cell + stride : cell;
+      if (before == after)
+        continue;
       const double per_side = static_cast<double>(n * stride) / (after - before);
       const SymmetricTensor &low = samples[before].diffusion.shape;
       const SymmetricTensor &high = samples[after].diffusion.shape;
       const SymmetricTensor change = {high.xx - low.xx, high.xy - low.xy, high.yy - low.yy};
       if (equation->is_divergence_form())
         sample.drift = moved(sample.drift, per_side, oriented(axis, change.along(axis), change.xy));
+      // The table's k jumps between zones, so paths cannot lean on it.
+      if (equation->is_divergence_form() && domain.has_zones())
+        sample.drift = moved(sample.drift, per_side * (logarithms[after] - logarithms[before]),
+                             shape.times(oriented(axis, 1., 0.)));
 
       // A change that keeps det A has the relative eigenvalues plus and minus this root.
       const double of_diffusion = std::max({std::abs(logarithms[after] - logarithms[cell]) * n,
@@ -155,8 +173,9 @@ SpherePatch Coefficients::add_table(const Square &square, SphereCall &call) cons
   PDDSPARSE_ASSERT(partition->has(square));
   SpherePatch patch;
   patch.cells_per_side = cells_per_side;
-  patch.has_varying_conductivity =
-      equation->is_divergence_form() && !equation->has_constant_diffusion();
+  patch.has_varying_conductivity = equation->is_divergence_form() &&
+                                   !equation->has_constant_diffusion() &&
+                                   !equation->domain().has_zones();
   patch.first_cell_float = cells_per_side > 0 ? static_cast<std::uint32_t>(call.cells.size()) : 0;
   if (cells_per_side == 0)
     call.cells = tables[0];

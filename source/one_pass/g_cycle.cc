@@ -12,6 +12,8 @@ GCycle::GCycle(const Team &team, const Halo &halo, PackedRows g_rows, PackedRows
     n_coarse(n_coarse), measure(std::move(weights)), colours(std::move(colours))
 {
   PDDSPARSE_ASSERT(measure.size() == g.n_rows() && prolongation.n_rows() >= g.n_rows());
+  if (!make_coarse_solve)
+    return;
   std::vector<SparseRow> coarse(n_coarse);
   RowSums image(n_coarse);
   for (std::size_t knot = 0; knot < g.n_rows(); ++knot)
@@ -82,6 +84,12 @@ void GCycle::sweep(const Vector &b, Vector &x) const
 Vector GCycle::solve(const Vector &b) const
 {
   PDDSPARSE_ASSERT(b.size() == g.n_rows());
+  if (!coarse_solve)
+  {
+    Vector x(b.size(), 0.);
+    sweep(b, x);
+    return x;
+  }
   Vector weighted(b.size());
   std::transform(b.begin(), b.end(), measure.begin(), weighted.begin(), std::multiplies<>());
   Vector x =

@@ -42,13 +42,16 @@ GreenFunction::GreenFunction(std::shared_ptr<const Knots> given, Rows rows, cons
   std::vector<std::vector<int>> colours(3);
   for (int knot = 0; knot < knots().n_owned(); ++knot)
     colours[GridId::axis(knots()[knot].id) + 1].push_back(knot);
+  GCycle::CoarseSolveMaker make_solve = [&](std::vector<SparseRow> coarse_rows)
+  {
+    return make_coarse_solve(discretisation.stack(), discretisation.partition(), coarse.ids,
+                             std::move(coarse_rows));
+  };
+  // StretchSolve takes its place.
+  if (discretisation.equation().domain().has_zones())
+    make_solve = nullptr;
   cycle.emplace(discretisation.team(), knots().halo(), std::move(g), std::move(coarse.prolongation),
-                coarse.ids.size(), visits_to_knots(), std::move(colours),
-                [&](std::vector<SparseRow> coarse_rows)
-                {
-                  return make_coarse_solve(discretisation.stack(), discretisation.partition(),
-                                           coarse.ids, std::move(coarse_rows));
-                });
+                coarse.ids.size(), visits_to_knots(), std::move(colours), make_solve);
 }
 
 Vector GreenFunction::visits_to_knots() const

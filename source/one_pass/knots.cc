@@ -18,6 +18,20 @@ constexpr double core_per_depth = 0.4;
 
 /// In sides: a stretch that ends this close to a crossing misses it only by rounding.
 constexpr double end_rounding = 1e-10;
+/// In the domain's tolerances: safely off an interface that runs along a line.
+constexpr double beside_line = 3;
+
+/// Of both sides of a line along `axis`.
+SymmetricTensor mean_diffusion(const Equation &equation, const Point &point, const int axis)
+{
+  const Domain &domain = equation.domain();
+  if (!domain.has_zones())
+    return equation.diffusion(point);
+  const Point step = oriented(axis, 0., beside_line * domain.tolerance());
+  const SymmetricTensor a = equation.diffusion(moved(point, 1, step));
+  const SymmetricTensor b = equation.diffusion(moved(point, -1, step));
+  return {(a.xx + b.xx) / 2, (a.xy + b.xy) / 2, (a.yy + b.yy) / 2};
+}
 } // namespace
 
 GridDiffusion::GridDiffusion(const SymmetricTensor &diffusion, const Grid &grid)
@@ -45,7 +59,9 @@ Knots::Knots(const Discretisation &discretisation)
 void Knots::describe(const int knot)
 {
   const TraceNode &node = unknowns->owned_node(knot);
-  diffusions[knot] = unknowns->equation().diffusion(grid().point({0, 0}, node.at));
+  const Point point = grid().point({0, 0}, node.at);
+  diffusions[knot] =
+      mean_diffusion(unknowns->equation(), point, std::max(0, GridId::axis(node.id)));
   const SymmetricTensor shape = GridDiffusion(diffusions[knot], grid()).shape;
   const Square crossing = GridId::crossing(grid(), node.id);
 
@@ -70,7 +86,8 @@ void Knots::describe(const int knot)
                length,
                core_per_length * widest,
                core_per_depth * depth,
-               std::sqrt(diffusions[knot].determinant())};
+               unknowns->equation().domain().measure_at(point) *
+                   std::sqrt(diffusions[knot].determinant())};
 }
 
 void Knots::index_from(const int first)
@@ -173,7 +190,11 @@ std::vector<Stretch> Knots::stretches(const Square &crossing, const int axis) co
     }
     Interval span = {moment / length - length / 2, moment / length + length / 2};
     span = {span.from < end_rounding ? 0 : span.from, span.to > 1 - end_rounding ? 1 : span.to};
-    result.push_back({{first, end}, {crossing[axis] + span.from, crossing[axis] + span.to}});
+    span = {crossing[axis] + span.from, crossing[axis] + span.to};
+    // Only an interface parts these two.
+    if (!result.empty() && std::abs(span.from - result.back().span.to) < end_rounding)
+      span.from = result.back().span.to;
+    result.push_back({{first, end}, span});
   }
   return result;
 }

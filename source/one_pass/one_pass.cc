@@ -285,7 +285,9 @@ unsigned automatic_paths(const Equation &equation, const Mesh &mesh)
   // Rows grow with the knots of a side. From about this many on, half the paths save more than the
   // few iterations that they cost in a plain medium.
   constexpr int long_rows = 24;
-  return equation.is_brownian() && mesh.is_continuous() && mesh.most_nodes_per_side() > long_rows
+  // Among zones the coarse space does not rest on the paths, and more save no iteration.
+  return equation.domain().has_zones() || (equation.is_brownian() && mesh.is_continuous() &&
+                                           mesh.most_nodes_per_side() > long_rows)
              ? usual_paths / 2
              : usual_paths;
 }

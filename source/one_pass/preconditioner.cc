@@ -16,9 +16,17 @@ constexpr double share_for_new_degrees = 0.3;
 
 std::optional<Vector> defect_of_free_level(const Discretisation &discretisation)
 {
-  if (!discretisation.is_symmetric() || discretisation.equation().fixed_length() > 0)
+  if (!discretisation.is_symmetric() || discretisation.equation().fixed_length() > 0 ||
+      discretisation.equation().domain().has_zones())
     return std::nullopt;
   return discretisation.apply(Vector(discretisation.unknowns().n_owned(), 1.));
+}
+
+std::optional<StretchSolve> stretch_solve_of(const Discretisation &discretisation)
+{
+  return discretisation.equation().domain().has_zones()
+             ? std::optional(StretchSolve(discretisation))
+             : std::nullopt;
 }
 
 double sum_of(const Vector &values)
@@ -31,7 +39,8 @@ PathPreconditioner::PathPreconditioner(std::shared_ptr<const Knots> given, Rows 
                                        const Inverse inverse)
   : knots(std::move(given)),
     green(std::make_shared<const GreenFunction>(knots, std::move(rows), inverse)),
-    short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation()))
+    short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation())),
+    stretches(stretch_solve_of(knots->discretisation()))
 {
 }
 
@@ -39,7 +48,8 @@ PathPreconditioner::PathPreconditioner(std::shared_ptr<const Knots> given,
                                        std::shared_ptr<const GreenFunction> green,
                                        PackedRows interpolation)
   : knots(std::move(given)), green(std::move(green)), interpolation(std::move(interpolation)),
-    short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation()))
+    short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation())),
+    stretches(stretch_solve_of(knots->discretisation()))
 {
 }
 
@@ -54,14 +64,28 @@ PathPreconditioner::at_higher_degree(const std::shared_ptr<const Knots> &finer) 
 
 Vector PathPreconditioner::error_of(const Vector &defect, const bool is_multilevel) const
 {
+  if (stretches && is_multilevel)
+  {
+    Vector error = stretches->solve(defect);
+    add(1, after_stretches(defect, error), error);
+    return error;
+  }
   Vector error = from_rows(defect, is_multilevel);
   return defect_of_level && is_multilevel ? balanced(std::move(error), sum_of(defect)) : error;
 }
 
 Vector PathPreconditioner::noisy_error_of(const Vector &defect) const
 {
+  if (stretches)
+    return after_stretches(defect, stretches->solve(defect));
   Vector error = from_rows(defect, true);
   return defect_of_level ? balanced(std::move(error), 0) : error;
+}
+
+Vector PathPreconditioner::after_stretches(Vector defect, const Vector &coarse_error) const
+{
+  add(-1, knots->discretisation().apply(coarse_error), defect);
+  return from_rows(defect, true);
 }
 
 Vector PathPreconditioner::balanced(Vector error, const double own_sum) const

@@ -18,6 +18,8 @@ using namespace trajectory;
 constexpr double most_given_up = 0.125;
 /// Keeps G regular where no path happens to find the way out.
 constexpr double least_loss = 1e-13;
+/// Times the ratio of the conductivities: what crosses a plane interface.
+constexpr double most_exit_per_conductivity = 2;
 
 bool are_sound(const SphereRows &rows, const SphereCall &call, const int n_knots)
 {
@@ -89,7 +91,17 @@ SparseRow extended(SparseRow row, const SphereRows &walked, const std::uint32_t 
   return row;
 }
 
-void add_rows(const PatchCall &given, const SphereRows &walked, Rows &rows, WalkReport &report)
+/// An exit is shared with the knot beyond an interface, which a path would hardly have reached.
+void limit_exits_to_poor_conductors(const Knots &knots, const int knot, SparseRow &row)
+{
+  for (std::size_t k = 1; k < row.columns.size(); ++k)
+    row.values[k] =
+        std::max(row.values[k], -most_exit_per_conductivity * knots[row.columns[k]].conductivity /
+                                    knots[knot].conductivity);
+}
+
+void add_rows(const Knots &knots, const PatchCall &given, const SphereRows &walked, Rows &rows,
+              WalkReport &report)
 {
   const std::uint32_t n_paths = given.call.n_paths;
   const RowHead *head = walked.heads.data();
@@ -106,6 +118,8 @@ void add_rows(const PatchCall &given, const SphereRows &walked, Rows &rows, Walk
       rows.n_steps[knot] = std::max(1U, head->n_steps);
       rows.of_g[knot] =
           extended({{knot}, {1 + least_loss}}, walked, head->first_entry, head->n_of_g);
+      if (knots.discretisation().equation().domain().has_zones())
+        limit_exits_to_poor_conductors(knots, knot, rows.of_g[knot]);
       rows.of_w[knot] = extended({}, walked, head->first_entry + head->n_of_g, head->n_of_w);
     }
     if (is_trapped)
@@ -132,7 +146,7 @@ WalkReport walk_share(const Knots &knots, const Patches &patches,
   {
     knots.discretisation().team().check_in();
     const std::unique_ptr<Walk> due = std::exchange(next, start_next());
-    add_rows(due->given, due->finish(knots.size(), report.n_redone_jobs), rows, report);
+    add_rows(knots, due->given, due->finish(knots.size(), report.n_redone_jobs), rows, report);
   }
   return report;
 }

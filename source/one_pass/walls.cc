@@ -26,6 +26,13 @@ constexpr double facing_cosine = -0.5;
 // Both stand for no bound, within the range of a float.
 constexpr double largest_room = 1e6;
 constexpr double largest_transfer = 1e15;
+/// In the domain's tolerances: safely off an interface.
+constexpr double interface_shift = 3;
+/// Paths ignore an interface whose conductivities differ by less than this factor.
+constexpr double least_jump_for_paths = 1.3;
+/// A path in a well-conducting island or a thin layer would never leave it. What it has not found
+/// in so many steps is constant there, and is left to the coarse space.
+constexpr float patience_among_interfaces = 20;
 
 Point left_of(const Point &from, const Point &to)
 {
@@ -43,9 +50,6 @@ double distance_to(const Point &from, const Point &to, const Point &point)
 
 std::vector<Wall> fine_walls(const Equation &equation, const Grid &grid, const Square &square)
 {
-  const auto in_sides = [&](const Point &point) {
-    return Point{grid.in_sides(0, point[0]), grid.in_sides(1, point[1])};
-  };
   std::vector<Wall> walls;
   for (const ArcPiece &piece : equation.domain().pieces_in(grid.box_of(square)))
   {
@@ -55,11 +59,11 @@ std::vector<Wall> fine_walls(const Equation &equation, const Grid &grid, const S
     {
       const Point from = piece.at(static_cast<double>(k) / n);
       const Point to = piece.at((k + 1.) / n);
-      Wall wall = {in_sides(from),
-                   in_sides(to),
+      Wall wall = {grid.in_sides(from),
+                   grid.in_sides(to),
                    piece.arc->is_flux,
                    0,
-                   distance(in_sides(loop.lower), in_sides(loop.upper)),
+                   distance(grid.in_sides(loop.lower), grid.in_sides(loop.upper)),
                    1};
       if (wall.from == wall.to)
         continue;
@@ -83,10 +87,50 @@ std::vector<Wall> fine_walls(const Equation &equation, const Grid &grid, const S
   return walls;
 }
 
+/// Those on the square's upper and right side are its neighbours'.
+void add_interfaces(const Equation &equation, const Grid &grid, const Square &square,
+                    std::vector<Wall> &walls)
+{
+  const Domain &domain = equation.domain();
+  const Box box = grid.box_of(square);
+  const double shift = -interface_shift * domain.tolerance();
+  for (const ArcPiece &piece :
+       domain.interfaces_in({moved(box.lower, shift, {1, 1}), moved(box.upper, shift, {1, 1})}))
+  {
+    const int n = piece.arc->is_straight() ? 1 : parts_of_a_curve;
+    for (int k = 0; k < n; ++k)
+    {
+      const Point middle = piece.at((k + 0.5) / n);
+      const Point normal = piece.arc->normal(piece.parameter((k + 0.5) / n));
+      const auto conductivity = [&](const int zone, const double steps)
+      {
+        const Point point = domain.pulled_inside(moved(middle, steps * domain.tolerance(), normal));
+        return domain.measure_at(point) *
+               std::sqrt(equation.in(zone).diffusion(point).determinant());
+      };
+      const Wall wall = {grid.in_sides(piece.at(static_cast<double>(k) / n)),
+                         grid.in_sides(piece.at((k + 1.) / n)),
+                         false,
+                         0,
+                         0,
+                         1,
+                         {conductivity(piece.arc->zone, -interface_shift),
+                          conductivity(piece.arc->zone_beyond, interface_shift)}};
+      const auto [low, high] = std::minmax(wall.conductivities[0], wall.conductivities[1]);
+      if (wall.from != wall.to && high > least_jump_for_paths * low && low > 0)
+        walls.push_back(wall);
+    }
+  }
+}
+
 bool continues(const Wall &first, const Wall &second)
 {
+  const auto are_alike = [](const double a, const double b)
+  { return std::max(a, b) <= 2 * std::min(a, b); };
   return distance(first.to, second.from) < wall_rounding && first.is_flux == second.is_flux &&
-         std::max(first.transfer, second.transfer) <= 2 * std::min(first.transfer, second.transfer);
+         are_alike(first.transfer, second.transfer) &&
+         are_alike(first.conductivities[0], second.conductivities[0]) &&
+         are_alike(first.conductivities[1], second.conductivities[1]);
 }
 
 /// Douglas and Peucker's method, with a tolerance that depends on the place.
@@ -143,7 +187,8 @@ double room_at(const Wall &wall, const std::vector<Wall> &all)
 
 std::vector<Wall> walls_in(const Equation &equation, const Grid &grid, const Square &square)
 {
-  const std::vector<Wall> fine = fine_walls(equation, grid, square);
+  std::vector<Wall> fine = fine_walls(equation, grid, square);
+  add_interfaces(equation, grid, square, fine);
   std::vector<Wall> chords;
   for (std::size_t first = 0, last = 0; first < fine.size(); first = ++last)
   {
@@ -171,7 +216,7 @@ void add_walls(const std::vector<Wall> &walls, const Point &origin, trajectory::
   for (const bool is_flux : {false, true})
     for (const Wall &wall : walls)
     {
-      if (wall.is_flux != is_flux)
+      if (wall.is_flux != is_flux || wall.is_interface())
         continue;
       trajectory::Facet &facet = call.facets.emplace_back(
           facet_between(moved(wall.from, -1, origin), moved(wall.to, -1, origin)));
@@ -185,5 +230,15 @@ void add_walls(const std::vector<Wall> &walls, const Point &origin, trajectory::
         patch.widest_shell =
             std::min(patch.widest_shell, static_cast<float>(shell_per_loop * wall.size_of_loop));
     }
+  for (const Wall &wall : walls)
+    if (wall.is_interface())
+    {
+      trajectory::Facet &facet = call.facets.emplace_back(
+          facet_between(moved(wall.from, -1, origin), moved(wall.to, -1, origin)));
+      facet.conductivity = wall.conductivities[0];
+      facet.mean_conductivity = (wall.conductivities[0] + wall.conductivities[1]) / 2;
+      ++patch.n_interfaces;
+    }
+  patch.patience = patience_among_interfaces;
 }
 } // namespace PDDSparse::internal::one_pass

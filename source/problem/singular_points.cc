@@ -96,6 +96,18 @@ double exponent_at(const Equation &equation, const Junction &junction)
     sectors.push_back(sector_after(equation, junction, k));
   return exponent_all_round(sectors);
 }
+
+std::vector<SingularPoint> points_in(const std::vector<SingularPoint> &by_x, const Box &box)
+{
+  std::vector<SingularPoint> found;
+  for (auto point =
+           std::partition_point(by_x.begin(), by_x.end(),
+                                [&](const SingularPoint &own) { return own.at[0] < box.lower[0]; });
+       point != by_x.end() && point->at[0] <= box.upper[0]; ++point)
+    if (distance(box, point->at) == 0)
+      found.push_back(*point);
+  return found;
+}
 } // namespace
 
 double exponent_all_round(const std::vector<Sector> &sectors)
@@ -144,13 +156,17 @@ SingularPoints::SingularPoints(const Problem &problem, const Team &team)
 
 std::vector<SingularPoint> SingularPoints::in(const Box &box) const
 {
-  std::vector<SingularPoint> found;
-  for (auto point =
-           std::partition_point(points.begin(), points.end(),
-                                [&](const SingularPoint &own) { return own.at[0] < box.lower[0]; });
-       point != points.end() && point->at[0] <= box.upper[0]; ++point)
-    if (distance(box, point->at) == 0)
-      found.push_back(*point);
-  return found;
+  return points_in(points, box);
+}
+
+double UnresolvedPoints::weight_of(const Box &cell) const
+{
+  double weight = 1;
+  for (const SingularPoint &point : points_in(points, cell.grown(radius)))
+    weight = std::min(
+        weight,
+        std::pow(std::max(distance(cell.centre(), point.at) + cell.diameter() / 2, finest) / radius,
+                 2 * point.exponent));
+  return weight;
 }
 } // namespace PDDSparse::internal

@@ -224,9 +224,10 @@ void add_keys(const Section &section, Settings::MonteCarlo &monte_carlo)
 {
   using Integrator = Settings::Integrator;
   using Stop = Settings::StopAfter;
-  section.add("Paths", monte_carlo.paths, or_auto(integer(2, limits::paths)),
-              "From each knot, in one pass. More save a few iterations, and do not change the "
-              "answer. auto is 32, or 16 in a plain medium with many knots to a side.");
+  section.add(
+      "Paths", monte_carlo.paths, or_auto(integer(2, limits::paths)),
+      "From each knot, in one pass. More save a few iterations, and do not change the "
+      "answer. auto is 32, or 16 among materials and in a plain medium with many knots to a side.");
   section.add("Warm-up paths", monte_carlo.warm_up_paths, or_auto(integer(16, 1000000000)),
               "Paths from each knot in the warm-up and the calibration.");
   section.add("Warm-up time step", monte_carlo.warm_up_time_step, or_auto(number(1e-200, 1e200)),

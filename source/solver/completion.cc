@@ -40,6 +40,24 @@ void warn_of_jumps(const Load &load, Summary &summary)
                                  "tolerance holds only at probes"));
 }
 
+void warn_of_unresolved(const UnresolvedPoints &unresolved, Summary &summary)
+{
+  if (unresolved.points.empty())
+    return;
+  const SingularPoint &worst = *std::min_element(unresolved.points.begin(), unresolved.points.end(),
+                                                 [](const SingularPoint &a, const SingularPoint &b)
+                                                 { return a.exponent < b.exponent; });
+  summary.warnings.insert(
+      summary.warnings.begin(),
+      text("where materials meet at ", point_text(worst.at),
+           ", u goes as the distance to the power ", std::setprecision(2), worst.exponent,
+           ", which is too steep for the smallest cells; within ", unresolved.radius,
+           " of that point",
+           unresolved.points.size() > 1 ? text(" and of ", unresolved.points.size() - 1, " more")
+                                        : "",
+           ", the tolerance holds only at probes"));
+}
+
 void warn_of_probes_on_wells(const Task &task, Summary &summary)
 {
   for (std::size_t i = 0; i < task.probes.size(); ++i)
@@ -98,6 +116,7 @@ void complete_summary(const Task &task, const Run &run, Outcome &outcome)
   }
   warn_of_jumps(task.problem().load(), summary);
   warn_of_probes_on_wells(task, summary);
+  warn_of_unresolved(solution.mesh().unresolved, summary);
 }
 
 void complete_settings(const Task &task, Outcome &outcome)

@@ -54,7 +54,7 @@ class SphereList
 public:
   bool is_full() const { return count > capacity - n_lanes; }
 
-  HWY_INLINE void add(const Sphere<dim> &sphere, const bool has_image)
+  HWY_INLINE void add(const Sphere<dim> &sphere, const SpherePatch &patch)
   {
     const Mask counts = is_less(splat(0.F), sphere.weight);
     if (is_none(counts))
@@ -62,11 +62,13 @@ public:
     for (int axis = 0; axis < dim; ++axis)
     {
       store_packed(sphere.centre[axis], counts, centres[axis] + count);
-      if (has_image)
+      if (patch.n_reflecting > 0)
         store_packed(sphere.image[axis], counts, images[axis] + count);
     }
     store_packed(sphere.radius, counts, radii + count);
     store_packed(sphere.weight, counts, weights + count);
+    if (patch.n_interfaces > 0)
+      store_packed(sphere.resistance, counts, resistances + count);
     count += hn::CountTrue(RealTag(), counts);
   }
 
@@ -84,6 +86,7 @@ public:
     }
     hn::StoreU(splat(1.F), tag, radii + count);
     hn::StoreU(splat(0.F), tag, weights + count);
+    hn::StoreU(splat(0.F), tag, resistances + count);
 
     for (int index = 0; index < patch.n_sources; ++index)
     {
@@ -99,7 +102,9 @@ public:
         }
         sphere.radius = hn::Load(tag, radii + first);
         sphere.weight = hn::Load(tag, weights + first);
-        sum = sum + visit(sphere, source, has_image);
+        sphere.resistance =
+            patch.n_interfaces > 0 ? hn::Load(tag, resistances + first) : splat(0.F);
+        sum = sum + visit(sphere, source, patch);
       }
       visits[index] += hn::GetLane(hn::SumOfLanes(BitsTag(), sum));
     }
@@ -114,6 +119,7 @@ private:
   HWY_ALIGN float images[dim][capacity + n_lanes];
   HWY_ALIGN float radii[capacity + n_lanes];
   HWY_ALIGN float weights[capacity + n_lanes];
+  HWY_ALIGN float resistances[capacity + n_lanes];
   std::size_t count = 0;
 };
 
@@ -190,11 +196,12 @@ SphereRows walk_jobs(const SphereCall &call)
       Sphere<dim> sphere;
       for (int axis = 0; axis < dim; ++axis)
         sphere.image[axis] = splat(0.F);
+      sphere.resistance = splat(0.F);
       for (std::uint32_t step = 0;
            step < view.step_limit && step_on_sphere(frame, near.facets, step == 0, w, sphere);
            ++step)
       {
-        spheres.add(sphere, frame.patch.n_reflecting > 0);
+        spheres.add(sphere, frame.patch);
         if (spheres.is_full())
           spheres.tally(frame.patch, near.sources, writer.visits());
       }

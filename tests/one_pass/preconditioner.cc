@@ -2,7 +2,7 @@
 
 #include "../support.h"
 
-#include <pddsparse/one_pass/coarse_solve.h>
+#include <pddsparse/discretisation/coarse_solve.h>
 #include <pddsparse/one_pass/iteration.h>
 #include <pddsparse/one_pass/raised_degree.h>
 #include <pddsparse/subdomain/cell_tree.h>

@@ -44,6 +44,11 @@ Vector probe_bounds(const std::vector<Point> &probes, const Partition &partition
 ErrorMap difference(const Solution &solution, const Solution &reference,
                     const std::vector<Point> &probes);
 
+/// The least factor on the change that two more degrees make. Where u goes as r^s, the error
+/// spreads far, and falls only as about the power 3s of the degree. Each junction counts by its
+/// squared misfit, as it does in the energy. Collective.
+double error_per_change_from_junctions(const Survey &survey, const Solution &solution);
+
 /// A bound on the error of `solution`, from a reference that is two degrees higher, if both see the
 /// data. `noise` is what their iterations may have left. Collective.
 ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const Solution &reference,

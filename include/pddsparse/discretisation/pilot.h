@@ -6,11 +6,10 @@
 
 #include <pddsparse/discretisation/run.h>
 #include <pddsparse/discretisation/task.h>
-#include <pddsparse/discretisation/trace_solver.h>
 
 namespace PDDSparse::internal
 {
-/// The largest size of v at the lowest degree. Among materials no lattice of the data can tell it:
-/// what a source does depends on the conductors that lie between it and the walls. Collective.
-double pilot_size(const Task &task, Run &run, const TraceSolver::Maker &make_solver);
+/// The largest size of v, by a StretchSolve at a low degree. Among materials no lattice of the data
+/// can tell it: what a source does depends on the conductors between it and the walls. Collective.
+double pilot_size(const Task &task, const Run &run);
 } // namespace PDDSparse::internal

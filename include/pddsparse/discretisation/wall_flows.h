@@ -13,13 +13,13 @@ struct WallFlow
 {
   /// The method's own flux, which balances the sources.
   double net = 0;
-  /// Of the flux at each point, where it is positive and where it is negative.
+  /// Where the flux is positive and where it is negative. They differ by `net`.
   double outward = 0;
   double inward = 0;
 };
 
-/// Over this rank's squares, by the wall's arc. Collective, but only to share errors.
-std::map<const Arc *, WallFlow> own_wall_flows(const Solution &solution);
+/// For each of the domain's arcs. Collective.
+std::vector<WallFlow> wall_flows(const Solution &solution);
 
 /// The integrals over [0, 1] of the positive and the negative part of the polynomial through these
 /// values at Gauss points. Neither is negative.

@@ -41,7 +41,7 @@ struct KnotScratch
   {
     return sizeof(Fixed) + patch.n_columns * sizeof(double) +
            patch.n_sources * (sizeof(Visits) + sizeof(NearSource<dim>)) +
-           (patch.n_absorbing + patch.n_reflecting) * sizeof(NearFacet<dim>);
+           patch.n_facets() * sizeof(NearFacet<dim>);
   }
 
   PDDSPARSE_PORTABLE KnotScratch(void *memory, const SpherePatch &patch)

@@ -5,7 +5,7 @@
 /// An approximate inverse of G, the matrix of where paths leave their patches.
 
 #include <pddsparse/base/halo.h>
-#include <pddsparse/one_pass/coarse_solve.h>
+#include <pddsparse/discretisation/coarse_solve.h>
 
 namespace PDDSparse::internal::one_pass
 {
@@ -22,7 +22,7 @@ public:
 
   /// G has the owned rows, and P those of the ghosts too. D is `measure`: about how often a chain
   /// of paths visits each owned knot. A sweep takes the knots of one colour at once, so it does not
-  /// depend on the ranks.
+  /// depend on the ranks. Without `make_coarse_solve` the cycle is that sweep alone.
   GCycle(const Team &team, const Halo &halo, PackedRows g, PackedRows prolongation,
          std::size_t n_coarse, Vector measure, std::vector<std::vector<int>> colours,
          const CoarseSolveMaker &make_coarse_solve);

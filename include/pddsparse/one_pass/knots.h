@@ -31,7 +31,7 @@ struct Knot
   /// on it.
   double core;
   double least_core;
-  /// The root of det K, by which W divides that function.
+  /// The root of det K times the domain's measure, by which W divides that function.
   double conductivity;
 };
 
@@ -44,7 +44,7 @@ struct KnotRange
   int size() const { return end - first; }
 };
 
-/// A part of an edge that is inside the domain, with its knots in ascending order.
+/// A part of an edge that is inside the domain and in one zone, with its knots in ascending order.
 struct Stretch
 {
   KnotRange knots;

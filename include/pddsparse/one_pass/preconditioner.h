@@ -4,6 +4,7 @@
 /// @file
 /// The whole preconditioner of one pass.
 
+#include <pddsparse/discretisation/stretch_solve.h>
 #include <pddsparse/one_pass/green_function.h>
 #include <pddsparse/one_pass/short_waves.h>
 
@@ -35,6 +36,8 @@ private:
   PathPreconditioner(std::shared_ptr<const Knots> knots, std::shared_ptr<const GreenFunction> green,
                      PackedRows interpolation);
 
+  /// What the rows make of the defect that is left.
+  Vector after_stretches(Vector defect, const Vector &coarse_error) const;
   Vector from_rows(const Vector &defect, bool is_multilevel) const;
   /// Adds a constant, so that the error's defect has this sum over all ranks' `own_sum`.
   Vector balanced(Vector error, double own_sum) const;
@@ -47,5 +50,7 @@ private:
   /// S 1, if S is symmetric and no wall has values. The level of u then hangs on a balance of heat,
   /// which may be far finer than the noise of W, and so is struck exactly.
   std::optional<Vector> defect_of_level;
+  /// Among zones it takes the place of that, and of G's coarse space.
+  std::optional<StretchSolve> stretches;
 };
 } // namespace PDDSparse::internal::one_pass

@@ -2,7 +2,8 @@
 #pragma once
 
 /// @file
-/// The domain's boundary as paths see it: a few straight pieces in each square.
+/// The domain's boundary and its interfaces as paths see them: a few straight pieces in each
+/// square.
 
 #include <pddsparse/one_pass/knots.h>
 #include <pddsparse/trajectory/spheres.h>
@@ -22,10 +23,14 @@ struct Wall
   double size_of_loop;
   /// n . A n
   double spread;
+  /// If it is an interface: the conductivities on its left and its right.
+  Point conductivities = {0, 0};
+
+  bool is_interface() const { return conductivities[0] > 0; }
 };
 
-/// The boundary within a square, in as few pieces as paths need. They keep the square's edges on
-/// the same side as the true boundary does, so every knot is inside.
+/// The boundary and the interfaces of a square, in as few pieces as paths need. They keep the
+/// square's edges on the same side as the true boundary does, so every knot is inside.
 std::vector<Wall> walls_in(const Equation &equation, const Grid &grid, const Square &square);
 
 /// Adds a patch's walls to a call, after the patch's openings. Places count from `origin`.

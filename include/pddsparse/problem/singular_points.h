@@ -6,6 +6,8 @@
 
 #include <pddsparse/problem/problem.h>
 
+#include <cmath>
+
 namespace PDDSparse::internal
 {
 struct SingularPoint
@@ -28,6 +30,26 @@ public:
 private:
   /// By x.
   std::vector<SingularPoint> points;
+};
+
+/**
+ * Junctions at which u is too steep for the smallest cells. The tolerance holds from `radius` on.
+ * Closer in, the error grows with the exponent, and counts only as far as a change of the degree
+ * may not show what it spreads.
+ */
+struct UnresolvedPoints
+{
+  /// For an error at a point, and for one anywhere in a cell. Neither is above 1.
+  double weight_at(const Point &point) const { return weight_of({point, point}); }
+  double weight_of(const Box &cell) const;
+  /// The error at a point, over that at the radius.
+  double growth_at(const Point &point) const { return 1 / std::sqrt(weight_at(point)); }
+
+  /// By x.
+  std::vector<SingularPoint> points;
+  double radius = 0;
+  /// About the spacing of the nodes there.
+  double finest = 0;
 };
 
 /// A wedge of one material, in the coordinates that make its diffusion isotropic.

@@ -36,6 +36,11 @@ struct Grid
     return (coordinate - box.lower[axis]) / side(axis);
   }
 
+  Point in_sides(const Point &point) const
+  {
+    return {in_sides(0, point[0]), in_sides(1, point[1])};
+  }
+
   Point point(const Square &square, const Point &fractions) const
   {
     return {coordinate(0, square[0] + fractions[0]), coordinate(1, square[1] + fractions[1])};

@@ -5,6 +5,7 @@
 /// The interface of both kinds of mesh inside the squares.
 
 #include <pddsparse/problem/problem.h>
+#include <pddsparse/problem/singular_points.h>
 #include <pddsparse/subdomain/subdomain.h>
 
 namespace PDDSparse::internal
@@ -71,6 +72,7 @@ public:
 
   /// How well its cells integrate the data.
   QuadratureGoal goal;
+  UnresolvedPoints unresolved;
 
 private:
   virtual void record_cells(Settings::Decomposition &keys) const = 0;

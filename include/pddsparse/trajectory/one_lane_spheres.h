@@ -43,8 +43,7 @@ PDDSPARSE_PORTABLE PathEnd walk_on_spheres(const SphereView &view, const SphereF
     for (int k = first; k < first + n_sources && sphere.weight > 0; ++k)
     {
       const int source = k < n_sources ? k : k - n_sources;
-      if (const Bits amount = visit(sphere, near.sources[source], frame.patch.n_reflecting > 0);
-          amount > 0)
+      if (const Bits amount = visit(sphere, near.sources[source], frame.patch); amount > 0)
         add(source, amount);
     }
 

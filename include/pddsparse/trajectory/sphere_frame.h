@@ -59,6 +59,10 @@ struct NearFacet
   float upper[dim - 1];
   float room;
   float transfer;
+  /// Of an interface: the odds of the side that its normal points to, and the inverse of its mean
+  /// conductivity, in the frame's unit.
+  float odds;
+  float resistance;
 };
 
 template <int dim>
@@ -68,6 +72,8 @@ struct NearSource
   float at[dim];
   float core;
   float least_core;
+  /// In the frame's unit.
+  float conductivity;
 };
 
 template <int dim>
@@ -97,6 +103,17 @@ struct SphereFrame
       }
   }
 
+  PDDSPARSE_PORTABLE double unit_of_conductivity() const
+  {
+    return facets[patch.n_facets() - 1].mean_conductivity;
+  }
+  /// The product of two of these is still a float.
+  PDDSPARSE_PORTABLE static float ratio_of(const double a, const double b)
+  {
+    constexpr double largest = 1e18;
+    return static_cast<float>(a > largest * b ? largest : (largest * a < b ? 1 / largest : a / b));
+  }
+
   PDDSPARSE_PORTABLE NearFacet<dim> facet(const int index) const
   {
     const Facet &given = facets[index];
@@ -121,13 +138,21 @@ struct SphereFrame
     }
     near.room = given.room;
     near.transfer = given.transfer;
+    const bool is_interface = given.mean_conductivity > 0;
+    near.odds =
+        is_interface ? static_cast<float>(given.conductivity / (2 * given.mean_conductivity)) : 0;
+    near.resistance = is_interface ? ratio_of(unit_of_conductivity(), given.mean_conductivity) : 0;
     return near;
   }
 
   PDDSPARSE_PORTABLE NearSource<dim> source(const int index) const
   {
     const Source &given = sources[index];
-    NearSource<dim> near{{}, given.core, given.least_core};
+    NearSource<dim> near{
+        {},
+        given.core,
+        given.least_core,
+        patch.n_interfaces > 0 ? ratio_of(given.conductivity, unit_of_conductivity()) : 1};
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j <= i; ++j)
         near.at[i] += to_round[in_triangle(i, j)] * static_cast<float>(given.at[j] - job.start[j]);
@@ -154,7 +179,7 @@ struct Surroundings
   PDDSPARSE_PORTABLE void fill(const SphereFrame<dim> &frame, const int first = 0,
                                const int stride = 1) const
   {
-    for (int i = first; i < frame.patch.n_absorbing + frame.patch.n_reflecting; i += stride)
+    for (int i = first; i < frame.patch.n_facets(); i += stride)
       facets[i] = frame.facet(i);
     for (int i = first; i < frame.patch.n_sources; i += stride)
       sources[i] = frame.source(i);
@@ -171,7 +196,7 @@ class SurroundingsStore
 public:
   Surroundings<dim> of(const SphereFrame<dim> &frame)
   {
-    facets.resize(frame.patch.n_absorbing + frame.patch.n_reflecting);
+    facets.resize(frame.patch.n_facets());
     sources.resize(frame.patch.n_sources);
     const Surroundings<dim> near = {facets.data(), sources.data()};
     near.fill(frame);

@@ -33,6 +33,12 @@ constexpr float image_margin = 1.0001F;
 constexpr float most_lean = 2.5F;
 /// Times `visit_scale`, it is still a whole number that a float holds exactly.
 constexpr float most_green = 250;
+/// Two interfaces are one curve if their normals have this cosine, and the plane of the further one
+/// passes a point at no more than this share of its distance.
+constexpr float least_cosine_of_curve = 0.9F;
+constexpr float most_height_on_curve = 0.3F;
+/// Of the radius below which drift shrinks no sphere: a knot that close to an interface is on it.
+constexpr float knot_width = 0.3F;
 
 template <int dim>
 struct SphereWalker
@@ -64,6 +70,8 @@ struct Sphere
   Real radius;
   /// Zero if it holds no source.
   Real weight;
+  /// That of the interface on which it is centred, or zero.
+  Real resistance;
 };
 
 /// The factor L of A = L L'.
@@ -225,6 +233,75 @@ PDDSPARSE_STEP Real meet_flux_walls(const SpherePatch &patch, const NearFacet<di
       image[axis] = choose(is_mirror, own[axis], image[axis]);
   }
   return allowed;
+}
+
+/// The interface that is nearest to a point.
+template <int dim>
+struct NearestInterface
+{
+  Real gap;
+  Real normal[dim];
+  Real odds;
+  Real resistance;
+};
+
+template <int dim>
+PDDSPARSE_STEP void find_interface(const SpherePatch &patch, const NearFacet<dim> *facets,
+                                   const Shape<dim> &shape, const Real (&x)[dim],
+                                   NearestInterface<dim> &nearest)
+{
+  nearest.gap = splat(far_away);
+  for (int i = patch.n_absorbing + patch.n_reflecting; i < patch.n_facets(); ++i)
+  {
+    const NearFacet<dim> &facet = facets[i];
+    const Real gap = squared_gap(facet, shape, x);
+    const Mask is_nearer = is_less(gap, nearest.gap);
+    if (is_none(is_nearer))
+      continue;
+    nearest.gap = smaller(gap, nearest.gap);
+    for (int axis = 0; axis < dim; ++axis)
+      nearest.normal[axis] = choose(is_nearer, splat(facet.normal[axis]), nearest.normal[axis]);
+    nearest.odds = choose(is_nearer, splat(facet.odds), nearest.odds);
+    nearest.resistance = choose(is_nearer, splat(facet.resistance), nearest.resistance);
+  }
+  nearest.gap = root(nearest.gap);
+}
+
+/// The radius of a sphere that is centred on the nearest interface, and meets no other.
+template <int dim>
+PDDSPARSE_STEP Real room_on_interface(const SpherePatch &patch, const NearFacet<dim> *facets,
+                                      const Shape<dim> &shape, const Real (&x)[dim],
+                                      const NearestInterface<dim> &nearest)
+{
+  Real room = splat(far_away);
+  for (int i = patch.n_absorbing + patch.n_reflecting; i < patch.n_facets(); ++i)
+  {
+    const NearFacet<dim> &facet = facets[i];
+    const Real gap = squared_gap(facet, shape, x);
+    const Real height = along(facet.normal, x, splat(facet.offset));
+    const Real cosine = along(facet.normal, nearest.normal, splat(0.F));
+    const Real allowed = fused(splat(most_height_on_curve * most_height_on_curve), gap,
+                               fused(nearest.gap, nearest.gap, splat(least_float)));
+    const Mask goes_on =
+        both(is_less(splat(least_cosine_of_curve * least_cosine_of_curve), cosine * cosine),
+             is_less(height * height, allowed * shape.spread(facet.normal)));
+    room = choose(goes_on, room, smaller(room, gap));
+  }
+  return root(room);
+}
+
+/// From an interface a path takes each side in proportion to its conductivity.
+template <int dim>
+PDDSPARSE_STEP void choose_side(const NearestInterface<dim> &nearest, const Mask is_on_it,
+                                SphereWalker<dim> &w, Real (&jump)[dim])
+{
+  Real rise = splat(0.F);
+  for (int axis = 0; axis < dim; ++axis)
+    rise = fused(nearest.normal[axis], jump[axis], rise);
+  const Mask is_reversed =
+      both(is_on_it, is_less(rise * (nearest.odds - draw_uniform(w)), splat(0.F)));
+  for (int axis = 0; axis < dim; ++axis)
+    jump[axis] = choose(is_reversed, splat(0.F) - jump[axis], jump[axis]);
 }
 
 /// Divides the weight by 1 + rate.
@@ -390,8 +467,15 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   if (patch.n_reflecting > 0)
     radius = smaller(radius, root(meet_flux_walls(patch, facets, shape, w.x, image)));
 
+  NearestInterface<dim> interface;
+  for (int axis = 0; axis < dim; ++axis)
+    interface.normal[axis] = splat(0.F);
+  interface.odds = interface.resistance = splat(0.F);
+  find_interface(patch, facets, shape, w.x, interface);
+
   if (is_first)
-    w.first_radius = radius;
+    w.first_radius =
+        smaller(radius, larger(interface.gap, splat(knot_width * frame.job.least_radius)));
   make_round(frame, w.x, sphere.centre);
   const Real way = root(squared_length(sphere.centre));
   const Real grain = splat(coarsening) * way;
@@ -403,6 +487,17 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   w.is_walking = choose(is_less(gap, shell), splat(0.F), w.is_walking);
   if (is_all_zero(w.is_walking))
     return false;
+
+  // A sphere stops at an interface, and the next is centred on it.
+  const Mask is_on_interface = is_less(interface.gap, shell);
+  if (patch.n_interfaces > 0)
+  {
+    const Real room = is_none(both(is_on_interface, is_less(splat(0.F), w.is_walking)))
+                          ? interface.gap
+                          : room_on_interface(patch, facets, shape, w.x, interface);
+    radius = smaller(radius, choose(is_on_interface, room, interface.gap));
+    sphere.resistance = choose(is_on_interface, interface.resistance, splat(0.F));
+  }
 
   // The jump and the drift in its time stay within this radius together.
   radius = smaller(larger(radius, shell), local[cell_reach]);
@@ -451,6 +546,8 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   shape.times(direction, jump);
   if (patch.has_varying_conductivity)
     lean_to_conductor(frame, w, jump);
+  if (patch.n_interfaces > 0)
+    choose_side(interface, is_on_interface, w, jump);
   Real target[dim];
   for (int axis = 0; axis < dim; ++axis)
     target[axis] = fused(w.is_walking, jump[axis] + shift[axis], w.x[axis]);
@@ -460,6 +557,10 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
     w.x[axis] = target[axis];
   w.n_steps = w.n_steps + w.is_walking;
 
+  if (patch.n_interfaces > 0)
+    w.loss =
+        choose(both(is_less(splat(0.F), w.is_walking), is_less(splat(patch.patience), w.n_steps)),
+               splat(1.F), w.loss);
   const Mask is_spent = both(is_less(splat(0.F), w.is_walking), is_less(splat(most_loss), w.loss));
   w.facet = choose(is_spent, splat(static_cast<float>(spent)), w.facet);
   w.is_walking = choose(is_spent, splat(0.F), w.is_walking);
@@ -493,14 +594,14 @@ PDDSPARSE_STEP Real smoothed_green(const Real squared_distance, const Real radiu
 /// What a sphere adds to a source's tally: less than 2^23.
 template <int dim>
 PDDSPARSE_STEP Bits visit(const Sphere<dim> &sphere, const NearSource<dim> &source,
-                          const bool has_image)
+                          const SpherePatch &patch)
 {
   Real offset[dim];
   for (int axis = 0; axis < dim; ++axis)
     offset[axis] = sphere.centre[axis] - splat(source.at[axis]);
   const Real to_centre = squared_length(offset);
   Real green = smoothed_green<dim>(to_centre, sphere.radius, source);
-  if (has_image)
+  if (patch.n_reflecting > 0)
   {
     for (int axis = 0; axis < dim; ++axis)
       offset[axis] = sphere.image[axis] - splat(source.at[axis]);
@@ -509,5 +610,10 @@ PDDSPARSE_STEP Bits visit(const Sphere<dim> &sphere, const NearSource<dim> &sour
     green = choose(is_less(to_image * splat(image_margin), to_centre), splat(0.F),
                    green + smoothed_green<dim>(to_image, sphere.radius, source));
   }
+  // W divides by the source's conductivity. On an interface the mean of both sides counts.
+  if (patch.n_interfaces > 0)
+    green =
+        choose(is_less(splat(0.F), sphere.resistance),
+               green * smaller(splat(source.conductivity) * sphere.resistance, splat(2.F)), green);
   return to_whole(fused(sphere.weight, smaller(green, splat(most_green)), splat(0.5F)));
 }

@@ -25,6 +25,10 @@ struct Facet
   /// These two are for a flux wall: how large a sphere that crosses it may be, and alpha / k.
   float room;
   float transfer;
+  /// These two are for an interface: the conductivity that its normal points to, and the mean of
+  /// both sides.
+  double conductivity = 0;
+  double mean_conductivity = 0;
 };
 
 /// A facet that lies inside the domain, along the axes. Paths that end on it give their weight to
@@ -79,10 +83,14 @@ PDDSPARSE_PORTABLE constexpr int floats_per_sphere_cell(const int dim)
 
 struct SpherePatch
 {
-  /// First come the openings, then the other facets that end a path, and then the flux walls.
+  PDDSPARSE_PORTABLE int n_facets() const { return n_absorbing + n_reflecting + n_interfaces; }
+
+  /// First come the openings, then the other facets that end a path, then the flux walls, and then
+  /// the interfaces, across which k jumps.
   std::uint32_t first_facet = 0;
   int n_absorbing = 0;
   int n_reflecting = 0;
+  int n_interfaces = 0;
   std::uint32_t first_opening = 0;
   int n_openings = 0;
   /// The columns of G that its openings' knots have, each once.
@@ -100,6 +108,8 @@ struct SpherePatch
   bool has_sources_across[most_axes] = {};
   /// Paths come at least this close before they end, so that they see small holes.
   float widest_shell = 1;
+  /// Among interfaces a path counts as spent after so many steps.
+  float patience = 0;
 };
 
 /// All paths of one knot. They depend on nothing but the job, its patch and the seed.

@@ -2,13 +2,13 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/words.h>
+#include <pddsparse/discretisation/coarse_solve.h>
 #include <pddsparse/discretisation/shared_unknowns.h>
 #include <pddsparse/linear_system/assembly.h>
-#include <pddsparse/one_pass/coarse_solve.h>
 
 #include <set>
 
-namespace PDDSparse::internal::one_pass
+namespace PDDSparse::internal
 {
 CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
                                 const std::vector<std::uint64_t> &ids,
@@ -107,4 +107,4 @@ CoarseSolve make_coarse_solve(const Stack &stack, const Partition &partition,
              ? solve_on_every_rank(stack, partition.team(), ids, rows)
              : cycle_of_multigrid(stack, partition, ids, std::move(rows));
 }
-} // namespace PDDSparse::internal::one_pass
+} // namespace PDDSparse::internal

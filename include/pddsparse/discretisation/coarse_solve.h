@@ -2,13 +2,13 @@
 #pragma once
 
 /// @file
-/// Solves the small system at the bottom of the multigrid cycle for G.
+/// Solves a small system on a few functions of the trace, such as the bottom of the cycle for G.
 
 #include <pddsparse/base/sparse.h>
 #include <pddsparse/linear_system/stack.h>
 #include <pddsparse/skeleton/partition.h>
 
-namespace PDDSparse::internal::one_pass
+namespace PDDSparse::internal
 {
 /// From this rank's shares of a load on some nodes to the values there. Collective.
 using CoarseSolve = std::function<Vector(const Vector &)>;
@@ -30,4 +30,4 @@ constexpr double most_direct_squares = 5000;
 CoarseSolve make_coarse_solve(const Stack &stack, const Partition &partition,
                               const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows,
                               double most_direct = most_direct_squares);
-} // namespace PDDSparse::internal::one_pass
+} // namespace PDDSparse::internal

@@ -94,7 +94,7 @@ class MaterialDraw(Draw):
         holds = symbolic.lambdify((X, Y), part.condition, "math")
         inverse = part.diffusion.inv()
         for point in (self.place() for _ in range(self.random.randint(1, 4))):
-            if holds(*point):
+            if holds(*point) and point[1] > 0:
                 offset, strength = symbolic.Matrix([X - point[0], Y - point[1]]), self.number(-1, 1)
                 part.singular -= strength * symbolic.log(
                     offset.dot(inverse * offset) / inverse[0, 0]) / (4 * math.pi)
@@ -218,8 +218,10 @@ def draw_any(d: MaterialDraw, seed: int) -> Problem:
     drift = symbolic.Matrix([d.number(-20, 20) * (d.coordinates != "axis"), d.number(-20, 20)])
     drift, reaction = drift * int(has_lower_terms), d.decades(-1, 3) * has_lower_terms
     u = piecewise(parts, lambda part: part.solution + part.singular)
+    # Cooling that is weak for the best conductor would leave the level of u to rounding.
+    best = float(max(part.diffusion[0, 0] for part in parts))
     d.walls(piecewise(parts, lambda part: symbolic.Matrix([NX, NY]).dot(
-        part.diffusion * gradient(part.solution + part.singular))), u, d.unit)
+        part.diffusion * gradient(part.solution + part.singular)) / best), u, d.unit * best)
 
     probes = [d.place() for _ in range(12)]
     for (x, y), _ in d.wells:

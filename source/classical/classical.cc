@@ -58,8 +58,34 @@ public:
   Trace solve(const Task &task, const Run & /*run*/, const Vector &right_hand_side,
               const std::optional<Vector> &guess, const Effort effort) override
   {
+    return solve_with(task, right_hand_side, guess, control_for(task, effort), effort);
+  }
+
+  Trace correction(const Task &task, const Run & /*run*/, const Vector &defect,
+                   const Vector &right_hand_side, const Effort effort) override
+  {
+    Vector scales = discretisation.diagonal();
+    for (double &scale : scales)
+      scale = 1 / std::sqrt(scale);
+    Matrix both(static_cast<int>(defect.size()), 2);
+    both.set_column(0, right_hand_side);
+    both.set_column(1, defect);
+    const Vector norms = column_norms(discretisation.team(), with_rows_scaled(both, scales));
+    KrylovControl control = control_for(task, effort);
+    const double of_whole = control.reduction;
+    if (norms[1] < norms[0])
+      control.reduction = std::min(loosest_after_guess, of_whole * norms[0] / norms[1]);
+    Trace trace = solve_with(task, defect, std::nullopt, control, effort);
+    trace.reduction = of_whole;
+    return trace;
+  }
+
+private:
+  Trace solve_with(const Task &task, const Vector &right_hand_side,
+                   const std::optional<Vector> &guess, const KrylovControl &control,
+                   const Effort effort)
+  {
     const Stopwatch stopwatch;
-    const KrylovControl control = control_for(task, effort);
     KrylovResult result =
         solve_interface(discretisation, preconditioner, right_hand_side, control, guess);
     if (result.has_converged)
@@ -79,7 +105,6 @@ public:
     return {result.solution.values(), phase, control.reduction};
   }
 
-private:
   /// Schwarz's coarse space knows nothing of where drift holds an error, and GMRES finds that late.
   /// So it goes further, if rounding allows.
   void go_on_into_traps(const Task &task, const Vector &right_hand_side,

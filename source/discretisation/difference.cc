@@ -14,6 +14,8 @@ namespace
 constexpr double rounding_of_nodal_elements = 1e-14;
 constexpr double rounding_of_cut_elements = 1e-11;
 constexpr double rounding_of_offset = 4e-16;
+/// Measured on a round inclusion with 5000 elements.
+constexpr double rounding_per_contrast = 3e-12;
 
 /// The error over the change that two more degrees make: if they at least halve it, and if the
 /// coefficients do not fall at all.
@@ -281,5 +283,10 @@ double rounding_error(const Survey &survey)
                                                    : rounding_of_cut_elements) *
              survey.solution_size() +
          rounding_of_offset * std::abs(survey.problem().load().offset());
+}
+
+double rounding_of_islands(const Survey &survey)
+{
+  return rounding_per_contrast * (survey.contrast() - 1) * survey.solution_size();
 }
 } // namespace PDDSparse::internal

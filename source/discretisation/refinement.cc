@@ -87,7 +87,9 @@ std::string refine_to_target(MeshPlan &plan, Trial &trial, const Means &means,
     n_without_progress = error < progress_share * least_error ? 0 : n_without_progress + 1;
     least_error = std::min(least_error, error);
     if (error < rounding_margin * rounding_error(survey) ||
-        (error < possibly_rounding * survey.solution_size() && n_without_progress >= 2))
+        (error < possibly_rounding * survey.solution_size() +
+                     rounding_margin * rounding_of_islands(survey) &&
+         n_without_progress >= 2))
       return "rounding errors are of that size; raise Tolerance";
 
     std::string remedy = n_without_progress >= most_rounds_without_progress || !std::isfinite(error)

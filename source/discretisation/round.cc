@@ -4,6 +4,7 @@
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/refinement.h>
 #include <pddsparse/discretisation/round.h>
+#include <pddsparse/subdomain/cut_subdomain.h>
 
 namespace PDDSparse::internal
 {
@@ -12,6 +13,19 @@ namespace
 /// Points at which to compare with an exact solution, over all squares. A sample is enough, and
 /// spares the time that a long formula would add to the solver's.
 constexpr double n_compared_points = 2e4;
+
+/// Of the tolerance.
+constexpr double harmless_rounding = 0.01;
+
+/// Each gains the digits that the contrast leaves.
+constexpr int most_corrections = 4;
+
+/// deal.II's elements cannot find their defect without rounding.
+bool needs_corrections(const Task &task)
+{
+  return rounding_of_islands(task.survey) > harmless_rounding * task.tolerance() &&
+         task.settings.decomposition.elements == Settings::Elements::automatic;
+}
 
 /// Over the squares' check points, since there are no knots.
 std::optional<Summary::Error> error_in_squares(const Task &task, const Solution &solution)
@@ -75,17 +89,24 @@ ErrorMap error_of_trace(const Task &task, const Round &round)
  */
 double blindness(const Task &task, const Run &run, const Round &round)
 {
+  const Level &level = round.reference_level;
+  const Vector right_hand_side =
+      level.discretisation->right_hand_side(round.reference->solution->subdomains());
   const Vector &found = round.reference->trace.values;
+  if (needs_corrections(task))
+  {
+    const Vector shift(found.size(), task.tolerance());
+    Vector gaps = level.solver
+                      ->correction(task, run, level.discretisation->apply(shift), right_hand_side,
+                                   Effort::reference)
+                      .values;
+    add(-1, shift, gaps);
+    return task.team().max(largest_magnitude(gaps));
+  }
   Vector shifted = found;
   for (double &value : shifted)
     value += task.tolerance();
-  const Level &level = round.reference_level;
-  Vector gaps =
-      level.solver
-          ->solve(task, run,
-                  level.discretisation->right_hand_side(round.reference->solution->subdomains()),
-                  shifted, Effort::reference)
-          .values;
+  Vector gaps = level.solver->solve(task, run, right_hand_side, shifted, Effort::reference).values;
   add(-1, found, gaps);
   return task.team().max(largest_magnitude(gaps));
 }
@@ -121,12 +142,59 @@ void add_knots(const Task &task, Round &round, Outcome &outcome)
 LevelSolve::LevelSolve(const Task &task, const Run &run, const Level &level,
                        const std::shared_ptr<const Subdomains> &loaded,
                        const std::optional<Vector> &guess, const Effort effort)
-  : trace(level.solver->solve(task, run, level.discretisation->right_hand_side(*loaded), guess,
-                              effort))
 {
+  if (needs_corrections(task))
+  {
+    solve_by_corrections(task, run, level, loaded,
+                         guess.value_or(Vector(level.discretisation->unknowns().n_owned(), 0.)),
+                         effort);
+    return;
+  }
+  trace =
+      level.solver->solve(task, run, level.discretisation->right_hand_side(*loaded), guess, effort);
   const Stopwatch stopwatch;
   solution = level.discretisation->solution(loaded, trace.values);
   trace.phase.seconds.subdomains += stopwatch.seconds();
+}
+
+void LevelSolve::solve_by_corrections(const Task &task, const Run &run, const Level &level,
+                                      const std::shared_ptr<const Subdomains> &loaded,
+                                      const Vector &guess, const Effort effort)
+{
+  const Stopwatch stopwatch;
+  const Discretisation &discretisation = *level.discretisation;
+  const Vector right_hand_side = discretisation.right_hand_side(*loaded);
+  solution = discretisation.solution(loaded, guess);
+  trace.values = guess;
+  for (int step = 0;; ++step)
+  {
+    const std::shared_ptr<const Subdomains> with_defect = loaded->replaced(
+        [&](const std::size_t square)
+        {
+          return dynamic_cast<const CutSubdomain &>((*loaded)[square])
+              .with_defect_of(solution->coefficients(square));
+        });
+    Trace next = level.solver->correction(task, run, discretisation.right_hand_side(*with_defect),
+                                          right_hand_side, effort);
+    solution->add(discretisation.solution(with_defect, next.values));
+    // The squares' own solves have left their rounding too.
+    const double share = std::min(1., (task.team().max(largest_magnitude(next.values)) +
+                                       (step == 0 ? rounding_of_islands(task.survey) : 0)) /
+                                          task.survey.solution_size());
+    add(1, trace.values, next.values);
+    add_round(trace.phase, next.phase);
+    next.phase.iterations += trace.phase.iterations;
+    next.phase.seconds.solve += trace.phase.seconds.solve;
+    trace = std::move(next);
+    if (const double left = share * rounding_of_islands(task.survey);
+        left <= harmless_rounding * task.tolerance() || step == most_corrections)
+    {
+      trace.error += left;
+      break;
+    }
+  }
+  trace.phase.seconds.subdomains =
+      std::max(0., stopwatch.seconds() - trace.phase.seconds.solve - trace.phase.seconds.rows);
 }
 
 void Round::judge(const Task &task, const Run &run, const double target, const double earlier_error)
@@ -139,7 +207,8 @@ void Round::judge(const Task &task, const Run &run, const double target, const d
   // A cut element's trace is a function of its own, and knots report that.
   if (knots && !level.discretisation->mesh().is_continuous())
     shown.include(error_of_trace(task, *this));
-  shown.add(rounding_error(task.survey) + of_iterations);
+  shown.add(rounding_error(task.survey) + of_iterations +
+            (needs_corrections(task) ? 0 : rounding_of_islands(task.survey)));
   unseen.emplace(task.survey, *answer->solution, task.probes, target);
   bound = shown;
   bound.add(1, unseen->bound);

@@ -15,6 +15,8 @@ namespace
 constexpr double cell_per_layer = 0.3;
 /// In the domain's tolerances: how far inside a wall the solution is sampled.
 constexpr double sampling_depth = 2;
+/// In the same. So close to an interface, q and the flux may each be of either side.
+constexpr double blur_of_interfaces = 30;
 
 Vector breaks_within(const Load &load, const ArcPiece &piece)
 {
@@ -161,6 +163,11 @@ UnseenError WallMisfit::of_flux(const ArcPiece &piece, const Box &cell,
                    transfer(fine.points[q], fine.walls[q]) * samples[q].value;
     }
   }
+
+  for (std::size_t q = 0; q < misfits.size() && problem.domain().has_zones(); ++q)
+    if (problem.domain().is_on_interface(fine.points[q],
+                                         blur_of_interfaces * problem.domain().tolerance()))
+      misfits[q] = missed[q] = 0;
 
   // The elements answer a misfit with their own shape beyond the spacing of their nodes. Within it
   // the wall is cooled, or has a layer, or else is the edge of a half plane.

@@ -143,6 +143,15 @@ public:
     return trace;
   }
 
+  Trace correction(const Task &task, const Run &run, const Vector &defect,
+                   const Vector & /*right_hand_side*/, const Effort effort) override
+  {
+    Trace trace = solve(task, run, defect, std::nullopt, effort);
+    trace.reduction = std::clamp(error_goal(task) / task.survey.solution_size(),
+                                 limits::least_reduction, limits::most_reduction);
+    return trace;
+  }
+
   std::optional<KnotReport> report(const Vector &trace, const bool with_system) const override
   {
     const GreenFunction &green = preconditioner->green_function();
@@ -187,7 +196,8 @@ private:
   {
     return (result.end == IterationResult::too_slow ||
             result.end == IterationResult::at_rounding) &&
-           !(result.error <= std::max(stall_per_size * task.survey.solution_size(),
+           !(result.error <= std::max(stall_per_size * task.survey.solution_size() +
+                                          rounding_of_islands(task.survey),
                                       stall_per_tolerance * task.tolerance()));
   }
 

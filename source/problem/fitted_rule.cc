@@ -163,9 +163,12 @@ private:
 
     // An infinite range says nothing of the integral. Samples do, once they are so close to the
     // singularity that nothing else can hide beside it.
-    result.is_singular = std::isinf(verdict.unseen);
-    if (result.is_singular && verdict.behind_switch == 0 &&
-        result.lengths[verdict.axis] < jump_width * domain.bounding_box().diameter())
+    // On the axis, rounding may keep the range of a quotient such as sin(x)/x just finite.
+    const double narrow = jump_width * domain.bounding_box().diameter();
+    result.is_singular =
+        std::isinf(verdict.unseen) || (domain.interior().is_revolved && verdict.unseen > 0 &&
+                                       verdict.axis == 0 && piece.at({1, 0.5}).point[0] < narrow);
+    if (result.is_singular && verdict.behind_switch == 0 && result.lengths[verdict.axis] < narrow)
       result.verdict.unseen = sampled_error(result);
     weigh(result);
     return result;

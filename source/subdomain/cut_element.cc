@@ -115,6 +115,18 @@ Vector CutElement::source_load(const Problem &problem, const QuadratureGoal &goa
   return basis.moments(values, rule.points);
 }
 
+Vector CutElement::reaction_load(const Equation &whole, const QuadratureGoal &goal) const
+{
+  const Equation &equation = whole.in(shape.zone);
+  if (!equation.may_have_layers())
+    return Vector(size(), 0.);
+  const FittedRule rule = rule_for(equation.data(), equation.domain(), goal);
+  Vector values = equation.weighed_coefficients(rule.points).reaction;
+  std::transform(values.begin(), values.end(), rule.weights.begin(), values.begin(),
+                 std::multiplies<>());
+  return basis.moments(values, rule.points);
+}
+
 Vector CutElement::point_load(const PointSource &source) const
 {
   return basis.moments({source.rate}, {shape.clamped(source.at)});

@@ -33,6 +33,33 @@ std::unique_ptr<const Subdomain> CutSubdomain::with_load_of(const Problem &other
   return result;
 }
 
+std::unique_ptr<const Subdomain> CutSubdomain::with_defect_of(const Vector &coefficients) const
+{
+  PDDSPARSE_ASSERT(has_size(coefficients, layout->n_unknowns));
+  auto result = std::make_unique<CutSubdomain>(*this);
+  result->load.assign(layout->n_unknowns, 0.);
+  for (std::size_t i = 0; i < layout->elements.size(); ++i)
+  {
+    const CutSquare::Element &own = layout->elements[i];
+    const std::vector<int> unknowns = own.unknowns(layout->tree.degree());
+    Vector differences = gathered(coefficients, unknowns);
+    const double mean = std::exchange(differences[0], 0) / own.element.unit_coefficient();
+    for (std::size_t k = own.own_unknowns.size(); k < differences.size(); ++k)
+      differences[k] -= mean;
+
+    Vector of_source = source_loads[i];
+    add(-mean, own.element.reaction_load(problem->equation(), layout->tree.goal), of_source);
+    Matrix matrix;
+    Vector defect =
+        ElementSystem(problem->equation(), own.element, face_points(own), layout->tree.goal, matrix)
+            .load(*problem, std::move(of_source), mean);
+    add(-1, product(matrix, differences), defect);
+    add_at(1, defect, unknowns, result->load);
+  }
+  factors()->condense(result->load);
+  return result;
+}
+
 std::vector<SurfacePoint> CutSubdomain::face_points(const CutSquare::Element &element) const
 {
   const Grid &grid = layout->tree.grid();

@@ -68,22 +68,25 @@ ElementSystem::ElementSystem(const Equation &equation, const CutElement &element
   inflow_of_data = rows.block(n, n, n_arcs, n_walls);
 }
 
-Vector ElementSystem::wall_data(const Problem &problem) const
+Vector ElementSystem::wall_data(const Problem &problem, const double level) const
 {
   Vector data;
   for (const WallPoint &at : walls)
-    data.push_back(at.arc->is_flux ? at.length() * problem.domain().measure_at(at.point) *
-                                         problem.load().flux(at.point, at.wall())
-                                   : problem.load().boundary_value(at.point, at.arc->id()));
+    data.push_back(
+        at.arc->is_flux
+            ? at.length() * problem.domain().measure_at(at.point) *
+                  (problem.load().flux(at.point, at.wall()) -
+                   (level == 0 ? 0 : level * problem.equation().transfer(at.point, at.wall())))
+            : problem.load().boundary_value(at.point, at.arc->id()) - level);
   return data;
 }
 
-Vector ElementSystem::load(const Problem &problem, Vector of_source) const
+Vector ElementSystem::load(const Problem &problem, Vector of_source, const double level) const
 {
   PDDSPARSE_ASSERT(static_cast<int>(of_source.size()) <= load_of_data.n_rows());
   Vector result = std::move(of_source);
   result.resize(load_of_data.n_rows(), 0.);
-  add(-1, product(load_of_data, wall_data(problem)), result);
+  add(-1, product(load_of_data, wall_data(problem, level)), result);
   return result;
 }
 

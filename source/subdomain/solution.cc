@@ -20,10 +20,20 @@ Solution::Solution(std::shared_ptr<const Subdomains> subdomains,
                            });
 }
 
+void Solution::add(const Solution &correction)
+{
+  PDDSPARSE_ASSERT(&correction.mesh() == &mesh() && correction.traces.size() == traces.size());
+  for (std::size_t i = 0; i < traces.size(); ++i)
+  {
+    internal::add(1, correction.traces[i], traces[i]);
+    internal::add(1, correction.all_coefficients[i], all_coefficients[i]);
+  }
+}
+
 Vector Solution::residual(const std::size_t square) const
 {
   Vector result = (*squares)[square].condensed_load();
-  add(-1, product((*squares)[square].schur_complement(), trace(square)), result);
+  internal::add(-1, product((*squares)[square].schur_complement(), trace(square)), result);
   return result;
 }
 

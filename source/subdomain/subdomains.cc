@@ -50,6 +50,14 @@ Subdomains::Spares Subdomains::spares_for(const Mesh &next) const
   return spares;
 }
 
+std::shared_ptr<const Subdomains>
+Subdomains::replaced(const std::function<std::unique_ptr<const Subdomain>(std::size_t)> &make) const
+{
+  const auto result = std::make_shared<Subdomains>(*this);
+  team().for_each(squares->n_owned(), [&](const std::size_t i) { result->locals[i] = make(i); });
+  return result;
+}
+
 std::shared_ptr<const Subdomains> Subdomains::with_neighbours() const
 {
   const auto result = std::make_shared<Subdomains>(*this);

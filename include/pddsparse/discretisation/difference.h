@@ -56,5 +56,7 @@ ErrorMap subdomain_error(const Survey &survey, const Solution &solution, const S
 
 /// What no refinement removes.
 double rounding_error(const Survey &survey);
+/// What rounding may do to the level of a good conductor that only poor ones hold in place.
+double rounding_of_islands(const Survey &survey);
 
 } // namespace PDDSparse::internal

@@ -29,6 +29,12 @@ struct LevelSolve
 
   Trace trace;
   std::optional<Solution> solution;
+
+private:
+  /// Where the contrast of K would let rounding spoil the squares' own defects.
+  void solve_by_corrections(const Task &task, const Run &run, const Level &level,
+                            const std::shared_ptr<const Subdomains> &loaded, const Vector &guess,
+                            Effort effort);
 };
 
 /// One round of refinement: an answer, a much better solve, and what they say of the error.

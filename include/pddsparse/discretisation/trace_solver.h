@@ -57,6 +57,11 @@ public:
   virtual Trace solve(const Task &task, const Run &run, const Vector &right_hand_side,
                       const std::optional<Vector> &guess, Effort effort) = 0;
 
+  /// What to add to a trace that leaves this defect of `right_hand_side`. It goes as far as a solve
+  /// from that trace would.
+  virtual Trace correction(const Task &task, const Run &run, const Vector &defect,
+                           const Vector &right_hand_side, Effort effort) = 0;
+
   /// A solver for a reference solve on `finer`, if this one's work spares making one anew.
   virtual std::unique_ptr<TraceSolver> for_reference(const Discretisation & /*finer*/) const
   {

@@ -56,6 +56,8 @@ public:
   /// poor conductors, against a drift, or through a neck between flux walls. Jumps between zones do
   /// not count, since the coarse spaces hold what they trap.
   double trapping() const { return trapping_factor; }
+  /// The largest K of any zone over the least.
+  double contrast() const { return contrast_of_zones; }
   bool may_trap() const { return trapping_factor * contrast_of_zones >= trapping_by_flux_walls; }
 
   /// A rough size of v, above zero.

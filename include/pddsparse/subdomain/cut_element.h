@@ -55,8 +55,11 @@ public:
   /// On u, here and below.
   Vector source_load(const Problem &problem, const QuadratureGoal &goal) const;
   Vector point_load(const PointSource &source) const;
+  Vector reaction_load(const Equation &equation, const QuadratureGoal &goal) const;
+  /// The coefficient of the first basis function that stands for 1.
+  double unit_coefficient() const { return 1 / basis.first_value(); }
   /// The integral of the source that a load stands for.
-  double total_of(const Vector &load) const { return load[0] / basis.first_value(); }
+  double total_of(const Vector &load) const { return load[0] * unit_coefficient(); }
 
   /// The coefficients are those of a RegionBasis.
   Vector values(const Vector &coefficients, const std::vector<Point> &points) const

@@ -17,6 +17,11 @@ public:
 
   std::unique_ptr<const Subdomain> with_load_of(const Problem &other) const override;
 
+  /// The same square, whose load is the defect of these coefficients. Each element's is found from
+  /// its differences to its own mean, and so has none of the rounding that a large K times that
+  /// mean would bring.
+  std::unique_ptr<const Subdomain> with_defect_of(const Vector &coefficients) const;
+
   std::size_t n_dofs() const override
   {
     return layout->elements.size() * CutElement::size_at(layout->tree.degree());

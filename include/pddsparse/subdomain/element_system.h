@@ -19,8 +19,8 @@ public:
   ElementSystem(const Equation &equation, const CutElement &element,
                 const std::vector<SurfacePoint> &faces, const QuadratureGoal &goal, Matrix &matrix);
 
-  /// The element's load from the source, and that of the walls' data.
-  Vector load(const Problem &problem, Vector of_source) const;
+  /// The element's load from the source, and that of the walls' data for v less `level`.
+  Vector load(const Problem &problem, Vector of_source, double level = 0) const;
 
   /// Adds -n . K grad u over the element's walls. This is the method's own flux, which
   /// balances the element's sources exactly.
@@ -28,7 +28,7 @@ public:
 
 private:
   /// q times the length and the measure on the flux walls, and then g on the others.
-  Vector wall_data(const Problem &problem) const;
+  Vector wall_data(const Problem &problem, double level = 0) const;
 
   /// Flux walls first.
   std::vector<WallPoint> walls;

@@ -45,6 +45,9 @@ public:
     return (*squares)[square].values(coefficients(square), points);
   }
 
+  /// Of a function on the same cells.
+  void add(const Solution &correction);
+
   /// The square's share of the weak residual on its trace. The shares of a node sum to zero in an
   /// exact solve.
   Vector residual(std::size_t square) const;

@@ -41,6 +41,10 @@ public:
   /// Shares the factors of `other`, whose problem has the same operator and walls. Collective.
   Subdomains(const Problem &problem, const Subdomains &other);
 
+  /// The owned squares, each replaced by one with the same factors. Collective.
+  std::shared_ptr<const Subdomains>
+  replaced(const std::function<std::unique_ptr<const Subdomain>(std::size_t square)> &make) const;
+
   /// These squares, whose factors it shares, and their neighbours. Collective.
   std::shared_ptr<const Subdomains> with_neighbours() const;
 

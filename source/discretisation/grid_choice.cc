@@ -24,6 +24,9 @@ constexpr double most_for_speed = 64;
 constexpr double most_for_even_knots = 32;
 /// On average. Each step of a path looks at all the interfaces of its patch.
 constexpr double most_junctions_per_square = 20;
+/// In sides. A thinner element loses digits to rounding.
+constexpr double thickest_sliver = 1e-4;
+constexpr int most_tries_past_slivers = 3;
 
 /// The fourth differences of the data along the lattice lines nearest to the grid's lines.
 double roughness(const Survey &survey, const int axis, const int n_squares)
@@ -69,6 +72,21 @@ int usual_count(const double aspect, const GridRule rule)
                            ? std::min(std::max(4 * std::sqrt(aspect), 2 * aspect), most_for_speed)
                            : std::min(4 * std::sqrt(aspect), most_for_even_knots);
   return static_cast<int>(std::lround(std::max(count, 2.)));
+}
+
+/// Whether an interface runs beside one of the lines across `axis`, as one at 0.333333 does by a
+/// third.
+bool leaves_sliver(const Domain &domain, const Grid &grid, const int axis)
+{
+  return std::any_of(domain.interfaces().begin(), domain.interfaces().end(),
+                     [&](const Arc &arc)
+                     {
+                       const double sides = grid.in_sides(axis, arc.start()[axis]);
+                       const double gap = std::abs(sides - std::round(sides));
+                       return arc.start()[axis] == arc.end()[axis] && gap < thickest_sliver &&
+                              gap * grid.side(axis) > domain.tolerance() &&
+                              grid.is_interior_line(axis, static_cast<int>(std::lround(sides)));
+                     });
 }
 
 bool covers_enough(const Domain &domain, const Grid &grid)
@@ -142,6 +160,10 @@ Grid first_grid(const Settings::Decomposition &keys, const Survey &survey, const
   while (static_cast<double>(survey.singular_points().all().size()) >
          most_junctions_per_square * grid.size())
     grid.n_squares = {grid.n_squares[0] * 3 / 2, grid.n_squares[1] * 3 / 2};
+  for (int axis = 0; axis < 2; ++axis)
+    for (int tries = 0;
+         tries < most_tries_past_slivers && leaves_sliver(problem.domain(), grid, axis); ++tries)
+      ++grid.n_squares[axis];
   return grid;
 }
 } // namespace PDDSparse::internal

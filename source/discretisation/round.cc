@@ -227,10 +227,7 @@ void Round::judge(const Task &task, const Run &run, const double target, const d
   run.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, degree ",
                mesh.degree(), ", ", count_text(answer->solution->subdomains().n_dofs()), " DoFs, ",
                answer->trace.phase.iterations, " + ", reference->trace.phase.iterations,
-               " iterations: error ", error,
-               tune("DBG", 0) > 0 ? text(" at ", bound.place_of_largest(task.team(), task.probes),
-                                         " unseen ", unseen->largest, " iter ", of_iterations)
-                                  : "");
+               " iterations: error ", error);
 }
 
 Outcome Round::outcome(const Task &task)

@@ -356,9 +356,18 @@ std::vector<ArcPiece> Domain::pieces_in(const Box &cell) const
   return clipped(arcs_near(cell), cell);
 }
 
-std::vector<ArcPiece> Domain::interfaces_in(const Box &cell) const
+std::vector<ArcPiece> Domain::interfaces_in(const Box &cell, const double sliver_share) const
 {
-  return clipped(interfaces_near(cell), cell);
+  std::vector<ArcPiece> pieces = clipped(interfaces_near(cell), cell);
+  const auto is_along_side = [&](const ArcPiece &piece)
+  {
+    const Box span = Box{piece.at(0), piece.at(0)}.including(piece.at(1));
+    return span.upper[0] < cell.at(0, sliver_share) ||
+           span.lower[0] > cell.at(0, 1 - sliver_share) ||
+           span.upper[1] < cell.at(1, sliver_share) || span.lower[1] > cell.at(1, 1 - sliver_share);
+  };
+  pieces.erase(std::remove_if(pieces.begin(), pieces.end(), is_along_side), pieces.end());
+  return pieces;
 }
 
 std::vector<ArcPiece> Domain::clipped(const std::vector<const Arc *> &arcs, const Box &cell) const

@@ -31,8 +31,6 @@ constexpr double least_contact = 10;
 /// slab, nor can a shorter arc.
 constexpr double narrowest_by_formula = 20;
 constexpr double shortest_witness = 100;
-/// Among zones a slab is left out below this share of its cell, where rounding would spoil it.
-constexpr double narrowest_share = 1e-8;
 /// An arc can guide a slab if it spans this share of it. Rounding may keep it from all.
 constexpr double least_guided_share = 0.999;
 /// Gauss's error on a share s of a polynomial's wavelength goes as s^(2n). So below this share, n =
@@ -156,7 +154,8 @@ std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
   for (std::size_t k = 0; k + 1 < breaks.size(); ++k)
   {
     if (breaks[k + 1] - breaks[k] <=
-        std::max(domain.tolerance(), domain.has_zones() ? narrowest_share * cell.width(0) : 0))
+        std::max(domain.tolerance(),
+                 domain.has_zones() ? Domain::thinnest_share * cell.width(0) : 0))
       continue;
     const std::size_t first = slabs.size();
     for (const Slab &slab : slabs_in(domain, cell, pieces, spans, {breaks[k], breaks[k + 1]}))

@@ -95,7 +95,7 @@ void add_interfaces(const Equation &equation, const Grid &grid, const Square &sq
   const Box box = grid.box_of(square);
   const double shift = -interface_shift * domain.tolerance();
   for (const ArcPiece &piece :
-       domain.interfaces_in({moved(box.lower, shift, {1, 1}), moved(box.upper, shift, {1, 1})}))
+       domain.interfaces_in({moved(box.lower, shift, {1, 1}), moved(box.upper, shift, {1, 1})}, 0))
   {
     const int n = piece.arc->is_straight() ? 1 : parts_of_a_curve;
     for (int k = 0; k < n; ++k)

@@ -147,7 +147,7 @@ void print_opening(const Task &task, const Run &run)
                point_text(box.lower), " to ", point_text(box.upper),
                task.problem().domain().interior().is_revolved ? ", turned round the y axis" : "",
                ", to a tolerance of ", settings.method.tolerance);
-  if (const Domain &domain = task.problem().domain(); domain.has_zones())
+  if (const Domain &domain = task.problem().domain(); !domain.interfaces().empty())
     run.log.line("in ", count_text(task.problem().equation().n_zones()), " zones, with ",
                  count_text(static_cast<double>(task.survey.singular_points().all().size())),
                  " junctions of their interfaces");

@@ -22,6 +22,8 @@ constexpr double offset_of_blocks = 0.01372;
 /// than the next share, from the power 1/100 on.
 constexpr double wide_reach = 32;
 constexpr double share_across_jump = 0.97;
+/// In tolerances.
+constexpr double step_off_crossing = 0.1;
 
 Box block_of(const Box &box, const int index)
 {
@@ -50,8 +52,11 @@ double integral_on_lattice(const Lattice &lattice, const Lattice::Index index, c
   return sum / count * block.width(0) * block.width(1);
 }
 
-bool diffusion_jumps(const Equation &equation, const Point &point, const int axis)
+bool diffusion_jumps(const Equation &equation, const Point &crossing, const int axis)
 {
+  // Right on the switch, x/abs(x) has no value.
+  const Point point =
+      moved(crossing, equation.domain().tolerance(), oriented(axis, 0., step_off_crossing));
   const auto step_within = [&](const double reach)
   {
     const Point step = oriented(axis, reach * equation.domain().tolerance(), 0.);

@@ -82,9 +82,9 @@ std::optional<std::string> StepField::fit_to(const Domain &domain)
   for (int axis = 0; axis < 2; ++axis)
   {
     if (is_even(centres[axis]))
-      continue;
-    if (const std::optional<Vector> lines =
-            lines_that_fill(centres[axis], {extent.lower[axis], extent.upper[axis]}))
+      make_even(axis, {extent.lower[axis], extent.upper[axis]});
+    else if (const std::optional<Vector> lines =
+                 lines_that_fill(centres[axis], {extent.lower[axis], extent.upper[axis]}))
     {
       inner_lines[axis] = *lines;
       box.lower[axis] = extent.lower[axis];
@@ -96,6 +96,17 @@ std::optional<std::string> StepField::fit_to(const Domain &domain)
   }
   check_covers(domain, extent);
   return warning;
+}
+
+void StepField::make_even(const int axis, const Interval &span)
+{
+  const auto n_cells = static_cast<double>(centres[axis].size());
+  const double rounding = rounding_of_centres * box.width(axis) / n_cells;
+  if (std::abs(box.lower[axis] - span.from) < rounding &&
+      std::abs(box.upper[axis] - span.to) < rounding)
+    std::tie(box.lower[axis], box.upper[axis]) = std::pair(span.from, span.to);
+  for (std::size_t k = 0; k < inner_lines[axis].size(); ++k)
+    inner_lines[axis][k] = box.at(axis, static_cast<double>(k + 1) / n_cells);
 }
 
 void StepField::check_covers(const Domain &domain, const Box &extent) const

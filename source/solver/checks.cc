@@ -11,8 +11,13 @@ namespace PDDSparse::internal
 {
 namespace
 {
-/// In the domain's tolerances: safely off an interface.
+// In the domain's tolerances. A jump has the same size safely off an interface as further off,
+// where a cusp keeps less than the share.
 constexpr double side_step = 10;
+constexpr double wide_step = 320;
+constexpr double share_that_a_step_keeps = 0.97;
+/// Two parameters that do not mirror each other.
+constexpr std::array<double, 2> places_on_interfaces = {0.2113, 0.6871};
 } // namespace
 
 void check_cell_keys(const Settings::Decomposition &given, const Domain &domain)
@@ -32,59 +37,74 @@ void check_cell_keys(const Settings::Decomposition &given, const Domain &domain)
                        "rectangle takes Extra cell lines");
 }
 
-bool has_jumps_on_given_lines(const Settings &settings, const Survey &survey)
+bool gives_cell_lines(const Settings &settings, const Domain &domain)
 {
   const Settings::Decomposition &given = settings.decomposition;
-  if (settings.method.solver == Settings::Solver::pddsparse ||
-      !survey.problem().domain().is_rectangle() ||
-      !(given.subdomain_cells || given.extra_cell_lines) ||
-      !given.refined_cells.value_or(std::vector<Vector>()).empty())
+  return settings.method.solver != Settings::Solver::pddsparse && domain.is_rectangle() &&
+         (given.subdomain_cells || given.extra_cell_lines) &&
+         given.refined_cells.value_or(std::vector<Vector>()).empty();
+}
+
+bool has_jumps_on_given_lines(const Settings &settings, const Survey &survey)
+{
+  if (!gives_cell_lines(settings, survey.problem().domain()))
     return false;
-  const Grid grid = first_grid(given, survey, GridRule::for_speed);
+  const Grid grid = first_grid(settings.decomposition, survey, GridRule::for_speed);
   return !stray_jump(survey, grid, 0) && !stray_jump(survey, grid, 1);
+}
+
+std::optional<Point> jump_at_interfaces(const Equation &equation)
+{
+  const Domain &domain = equation.domain();
+  for (const Arc &arc : domain.interfaces())
+    for (const double t : places_on_interfaces)
+    {
+      const auto beside = [&](const double steps)
+      { return moved(arc.at(t), steps * domain.tolerance(), arc.normal(t)); };
+      const auto step_within = [&](const double reach)
+      {
+        const SymmetricTensor left = equation.in(arc.zone).diffusion(beside(-reach));
+        const SymmetricTensor right = equation.in(arc.zone_beyond).diffusion(beside(reach));
+        return (std::abs(left.xx - right.xx) + std::abs(left.xy - right.xy) +
+                std::abs(left.yy - right.yy)) /
+               std::min(left.largest_eigenvalue(), right.largest_eigenvalue());
+      };
+      if (domain.contains(beside(-wide_step)) && domain.contains(beside(wide_step)) &&
+          step_within(side_step) >
+              std::max(least_relative_jump, share_that_a_step_keeps * step_within(wide_step)))
+        return beside(equation.zones()->material_of(arc.zone) >
+                              equation.zones()->material_of(arc.zone_beyond)
+                          ? -side_step
+                          : side_step);
+    }
+  return std::nullopt;
 }
 
 void check_diffusion(const Settings &settings, const Survey &survey)
 {
   const Equation &equation = survey.problem().equation();
-  const auto refuse = [&](const Point &point, const std::string &cause)
+  std::optional<Point> jump;
+  if (!survey.diffusion_jumps().empty())
+    jump = survey.diffusion_jumps().front().point;
+  else if (!equation.is_divergence_form() && equation.zones())
   {
-    const int material = equation.zones() ? equation.zones()->material_at(point) : 0;
-    const bool is_own =
-        material > 0 &&
-        !equation.zones()->materials()[material - 1].terms[DataGraph::Term::diffusion].empty();
-    throw InputError(
-        (is_own ? "Material " + equation.zones()->materials()[material - 1].name : "Problem") +
-        "/Diffusion: it jumps at " + point_text(point) + cause);
-  };
-  const std::string of_form =
-      ", and in generator form it must be continuous; for materials set Form = divergence";
-  if (!survey.diffusion_jumps().empty() && !equation.is_divergence_form())
-    refuse(survey.diffusion_jumps().front().point, of_form);
-  if (!survey.diffusion_jumps().empty() && !has_jumps_on_given_lines(settings, survey))
-    refuse(survey.diffusion_jumps().front().point,
-           survey.problem().domain().is_rectangle()
-               ? "; set Subdomain cells and Extra cell lines to auto"
-               : ", along a curve that cannot be followed; give each side as a material");
-  if (equation.is_divergence_form() || !equation.zones())
+    survey.problem().fetch(survey.team(), {equation.domain().bounding_box()});
+    jump = jump_at_interfaces(equation);
+  }
+  if (!jump || (equation.is_divergence_form() && has_jumps_on_given_lines(settings, survey)))
     return;
-  survey.problem().fetch(survey.team(), {equation.domain().bounding_box()});
-  for (const Arc &arc : equation.domain().interfaces())
-    for (const double t : {0.2, 0.7})
-    {
-      const SymmetricTensor left = equation.in(arc.zone).diffusion(arc.at(t));
-      const SymmetricTensor right = equation.in(arc.zone_beyond).diffusion(arc.at(t));
-      if (std::abs(left.xx - right.xx) + std::abs(left.xy - right.xy) +
-              std::abs(left.yy - right.yy) >
-          least_relative_jump * left.largest_eigenvalue())
-      {
-        const bool is_left = equation.zones()->material_of(arc.zone) >
-                             equation.zones()->material_of(arc.zone_beyond);
-        refuse(moved(arc.at(t), (is_left ? -side_step : side_step) * equation.domain().tolerance(),
-                     arc.normal(t)),
-               of_form);
-      }
-    }
+
+  const int material = equation.zones() ? equation.zones()->material_at(*jump) : 0;
+  const Material *const own = material > 0 ? &equation.zones()->materials()[material - 1] : nullptr;
+  throw InputError(text(
+      own != nullptr && !own->terms[DataGraph::Term::diffusion].empty() ? "Material " + own->name
+                                                                        : "Problem",
+      "/Diffusion: it jumps at ", point_text(*jump),
+      !equation.is_divergence_form()
+          ? ", and in generator form it must be continuous; for materials set Form = divergence"
+          : (equation.domain().is_rectangle()
+                 ? "; for this solver set Subdomain cells and Extra cell lines to auto"
+                 : ", along a curve that cannot be followed; give each side as a material")));
 }
 
 std::vector<std::string> warnings_of_assignments(const Settings &settings)

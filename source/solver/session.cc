@@ -14,6 +14,7 @@
 #include <pddsparse/solver/backend_choice.h>
 #include <pddsparse/solver/checks.h>
 #include <pddsparse/solver/completion.h>
+#include <pddsparse/solver/posing.h>
 #include <pddsparse/solver/scheme_choice.h>
 #include <pddsparse/solver/session.h>
 #include <pddsparse/statistical/schemes.h>
@@ -168,6 +169,7 @@ void Session::set_up_problem(const Session *first)
             first != nullptr && undivided == first->undivided && !has_new_borders(*first);
       });
   pose(first, std::nullopt);
+  // The survey has found a jump that the formulas did not show.
   if (!shares_equation && !survey->diffusion_jumps().empty() &&
       problem->equation().is_divergence_form() && !has_jumps_on_given_lines(settings, *survey))
   {
@@ -198,29 +200,15 @@ void Session::pose(const Session *first, const std::optional<std::array<Vector, 
   team.collectively(
       [&]
       {
-        domain = shares_equation ? first->domain : undivided;
-        std::shared_ptr<const Equation> equation =
-            shares_equation ? first->problem->shared_equation() : nullptr;
-        Terms rest;
-        for (const DataGraph::Term term : Terms::all)
-          if (!shares_equation && (lines || !scope.cell_fields.empty() ||
-                                   !settings.materials.empty() || !fields.materials.empty()))
-            rest[term] = field_of_problem(term, settings.problem, scope, fields);
-        if (!shares_equation &&
-            (lines || rest.has_steps() || !settings.materials.empty() || !fields.materials.empty()))
-        {
-          Zones::Division division =
-              Zones::divide(*undivided, make_materials(settings, scope, fields), rest,
-                            lines.value_or(std::array<Vector, 2>()));
-          domain = std::move(division.domain);
-          equation = std::make_shared<const Equation>(settings.problem, scope, *domain, fields,
-                                                      division.zones);
-        }
+        const PosedEquation posed =
+            shares_equation ? PosedEquation{first->domain, first->problem->shared_equation()}
+                            : pose_equation(settings, scope, fields, undivided, lines);
+        domain = posed.domain;
         probes.clear();
         for (const Settings::Coordinates &probe : settings.output.probes)
           probes.push_back(domain->taken_in("Output/Probes", {probe[0], probe[1]}));
         problem.emplace(settings.problem, scope, *domain, settings.method.tolerance, fields,
-                        equation, probes);
+                        posed.equation, probes);
         for (Point &probe : probes)
           probe = off_point_sources(problem->load().point_sources(), *domain, probe);
       });

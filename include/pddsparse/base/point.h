@@ -107,10 +107,5 @@ inline double distance(const Box &box, const Point &point)
                           std::clamp(point[1], box.lower[1], box.upper[1])});
 }
 
-inline double tune(const char *n, double d)
-{
-  const char *s = getenv(n);
-  return s ? atof(s) : d;
-} // TUNE
 std::string point_text(const Point &point);
 } // namespace PDDSparse::internal

@@ -144,8 +144,10 @@ public:
 
   /// The boundary of the part of the domain that lies in a box.
   std::vector<ArcPiece> pieces_in(const Box &cell) const;
-  /// The interfaces in a box, less those that run along its sides.
-  std::vector<ArcPiece> interfaces_in(const Box &cell) const;
+  /// The interfaces in a box, less those that run along its sides, or within `sliver_share` of it
+  /// from them. Rounding would spoil a thinner element.
+  std::vector<ArcPiece> interfaces_in(const Box &cell, double sliver_share = thinnest_share) const;
+  static constexpr double thinnest_share = 3e-8;
   std::vector<const Arc *> interfaces_near(const Box &cell) const;
   bool is_on_interface(const Point &point, double reach) const;
   bool overlaps(const Box &cell) const;

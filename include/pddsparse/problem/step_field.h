@@ -34,6 +34,8 @@ public:
 
 private:
   int cell_at(int axis, double coordinate) const;
+  /// Undoes the rounding of the centres' digits.
+  void make_even(int axis, const Interval &span);
   void check_covers(const Domain &domain, const Box &extent) const;
 
   /// It starts every message.

@@ -69,8 +69,7 @@ private:
   void make_walls(const DomainMaker &given_domain);
   /// Whether this load's source needs interfaces that the first one's domain may lack.
   bool has_new_borders(const Session &first) const;
-  /// Makes the domain, the problem and the survey. `lines` are those of Zones::divide, and without
-  /// them the domain is divided only for materials and cell fields.
+  /// Makes the domain, the problem and the survey. `lines` are as for pose_equation.
   void pose(const Session *first, const std::optional<std::array<Vector, 2>> &lines);
 
   /// The domain before it is divided into zones.

@@ -121,7 +121,7 @@ struct Setting : internal::Session
         for (int i = 0; i < values.n_rows(); ++i)
           if (const internal::Point point = solution.mesh().grid().point(
                   solution.partition().squares()[square], {fractions[i], fractions[j]});
-              domain->contains(point) && internal::distance_to_jumps(*problem, point) >= 1)
+              domain->contains(point) && internal::distance_to_singularities(*problem, point) >= 1)
             errors.push_back(values(i, j) - problem->load().exact_solution(point));
     }
     return team.max(internal::largest_magnitude(errors));

@@ -98,6 +98,15 @@ SphereCall crowded_call(const int dim)
   return call;
 }
 
+/// Patches with and without them take turns.
+SphereCall call_with_interfaces(const int dim)
+{
+  SphereCall call{dim, 1, 300};
+  for (int k = 0; k < 5; ++k)
+    append(k % 2 == 0 ? trial_call_with_interfaces(dim) : trial_sphere_call(dim), call);
+  return call;
+}
+
 /// Its tally of W passes 2^32.
 SphereCall long_call(const int dim)
 {
@@ -168,6 +177,8 @@ std::vector<Check> agreement_checks()
       checks.push_back({name + (has_walls ? ", reflection" : "") + against,
                         [=](const Backend &backend)
                         { return compare_random_rows(backend, dim, has_walls); }});
+    checks.push_back({name + ", interfaces" + against, [=](const Backend &backend)
+                      { return compare_rows(backend, {call_with_interfaces(dim)}); }});
     checks.push_back(
         {name + ", no, many and long rows" + against, [=](const Backend &backend) {
            return compare_rows(backend, {SphereCall{dim}, crowded_call(dim), long_call(dim)});

@@ -19,6 +19,15 @@ SphereCall fine_box(const int dim, const int n_reflecting = 0)
   return call;
 }
 
+/// k is 1 below y = 1, and 9 above.
+SphereCall in_two_layers(const int dim, const double start = 1)
+{
+  SphereCall call = fine_box(dim);
+  add_interface(1, 1, 1, 9, call);
+  call.jobs[0].start[1] = start;
+  return call;
+}
+
 /// Makes the knot's row again and again from new paths. `score(rows, head)` is one sample.
 template <typename Score>
 Finding check_rows(const Backend &backend, SphereCall call, const std::uint32_t n_paths,
@@ -60,15 +69,13 @@ Check check_of_g(const std::string &name, const SphereCall &call, const std::uin
 }
 
 /// Between the middle of the box and a point half way to its side.
-Check check_of_w(const int dim, const int n_reflecting, const std::uint32_t n_paths,
-                 const double exact)
+Check check_of_w(const std::string &name, SphereCall call, const std::uint32_t n_paths,
+                 const double exact, const double conductivity = 1)
 {
-  SphereCall call = fine_box(dim, n_reflecting);
-  call.sources[0] = {{1, 1.5, 1}, 0.02F, 0};
+  call.sources[0] = {{1, 1.5, 1}, 0.02F, 0, conductivity};
   const auto green = [](const SphereRows &rows, const RowHead &head)
   { return head.n_of_w > 0 ? rows.values.at(head.first_entry + head.n_of_g) : 0; };
-  return {"one pass in " + std::to_string(dim) + "D" + (n_reflecting > 0 ? ", reflection" : "") +
-              ": Green's function",
+  return {"one pass in " + std::to_string(call.dim) + "D" + name + ": Green's function",
           [=](const Backend &backend)
           { return check_rows(backend, call, n_paths, green, exact, 0.003 * exact); }};
 }
@@ -91,9 +98,11 @@ void add_checks_of_w(const std::uint32_t n_paths, std::vector<Check> &checks)
     by_flux_wall += std::tanh(i * M_PI) * std::sinh(i * M_PI / 2) * std::cosh(i * M_PI / 4) /
                     (i * M_PI / 2 * std::sinh(i * M_PI));
   }
-  checks.push_back(check_of_w(2, 0, n_paths, in_square));
-  checks.push_back(check_of_w(3, 0, n_paths, in_cube));
-  checks.push_back(check_of_w(2, 1, n_paths, by_flux_wall));
+  checks.push_back(check_of_w("", fine_box(2), n_paths, in_square));
+  checks.push_back(check_of_w("", fine_box(3), n_paths, in_cube));
+  checks.push_back(check_of_w(", reflection", fine_box(2, 1), n_paths, by_flux_wall));
+  // From a plane of symmetry it is that of the mean conductivity.
+  checks.push_back(check_of_w(", on an interface", in_two_layers(2), n_paths, in_square / 5, 9));
 }
 
 SphereCall off_centre(const int dim, const bool is_skewed)
@@ -169,6 +178,10 @@ std::vector<Check> closed_forms_of_one_pass(const std::uint32_t n_paths)
     add(
         ", reflection: cooled wall", with_cooled_wall(dim),
         [](double x, double) { return 1 - x / 4; }, 0.015);
+    // Its flux is the same on both sides.
+    add(
+        ": across an interface", in_two_layers(dim, 0.7),
+        [](double, double y) { return (y - 1) / (y < 1 ? 1 : 9); }, 2e-3);
   }
   // Its flux is constant. If paths did not lean towards the better conductor, the mean would
   // be 2.4.

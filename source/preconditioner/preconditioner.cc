@@ -76,6 +76,9 @@ void Preconditioner<dim>::set_up(const dealii::DoFHandler<dim> &dof_handler,
     throw InputError("Preconditioner::initialize: MPI has not been started; make a "
                      "dealii::Utilities::MPI::MPI_InitFinalize first in main()");
   check_options(data);
+  if (!coefficients.materials.empty())
+    throw InputError("Preconditioner::initialize: it takes no Functions::materials; give their "
+                     "coefficients as Functions::diffusion, drift and reaction");
   const auto team =
       std::make_shared<const Team>(communicator_of(dof_handler.get_triangulation()), data.threads);
   const UserGrid grid(dof_handler, *team);

@@ -155,7 +155,8 @@ bool agrees_with_scalar_kernel(const Backend &backend)
     if (!(distance(make_scalar_backend()->run({batch}).at(0), backend.run({batch}).at(0)) < 1e-4))
       return false;
   }
-  for (const SphereCall &call : {trial_sphere_call(2), trial_sphere_call(3)})
+  for (const SphereCall &call :
+       {trial_sphere_call(2), trial_sphere_call(3), trial_call_with_interfaces(2)})
     if (!are_equal(make_scalar_backend()->walk_on_spheres(call).get(),
                    backend.walk_on_spheres(call).get()))
       return false;

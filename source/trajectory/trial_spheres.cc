@@ -9,6 +9,17 @@ namespace PDDSparse::internal::trajectory
 {
 namespace
 {
+/// It crosses the whole box.
+Facet facet_across(const int dim, const int axis, const double place)
+{
+  Facet facet{{1, 1, 1}, {}, {}, {1, 1}, 1, 0};
+  facet.centre[axis] = place;
+  facet.normal[axis] = place < 2 ? 1 : -1;
+  for (int k = 0; k < dim - 1; ++k)
+    facet.tangents[k][(axis + 1 + k) % dim] = 1;
+  return facet;
+}
+
 void open_side(const int side, const int n_places, SphereCall &call)
 {
   Opening opening = {{},
@@ -44,11 +55,7 @@ SphereCall sphere_call_in_box(const int dim, const int n_reflecting, const int n
   patch.has_sources_across[0] = true;
   for (int side = 0; side < 2 * dim; ++side)
   {
-    Facet &facet = call.facets.emplace_back(Facet{{1, 1, 1}, {}, {}, {1, 1}, 1, 0});
-    facet.centre[side / 2] = 2 * (side % 2);
-    facet.normal[side / 2] = side % 2 == 0 ? 1 : -1;
-    for (int k = 0; k < dim - 1; ++k)
-      facet.tangents[k][(side / 2 + 1 + k) % dim] = 1;
+    call.facets.push_back(facet_across(dim, side / 2, 2 * (side % 2)));
     if (side < patch.n_absorbing)
       open_side(side, n_places, call);
   }
@@ -78,6 +85,16 @@ std::vector<std::array<double, most_axes>> places_of_columns(const SphereCall &i
     }
   }
   return result;
+}
+
+void add_interface(const int axis, const double place, const double below, const double above,
+                   SphereCall &in_box)
+{
+  Facet &facet = in_box.facets.emplace_back(facet_across(in_box.dim, axis, place));
+  facet.conductivity = above;
+  facet.mean_conductivity = (below + above) / 2;
+  in_box.patches[0].n_interfaces += 1;
+  in_box.patches[0].patience = static_cast<float>(in_box.step_limit);
 }
 
 SphereCall trial_sphere_call(const int dim)
@@ -114,6 +131,15 @@ SphereCall trial_sphere_call(const int dim)
   call.jobs.clear();
   for (const Source &source : call.sources)
     call.jobs.push_back({call.jobs.size(), 0, {1, source.at[1], source.at[2]}, 0.1F});
+  return call;
+}
+
+SphereCall trial_call_with_interfaces(const int dim)
+{
+  SphereCall call = trial_sphere_call(dim);
+  add_interface(1, 1, 0.5, 2.5, call);
+  add_interface(0, 1.3, 1e6, 1, call);
+  call.patches[0].patience = 20;
   return call;
 }
 

@@ -42,7 +42,7 @@ BOOST_AUTO_TEST_CASE(all_three_meet_the_tolerance)
       tests::Setting(tests::example("generator", {{"Method/Solver", solver},
                                                   {"Decomposition/Subdomains", subdomains}}))
           .check_tolerance(subdomains);
-    // The flux is continuous across the jump, and the grid is chosen to follow it.
+    // The flux is continuous across the jump.
     tests::Setting(tests::solved_by("if(x < 0.4, x, 0.4 + (x - 0.4)/100)",
                                     {{"Problem/Diffusion", "if(x < 0.4, 1, 100)"},
                                      {"Method/Solver", solver},
@@ -53,14 +53,11 @@ BOOST_AUTO_TEST_CASE(all_three_meet_the_tolerance)
                                                {"Linear solver/Preconditioner", "none"},
                                                {"Method/Tolerance", "1e-6"}}))
       .check_tolerance("no preconditioner");
-  tests::check_throws(
-      []
-      {
-        tests::Setting(tests::settings_of({{"Problem/Diffusion", "1 + (x < 0.4)"},
-                                           {"Method/Solver", "bddc"},
-                                           {"Decomposition/Subdomains", "4, 4"}}));
-      },
-      "on no line");
+  tests::Setting(tests::solved_by("if(x < 0.4, x, 2*x - 0.4)",
+                                  {{"Problem/Diffusion", "1 + (x < 0.4)"},
+                                   {"Method/Solver", "bddc"},
+                                   {"Decomposition/Subdomains", "4, 4"}}))
+      .check_tolerance("a jump on no line");
 }
 
 BOOST_AUTO_TEST_CASE(iterations_do_not_grow_with_the_grid)

@@ -2,6 +2,7 @@
 
 #include "../support.h"
 
+#include <pddsparse/discretisation/figures.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/subdomain/cell_tree.h>
 
@@ -79,14 +80,19 @@ BOOST_AUTO_TEST_CASE(a_probe_where_two_errors_cross_has_the_bar_of_its_square)
 
 BOOST_AUTO_TEST_CASE(an_outflows_bar_holds_if_the_reference_only_halves_the_error)
 {
-  const Solution answer = off_by(1e-3);
-  const Solution reference = off_by(5e-4);
-  const Vector exact = off_by(0).outflows();
-  const std::vector<Summary::BoundaryFlux> fluxes =
-      boundary_fluxes(answer, reference_outflows({&answer, &reference}));
+  const auto fluxes_off_by = [&](const double error)
+  {
+    const Vector answer = figures_of(off_by(error));
+    Summary summary;
+    report_figures(*problem, answer, reference_figures({answer, figures_of(off_by(error / 2))}),
+                   summary);
+    return summary.boundary_fluxes;
+  };
+  const std::vector<Summary::BoundaryFlux> exact = fluxes_off_by(0);
+  const std::vector<Summary::BoundaryFlux> fluxes = fluxes_off_by(1e-3);
   BOOST_TEST_REQUIRE(fluxes.size() == 4U);
   for (std::size_t k = 0; k < fluxes.size(); ++k)
-    BOOST_TEST(*fluxes[k].error_bar == std::abs(fluxes[k].outflow - exact[k]),
+    BOOST_TEST(*fluxes[k].error_bar == std::abs(fluxes[k].outflow - exact[k].outflow),
                boost::test_tools::tolerance(1e-5));
 }
 

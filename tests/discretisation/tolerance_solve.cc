@@ -30,6 +30,12 @@ public:
     return trace;
   }
 
+  Trace correction(const Task &task, const Run &run, const Vector &defect,
+                   const Vector &right_hand_side, const Effort effort) override
+  {
+    return sound->correction(task, run, defect, right_hand_side, effort);
+  }
+
 private:
   std::unique_ptr<TraceSolver> sound;
   Fault fault;

@@ -44,8 +44,6 @@ BOOST_AUTO_TEST_CASE(bad_data_are_refused_by_name)
       {"Drift", "1", "needs 2 components"},
       {"Diffusion", "1; 2; 1", "positive definite"},
       {"Diffusion", "x - 0.01", "positive definite"},
-      {"Diffusion", "if(x < 0.437, 1, 160)", "jumps at (0.437,"},
-      {"Diffusion", "exp(3*x) + 0.01*((x - 0.5)^2 + (y - 0.5)^2 < 0.001)", "jumps"},
       {"Reaction", "x - 0.1", "negative"},
       {"Boundary values", "1/x", "not finite"},
       {"Constants", "x=1", "cannot name"},

@@ -95,9 +95,13 @@ BOOST_AUTO_TEST_CASE(smooth_data_need_no_rule_and_no_fine_lattice)
 BOOST_AUTO_TEST_CASE(bad_data_are_found_however_narrow)
 {
   const std::string spot = "((x - 0.3)^2 + (y - 0.6)^2)";
-  check_refused({{"Problem/Diffusion", "1 + (" + spot + " < 1e-6)"}}, "jumps at (0.");
-  check_refused({{"Problem/Diffusion", "if(abs(x - 0.5) < 1e-5, 1e-3, 1)"}}, "jumps at (0.");
-  check_refused({{"Problem/Diffusion", "if(x < 0.5, 1, 2)"}}, "jumps at (0.5,");
+  for (const auto &[diffusion, words] :
+       tests::Keys{{"1 + (" + spot + " < 1e-6)", "jumps at (0."},
+                   {"if(abs(x - 0.5) < 1e-5, 1e-3, 1)", "jumps at (0."},
+                   {"if(x < 0.5, 1, 2)", "jumps at (0.5,"},
+                   {"if(x < 0.437, 1, 160)", "jumps at (0.437,"},
+                   {"exp(3*x) + 0.01*((x - 0.5)^2 + (y - 0.5)^2 < 0.001)", "jumps"}})
+    check_refused({{"Problem/Form", "generator"}, {"Problem/Diffusion", diffusion}}, words);
   check_refused({{"Problem/Diffusion", "1 - 2*exp(-1e10*" + spot + ")"}}, "positive definite");
   check_refused({{"Problem/Reaction", "1 - 2*exp(-1e10*" + spot + ")"}}, "negative");
 }

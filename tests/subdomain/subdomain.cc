@@ -2,6 +2,7 @@
 
 #include "../support.h"
 
+#include <pddsparse/discretisation/figures.h>
 #include <pddsparse/subdomain/cell_tree.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
@@ -126,7 +127,9 @@ BOOST_AUTO_TEST_CASE(a_polynomial_has_its_integral)
   const tests::Setting setting(tests::settings_of({{"Domain/Box", "0,0; 2,3"},
                                                    {"Problem/Source", "-2*y"},
                                                    {"Problem/Exact solution", "x^2*y"}}));
-  BOOST_TEST(solve_each(setting, 2, 3).integral() == 12., boost::test_tools::tolerance(1e-12));
+  Summary summary;
+  report_figures(*setting.problem, figures_of(solve_each(setting, 2, 3)), {}, summary);
+  BOOST_TEST(summary.integral == 12., boost::test_tools::tolerance(1e-12));
 }
 
 BOOST_AUTO_TEST_CASE(equal_squares_share_a_factorisation)

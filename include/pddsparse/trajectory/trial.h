@@ -23,8 +23,12 @@ PatchTables reflecting_trial_patch(bool has_line_source = false);
 SphereCall sphere_call_in_box(int dim, int n_reflecting = 0, int n_places = 9);
 /// Where each column of G lies.
 std::vector<std::array<double, most_axes>> places_of_columns(const SphereCall &in_box);
+/// Parts that box where a coordinate is `place`, between these conductivities.
+void add_interface(int axis, double place, double below, double above, SphereCall &in_box);
 /// Several knots there, with sources, cooled walls and every coefficient varying.
 SphereCall trial_sphere_call(int dim);
+/// The same across two interfaces that meet.
+SphereCall trial_call_with_interfaces(int dim);
 bool are_equal(const SphereRows &a, const SphereRows &b);
 
 /// Random squares of up to `most_nodes`, which share unknowns and matrices, and hold some nodes.

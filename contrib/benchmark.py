@@ -129,6 +129,23 @@ def beside_classical_solvers() -> None:
                  "one pass / bddc"], rows)
 
 
+def materials() -> None:
+    rows = []
+    for example, tolerance in (("inclusion", 1e-6), ("bridge", 1e-2), ("coaxial", 1e-5),
+                               ("aquifer", 1e-3), ("tank", 1e-4)):
+        ours, theirs = least_seconds(example, tolerance, ["pddsparse", "bddc"])
+        rows.append([example, f"{tolerance:g}", f"{ours:.2f}", f"{theirs:.2f}",
+                     f"{ours / theirs:.2f}"])
+    print_table(["example", "tolerance", "one pass (s)", "bddc (s)", "one pass / bddc"], rows)
+
+    contrasts = (1e-6, 1e-3, 1, 1e3, 1e6)
+    print_table(["iterations at the contrast", *(f"{k:g}" for k in contrasts)],
+                [[name, *(str(run("inclusion", {**square_grid(16), "Method/Solver": solver,
+                                                "Material inclusion/Diffusion": k, **NO_ERRORS}
+                                  ).summary["phases"][-1]["iterations"]) for k in contrasts)]
+                 for name, solver in (("one pass", "pddsparse"), ("bddc", "bddc"))])
+
+
 def peer_seconds(command: list[object], tolerance: float) -> float:
     figures = json.loads(subprocess.check_output(list(map(str, command))).splitlines()[-1])
     assert figures["error"] <= tolerance
@@ -272,7 +289,7 @@ def further_loads() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (beside_classical_solvers, beside_other_codes,
-                                              error_against_time, growing_grids,
+                                              materials, error_against_time, growing_grids,
                                               further_loads, kernels,
                                               statistical_schemes, share_for_gpu, registers,
                                               preconditioner, elements, memory)}

@@ -64,8 +64,8 @@ endfunction()
 
 set(parallel_suites base skeleton subdomain rows linear_system estimates tolerance classical solver
   gridded_data narrow checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs
-  tables means pictures ${reader_suites})
-foreach(suite closed_forms spheres backends settings expression problem search geometry accuracy coverage shapes walls reflection fuzz ${parallel_suites})
+  tables means pictures materials materials_in_code wells revolution figures ${reader_suites})
+foreach(suite closed_forms spheres backends settings expression problem search geometry division branches accuracy coverage shapes walls reflection fuzz ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()
 foreach(suite device_code batches failures)
@@ -106,6 +106,7 @@ set(manufactured ${PDDSPARSE_PYTHON} -B ${PROJECT_SOURCE_DIR}/contrib/manufactur
   --strict --seconds 300 --program $<TARGET_FILE:pddsparse>)
 pddsparse_test(run/manufactured ${manufactured} 0 24)
 pddsparse_test(run/manufactured_narrow ${manufactured} --narrow 12 10)
+pddsparse_test(run/manufactured_materials ${manufactured} --materials 0 16)
 # Its worst cell has no high modes that would show it.
 pddsparse_test(run/manufactured_hidden_cell ${manufactured} 112)
 # The error at its worst point comes from a large cell next door.

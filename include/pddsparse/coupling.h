@@ -32,7 +32,7 @@ values_at_dofs(const Solver<2> &solver, const dealii::DoFHandler<2> &dof_handler
 /**
  * A finite element function as any member of Functions. This copies its values on the rank's own
  * cells, so `vector` must have its ghost values. The solver later sends each cell to the ranks
- * that need it. A diffusion must be continuous.
+ * that need it. For a diffusion that jumps, use Functions::materials.
  */
 template <int dim, typename VectorType>
 typename Functions<dim>::Pointer

@@ -27,13 +27,14 @@ namespace PDDSparse
 void declare_parameters(dealii::ParameterHandler &prm);
 
 /// The same with your own defaults. A handler knows only the subsections that were declared, so
-/// a file may have a `Load case NAME` for each of `defaults.loads`, and no other.
+/// a file may have a `Load case NAME` for each of `defaults.loads`, a `Material NAME` for each of
+/// `defaults.materials`, and no other.
 void declare_parameters(dealii::ParameterHandler &prm, const Settings &defaults);
 
 /// Reads the keys from the handler's present subsection. The name of a file counts from the working
 /// directory. Throws InputError, with the key.
 Settings parse_parameters(dealii::ParameterHandler &prm);
 
-/// The same, and also the load cases of the `defaults` that were declared.
+/// The same, and also the load cases and materials of the `defaults` that were declared.
 Settings parse_parameters(dealii::ParameterHandler &prm, Settings defaults);
 } // namespace PDDSparse

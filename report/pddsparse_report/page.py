@@ -67,6 +67,13 @@ def overview(summary: dict[str, Any]) -> str:
             + table(names, [[summary[name] for name in names]]))
 
 
+def totals(summary: dict[str, Any]) -> str:
+    rows = [[name.replace("_", " "), summary[name], summary.get(f"{name}_error_bar", "–")]
+            for name in ("total_source", "absorbed", "balance", "energy")
+            if summary.get(name) is not None]
+    return table(["", "value", "error_bar"], rows, 8) if rows else ""
+
+
 def page(results: Results, title: str) -> str:
     summary, tables = results.summary, results.tables
     counts = ["name", "paths", "steps", "iterations", "variance_reduction"]
@@ -75,7 +82,9 @@ def page(results: Results, title: str) -> str:
     keys = [line for line in results.parameters.splitlines() if line.strip()[:1] not in "#"]
     sections = {
         "Solution": picture(figures.solution, results) + columns(tables["probes"]),
-        "Flux through the boundary": columns(tables["fluxes"]),
+        "Materials": columns(tables["materials"]),
+        "Flux through the boundary": (columns(tables["fluxes"]) + columns(tables["loops"])
+                                      + totals(summary)),
         "Errors": (picture(figures.errors, results) + "<p>The largest size of each part of the "
                    "bars.</p>" + table(list(summary["budget"]), [summary["budget"].values()])),
         "Variance reduction": picture(figures.variance, results),

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 Table = dict[str, Any]
-TEXT_COLUMNS = {"phase", "solver", "status"}
+TEXT_COLUMNS = {"name", "phase", "solver", "status"}
 
 
 class Unreadable(Exception):
@@ -80,7 +80,7 @@ def read_results(folder: Path) -> Results:
         file = folder / "parameters.prm"
         parameters = file.read_text(encoding="utf-8", errors="replace") if file.exists() else ""
         tables = {}
-        for name in ("knots", "probes", "rows", "fluxes", "comparison"):
+        for name in ("knots", "probes", "rows", "fluxes", "loops", "materials", "comparison"):
             file = folder / f"{name}.csv"
             tables[name] = read_table(file) if file.exists() else {}
         file = folder / "solution.pvtu"

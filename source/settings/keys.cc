@@ -325,8 +325,8 @@ void open_named(const std::string &kind, const std::string &section, std::vector
 }
 
 template <typename Named>
-void check_names(const std::string &kind, const std::vector<Named> &all, const unsigned most,
-                 std::set<std::string> taken)
+void check_names(const std::string &kind, const std::string &use, const std::vector<Named> &all,
+                 const unsigned most, std::set<std::string> taken)
 {
   if (all.size() > most)
     throw InputError(text(kind, ": there are more than the limit of ", most));
@@ -340,8 +340,8 @@ void check_names(const std::string &kind, const std::vector<Named> &all, const u
     const std::string &name = own.name;
     if (name.empty() || name.size() > 100 || name != trimmed(name) ||
         std::any_of(name.begin(), name.end(), is_odd))
-      throw InputError(text(kind, " '", name.substr(0, 60),
-                            "': it needs a name of up to 100 letters, digits, spaces, - and _"));
+      throw InputError(text(kind, " '", name.substr(0, 60), "': it needs a name for ", use,
+                            ", of up to 100 letters, digits, spaces, - and _"));
     if (!taken.insert(folded(name)).second)
       throw InputError(text(kind, " '", name, "': the name is taken"));
   }
@@ -398,9 +398,8 @@ void open_section(Settings &settings, const std::string &section)
 
 void check_section_names(const Settings &settings)
 {
-  // A load's name is that of its folder.
-  check_names("Load case", settings.loads, limits::load_cases, {"checkpoint"});
-  check_names("Material", settings.materials, limits::materials, {});
+  check_names("Load case", "its folder", settings.loads, limits::load_cases, {"checkpoint"});
+  check_names("Material", "the tables", settings.materials, limits::materials, {});
 }
 
 const Key &find_key(const std::vector<Key> &keys, const std::string &section,

@@ -220,6 +220,36 @@ BOOST_AUTO_TEST_CASE(one_pass_goes_on_from_its_mesh_and_its_trace)
   BOOST_TEST(std::distance(fs::directory_iterator(path / "checkpoint"), {}) == 2);
 }
 
+BOOST_AUTO_TEST_CASE(materials_and_wells_resume_and_are_part_of_the_problem)
+{
+  is_statistical = false;
+  const std::string exact = "-log((x - 0.4)^2 + (y - 0.55)^2)/(200*pi)";
+  const tests::Keys keys = {{"Problem/Form", "divergence"},
+                            {"Problem/Diffusion", "1"},
+                            {"Problem/Drift", "0; 0"},
+                            {"Problem/Reaction", "0"},
+                            {"Problem/Source", "0"},
+                            {"Problem/Boundary values", exact},
+                            {"Problem/Exact solution", exact},
+                            {"Problem/Point sources", "0.4,0.55,1"},
+                            {"Material a/Box", "-1,-1; 0.4,2"},
+                            {"Material a/Diffusion", "99"},
+                            {"Method/Tolerance", "1e-6"}};
+  const Result whole = run(keys, false);
+  const Result again = run(keys, true);
+  BOOST_TEST(again.summary.dofs == whole.summary.dofs);
+  BOOST_TEST(again.summary.phases[0].iterations < whole.summary.phases[0].iterations);
+  for (const auto &change : tests::Keys{{"Material a/Diffusion", "98"},
+                                        {"Material a/Box", "-1,-1; 0.5,2"},
+                                        {"Problem/Point sources", "0.4,0.55,2"},
+                                        {"Domain/Coordinates", "axisymmetric"}})
+  {
+    tests::Keys changed = keys;
+    changed.push_back(change);
+    tests::check_throws([&] { run(changed, true); }, change.first);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_load_goes_on_from_its_own_mesh_and_not_from_the_first_loads)
 {
   is_statistical = false;

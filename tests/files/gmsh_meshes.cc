@@ -153,6 +153,37 @@ struct Meshes : tests::Folder
 
 BOOST_FIXTURE_TEST_SUITE(meshes, Meshes)
 
+BOOST_AUTO_TEST_CASE(a_physical_surface_places_a_material_by_name_or_number)
+{
+  for (const double version : {2.2, 4.1})
+  {
+    mesh(
+        []
+        {
+          occ::addRectangle(0, 0, 0, 0.37, 1);
+          occ::addRectangle(0.37, 0, 0, 0.63, 1);
+          occ::removeAllDuplicates();
+          occ::synchronize();
+          add_group(2, {1}, 4, "sand");
+          add_group(2, {2}, 9, "Coarse gravel");
+        },
+        {{"Mesh.MshFileVersion", version}});
+    const std::string exact = "y + if(x < 0.37, x, 0.37 + (x - 0.37)/50)";
+    const auto with_tag = [&](const std::string &tag)
+    {
+      return settings({{"Material a/Tag", tag},
+                       {"Material a/Diffusion", "50"},
+                       {"Problem/Boundary values", exact},
+                       {"Problem/Exact solution", exact}});
+    };
+    for (const char *tag : {"9", "Coarse gravel"})
+      tests::Setting(with_tag(tag)).check_tolerance(tag);
+    tests::check_throws(
+        [&] { const tests::Setting setting(with_tag("clay")); },
+        "Material a/Tag: the mesh has no surface 'clay'; it has 4 (sand), 9 (Coarse gravel)");
+  }
+}
+
 BOOST_AUTO_TEST_CASE(every_way_of_saving_gives_the_same_walls_and_groups)
 {
   for (const double version : {2.2, 4.0, 4.1})

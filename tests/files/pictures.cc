@@ -78,4 +78,30 @@ BOOST_AUTO_TEST_CASE(single_precision_is_kept_where_it_serves)
       "0, 0; 1, 1", "x * y", [](const double x, const double y) { return x * y; }, 1e-3);
 }
 
+BOOST_AUTO_TEST_CASE(no_cell_of_a_picture_crosses_an_interface)
+{
+  Solver<2> solver(
+      tests::example("inclusion", {{"Output/Directory", path}, {"Method/Tolerance", "1e-3"}}));
+  solver.solve();
+  solver.write_output();
+  const std::string vtu = read_file(path / text("solution.", team.rank(), ".vtu"), 100);
+  const auto points = array_in<float>(vtu, R"(Float32" NumberOfComponents="3")");
+  const auto materials = array_in<float>(vtu, R"(Name="material")");
+  const auto fluxes = array_in<float>(vtu, R"(Name="flux")");
+  const auto corners = array_in<std::int32_t>(vtu, R"(Int32" Name="connectivity")");
+  for (std::size_t k = 0; k < corners.size(); ++k)
+    BOOST_TEST_REQUIRE(materials.at(corners[k]) == materials.at(corners[k - k % 4]));
+  double n_inside = 0;
+  for (std::size_t i = 0; i < materials.size(); ++i)
+  {
+    const double height = std::hypot(points[3 * i] - 0.1, points[3 * i + 1] + 0.05) - 0.4;
+    BOOST_TEST_REQUIRE((materials[i] == 1 ? height : -height) < 1e-6);
+    // Inside it is uniform right up to the rim.
+    if (materials[i] == 1)
+      BOOST_TEST_REQUIRE(std::abs(fluxes[3 * i] + 200. / 101) < 0.05);
+    n_inside += materials[i];
+  }
+  BOOST_TEST(team.max(n_inside) > 0.);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

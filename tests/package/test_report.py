@@ -56,6 +56,11 @@ class Report(unittest.TestCase):
             page = self.page_of("square", "--set", *arguments)
             self.assertEqual(page.tags.count("img"), n_pictures, arguments)
 
+    def test_materials_and_the_balance_are_listed(self):
+        page = self.page_of("bridge")
+        for words in ("aluminium", "balance", "energy", "entering"):
+            self.assertIn(words, page.text.split("Parameters")[0])
+
     def test_a_missing_or_damaged_file_is_named(self):
         self.assertIn("summary.json: No such file", self.report().stderr)
         self.page_of("square")

@@ -355,6 +355,10 @@ BOOST_AUTO_TEST_CASE(so_are_other_elements_and_matrices)
                "zero on the diagonal");
   check_throws([&] { preconditioner.initialize(Program(mesh, 3).dof_handler, empty); },
                "the matrix is 169 x 169");
+  PDDSparse::Functions<2> with_material;
+  with_material.materials.emplace_back();
+  check_throws([&] { preconditioner.initialize(program.dof_handler, empty, with_material); },
+               "takes no Functions::materials");
   program.dof_handler.distribute_dofs(FE_DGQ<2>(2));
   check_throws([&] { preconditioner.initialize(program.dof_handler, empty); },
                "the element is FE_DGQ");

@@ -42,6 +42,8 @@ BOOST_AUTO_TEST_CASE(a_users_handler_reads_every_example_as_we_do)
       Settings defaults;
       for (const Settings::Load &load : ours.loads)
         defaults.loads.push_back({load.name});
+      for (const Settings::Material &material : ours.materials)
+        defaults.materials.push_back({material.name});
       BOOST_TEST(tests::printed(through_handler(tests::printed(ours), defaults)) ==
                      tests::printed(ours),
                  file.path());

@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "../files/grids.h"
+#include "checks.h"
+
+using namespace PDDSparse;
+using namespace PDDSparse::internal;
+
+namespace
+{
+Settings inclusion_of(const double contrast, const tests::Keys &keys)
+{
+  return tests::settings_of(
+      keys, tests::example("inclusion", {{"Problem/Constants",
+                                          text("k=", contrast, ", a=0.4, x0=0.1, y0=-0.05")}}));
+}
+
+/// Four squares between a hot and a cold side, which conduct as the root of the contrast.
+Settings checkerboard_of(const double contrast, const double tolerance)
+{
+  return tests::settings_of(
+      {{"Problem/Diffusion", text("if((x - 0.5)*(y - 0.5) > 0, ", contrast, ", 1)")},
+       {"Problem/Boundary values", "1 - x"},
+       {"Problem/Flux boundary", "id >= 2"},
+       {"Method/Tolerance", text(tolerance)},
+       {"Output/Probes", "0.3, 0.4; 0.7, 0.6"}});
+}
+
+/// k is 1 left of x = 0.37, and 50 from there on.
+const std::string two_layers = "y + if(x < 0.37, x, 0.37 + (x - 0.37)/50)";
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(materials)
+
+BOOST_AUTO_TEST_CASE(every_solver_takes_an_inclusion_of_any_contrast)
+{
+  for (const double contrast : {1e-6, 1e-2, 1e6})
+    for (const char *solver : tests::solvers_of_materials)
+    {
+      const Outcome outcome = tests::Setting(inclusion_of(contrast, {{"Method/Solver", solver}}))
+                                  .check_tolerance(text(solver, " at ", contrast));
+      if (solver == std::string("pddsparse") || solver == std::string("bddc"))
+        BOOST_TEST(outcome.summary.phases.back().iterations < 40U, solver << " at " << contrast);
+    }
+  tests::Setting(inclusion_of(1e3, {{"Decomposition/Elements", "deal.II"}}))
+      .check_tolerance("deal.II");
+}
+
+BOOST_AUTO_TEST_CASE(rounding_does_not_move_an_island_that_conducts_well)
+{
+  tests::Setting(inclusion_of(1e6, {{"Method/Tolerance", "1e-8"}})).check_tolerance("the island");
+}
+
+BOOST_AUTO_TEST_CASE(a_thin_layer_may_run_anywhere_across_the_squares)
+{
+  // s crosses the layer, and the other term runs along it.
+  const std::string s = "(0.6*x + 0.8*y - 0.61)";
+  for (const double k : {1e-6, 1e6})
+  {
+    const Outcome outcome =
+        tests::Setting(
+            tests::solved_by(text("0.8*x - 0.6*y + ", std::min(1., 1e3 * k), "*(", s, " + (1/", k,
+                                  " - 1)*max(0, min(", s, ", 0.001)))"),
+                             {{"Material layer/Level set", "abs(" + s + " - 0.0005) - 0.0005"},
+                              {"Material layer/Diffusion", text(k)},
+                              {"Output/Probes", "0.35, 0.5004"},
+                              {"Method/Tolerance", "1e-6"}}))
+            .check_tolerance(text("k = ", k));
+    BOOST_TEST(outcome.summary.phases.back().iterations < 40U);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(every_way_to_place_a_material_gives_the_same_solution)
+{
+  const std::pair<std::string, std::string> own = {"Material right/Diffusion", "50"};
+  for (const tests::Keys &keys :
+       std::vector<tests::Keys>{{{"Material right/Box", "0.37,-1; 2,2"}, own},
+                                {{"Material right/Vertices", "0.37,0; 0.37,1; 1,1; 1,0"}, own},
+                                {{"Material right/Level set", "0.37 - x"}, own},
+                                {{"Problem/Diffusion", "if(x < 0.37, 1, 50)"}},
+                                {{"Problem/Diffusion", "1 + 49*(x^3 > 0.37^3)"}},
+                                {{"Material all/Box", "0,0; 1,1"},
+                                 {"Material all/Diffusion", "50"},
+                                 {"Material later/Box", "0,0; 0.37,1"}}})
+    tests::Setting(
+        tests::settings_of({{"Method/Tolerance", "1e-9"}}, tests::solved_by(two_layers, keys)))
+        .check_tolerance(keys[0].first + " = " + keys[0].second);
+}
+
+BOOST_AUTO_TEST_CASE(a_material_has_all_its_own_terms)
+{
+  // Both sides have the flux 1 across x = 0.4.
+  tests::Setting(
+      tests::solved_by("if(x < 0.4, x, 0.4 + (x - 0.4)/4 + (x - 0.4)^2)",
+                       {{"Material right/Box", "0.4,0; 1,1"},
+                        {"Material right/Diffusion", "4; 1; 2"},
+                        {"Material right/Drift", "3; y"},
+                        {"Material right/Reaction", "2"},
+                        {"Material right/Source",
+                         "-8 + 3*(0.25 + 2*(x - 0.4)) + 2*(0.4 + (x - 0.4)/4 + (x - 0.4)^2)"},
+                        {"Method/Tolerance", "1e-8"}}))
+      .check_tolerance("all terms");
+}
+
+BOOST_AUTO_TEST_CASE(the_roof_of_iso_10211_has_the_published_values)
+{
+  const Outcome outcome = tests::Setting(tests::example("bridge")).solve();
+  BOOST_TEST(outcome.summary.meets_tolerance);
+  const Vector published = {7.1, 0.8, 7.9, 6.3, 0.8, 16.4, 16.3, 16.8, 18.3};
+  for (std::size_t k = 0; k < published.size(); ++k)
+    BOOST_TEST(std::abs(outcome.probe_values.at(k) - published[k]) <= 0.1);
+  BOOST_TEST(std::abs(outcome.summary.boundary_fluxes.at(3).outflow - 9.5) <= 0.1);
+}
+
+BOOST_AUTO_TEST_CASE(a_checkerboard_conducts_as_the_root_of_its_contrast)
+{
+  const Outcome outcome = tests::Setting(checkerboard_of(9, 1e-3)).solve();
+  BOOST_TEST(outcome.summary.meets_tolerance);
+  tests::check_outflow(outcome.summary.boundary_fluxes.at(1), 3, 0.02);
+  // A half turn takes u to 1 - u.
+  BOOST_TEST(std::abs(outcome.probe_values[0] + outcome.probe_values[1] - 1) <= 2e-3);
+}
+
+BOOST_AUTO_TEST_CASE(a_junction_that_no_cells_resolve_falls_short)
+{
+  BOOST_TEST(!tests::Setting(checkerboard_of(1e6, 1e-2)).solve().summary.meets_tolerance);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_cell_field_is_constant_on_its_cells, tests::GridFiles)
+{
+  // Layers in a row, of which two are equal, on cells that no grid of squares follows.
+  const Vector k = {1, 1e4, 1e4, 0.01, 3, 1e-2, 7};
+  std::string table = "x,y,value\n";
+  std::string exact = "0";
+  for (std::size_t i = 0; i < k.size(); ++i)
+  {
+    for (const double y : {0.25, 0.75})
+      table += text(exact_text((static_cast<double>(i) + 0.5) / 7), ",", y, ",", k[i], "\n");
+    exact += text(" + max(0, min(x - ", i, "/7, 1/7))/", k[i]);
+  }
+  Settings settings = tests::solved_by(exact, {{"Problem/Cell fields", "k: " + with_text(table)},
+                                               {"Problem/Diffusion", "k"},
+                                               {"Problem/Flux boundary", "id >= 2"},
+                                               {"Method/Tolerance", "1e-7"}});
+  const Outcome outcome = tests::Setting(settings).check_tolerance("layers");
+  tests::check_outflow(outcome.summary.boundary_fluxes.at(0), 1, 1e-5);
+
+  tests::check_refusal(tests::settings_of({{"Domain/Box", "0,0; 1.1,1"}}, settings),
+                       "do not cover the domain");
+  tests::check_refusal(tests::settings_of({{"Problem/Form", "generator"}}, settings),
+                       "Problem/Diffusion: it jumps");
+  with_text("x,y,value\n0.25,0.25,1\n0.75,0.25,\n0.25,0.75,1\n0.75,0.75,2\n");
+  tests::check_refusal(settings, "(0.75, 0.25) is in the domain, and has no value");
+}
+
+BOOST_AUTO_TEST_CASE(bad_materials_are_refused_by_key)
+{
+  const std::pair<std::string, std::string> half = {"Material a/Box", "0,0; 0.5,1"};
+  for (const auto &[keys, words] : std::vector<std::pair<tests::Keys, std::string>>{
+           {{{"Material a/Box", "2,2; 3,3"}}, "Material a/Box: it covers nothing"},
+           {{{"Material a/Box", "1,0; 2,1"}}, "Material a/Box: it covers nothing"},
+           {{{"Material a/Level set", "x^2 + 1"}}, "Material a/Level set: it covers nothing"},
+           {{half, {"Material b/Level set", "x - 0.6"}}, "Material a/Box: it covers nothing"},
+           {{{"Material a/Diffusion", "2"}}, "Material a: it is nowhere"},
+           {{half, {"Material a/Level set", "x"}}, "Material a: it is placed more than once"},
+           {{{"Material a/Tag", "3"}}, "Material a/Tag: it needs a Mesh file"},
+           {{{"Material a/Vertices", "0,0; 1,1; 1,0; 0,1"}}, "Material a/Vertices"},
+           {{{"Material a/Level set", "sqrt(x - 0.5) - 0.2"}}, "Material a/Level set"},
+           {{half, {"Material a/Diffusion", "0"}}, "Material a/Diffusion"},
+           {{half, {"Material a/Reaction", "-1"}}, "Material a/Reaction"},
+           {{half, {"Material a/Source", "q"}}, "Material a/Source: unknown name 'q'"},
+           {{half, {"Material a/Diffusion", "2"}, {"Problem/Form", "generator"}},
+            "Material a/Diffusion: it jumps"},
+           {{half, {"Method/Scheme", "defect"}}, "Method/Scheme"},
+           {{{"Problem/Diffusion", "1 + (x < 0.3)"}, {"Method/Scheme", "three phases"}},
+            "Method/Scheme"}})
+    tests::check_refusal(tests::settings_of(keys), words);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -127,6 +127,15 @@ struct Setting : internal::Session
     return team.max(internal::largest_magnitude(errors));
   }
 
+  /// An outcome's own values are less the load's offset.
+  internal::Vector values_at_probes(const internal::Outcome &outcome) const
+  {
+    internal::Vector values = outcome.probe_values;
+    for (double &value : values)
+      value += problem->load().offset();
+    return values;
+  }
+
   /// Solves, and checks that the run claims its tolerance and meets it, at the probes too.
   internal::Outcome check_tolerance(const std::string &name) const
   {

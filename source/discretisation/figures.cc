@@ -105,9 +105,10 @@ public:
       return {figures[k], std::nullopt};
     const bool is_heat =
         k >= first_flow || k == FigureLayout::source || k == FigureLayout::absorbed;
-    return {figures[k],
-            std::abs(figures[k] - reference.values[k]) + reference.errors[k] +
-                rounding_of_figures * std::max(std::abs(figures[k]), is_heat ? largest_flow : 0)};
+    // The energy is of the second degree in u.
+    const double share = rounding_of_figures + 2 * reference.unsettled / reference.size_of_u;
+    return {figures[k], std::abs(figures[k] - reference.values[k]) + reference.errors[k] +
+                            share * std::max(std::abs(figures[k]), is_heat ? largest_flow : 0)};
   }
 
   Summary::BoundaryFlux flux(const int id, const std::size_t first) const
@@ -131,7 +132,8 @@ void subtract(const Summary::Figure &part, Summary::Figure &whole)
     *whole.error_bar += *part.error_bar;
 }
 
-void report_materials(const Zones &zones, const FigureReader &figures, Summary &summary)
+void report_materials(const Zones &zones, const FigureReader &figures, const double unsettled,
+                      Summary &summary)
 {
   for (std::size_t number = 0; number <= zones.materials().size(); ++number)
   {
@@ -145,7 +147,7 @@ void report_materials(const Zones &zones, const FigureReader &figures, Summary &
     material.mean = figures[FigureLayout::of_material(number) + 1];
     material.mean.value /= volume;
     if (material.mean.error_bar)
-      *material.mean.error_bar /= volume;
+      *material.mean.error_bar = *material.mean.error_bar / volume + unsettled;
   }
 }
 } // namespace
@@ -213,6 +215,6 @@ void report_figures(const Problem &problem, const Vector &figures,
   for (std::size_t material = 0; material < layout.n_materials; ++material)
     summary.integral += figures[FigureLayout::of_material(material) + 1];
   if (layout.n_materials > 1)
-    report_materials(*equation.zones(), reader, summary);
+    report_materials(*equation.zones(), reader, reference.unsettled, summary);
 }
 } // namespace PDDSparse::internal

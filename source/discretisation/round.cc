@@ -256,11 +256,12 @@ Outcome Round::outcome(const Task &task)
 
   result.settings.linear_solver.residual_reduction = answer->trace.reduction;
   const Vector figures = figures_of(result.solution);
-  report_figures(
-      task.problem(), figures,
+  ReferenceFigures better =
       reference_figures({figures, figures_of(*reference->solution)},
-                        error_per_change_from_junctions(task.survey, result.solution) - 1),
-      summary);
+                        error_per_change_from_junctions(task.survey, result.solution) - 1);
+  better.unsettled = of_iterations;
+  better.size_of_u = task.survey.solution_size();
+  report_figures(task.problem(), figures, better, summary);
   summary.budget = {0, 0, 0, 0, error - of_iterations, of_iterations, error};
   result.probe_bars = probe_bounds(task.probes, result.solution.partition(), bound);
   return result;

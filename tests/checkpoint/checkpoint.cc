@@ -224,17 +224,13 @@ BOOST_AUTO_TEST_CASE(materials_and_wells_resume_and_are_part_of_the_problem)
 {
   is_statistical = false;
   const std::string exact = "-log((x - 0.4)^2 + (y - 0.55)^2)/(200*pi)";
-  const tests::Keys keys = {{"Problem/Form", "divergence"},
-                            {"Problem/Diffusion", "1"},
-                            {"Problem/Drift", "0; 0"},
-                            {"Problem/Reaction", "0"},
-                            {"Problem/Source", "0"},
-                            {"Problem/Boundary values", exact},
-                            {"Problem/Exact solution", exact},
-                            {"Problem/Point sources", "0.4,0.55,1"},
-                            {"Material a/Box", "-1,-1; 0.4,2"},
-                            {"Material a/Diffusion", "99"},
-                            {"Method/Tolerance", "1e-6"}};
+  const tests::Keys keys = {
+      {"Problem/Form", "divergence"},    {"Problem/Diffusion", "1"},
+      {"Problem/Drift", "0; 0"},         {"Problem/Reaction", "0"},
+      {"Problem/Source", "0"},           {"Problem/Boundary values", exact},
+      {"Problem/Exact solution", exact}, {"Problem/Point sources", "0.4,0.55,1"},
+      {"Domain/Box", "0,0; 1,1"},        {"Material a/Box", "-1,-1; 0.4,2"},
+      {"Material a/Diffusion", "99"},    {"Method/Tolerance", "1e-6"}};
   const Result whole = run(keys, false);
   const Result again = run(keys, true);
   BOOST_TEST(again.summary.dofs == whole.summary.dofs);

@@ -66,7 +66,8 @@ BOOST_AUTO_TEST_CASE(zones_are_closed_and_fill_the_domain_however_materials_meet
     double total = 0;
     for (int zone = 0; zone < zones.size(); ++zone)
     {
-      BOOST_TEST((by_x[zone] > 0 && std::abs(by_x[zone] - by_y[zone]) < 1e-7));
+      BOOST_TEST((by_x[zone] > 0 && std::abs(by_x[zone] - by_y[zone]) < 1e-7),
+                 by_x[zone] << " and " << by_y[zone]);
       total += by_x[zone];
     }
     BOOST_TEST(total == 1., boost::test_tools::tolerance(1e-7));

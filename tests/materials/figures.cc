@@ -10,11 +10,11 @@ BOOST_AUTO_TEST_SUITE(figures)
 BOOST_AUTO_TEST_CASE(a_wall_is_split_where_its_flow_turns)
 {
   // On the right side -du/dx is 0.3 - y. On the top -du/dy is -x.
-  for (const char *flux_walls : {"0", "id == 1"})
+  for (const auto &[flux_walls, flux] : tests::Keys{{"0", "0"}, {"id == 1", "y - 0.3"}})
   {
     const Summary summary =
         tests::Setting(tests::solved_by("x*(y - 0.3)", {{"Problem/Flux boundary", flux_walls},
-                                                        {"Problem/Flux", "y - 0.3"},
+                                                        {"Problem/Flux", flux},
                                                         {"Method/Tolerance", "1e-8"}}))
             .solve()
             .summary;

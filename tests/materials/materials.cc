@@ -104,21 +104,24 @@ BOOST_AUTO_TEST_CASE(a_material_has_all_its_own_terms)
 
 BOOST_AUTO_TEST_CASE(the_roof_of_iso_10211_has_the_published_values)
 {
-  const Outcome outcome = tests::Setting(tests::example("bridge")).solve();
+  const tests::Setting roof(tests::example("bridge"));
+  const Outcome outcome = roof.solve();
   BOOST_TEST(outcome.summary.meets_tolerance);
   const Vector published = {7.1, 0.8, 7.9, 6.3, 0.8, 16.4, 16.3, 16.8, 18.3};
   for (std::size_t k = 0; k < published.size(); ++k)
-    BOOST_TEST(std::abs(outcome.probe_values.at(k) - published[k]) <= 0.1);
+    BOOST_TEST(std::abs(roof.values_at_probes(outcome).at(k) - published[k]) <= 0.1);
   BOOST_TEST(std::abs(outcome.summary.boundary_fluxes.at(3).outflow - 9.5) <= 0.1);
 }
 
 BOOST_AUTO_TEST_CASE(a_checkerboard_conducts_as_the_root_of_its_contrast)
 {
-  const Outcome outcome = tests::Setting(checkerboard_of(9, 1e-3)).solve();
+  const tests::Setting board(checkerboard_of(9, 1e-3));
+  const Outcome outcome = board.solve();
   BOOST_TEST(outcome.summary.meets_tolerance);
   tests::check_outflow(outcome.summary.boundary_fluxes.at(1), 3, 0.02);
   // A half turn takes u to 1 - u.
-  BOOST_TEST(std::abs(outcome.probe_values[0] + outcome.probe_values[1] - 1) <= 2e-3);
+  const Vector values = board.values_at_probes(outcome);
+  BOOST_TEST(std::abs(values[0] + values[1] - 1) <= 2e-3);
 }
 
 BOOST_AUTO_TEST_CASE(a_junction_that_no_cells_resolve_falls_short)

@@ -12,6 +12,14 @@ Settings revolved(const std::string &exact, const tests::Keys &keys)
   return tests::settings_of(keys, tests::solved_by(exact, {{"Domain/Coordinates", "axisymmetric"},
                                                            {"Method/Tolerance", "1e-7"}}));
 }
+
+Settings ball_of(const std::string &level_set, const double left)
+{
+  return revolved("(1 - x^2 - y^2)/6", {{"Problem/Source", "1"},
+                                        {"Domain/Shape", "level set"},
+                                        {"Domain/Level set", level_set},
+                                        {"Domain/Box", text(left, ",-1.1; 1.1,1.1")}});
+}
 } // namespace
 
 BOOST_AUTO_TEST_SUITE(revolution)
@@ -30,29 +38,27 @@ BOOST_AUTO_TEST_CASE(every_solver_takes_a_rod_and_a_pipe)
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_ball_is_half_a_disk_whose_box_may_pass_the_axis)
+BOOST_AUTO_TEST_CASE(a_ball_is_half_a_disk_by_its_box_or_by_its_level_set)
 {
-  const Summary summary =
-      tests::Setting(revolved("(1 - x^2 - y^2)/6", {{"Problem/Source", "1"},
-                                                    {"Domain/Shape", "level set"},
-                                                    {"Domain/Level set", "x^2 + y^2 - 1"},
-                                                    {"Domain/Box", "-1.1,-1.1; 1.1,1.1"}}))
-          .check_tolerance("ball")
-          .summary;
-  tests::check_figure(summary.total_source, 4 * M_PI / 3, 1e-7);
-  BOOST_TEST_REQUIRE(summary.boundary_fluxes.size() == 1U);
-  tests::check_outflow(summary.boundary_fluxes[0], 4 * M_PI / 3, 1e-6);
-  tests::check_figure(summary.energy.value(), 4 * M_PI / 45, 1e-6);
-  BOOST_TEST(std::abs(summary.integral - 4 * M_PI / 45) <= 1e-7);
+  for (const Settings &ball :
+       {ball_of("x^2 + y^2 - 1", 0), ball_of("max(-x, x^2 + y^2 - 1)", -0.2)})
+  {
+    const Summary summary = tests::Setting(ball).check_tolerance("ball").summary;
+    tests::check_figure(summary.total_source, 4 * M_PI / 3, 1e-7);
+    BOOST_TEST_REQUIRE(summary.boundary_fluxes.size() == 1U);
+    tests::check_outflow(summary.boundary_fluxes[0], 4 * M_PI / 3, 1e-6);
+    tests::check_figure(summary.energy.value(), 4 * M_PI / 45, 1e-6);
+    BOOST_TEST(std::abs(summary.integral - 4 * M_PI / 45) <= 1e-7);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_cone_takes_both_forms)
 {
   const tests::Keys cone = {{"Domain/Shape", "polygon"}, {"Domain/Vertices", "0,0; 0.8,0; 0,1"}};
   // The Laplacian of cos(x) has a term sin(x)/x, which must not be asked for on the axis.
-  for (const auto &[form, sign] : tests::Keys{{"divergence", ""}, {"generator", "-"}})
+  for (const auto &[form, factor] : tests::Keys{{"divergence", ""}, {"generator", "-0.5*"}})
     tests::Setting(tests::settings_of(
-                       {{"Problem/Form", form}, {"Problem/Source", sign + "(cos(x) + sin(x)/x)"}},
+                       {{"Problem/Form", form}, {"Problem/Source", factor + "(cos(x) + sin(x)/x)"}},
                        revolved("cos(x) + y", cone)))
         .check_tolerance(form);
 }
@@ -79,9 +85,11 @@ BOOST_AUTO_TEST_CASE(the_tank_loses_what_three_resistances_in_a_row_let_through)
 {
   const double of_air = 1 / (10 * 1.11 * 1.11);
   const double resistance = (1 - 1 / 1.01) / 45 + (1 / 1.01 - 1 / 1.11) / 0.04 + of_air;
-  const Outcome outcome = tests::Setting(tests::example("tank")).solve();
+  const tests::Setting tank(tests::example("tank"));
+  const Outcome outcome = tank.solve();
   BOOST_TEST(outcome.summary.meets_tolerance);
-  BOOST_TEST(std::abs(outcome.probe_values.at(0) - (20 + 130 * of_air / resistance)) <= 1e-4);
+  BOOST_TEST(std::abs(tank.values_at_probes(outcome).at(0) - (20 + 130 * of_air / resistance)) <=
+             1e-4);
   tests::check_figure(outcome.summary.loops.at(0).flux.leaving, 4 * M_PI * 130 / resistance, 0.1);
 }
 
@@ -92,6 +100,8 @@ BOOST_AUTO_TEST_CASE(a_domain_that_crosses_the_axis_is_refused)
   tests::check_refusal(
       revolved("1", {{"Domain/Shape", "polygon"}, {"Domain/Vertices", "-1,0; 1,0; 0,1"}}),
       "Domain/Vertices: the domain crosses the axis");
+  tests::check_refusal(ball_of("x^2 + y^2 - 1", -1.1),
+                       "Domain/Level set: the domain crosses the axis");
   tests::check_refusal(revolved("1", {{"Method/Scheme", "defect"}}), "Method/Scheme");
 }
 

@@ -71,10 +71,10 @@ BOOST_AUTO_TEST_CASE(a_well_beside_an_interface_has_an_image_in_it)
       .check_tolerance("beside it");
 }
 
-BOOST_AUTO_TEST_CASE(in_generator_form_a_source_has_that_forms_sign)
+BOOST_AUTO_TEST_CASE(in_generator_form_a_source_has_that_forms_sign_and_half)
 {
   const Point at = {0.31, 0.43};
-  tests::Setting(with_well(at, "-" + cone_round(at), {{"Problem/Form", "generator"}}))
+  tests::Setting(with_well(at, "-2*" + cone_round(at), {{"Problem/Form", "generator"}}))
       .check_tolerance("generator form");
 }
 
@@ -89,10 +89,11 @@ BOOST_AUTO_TEST_CASE(the_aquifer_balances)
 
 BOOST_AUTO_TEST_CASE(a_probe_on_a_well_is_read_beside_it_with_a_warning)
 {
-  const Outcome outcome =
-      tests::Setting(with_well({0.3, 0.4}, cone_round({0.3, 0.4}), {{"Output/Probes", "0.3, 0.4"}}))
-          .solve();
-  BOOST_TEST(std::abs(outcome.probe_values.at(0) + std::log(1e-3) / (2 * M_PI)) <= 1e-5);
+  const tests::Setting setting(
+      with_well({0.3, 0.4}, cone_round({0.3, 0.4}), {{"Output/Probes", "0.3, 0.4"}}));
+  const Outcome outcome = setting.solve();
+  BOOST_TEST(std::abs(setting.values_at_probes(outcome).at(0) + std::log(1e-3) / (2 * M_PI)) <=
+             1e-5);
   BOOST_TEST(joined(outcome.summary.warnings, "\n").find("point source") != std::string::npos);
 }
 

@@ -17,6 +17,9 @@ struct ReferenceFigures
 {
   Vector values;
   Vector errors;
+  /// What iterations may have left in u, which the solutions can share, and the size of u.
+  double unsettled = 0;
+  double size_of_u = 1;
 };
 
 /// From those of solutions that get better one by one. The last is taken to be off by no more than

@@ -17,6 +17,8 @@ namespace
 // beside a curve are looked up at the second distance.
 constexpr double coincidence = 4;
 constexpr double looking_distance = 6;
+/// In those gaps: curves that stay one for longer touch, and do not just cross.
+constexpr double shortest_contact = 500;
 /// Two monotone arcs are compared at so many steps, between which their distance turns at most
 /// once.
 constexpr int n_comparisons = 16;
@@ -28,6 +30,15 @@ double distance_to(const Arc &arc, const Point &point)
   return distance(arc.at(arc.closest_parameter(point)), point);
 }
 
+template <typename Function>
+double zero_of(const Function &function, const double from, const double to)
+{
+  std::uintmax_t n_steps = most_steps_to_meeting;
+  const auto bracket = boost::math::tools::toms748_solve(
+      function, from, to, boost::math::tools::eps_tolerance<double>(), n_steps);
+  return (bracket.first + bracket.second) / 2;
+}
+
 /// Finds the parameters at which one monotone arc crosses or touches others, or meets their ends.
 class Meetings
 {
@@ -36,12 +47,20 @@ public:
 
   void add(const Arc &other)
   {
+    const std::size_t first = found.size();
     for (const Point &end : {other.start(), other.end()})
       if (const double t = arc.closest_parameter(end); distance(arc.at(t), end) < gap)
         found.push_back(t);
     const Interval range = range_within(other.box().grown(gap));
     if (range.from < range.to && distance(arc.at(range.from), arc.at(range.to)) > gap)
       add_crossings(other, range);
+    if (arc.is_straight() && other.is_straight())
+      return;
+    Vector contacts(found.begin() + static_cast<std::ptrdiff_t>(first), found.end());
+    contacts.insert(contacts.end(), {0, 1});
+    for (const double t : contacts)
+      for (const double end : {0, 1})
+        add_parting(other, t, end);
   }
 
   /// From 0 to 1, and no two closer than the gap.
@@ -84,12 +103,7 @@ private:
         found.push_back(t);
     };
     const auto note_zero = [&](const double from, const double to)
-    {
-      std::uintmax_t n_steps = most_steps_to_meeting;
-      const auto bracket = boost::math::tools::toms748_solve(
-          height, from, to, boost::math::tools::eps_tolerance<double>(), n_steps);
-      note((bracket.first + bracket.second) / 2);
-    };
+    { note(zero_of(height, from, to)); };
 
     const int n = arc.is_straight() && other.is_straight() ? 1 : n_comparisons;
     Vector places;
@@ -122,6 +136,22 @@ private:
         note_zero(nearest, places[after]);
       }
     }
+  }
+
+  /// Rounding decides where two curves touch, but both agree on where they part.
+  void add_parting(const Arc &other, const double from, const double end)
+  {
+    const auto opening = [&](const double t) { return distance_to(other, arc.at(t)) - gap / 2; };
+    const auto after = [&](const double length)
+    { return std::clamp(from + std::copysign(length / arc.chord(), end - 0.5), 0., 1.); };
+    double length = shortest_contact * gap;
+    if (opening(from) >= 0 || opening(after(length)) >= 0)
+      return;
+    while (after(length) != end && opening(after(2 * length)) < 0)
+      length *= 2;
+    if (after(length) != end)
+      found.push_back(zero_of(opening, std::min(after(length), after(2 * length)),
+                              std::max(after(length), after(2 * length))));
   }
 
   const Arc &arc;

@@ -115,6 +115,16 @@ bool continues_box(const Region &region, const Slab &next)
   return before.from == after.from && before.to == after.to;
 }
 
+bool are_connected(const Domain &domain, const Slab &left, const Slab &right)
+{
+  const double shared = overlap(left.heights(left.range.to), right.heights(right.range.from));
+  // The end of a cusp belongs to the rest of it.
+  const auto is_tip = [&](const Slab &slab, const double x)
+  { return shared > 0 && 2 * shared > slab.heights(x).to - slab.heights(x).from; };
+  return shared > least_contact * domain.tolerance() ||
+         (domain.has_zones() && (is_tip(left, left.range.from) || is_tip(right, right.range.to)));
+}
+
 int zone_of(const Domain &domain, const Slab &slab)
 {
   if (!domain.has_zones())
@@ -162,10 +172,8 @@ std::vector<Slab> slabs_in(const Domain &domain, const Box &cell,
     {
       labels.push_back(slabs.size());
       zones.push_back(zone_of(domain, slab));
-      const Interval right = slab.heights(slab.range.from);
       for (std::size_t other = first_of_previous; other < first; ++other)
-        if (zones[other] == zones.back() && overlap(slabs[other].heights(slabs[other].range.to),
-                                                    right) > least_contact * domain.tolerance())
+        if (zones[other] == zones.back() && are_connected(domain, slabs[other], slab))
           std::replace(labels.begin(), labels.end(), std::size_t{labels.back()},
                        std::size_t{labels[other]});
       slabs.push_back(slab);

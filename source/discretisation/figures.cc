@@ -106,7 +106,9 @@ public:
     const bool is_heat =
         k >= first_flow || k == FigureLayout::source || k == FigureLayout::absorbed;
     // The energy is of the second degree in u.
-    const double share = rounding_of_figures + 2 * reference.unsettled / reference.size_of_u;
+    const double share =
+        rounding_of_figures +
+        (k == FigureLayout::source ? 0 : 2 * reference.unsettled / reference.size_of_u);
     return {figures[k], std::abs(figures[k] - reference.values[k]) + reference.errors[k] +
                             share * std::max(std::abs(figures[k]), is_heat ? largest_flow : 0)};
   }

@@ -212,6 +212,8 @@ void Round::judge(const Task &task, const Run &run, const double target, const d
   unseen.emplace(task.survey, *answer->solution, task.probes, target);
   bound = shown;
   bound.add(1, unseen->bound);
+  of_cusps = error_of_cusps(*reference->solution);
+  bound.add(of_cusps.size);
   error = bound.largest(task.team());
   // It matters only if this round may be the last, or if refinement does not help.
   if (task.survey.may_trap() &&
@@ -259,7 +261,7 @@ Outcome Round::outcome(const Task &task)
   ReferenceFigures better =
       reference_figures({figures, figures_of(*reference->solution)},
                         error_per_change_from_junctions(task.survey, result.solution) - 1);
-  better.unsettled = of_iterations;
+  better.unsettled = of_iterations + of_cusps.size;
   better.size_of_u = task.survey.solution_size();
   report_figures(task.problem(), figures, better, summary);
   summary.budget = {0, 0, 0, 0, error - of_iterations, of_iterations, error};

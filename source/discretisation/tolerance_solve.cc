@@ -146,6 +146,8 @@ private:
         return remedy;
 
     const double shown = round.shown.largest(task.team());
+    if (round.of_cusps.size > std::max(shown, most_share_of_iteration * tolerance))
+      return round.of_cusps.remedy;
     const bool is_refined =
         refine_cells(plan, *round.reference->solution, shown,
                      round.shown.places_above(std::max(plan.target, share_of_worst_places * shown)),

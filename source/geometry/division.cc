@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/geometry/box_tree.h>
+#include <pddsparse/geometry/cusps.h>
 #include <pddsparse/geometry/division.h>
 
 #include <boost/math/tools/minima.hpp>
@@ -175,8 +176,12 @@ public:
     for (std::size_t i = 0; i < arcs.size(); ++i)
       entries.emplace_back(arcs[i].box(), i);
     tree = BoxTree<std::size_t>(entries);
+    std::vector<Stretches> all;
+    all.reserve(arcs.size());
     for (std::size_t i = 0; i < arcs.size(); ++i)
-      add_parts_of(i);
+      note_ends(arcs[i], all.emplace_back(stretches_of(i)));
+    for (std::size_t i = 0; i < arcs.size(); ++i)
+      add_parts_of(i, all[i]);
   }
 
   std::vector<Arc> walls;
@@ -186,9 +191,16 @@ private:
   /// On the left and on the right. Two that are equal stand for a stretch that is left out.
   using Sides = std::pair<int, int>;
 
+  /// Those of one arc, between the parameters at which it meets others.
+  struct Stretches
+  {
+    Vector ends;
+    std::vector<Sides> sides;
+  };
+
   bool is_wall(const std::size_t index) const { return index < domain.arcs().size(); }
 
-  void add_parts_of(const std::size_t index)
+  Stretches stretches_of(const std::size_t index) const
   {
     const Arc &arc = arcs[index];
     Meetings meetings(arc, gap);
@@ -202,10 +214,39 @@ private:
     std::vector<Sides> sides;
     for (std::size_t k = 0; k + 1 < ends.size(); ++k)
       sides.push_back(sides_of(index, {&arc, ends[k], ends[k + 1]}));
+    return {ends, sides};
+  }
 
+  void note_ends(const Arc &arc, const Stretches &stretches)
+  {
+    const auto &[ends, sides] = stretches;
+    const auto is_kept = [](const Sides &own) { return own.first != own.second; };
+    for (std::size_t k = 0; k < ends.size(); ++k)
+    {
+      const Sides before = k > 0 ? sides[k - 1] : Sides();
+      const Sides after = k < sides.size() ? sides[k] : Sides();
+      if (const Point point = arc.at(ends[k]);
+          before != after && (is_kept(before) || is_kept(after)))
+        kept_ends.insert({{point, point}, 0});
+    }
+  }
+
+  /// Stretches with the same sides are joined, unless another arc ends between them. Its tip may
+  /// pinch a zone in two.
+  void add_parts_of(const std::size_t index, const Stretches &stretches)
+  {
+    const Arc &arc = arcs[index];
+    const auto &[ends, sides] = stretches;
+    const auto is_pinched = [&](const double t)
+    {
+      bool is_met = false;
+      visit(kept_ends, Box{arc.at(t), arc.at(t)}.grown(gap), [&](std::size_t) { is_met = true; });
+      return is_met;
+    };
     for (std::size_t first = 0, end = 0; first < sides.size(); first = end)
     {
-      while (end < sides.size() && sides[end] == sides[first])
+      ++end;
+      while (end < sides.size() && sides[end] == sides[first] && !is_pinched(ends[end]))
         ++end;
       if (sides[first].first == sides[first].second)
         continue;
@@ -243,6 +284,7 @@ private:
   /// The walls come first.
   std::vector<Arc> arcs;
   BoxTree<std::size_t> tree;
+  BoxTree<std::size_t> kept_ends;
 };
 } // namespace
 
@@ -252,9 +294,9 @@ std::unique_ptr<Domain> divided(const Domain &domain, const std::vector<Arc> &cu
 {
   PDDSPARSE_ASSERT(!domain.has_zones() && number_of && zone_at);
   Division division(domain, curves, number_of);
-  return std::make_unique<Domain>(division.walls, domain.bounding_box(),
-                                  Domain::Interior{domain.interior().is_revolved,
-                                                   std::move(division.interfaces),
-                                                   std::move(zone_at)});
+  return with_cusps_blunted(std::make_unique<Domain>(
+      division.walls, domain.bounding_box(),
+      Domain::Interior{domain.interior().is_revolved, std::move(division.interfaces),
+                       std::move(zone_at)}));
 }
 } // namespace PDDSparse::internal

@@ -30,7 +30,7 @@ constexpr double least_contact = 10;
 /// In tolerances. Interfaces meet only to a few, so the formulas cannot tell the zone of a narrower
 /// slab, nor can a shorter arc.
 constexpr double narrowest_by_formula = 20;
-constexpr double shortest_witness = 100;
+constexpr double shortest_witness = 40;
 /// An arc can guide a slab if it spans this share of it. Rounding may keep it from all.
 constexpr double least_guided_share = 0.999;
 /// Gauss's error on a share s of a polynomial's wavelength goes as s^(2n). So below this share, n =
@@ -118,7 +118,7 @@ bool continues_box(const Region &region, const Slab &next)
 bool are_connected(const Domain &domain, const Slab &left, const Slab &right)
 {
   const double shared = overlap(left.heights(left.range.to), right.heights(right.range.from));
-  // The end of a cusp belongs to the rest of it.
+  // The tip of a thin wedge belongs to the rest of it.
   const auto is_tip = [&](const Slab &slab, const double x)
   { return shared > 0 && 2 * shared > slab.heights(x).to - slab.heights(x).from; };
   return shared > least_contact * domain.tolerance() ||

@@ -73,8 +73,10 @@ BOOST_AUTO_TEST_CASE(zones_are_closed_and_fill_the_domain_however_materials_meet
     BOOST_TEST(total == 1., boost::test_tools::tolerance(1e-7));
     for (const Arc &arc : setting.domain->interfaces())
       for (const auto &[side, zone] : {std::pair(-1, arc.zone), {1, arc.zone_beyond}})
-        BOOST_TEST(zones.material_at(moved(arc.at(0.47), side * 1e-8, arc.normal(0.47))) ==
-                   zones.material_of(zone));
+        // Shorter arcs close the tips of cusps.
+        BOOST_TEST((arc.chord() < 1e-3 ||
+                    zones.material_at(moved(arc.at(0.47), side * 1e-8, arc.normal(0.47))) ==
+                        zones.material_of(zone)));
   }
 }
 

@@ -129,6 +129,60 @@ BOOST_AUTO_TEST_CASE(a_junction_that_no_cells_resolve_falls_short)
   BOOST_TEST(!tests::Setting(checkerboard_of(1e6, 1e-2)).solve().summary.meets_tolerance);
 }
 
+BOOST_AUTO_TEST_CASE(a_corner_may_pinch_another_zone_in_two)
+{
+  for (const tests::Keys &keys :
+       std::vector<tests::Keys>{{{"Material a/Level set", "(x - 0.7)^2 + (y - 0.4)^2 - 0.25"},
+                                 {"Material b/Box", "0.3,0.1; 0.7,0.5"}},
+                                {{"Material a/Vertices", "0.4,0; 0.6,0.3; 0.3,0.4"}}})
+    tests::Setting(
+        tests::settings_of({{"Method/Tolerance", "1e-7"}}, tests::solved_by("exp(x)*sin(y)", keys)))
+        .check_tolerance(keys[0].second);
+}
+
+BOOST_AUTO_TEST_CASE(a_pipe_may_rest_on_a_slab_that_lies_any_way)
+{
+  const auto at_angle = [](const double angle)
+  {
+    const std::string along = text("(x*cos(", angle, ") + y*sin(", angle, "))");
+    const std::string up = text("(y*cos(", angle, ") - x*sin(", angle, "))");
+    const tests::Setting setting(
+        tests::settings_of({{"Domain/Shape", "level set"},
+                            {"Domain/Level set", "x^2 + y^2 - 1"},
+                            {"Domain/Box", "-1.1,-1.2; 1.3,1.1"},
+                            {"Problem/Boundary values", along + " + " + up},
+                            {"Material slab/Level set", up + " + 0.4"},
+                            {"Material slab/Diffusion", "3"},
+                            {"Material pipe/Level set", "x^2 + y^2 - 0.16"},
+                            {"Material pipe/Diffusion", "10"},
+                            {"Method/Tolerance", "1e-4"}}));
+    const Summary summary = setting.solve().summary;
+    BOOST_TEST(summary.meets_tolerance);
+    BOOST_TEST(setting.domain->interior().cusps.size() == 2U);
+    return summary.materials.at(2).least.value().value;
+  };
+  const double level = at_angle(0);
+  BOOST_TEST(std::abs(at_angle(0.6) - level) <= 2e-4);
+}
+
+BOOST_AUTO_TEST_CASE(a_contact_that_carries_the_flow_falls_short)
+{
+  const Summary summary =
+      tests::Setting(
+          tests::settings_of({{"Problem/Boundary values", "x"},
+                              {"Problem/Flux boundary", "id >= 2"},
+                              {"Material left/Level set", "(x - 0.1)^2 + (y - 0.45)^2 - 0.09"},
+                              {"Material left/Diffusion", "1e6"},
+                              {"Material right/Box", "0.4,0; 1,1"},
+                              {"Material right/Diffusion", "1e6"},
+                              {"Method/Tolerance", "1e-2"}}))
+          .solve()
+          .summary;
+  BOOST_TEST_REQUIRE(!summary.meets_tolerance);
+  BOOST_TEST(summary.warnings.back().find("two outlines touch at (0.4") != std::string::npos,
+             summary.warnings.back());
+}
+
 BOOST_FIXTURE_TEST_CASE(a_cell_field_is_constant_on_its_cells, tests::GridFiles)
 {
   // Layers in a row, of which two are equal, on cells that no grid of squares follows.

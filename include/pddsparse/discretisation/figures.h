@@ -17,7 +17,7 @@ struct ReferenceFigures
 {
   Vector values;
   Vector errors;
-  /// What iterations may have left in u, which the solutions can share, and the size of u.
+  /// An error in u that the solutions can share, as an iteration's, and the size of u.
   double unsettled = 0;
   double size_of_u = 1;
 };

@@ -5,6 +5,7 @@
 /// One round of refinement for one pass and the classical solvers: two solves, and the error that
 /// they show.
 
+#include <pddsparse/discretisation/cusp_error.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/trace_solver.h>
 #include <pddsparse/discretisation/unseen.h>
@@ -56,6 +57,7 @@ struct Round
 
   /// What of a shift of the reference's trace by the tolerance a second solve failed to undo.
   double of_blindness = 0;
+  CuspError of_cusps;
 
   /// Fills those. `earlier_error` is that of the round before. Collective.
   void judge(const Task &task, const Run &run, double target, double earlier_error);

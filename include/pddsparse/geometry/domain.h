@@ -63,6 +63,21 @@ public:
     double exponent() const { return M_PI / angle / (before->is_flux == after->is_flux ? 1 : 2); }
   };
 
+  /// The end of a wedge between two curves that touch. It was too thin for elements, and has been
+  /// given to the zone on one side.
+  struct Cusp
+  {
+    Point tip;
+    /// Where the wedge now ends, and how wide it is there.
+    Point end;
+    double width;
+    int zone_of_wedge;
+    int zone_that_took_it;
+    /// On the other side: a zone, or -1 for a wall.
+    int other_zone;
+    bool is_flux_wall;
+  };
+
   /// What a domain has beside its walls.
   struct Interior
   {
@@ -72,6 +87,7 @@ public:
     std::vector<Arc> interfaces = {};
     /// Empty if it has no zones.
     std::function<int(const Point &)> zone_at = {};
+    std::vector<Cusp> cusps = {};
   };
 
   /// The grid will cover `box`. Throws std::invalid_argument if the arcs do not close.

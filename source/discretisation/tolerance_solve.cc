@@ -85,7 +85,8 @@ private:
       return false;
     const Mesh &finer = kept->reference_level.discretisation->mesh();
     if (hides_features({task.survey, tolerance, finer.degree(), BlindSpots::Seen::inherited},
-                       finer))
+                       finer) ||
+        !kept->level.discretisation->subdomains().can_take_wells_of(task.problem()))
       return false;
     const auto reloaded = [&](const Level &level)
     {

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/subdomain/deal_ii_subdomains.h>
 #include <pddsparse/subdomain/subdomains.h>
+
+#include <algorithm>
 
 namespace PDDSparse::internal
 {
@@ -65,12 +68,23 @@ std::shared_ptr<const Subdomains> Subdomains::with_neighbours() const
   return result;
 }
 
+bool Subdomains::can_take_wells_of(const Problem &other) const
+{
+  const Grid &grid = cells->grid();
+  const std::vector<PointSource> &wells = other.load().point_sources();
+  return elements != Settings::Elements::deal_ii ||
+         std::none_of(wells.begin(), wells.end(),
+                      [&](const PointSource &well)
+                      { return is_whole(*posed, grid, grid.square_at(well.inside)); });
+}
+
 Subdomains::Subdomains(const Problem &problem, const Subdomains &other)
   : posed(&problem), cells(other.cells), meshes_of_spares(other.meshes_of_spares),
     squares(other.squares), locals(other.size()), traces(other.traces), elements(other.elements),
     memory_budget(other.memory_budget), total_dofs(other.total_dofs)
 {
-  PDDSPARSE_ASSERT(&problem.equation() == &other.problem().equation());
+  PDDSPARSE_ASSERT(&problem.equation() == &other.problem().equation() &&
+                   other.can_take_wells_of(problem));
   problem.fetch(team(), squares->covering_boxes());
   team().for_each(locals.size(),
                   [&](const std::size_t i)

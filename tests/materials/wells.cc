@@ -118,6 +118,22 @@ BOOST_AUTO_TEST_CASE(a_load_may_move_a_well_or_bring_the_first)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_load_may_move_a_well_into_a_square_of_deal_ii)
+{
+  // The first well's cells are fine enough for the second.
+  Solver<2> solver(with_well({0.49999, 0.4}, cone_round({0.49999, 0.4}),
+                             {{"Decomposition/Subdomains", "4, 4"},
+                              {"Decomposition/Elements", "deal.II"},
+                              {"Method/Tolerance", "1e-3"},
+                              {"Output/Probes", ""}}));
+  solver.keep_operators();
+  solver.solve();
+  Settings::Load load;
+  load.point_sources = "0.50001, 0.4, 1";
+  tests::check_figure(solver.solve(load).total_source, 1, 1e-6);
+  BOOST_TEST(std::abs(solver.values({{0.6, 0.4}})[0] + std::log(0.1) / (2 * M_PI)) <= 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(bad_wells_are_refused_by_key)
 {
   for (const auto &[sources, words] : tests::Keys{{"1.5,0.5,1", "outside"},

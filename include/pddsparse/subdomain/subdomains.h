@@ -41,6 +41,9 @@ public:
   /// Shares the factors of `other`, whose problem has the same operator and walls. Collective.
   Subdomains(const Problem &problem, const Subdomains &other);
 
+  /// A square that was left to deal.II has no place for a well.
+  bool can_take_wells_of(const Problem &other) const;
+
   /// The owned squares, each replaced by one with the same factors. Collective.
   std::shared_ptr<const Subdomains>
   replaced(const std::function<std::unique_ptr<const Subdomain>(std::size_t square)> &make) const;

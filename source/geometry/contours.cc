@@ -61,6 +61,7 @@ public:
     return {box.at(0, static_cast<double>(index[0]) / n),
             box.at(1, static_cast<double>(index[1]) / n)};
   }
+  int n_cells() const { return n; }
   double spacing() const { return std::max(box.width(0), box.width(1)) / n; }
 
   std::optional<Point> negative_point_on_edge() const
@@ -223,6 +224,24 @@ std::optional<Point> cross_zero(const LevelFunction &level, Point point, const d
   return least < 0 ? std::optional(point) : std::nullopt;
 }
 
+Box with_margins(const Box &box, const int n_cells)
+{
+  const Point margin = {box.width(0) / n_cells, box.width(1) / n_cells};
+  return {moved(box.lower, -lattice_margins.from, margin),
+          moved(box.upper, lattice_margins.to, margin)};
+}
+
+void add_points_in_unseen_loops(const LevelFunction &level, const Box &box,
+                                const LevelLattice &lattice, std::vector<Point> &points)
+{
+  for (const Point &point : lattice.near_misses())
+    if (const std::optional<Point> found =
+            distance(box, point) == 0 ? cross_zero(level, point, lattice.spacing()) : std::nullopt)
+      points.push_back(*found);
+  if (level.may_vanish)
+    lattice.add_hidden({0, 0}, {lattice.n_cells(), lattice.n_cells()}, points);
+}
+
 Box box_of(const Contour &contour)
 {
   PDDSPARSE_ASSERT(!contour.points.empty());
@@ -270,11 +289,7 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box,
 {
   PDDSPARSE_ASSERT(box.width(0) > 0 && box.width(1) > 0);
 
-  const Point margin = {box.width(0) / n_cells, box.width(1) / n_cells};
-  const LevelLattice lattice(level,
-                             {moved(box.lower, -lattice_margins.from, margin),
-                              moved(box.upper, lattice_margins.to, margin)},
-                             n_cells);
+  const LevelLattice lattice(level, with_margins(box, n_cells), n_cells);
   if (const std::optional<Point> point = lattice.negative_point_on_edge(); point && must_close)
     throw std::invalid_argument("the domain leaves its Box near " + point_text(*point));
 
@@ -295,13 +310,7 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box,
                                             : cross_zero(level, centre, lattice.spacing());
       seeds.push_back(seed.value_or(centre));
     }
-  for (const Point &point : lattice.near_misses())
-    if (const std::optional<Point> seed =
-            distance(box, point) == 0 ? cross_zero(level, point, lattice.spacing()) : std::nullopt)
-      seeds.push_back(*seed);
-
-  if (level.may_vanish)
-    lattice.add_hidden({0, 0}, {n_cells, n_cells}, seeds);
+  add_points_in_unseen_loops(level, box, lattice, seeds);
 
   const auto n_large = static_cast<std::ptrdiff_t>(contours.size());
   for (const Point &seed : seeds)
@@ -325,5 +334,23 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box,
                                   " is too thin to trace; give the shape as a polygon or a mesh");
   }
   return contours;
+}
+
+std::vector<Point> zeros_on_all_contours(const LevelFunction &level, const Box &box)
+{
+  const LevelLattice lattice(level, with_margins(box, usual_lattice_cells), usual_lattice_cells);
+  std::vector<Point> zeros;
+  // The lattice may join two curves that are close, so any of its points may be on a new one.
+  for (const Contour &contour : lattice.contours())
+    zeros.insert(zeros.end(), contour.points.begin(), contour.points.end());
+  std::vector<Point> seeds;
+  add_points_in_unseen_loops(level, box, lattice, seeds);
+  for (const Point &seed : seeds)
+    for (const Point &direction : {Point{1, 0}, Point{-1, 0}, Point{0, 1}, Point{0, -1}})
+      if (const Point other = moved(seed, 2 * lattice.spacing(), direction);
+          (level(seed) < 0) != (level(other) < 0))
+        zeros.push_back(level(seed) < 0 ? zero_between(level, seed, other)
+                                        : zero_between(level, other, seed));
+  return zeros;
 }
 } // namespace PDDSparse::internal

@@ -2,7 +2,7 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/exceptions.h>
-#include <pddsparse/geometry/contours.h>
+#include <pddsparse/geometry/contour_walk.h>
 #include <pddsparse/geometry/shapes.h>
 
 namespace PDDSparse::internal
@@ -27,7 +27,8 @@ constexpr double shortest_chord = 100;
 constexpr double least_cotangent = 1.5;
 /// The root finder multiplies two values.
 constexpr double largest_level = 1e150;
-/// An interface that is too thin for the usual lattice gets one with so many cells a side.
+/// An interface with corners that is too thin for the usual lattice gets one with so many cells a
+/// side.
 constexpr int finest_lattice_cells = 5120;
 
 /// Fits arcs to a contour. Each is a graph over its chord, and is halved until it lies on the zero
@@ -162,8 +163,17 @@ private:
   int n_halvings = 0;
 };
 
+using ContourSearch = std::function<std::vector<Contour>(const LevelFunction &, const Box &)>;
+
+ContourSearch on_lattice(const int n_cells, const bool must_close)
+{
+  return [=](const LevelFunction &level, const Box &box)
+  { return find_contours(level, box, must_close, n_cells); };
+}
+
 /// An interface's function may have no value outside the domain, and so may have none in the box.
-std::vector<Arc> traced(const ImplicitShape &shape, const bool is_boundary, const int n_cells)
+std::vector<Arc> traced(const ImplicitShape &shape, const bool is_boundary,
+                        const ContourSearch &search)
 {
   PDDSPARSE_ASSERT(shape.level.value && shape.id);
   const auto tamed = [&](const double value, const Point &point)
@@ -186,7 +196,7 @@ std::vector<Arc> traced(const ImplicitShape &shape, const bool is_boundary, cons
   };
   std::vector<Arc> arcs;
   Tracer tracer(shape, level, arcs);
-  for (const Contour &contour : find_contours(level, shape.box, is_boundary, n_cells))
+  for (const Contour &contour : search(level, shape.box))
     tracer.trace(contour);
   return arcs;
 }
@@ -195,10 +205,12 @@ std::vector<Arc> traced(const ImplicitShape &shape, const bool is_boundary, cons
 std::vector<Arc> zero_curves(const std::string &key, const LevelFunction &level, const Box &box)
 {
   std::string cause;
-  for (const int n_cells : {usual_lattice_cells, finest_lattice_cells})
+  for (const ContourSearch &search :
+       {on_lattice(usual_lattice_cells, false), ContourSearch(walk_contours),
+        on_lattice(finest_lattice_cells, false)})
     try
     {
-      return traced({key, box, level, [](const Point &) { return 0; }}, false, n_cells);
+      return traced({key, box, level, [](const Point &) { return 0; }}, false, search);
     }
     catch (const std::invalid_argument &error)
     {
@@ -212,7 +224,7 @@ std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape)
   const Box &box = shape.box;
   try
   {
-    const std::vector<Arc> arcs = traced(shape, true, usual_lattice_cells);
+    const std::vector<Arc> arcs = traced(shape, true, on_lattice(usual_lattice_cells, true));
     if (arcs.empty())
       throw std::invalid_argument("the domain is empty: it is nowhere negative in the Box");
     auto domain = std::make_unique<Domain>(arcs, box);

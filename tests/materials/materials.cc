@@ -70,6 +70,43 @@ BOOST_AUTO_TEST_CASE(a_thin_layer_may_run_anywhere_across_the_squares)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_thin_lens_may_slant_or_wind)
+{
+  for (const auto &[middle, width] : std::vector<std::pair<std::string, double>>{
+           {"0.1*x", 5e-4}, {"0", 1e-4}, {"0.1*sin(9*x)", 1e-5}})
+  {
+    // A shear keeps the ellipse's area.
+    const Summary summary =
+        tests::Setting(tests::solved_by("exp(x)*sin(y)", {{"Material lens/Level set",
+                                                           text("((x - 0.45)/0.2)^2 + ((y - 0.5 - ",
+                                                                middle, ")/", width, ")^2 - 1")},
+                                                          {"Method/Tolerance", "1e-6"}}))
+            .check_tolerance(middle)
+            .summary;
+    BOOST_TEST(std::abs(summary.materials.at(1).volume / (M_PI * 0.2 * width) - 1) <= 1e-8);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_slanted_crack_has_the_uniform_field_of_an_ellipse)
+{
+  // Of half axes a and b. Outside, u is harmonic in the elliptic coordinates round its foci.
+  const std::string along = "(0.8*(x - 0.5) + 0.6*(y - 0.5))";
+  const std::string across = "(0.8*(y - 0.5) - 0.6*(x - 0.5))";
+  const std::string level = "(" + along + "/a)^2 + (" + across + "/b)^2 - 1";
+  const std::string major = text("((sqrt((", along, " - c)^2 + ", across, "^2) + sqrt((", along,
+                                 " + c)^2 + ", across, "^2))/2)");
+  const std::string minor = "sqrt(" + major + "^2 - c^2)";
+  const std::string gain = "(a + b)/(b + k*a)";
+  tests::Setting(
+      tests::solved_by(text(across, "*if(", level, " < 0, ", gain, ", 1 + (", gain, " - 1)*b/",
+                            minor, "*(a + b)/(", major, " + ", minor, "))"),
+                       {{"Problem/Constants", "a=0.3, b=5e-4, c=0.29999958333304398, k=1e-3"},
+                        {"Material crack/Level set", level},
+                        {"Material crack/Diffusion", "k"},
+                        {"Method/Tolerance", "1e-4"}}))
+      .check_tolerance("crack");
+}
+
 BOOST_AUTO_TEST_CASE(every_way_to_place_a_material_gives_the_same_solution)
 {
   const std::pair<std::string, std::string> own = {"Material right/Diffusion", "50"};

@@ -46,6 +46,10 @@ Point zero_between(const LevelFunction &level, const Point &inside, const Point 
 std::vector<Contour> find_contours(const LevelFunction &level, const Box &box, bool must_close,
                                    int n_cells);
 
+/// At least one on each contour in a box, however thin its loop, as far as the usual lattice and
+/// the function's ranges show them.
+std::vector<Point> zeros_on_all_contours(const LevelFunction &level, const Box &box);
+
 /// Along each side of that lattice, as a rule.
 constexpr int usual_lattice_cells = 640;
 } // namespace PDDSparse::internal

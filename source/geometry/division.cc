@@ -20,6 +20,8 @@ constexpr double coincidence = 4;
 constexpr double looking_distance = 6;
 /// In those gaps: curves that stay one for longer touch, and do not just cross.
 constexpr double shortest_contact = 500;
+/// In those gaps too.
+constexpr double widest_bridge = 5;
 /// Two monotone arcs are compared at so many steps, between which their distance turns at most
 /// once.
 constexpr int n_comparisons = 16;
@@ -182,6 +184,7 @@ public:
       note_ends(arcs[i], all.emplace_back(stretches_of(i)));
     for (std::size_t i = 0; i < arcs.size(); ++i)
       add_parts_of(i, all[i]);
+    bridge_gaps();
   }
 
   std::vector<Arc> walls;
@@ -254,6 +257,37 @@ private:
           (is_wall(index) ? walls : interfaces)
               .emplace_back(end - first == sides.size() ? arc : arc.part(ends[first], ends[end]));
       std::tie(part.zone, part.zone_beyond) = sides[first];
+    }
+  }
+
+  /// A stretch that is too short to tell from its neighbours has been left out, and a zone would
+  /// leak through there.
+  void bridge_gaps()
+  {
+    const std::size_t n = interfaces.size();
+    std::vector<std::pair<Box, std::size_t>> entries;
+    for (std::size_t i = 0; i < n; ++i)
+      entries.emplace_back(Box{interfaces[i].start(), interfaces[i].start()}, i);
+    const BoxTree<std::size_t> starts(entries);
+    for (std::size_t i = 0; i < n; ++i)
+    {
+      const Arc arc = interfaces[i];
+      Point nearest = {HUGE_VAL, HUGE_VAL};
+      visit(starts, Box{arc.end(), arc.end()}.grown(widest_bridge * gap),
+            [&](const std::size_t other)
+            {
+              if (const Arc &next = interfaces[other];
+                  other != i && next.zone == arc.zone && next.zone_beyond == arc.zone_beyond &&
+                  dot(arc.velocity(1), next.velocity(0)) > 0 &&
+                  distance(next.start(), arc.end()) < distance(nearest, arc.end()))
+                nearest = next.start();
+            });
+      if (const double width = distance(nearest, arc.end());
+          width > domain.tolerance() && width < HUGE_VAL)
+      {
+        Arc &bridge = interfaces.emplace_back(Arc({arc.end(), nearest}, arc.id()));
+        std::tie(bridge.zone, bridge.zone_beyond) = std::pair(arc.zone, arc.zone_beyond);
+      }
     }
   }
 

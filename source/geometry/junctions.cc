@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace PDDSparse::internal
 {
@@ -16,6 +17,10 @@ constexpr double junction_width = 20;
 constexpr double least_kink = 1e-4;
 /// A ray points to the place at this share of its arc, which tells apart two that touch.
 constexpr double share_for_direction = 1e-6;
+/// The largest radius of one, as a share of the domain.
+constexpr double widest_hairpin = 1e-3;
+/// In its radii: how far its two sides go on at least.
+constexpr double depth_of_hairpin = 10;
 
 Junction::Ray ray_along(const Arc &arc, const bool is_start)
 {
@@ -69,5 +74,34 @@ std::vector<Junction> junctions_of(const Domain &domain)
                               std::atan2(b.direction[1], b.direction[0]);
                      });
   return all;
+}
+
+std::vector<Point> hairpins_of(const Domain &domain)
+{
+  std::multimap<double, const Arc *> by_radius;
+  for (const Arc &arc : domain.interfaces())
+    if (const double turn = distance(arc.normal(0), arc.normal(1));
+        turn > least_kink && arc.chord() < turn * widest_hairpin * domain.extent().diameter())
+      by_radius.emplace(arc.chord() / turn, &arc);
+
+  std::vector<Point> tips;
+  BoxTree<std::size_t> taken;
+  for (const auto &[radius, arc] : by_radius)
+  {
+    const Point middle = arc->at(0.5);
+    bool is_new = true;
+    visit(taken, Box{middle, middle}.grown(depth_of_hairpin * radius),
+          [&](std::size_t) { is_new = false; });
+    if (!is_new)
+      continue;
+    taken.insert({{middle, middle}, 0});
+    // A small round inclusion ends soon.
+    const bool turns_left = cross(arc->normal(0), arc->normal(1)) > 0;
+    const double depth = depth_of_hairpin * radius;
+    if (const Point behind = moved(middle, turns_left ? -depth : depth, arc->normal(0.5));
+        !domain.interfaces_near(Box{behind, behind}.grown(depth / 2)).empty())
+      tips.push_back(middle);
+  }
+  return tips;
 }
 } // namespace PDDSparse::internal

@@ -14,6 +14,10 @@ constexpr double least_exponent = 1e-6;
 constexpr int n_halvings_of_exponent = 20;
 /// In the domain's tolerances: how far into a sector its diffusion is read.
 constexpr double depth_in_sector = 100;
+/// No hairpin is more singular.
+constexpr double exponent_of_slit = 0.5;
+/// In the domain's tolerances. Rounding kinks its shortest arcs, which then pass for junctions.
+constexpr double reach_of_hairpin = 1e5;
 
 /**
  * With u = r^s U(angle), the pair (U, U'/s) turns by s times a sector's angle, and its second entry
@@ -150,6 +154,16 @@ SingularPoints::SingularPoints(const Problem &problem, const Team &team)
                 [&](const std::size_t k) {
                   points[k] = {junctions[k].at, exponent_at(problem.equation(), junctions[k])};
                 });
+  for (const Point &tip : hairpins_of(problem.domain()))
+  {
+    const auto is_part_of_it = [&](const SingularPoint &point)
+    {
+      return point.exponent >= exponent_of_slit &&
+             distance(point.at, tip) < reach_of_hairpin * problem.domain().tolerance();
+    };
+    points.erase(std::remove_if(points.begin(), points.end(), is_part_of_it), points.end());
+    points.push_back({tip, exponent_of_slit});
+  }
   std::sort(points.begin(), points.end(),
             [](const SingularPoint &a, const SingularPoint &b) { return a.at < b.at; });
 }

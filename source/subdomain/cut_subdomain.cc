@@ -7,6 +7,35 @@
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// One polynomial on both sides of a slit pulls it shut, so the faces show only a part of the
+/// error. On thin ellipses with known solutions that part was at least 0.15.
+constexpr double error_per_jump_at_slits = 10;
+/// The width of a slit's mouth, over the length of its outline.
+constexpr double widest_slit = 0.25;
+
+/// Its interfaces nearly close, and another zone lies between them.
+bool wraps_round_slit(const CutSquare::Element &element)
+{
+  Point mouth = {0, 0};
+  Point moment = {0, 0};
+  double length = 0;
+  double twice_area = 0;
+  for (const auto &[joint, sign] : element.joints)
+    for (const SurfacePoint &at : points_on(joint.piece, joint.n_points))
+    {
+      const Point offset = moved(at.point, -1, element.element.region().box.lower);
+      const double weight = distance(at.flux_weight, {0, 0});
+      mouth = moved(mouth, sign, at.flux_weight);
+      moment = moved(moment, weight, offset);
+      length += weight;
+      twice_area += sign * dot(offset, at.flux_weight);
+    }
+  return distance(mouth, {0, 0}) < widest_slit * length && twice_area < dot(moment, mouth) / length;
+}
+} // namespace
+
 CutSubdomain::CutSubdomain(const Problem &problem, const CellTree &tree, const Square &square,
                            const bool is_lean)
   : TreeSubdomain(problem, tree, square), shared(std::make_shared<Operator>())
@@ -238,8 +267,9 @@ std::pair<std::vector<Point>, Vector> CutSubdomain::jumps_on(const CutSquare::El
     points.push_back(at.point);
   Vector jumps = values_on(element, coefficients, points);
   const std::vector<int> unknowns = element.unknowns(layout->tree.degree());
+  const double factor = wraps_round_slit(element) ? error_per_jump_at_slits : 1;
   for (std::size_t q = 0; q < points.size(); ++q)
-    jumps[q] -= coefficients[unknowns[element.own_unknowns.size() + q]];
+    jumps[q] = factor * (jumps[q] - coefficients[unknowns[element.own_unknowns.size() + q]]);
   return {points, jumps};
 }
 

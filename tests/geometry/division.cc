@@ -106,4 +106,22 @@ BOOST_AUTO_TEST_CASE(exponents_have_their_known_values, *boost::unit_test::toler
   BOOST_TEST(exponent_between_walls({{right, 1}, {right, 3}}, false, true) == 1. / 3);
 }
 
+BOOST_AUTO_TEST_CASE(a_lens_has_two_hairpins_and_no_gap)
+{
+  // At one tip, y turns back a few tolerances from the end of an arc.
+  const std::string x = "(x - 0.5535320126156904)";
+  const std::string y = "(y - 0.5977212055488944)";
+  const tests::Setting setting(tests::settings_of(
+      {{"Problem/Constants", "c=-0.0722382504662125, s=0.9973874047578407"},
+       {"Material lens/Level set", text("((c*", x, " + s*", y, ")/0.3397757564074832)^2 + ((c*", y,
+                                        " - s*", x, ")/0.00025083595286522003)^2 - 1")},
+       {"Material grain/Level set", "(x - 0.2)^2 + (y - 0.2)^2 - 1e-8"}}));
+  const Domain &domain = *setting.domain;
+  BOOST_TEST(hairpins_of(domain).size() == 2U);
+  for (const Arc &arc : domain.interfaces())
+    BOOST_TEST(std::any_of(domain.interfaces().begin(), domain.interfaces().end(),
+                           [&](const Arc &next)
+                           { return distance(next.start(), arc.end()) <= domain.tolerance(); }));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

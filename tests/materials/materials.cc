@@ -26,6 +26,37 @@ Settings checkerboard_of(const double contrast, const double tolerance)
        {"Output/Probes", "0.3, 0.4; 0.7, 0.6"}});
 }
 
+/// An ellipse of half axes a and b in a uniform field across it, with probes on its outside.
+Settings crack_of(const double b, const double contrast, const double angle, const double tolerance)
+{
+  constexpr double a = 0.19;
+  const std::string along = "(cos(angle)*(x - 0.4) + sin(angle)*(y - 0.51))";
+  const std::string across = "(cos(angle)*(y - 0.51) - sin(angle)*(x - 0.4))";
+  const std::string level = "(" + along + "/a)^2 + (" + across + "/b)^2 - 1";
+  // The half axes of the ellipse through a point that has the same foci.
+  const std::string major = text("((sqrt((", along, " - c)^2 + ", across, "^2) + sqrt((", along,
+                                 " + c)^2 + ", across, "^2))/2)");
+  const std::string minor = "sqrt(" + major + "^2 - c^2)";
+  const std::string gain = "(a + b)/(b + k*a)";
+  Settings settings = tests::solved_by(
+      text(across, "*if(", level, " < 0, ", gain, ", 1 + (", gain, " - 1)*b/", minor, "*(a + b)/(",
+           major, " + ", minor, "))"),
+      {{"Problem/Constants", text("a=", a, ", b=", b, ", c=", exact_text(std::sqrt(a * a - b * b)),
+                                  ", k=", contrast, ", angle=", angle)},
+       {"Material crack/Level set", level},
+       {"Material crack/Diffusion", "k"},
+       {"Method/Tolerance", text(tolerance)}});
+  for (int k = 1; k < 100; ++k)
+    for (const double tip : {-a, a})
+    {
+      const double s = tip * (1 - std::pow(0.9, k));
+      const double t = 1.01 * b * std::sqrt(1 - s * s / (a * a));
+      settings.output.probes.push_back({0.4 + s * std::cos(angle) - t * std::sin(angle),
+                                        0.51 + s * std::sin(angle) + t * std::cos(angle)});
+    }
+  return settings;
+}
+
 /// k is 1 left of x = 0.37, and 50 from there on.
 const std::string two_layers = "y + if(x < 0.37, x, 0.37 + (x - 0.37)/50)";
 } // namespace
@@ -87,24 +118,11 @@ BOOST_AUTO_TEST_CASE(a_thin_lens_may_slant_or_wind)
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_slanted_crack_has_the_uniform_field_of_an_ellipse)
+BOOST_AUTO_TEST_CASE(the_tolerance_holds_on_a_crack_up_to_its_tips)
 {
-  // Of half axes a and b. Outside, u is harmonic in the elliptic coordinates round its foci.
-  const std::string along = "(0.8*(x - 0.5) + 0.6*(y - 0.5))";
-  const std::string across = "(0.8*(y - 0.5) - 0.6*(x - 0.5))";
-  const std::string level = "(" + along + "/a)^2 + (" + across + "/b)^2 - 1";
-  const std::string major = text("((sqrt((", along, " - c)^2 + ", across, "^2) + sqrt((", along,
-                                 " + c)^2 + ", across, "^2))/2)");
-  const std::string minor = "sqrt(" + major + "^2 - c^2)";
-  const std::string gain = "(a + b)/(b + k*a)";
-  tests::Setting(
-      tests::solved_by(text(across, "*if(", level, " < 0, ", gain, ", 1 + (", gain, " - 1)*b/",
-                            minor, "*(a + b)/(", major, " + ", minor, "))"),
-                       {{"Problem/Constants", "a=0.3, b=5e-4, c=0.29999958333304398, k=1e-3"},
-                        {"Material crack/Level set", level},
-                        {"Material crack/Diffusion", "k"},
-                        {"Method/Tolerance", "1e-4"}}))
-      .check_tolerance("crack");
+  tests::Setting(crack_of(5e-4, 1e-3, 0.64, 1e-4)).check_tolerance("a tight tolerance");
+  for (const double angle : {0.3, 1.1, 1.9, 2.72})
+    tests::Setting(crack_of(3e-4, 1e-5, angle, 6e-3)).check_tolerance(text("the angle ", angle));
 }
 
 BOOST_AUTO_TEST_CASE(every_way_to_place_a_material_gives_the_same_solution)

@@ -2,7 +2,7 @@
 #pragma once
 
 /// @file
-/// The points at which interfaces meet each other or a wall, or turn a corner.
+/// The points at which interfaces meet each other or a wall, or turn sharply.
 
 #include <pddsparse/geometry/domain.h>
 
@@ -25,4 +25,8 @@ struct Junction
 };
 
 std::vector<Junction> junctions_of(const Domain &domain);
+
+/// The tips of lenses, and other places where a smooth interface turns so tightly that it looks
+/// like a corner from most cells.
+std::vector<Point> hairpins_of(const Domain &domain);
 } // namespace PDDSparse::internal

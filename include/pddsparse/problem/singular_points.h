@@ -17,7 +17,7 @@ struct SingularPoint
   double exponent;
 };
 
-/// One for each junction of the domain.
+/// One for each junction and each hairpin of the domain.
 class SingularPoints
 {
 public:

@@ -34,6 +34,7 @@ public:
         if (ray.zone < 0 || distance(ray.direction, next.direction) > widest_cusp ||
             (ray.arc->is_straight() && next.arc->is_straight()))
           continue;
+        check_alone({junction.at, ray.direction, distance(ray.direction, next.direction)});
         End first = end_of(ray, junction);
         End second = end_of(next, junction);
         if (is_interface(*next.arc) &&
@@ -62,6 +63,13 @@ private:
     double reach;
     int zone;
     int zone_beyond;
+  };
+
+  struct Wedge
+  {
+    Point tip;
+    Point direction;
+    double angle;
   };
 
   static bool is_interface(const Arc &arc) { return arc.zone_beyond >= 0; }
@@ -123,6 +131,19 @@ private:
         {tip, end, closing.chord(), wedge, filling, zone_across(other, wedge), other.is_flux});
   }
 
+  /// Two wedges that are both thin in one place would each cut the other's side short.
+  void check_alone(const Wedge &wedge)
+  {
+    const double width = blunt_width * domain.tolerance();
+    for (const Wedge &other : wedges)
+      if (const Point offset = moved(other.tip, -1, wedge.tip);
+          dot(other.direction, wedge.direction) > 0 &&
+          std::abs(cross(wedge.direction, offset)) < width &&
+          distance(other.tip, wedge.tip) * std::max(wedge.angle, other.angle) < width)
+        throw TripleContact(wedge.tip);
+    wedges.push_back(wedge);
+  }
+
   void add_parts(const Arc &arc, std::vector<Arc> &arcs) const
   {
     const auto change_at = [&](const int end)
@@ -145,6 +166,7 @@ private:
   }
 
   std::map<End, Change> changes;
+  std::vector<Wedge> wedges;
 };
 } // namespace
 

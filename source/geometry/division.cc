@@ -18,6 +18,8 @@ namespace
 // beside a curve are looked up at the second distance.
 constexpr double coincidence = 4;
 constexpr double looking_distance = 6;
+/// In them too: more than an arc is off its curve.
+constexpr double clearance = 0.25;
 /// In those gaps: curves that stay one for longer touch, and do not just cross.
 constexpr double shortest_contact = 500;
 /// In those gaps too.
@@ -52,8 +54,7 @@ public:
   {
     const std::size_t first = found.size();
     for (const Point &end : {other.start(), other.end()})
-      if (const double t = arc.closest_parameter(end); distance(arc.at(t), end) < gap)
-        found.push_back(t);
+      add_foot_of(end, gap);
     const Interval range = range_within(other.box().grown(gap));
     if (range.from < range.to && distance(arc.at(range.from), arc.at(range.to)) > gap)
       add_crossings(other, range);
@@ -64,6 +65,12 @@ public:
     for (const double t : contacts)
       for (const double end : {0, 1})
         add_parting(other, t, end);
+  }
+
+  void add_foot_of(const Point &point, const double reach)
+  {
+    if (const double t = arc.closest_parameter(point); distance(arc.at(t), point) < reach)
+      found.push_back(t);
   }
 
   /// From 0 to 1, and no two closer than the gap.
@@ -78,6 +85,8 @@ public:
     result.push_back(1);
     return result;
   }
+
+  std::vector<Point> partings;
 
 private:
   Interval range_within(const Box &box) const
@@ -153,8 +162,8 @@ private:
     while (after(length) != end && opening(after(2 * length)) < 0)
       length *= 2;
     if (after(length) != end)
-      found.push_back(zero_of(opening, std::min(after(length), after(2 * length)),
-                              std::max(after(length), after(2 * length))));
+      partings.push_back(arc.at(zero_of(opening, std::min(after(length), after(2 * length)),
+                                        std::max(after(length), after(2 * length)))));
   }
 
   const Arc &arc;
@@ -180,8 +189,9 @@ public:
     tree = BoxTree<std::size_t>(entries);
     std::vector<Stretches> all;
     all.reserve(arcs.size());
+    std::vector<Meetings> meetings = all_meetings();
     for (std::size_t i = 0; i < arcs.size(); ++i)
-      note_ends(arcs[i], all.emplace_back(stretches_of(i)));
+      note_ends(arcs[i], all.emplace_back(stretches_of(i, meetings[i].parameters())));
     for (std::size_t i = 0; i < arcs.size(); ++i)
       add_parts_of(i, all[i]);
     bridge_gaps();
@@ -203,17 +213,32 @@ private:
 
   bool is_wall(const std::size_t index) const { return index < domain.arcs().size(); }
 
-  Stretches stretches_of(const std::size_t index) const
+  /// Where two curves part, all that are near are cut too. So three that touch agree on each
+  /// stretch.
+  std::vector<Meetings> all_meetings() const
+  {
+    std::vector<Meetings> all;
+    for (std::size_t index = 0; index < arcs.size(); ++index)
+    {
+      Meetings &meetings = all.emplace_back(arcs[index], gap);
+      visit(tree, arcs[index].box().grown(gap),
+            [&](const std::size_t other)
+            {
+              if (other != index && !(is_wall(index) && is_wall(other)))
+                meetings.add(arcs[other]);
+            });
+    }
+    const double reach = 2 * looking_distance * domain.tolerance();
+    for (const Meetings &meetings : all)
+      for (const Point &point : meetings.partings)
+        visit(tree, Box{point, point}.grown(reach),
+              [&](const std::size_t index) { all[index].add_foot_of(point, reach); });
+    return all;
+  }
+
+  Stretches stretches_of(const std::size_t index, const Vector &ends) const
   {
     const Arc &arc = arcs[index];
-    Meetings meetings(arc, gap);
-    visit(tree, arc.box().grown(gap),
-          [&](const std::size_t other)
-          {
-            if (other != index && !(is_wall(index) && is_wall(other)))
-              meetings.add(arcs[other]);
-          });
-    const Vector ends = meetings.parameters();
     std::vector<Sides> sides;
     for (std::size_t k = 0; k + 1 < ends.size(); ++k)
       sides.push_back(sides_of(index, {&arc, ends[k], ends[k + 1]}));
@@ -294,21 +319,43 @@ private:
   Sides sides_of(const std::size_t index, const ArcPiece &piece) const
   {
     const Point point = piece.at(telling_fraction);
-    if (!is_wall(index) && (!domain.contains(point) || repeats_earlier(index, piece)))
+    if (!is_wall(index) && (!domain.contains(point) || repeats_earlier(index, point)))
       return {};
     const Point normal = piece.arc->normal(piece.parameter(telling_fraction));
-    const double reach = looking_distance * domain.tolerance();
-    const int left = number_of(moved(point, -reach, normal));
-    return {left, is_wall(index) ? -1 : number_of(moved(point, reach, normal))};
+    const int left = zone_towards(moved({0, 0}, -1, normal), index, point);
+    return {left, is_wall(index) ? -1 : zone_towards(normal, index, point)};
   }
 
-  bool repeats_earlier(const std::size_t index, const ArcPiece &piece) const
+  /// Past the curves that count as one with this arc, and short of any other.
+  int zone_towards(const Point &direction, const std::size_t index, const Point &point) const
   {
-    const Point point = piece.at(telling_fraction);
+    double reach = looking_distance * domain.tolerance();
+    visit(tree, Box{point, point}.grown(reach),
+          [&](const std::size_t other)
+          {
+            const Point foot = arcs[other].at(arcs[other].closest_parameter(point));
+            if (const double ahead = dot(moved(foot, -1, point), direction);
+                ahead >= widest_repeat(index, other) && !repeats_earlier(other, foot))
+              reach = std::min(reach, ahead - clearance * domain.tolerance());
+          });
+    return number_of(moved(point, reach, direction));
+  }
+
+  /// Curves that touch are cut where they are that far apart.
+  double widest_repeat(const std::size_t index, const std::size_t other) const
+  {
+    return arcs[index].is_straight() && arcs[other].is_straight() ? gap : gap / 2;
+  }
+
+  bool repeats_earlier(const std::size_t index, const Point &point) const
+  {
     bool repeats = false;
     visit(tree, Box{point, point}.grown(gap),
           [&](const std::size_t other)
-          { repeats = repeats || (other < index && distance_to(arcs[other], point) < gap); });
+          {
+            repeats = repeats || (other < index &&
+                                  distance_to(arcs[other], point) < widest_repeat(index, other));
+          });
     return repeats;
   }
 

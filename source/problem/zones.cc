@@ -3,6 +3,7 @@
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/expression/branches.h>
+#include <pddsparse/geometry/cusps.h>
 #include <pddsparse/geometry/division.h>
 #include <pddsparse/geometry/shapes.h>
 #include <pddsparse/problem/zones.h>
@@ -19,6 +20,8 @@ constexpr double overhang_of_lines = 0.01;
 /// In the domain's tolerances. A point that is right on a switch may show a formula that holds
 /// nowhere else, so another is tried.
 constexpr Point step_off_switch = {0.37, 0.61};
+/// In them too: wider than the wedges at a contact.
+constexpr double reach_of_contact = 1000;
 
 /// Nothing if it misses the box.
 std::optional<Arc> line_in(const Box &box, const StraightLine &line)
@@ -130,11 +133,27 @@ Zones::Division Zones::divide(const Domain &domain, std::vector<Material> materi
       zones->all.push_back({zones->material_at(point), point});
     return entry->second;
   };
-  Division result{zones, divided(domain, zones->curves_in(domain.extent()), number_of,
-                                 [zones, tolerance = domain.tolerance()](const Point &point)
-                                 { return zones->zone_at(point, tolerance); })};
-  zones->check_materials(domain);
-  return result;
+  try
+  {
+    Division result{zones, divided(domain, zones->curves_in(domain.extent()), number_of,
+                                   [zones, tolerance = domain.tolerance()](const Point &point)
+                                   { return zones->zone_at(point, tolerance); })};
+    zones->check_materials(domain);
+    return result;
+  }
+  catch (const TripleContact &contact)
+  {
+    const Box round = Box{contact.at, contact.at}.grown(reach_of_contact * domain.tolerance());
+    int last = 0;
+    for (const Point &step : {Point{0, 0}, Point{0, 1}, Point{1, 0}, Point{1, 1}})
+      last = std::max(last, zones->material_at({round.at(0, step[0]), round.at(1, step[1])}));
+    throw InputError(zones->key_of_material(last) + ": " + contact.what());
+  }
+}
+
+std::string Zones::key_of_material(const int material) const
+{
+  return material == 0 ? "Problem/Diffusion" : named[material - 1].key;
 }
 
 std::vector<Arc> Zones::curves_in(const Box &box)
@@ -241,9 +260,7 @@ int Zones::zone_at(const Point &point, const double tolerance) const
             numbers.find(formula_at(moved(point, steps * tolerance, step_off_switch)));
         entry != numbers.end())
       return entry->second;
-  const int material = material_at(point);
-  throw InputError((material == 0 ? "Problem/Diffusion" : named[material - 1].key) +
-                   ": a feature near " + point_text(point) +
+  throw InputError(key_of_material(material_at(point)) + ": a feature near " + point_text(point) +
                    " is too thin to trace; give it as a material with Vertices or a Tag");
 }
 } // namespace PDDSparse::internal

@@ -62,6 +62,7 @@ private:
   std::vector<Arc> curves_in(const Box &box);
   Formula formula_at(const Point &point) const;
   int zone_at(const Point &point, double tolerance) const;
+  std::string key_of_material(int material) const;
   void check_materials(const Domain &domain) const;
 
   std::vector<Material> named;

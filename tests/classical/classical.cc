@@ -53,10 +53,10 @@ BOOST_AUTO_TEST_CASE(all_three_meet_the_tolerance)
                                                {"Linear solver/Preconditioner", "none"},
                                                {"Method/Tolerance", "1e-6"}}))
       .check_tolerance("no preconditioner");
-  tests::Setting(tests::solved_by("if(x < 0.4, x, 2*x - 0.4)",
-                                  {{"Problem/Diffusion", "1 + (x < 0.4)"},
-                                   {"Method/Solver", "bddc"},
-                                   {"Decomposition/Subdomains", "4, 4"}}))
+  tests::Setting(
+      tests::solved_by("if(x < 0.4, x, 2*x - 0.4)", {{"Problem/Diffusion", "1 + (x < 0.4)"},
+                                                     {"Method/Solver", "bddc"},
+                                                     {"Decomposition/Subdomains", "4, 4"}}))
       .check_tolerance("a jump on no line");
 }
 

@@ -2,8 +2,8 @@
 
 #include "../support.h"
 
-#include <pddsparse/discretisation/figures.h>
 #include <pddsparse/discretisation/difference.h>
+#include <pddsparse/discretisation/figures.h>
 #include <pddsparse/subdomain/cell_tree.h>
 
 using namespace PDDSparse;

@@ -51,8 +51,10 @@ class MaterialDraw(Draw):
     def __init__(self, seed: int) -> None:
         super().__init__(seed)
         self.coordinates = self.kind("coordinates", "plane", "plane", "plane", "ring", "axis")
-        if self.coordinates != "plane":
-            self.origin[0] = self.length * (self.decades(-2, 1) if self.coordinates == "ring" else 0)
+        if self.coordinates == "ring":
+            self.origin[0] = self.length * self.decades(-2, 1)
+        elif self.coordinates == "axis":
+            self.origin[0] = 0
         self.unit = self.decades(-6, 6)
         self.wells: list[tuple[Point, float]] = []
         self.is_inside: Test = lambda x, y: True
@@ -230,7 +232,7 @@ def draw_any(d: MaterialDraw, seed: int) -> Problem:
                    and max(point) < 1]
     value = symbolic.lambdify((X, Y), u, "math")
     problem.values_at_probes = [value(x, y) for x, y in probes]
-    problem.tolerance = max(map(abs, problem.values_at_probes)) * d.decades(-6, -2)
+    problem.tolerance = max(abs(u) for u in problem.values_at_probes) * d.decades(-6, -2)
     problem.wells = [(d.origin[0] + d.length * x, d.origin[1] + d.length * y)
                      for (x, y), _ in d.wells]
     problem.well_radius = 1e-3 * d.length

@@ -52,7 +52,7 @@ StretchSolve::StretchSolve(const Discretisation &discretisation) : team(&discret
         }
     }
   }
-  prolongation = PackedRows(std::move(at_knots));
+  prolongation = PackedRows(at_knots);
   n_functions = ids.size();
   coarse_solve =
       make_coarse_solve(discretisation.stack(), discretisation.partition(), ids, std::move(rows));

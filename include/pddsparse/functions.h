@@ -41,7 +41,7 @@ struct Functions
 {
   using Pointer = std::shared_ptr<const dealii::Function<dim>>;
 
-  /// One component, or three: xx, xy, yy.
+  /// One component, or xx, xy, yy, or in three dimensions xx, xy, xz, yy, yz, zz.
   Pointer diffusion;
   /// `dim` components.
   Pointer drift;
@@ -57,7 +57,7 @@ struct Functions
   std::shared_ptr<const Shape<dim>> shape;
 
   /// So does this, with its `boundary_id`s. It may be distributed, on the solver's communicator.
-  /// Only its outlines are used, and only while the solver is constructed.
+  /// Only its outlines are used, and only while the solver is constructed. It is for the plane.
   const dealii::Triangulation<dim, dim> *triangulation = nullptr;
   /// Curves the triangulation's faces. Without one they are straight.
   const dealii::Mapping<dim, dim> *mapping = nullptr;

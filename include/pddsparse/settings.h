@@ -149,6 +149,8 @@ struct Settings
     std::string level_set;
     std::string mesh_file;
     CoordinateSystem coordinates = CoordinateSystem::cartesian;
+    /// The two corners of each.
+    std::vector<std::vector<Coordinates>> cut_outs = {};
   } domain;
 
   struct Decomposition
@@ -256,6 +258,9 @@ struct Settings
     std::vector<double> output_times = {};
     std::optional<double> step = {};
   } time = {};
+
+  /// 2 or 3: how many coordinates the corners of Domain::box have.
+  int dimension() const { return !domain.box.empty() && domain.box[0].size() == 3 ? 3 : 2; }
 
   /// Sets the keys that a `.prm` file names. Throws InputError.
   void read(const std::string &file);

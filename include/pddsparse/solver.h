@@ -55,8 +55,8 @@ struct LinearSystem
 
 /**
  * Solves a diffusion problem by probabilistic domain decomposition. Diffusion paths from the
- * knots on a grid's lines give a sparse matrix G, which leads to the values there; each square of
- * the grid is then a Dirichlet problem of its own.
+ * knots on a grid's lines give a sparse matrix G, which leads to the values there; each square or
+ * cube of the grid is then a Dirichlet problem of its own.
  *
  * @code
  * PDDSparse::Solver<2> solver(settings, MPI_COMM_WORLD);
@@ -66,8 +66,8 @@ struct LinearSystem
  *
  * All members but report_to(), stop_when(), keep_operators(), at_output_times(), used_settings(),
  * knots() and probes() are collective, and throw InputError or RunError on all ranks at once. A
- * solver prints nothing unless asked, and shares no state with others. Only `dim = 2` is
- * instantiated.
+ * solver prints nothing unless asked, and shares no state with others. `dim` is 2 or 3, and must be
+ * the number of coordinates of the corners in Settings::Domain::box.
  */
 template <int dim>
 class Solver
@@ -161,4 +161,5 @@ private:
 };
 
 extern template class Solver<2>;
+extern template class Solver<3>;
 } // namespace PDDSparse

@@ -85,19 +85,10 @@ Status report(const std::vector<PDDSparse::Comparison> &comparison, std::ostream
   return status;
 }
 
-Status run(const int argc, const char *const *argv, std::ostream &out, std::ostream &errors)
+template <int dim>
+Status solve(const PDDSparse::internal::Request &request, std::ostream &out, std::ostream &errors)
 {
-  // A file may be missing on some nodes only.
-  PDDSparse::internal::Request request;
-  PDDSparse::internal::Team(MPI_COMM_WORLD)
-      .collectively([&] { request = PDDSparse::internal::parse_command_line(argc, argv); });
-  if (!request.reply.empty())
-  {
-    out << request.reply << std::flush;
-    return done;
-  }
-
-  PDDSparse::Solver<2> solver(request.settings, MPI_COMM_WORLD);
+  PDDSparse::Solver<dim> solver(request.settings, MPI_COMM_WORLD);
   solver.check_output_directory();
   if (!request.only_validate)
     solver.lock_output_directory();
@@ -132,6 +123,22 @@ Status run(const int argc, const char *const *argv, std::ostream &out, std::ostr
     status = status == done ? of_load : status;
   }
   return status;
+}
+
+Status run(const int argc, const char *const *argv, std::ostream &out, std::ostream &errors)
+{
+  // A file may be missing on some nodes only.
+  PDDSparse::internal::Request request;
+  PDDSparse::internal::Team(MPI_COMM_WORLD)
+      .collectively([&] { request = PDDSparse::internal::parse_command_line(argc, argv); });
+  if (!request.reply.empty())
+  {
+    out << request.reply << std::flush;
+    return done;
+  }
+
+  return request.settings.dimension() == 2 ? solve<2>(request, out, errors)
+                                           : solve<3>(request, out, errors);
 }
 } // namespace
 

@@ -31,6 +31,12 @@ extern "C"
   void dtrmm_(const char *, const char *, const char *, const char *, const int *, const int *,
               const double *, const double *, const int *, double *, const int *);
   void dtrtri_(const char *, const char *, const int *, double *, const int *, int *);
+  void dpotrf_(const char *, const int *, double *, const int *, int *);
+  void dgesvj_(const char *, const char *, const char *, const int *, const int *, double *,
+               const int *, double *, const int *, double *, const int *, double *, const int *,
+               int *);
+  void dgeqp3_(const int *, const int *, double *, const int *, int *, double *, double *,
+               const int *, int *);
   void dsyev_(const char *, const char *, const int *, double *, const int *, double *, double *,
               const int *, int *);
 }
@@ -368,6 +374,56 @@ void set_blas_threads(const int n_threads)
     reinterpret_cast<void (*)(int)>(function)(n_threads);
 }
 } // namespace
+
+Modes modes_of(Matrix stiffness, Matrix mass)
+{
+  const int n = mass.n_rows();
+  PDDSPARSE_ASSERT(n == mass.n_columns() && n == stiffness.n_rows() && n == stiffness.n_columns());
+  if (n == 0)
+    return {};
+  int info = 0;
+  for (Matrix *matrix : {&stiffness, &mass})
+  {
+    dpotrf_("U", &n, matrix->column_data(0), &n, &info);
+    if (info != 0)
+      throw RunError("the cells of a cube differ too much in size; use fewer Extra cell lines");
+    for (int j = 0; j < n; ++j)
+      std::fill(matrix->column_data(j) + j + 1, matrix->column_data(j + 1), 0.);
+  }
+  dtrtri_("U", "N", &n, mass.column_data(0), &n, &info);
+
+  // The values are the squared singular values of this, which Jacobi's method finds to full
+  // precision.
+  Matrix root = times_triangle(std::move(stiffness), mass);
+  Modes modes{Matrix(n, n), Vector(n)};
+  const int work_size = std::max(6, 2 * n);
+  Vector work(work_size);
+  dgesvj_("U", "U", "V", &n, &n, root.column_data(0), &n, modes.values.data(), &n,
+          modes.vectors.column_data(0), &n, work.data(), &work_size, &info);
+  PDDSPARSE_ASSERT(info >= 0);
+  for (double &value : modes.values)
+    value = std::pow(work[0] * value, 2);
+  modes.vectors = product(mass, modes.vectors);
+  return modes;
+}
+
+std::vector<int> pivot_order(Matrix matrix)
+{
+  const int m = matrix.n_rows();
+  const int n = matrix.n_columns();
+  PDDSPARSE_ASSERT(m > 0 && n > 0);
+  std::vector<int> order(n, 0);
+  Vector reflectors(std::min(m, n));
+  const int work_size = 2 * n + (n + 1) * lapack_block_size;
+  Vector work(work_size);
+  int info = 0;
+  dgeqp3_(&m, &n, matrix.column_data(0), &m, order.data(), reflectors.data(), work.data(),
+          &work_size, &info);
+  PDDSPARSE_ASSERT(info == 0);
+  for (int &column : order)
+    --column;
+  return order;
+}
 
 SerialBlas::SerialBlas()
 {

@@ -109,6 +109,12 @@ FreeMemory free_memory(const int n_ranks, const std::filesystem::path &root)
   return least;
 }
 
+FreeMemory free_for_all(const Team &team)
+{
+  const FreeMemory own = free_memory(team.n_ranks_on_node());
+  return {team.min(own.n_bytes) * team.n_ranks(), team.text_of_largest(-own.n_bytes, own.limit)};
+}
+
 std::string out_of_memory_text()
 {
   return "out of memory; use more nodes or more memory, or raise Tolerance";

@@ -7,11 +7,17 @@
 
 namespace PDDSparse::internal
 {
-std::string point_text(const Point &point)
+template <std::size_t dim>
+std::string point_text(const PointIn<dim> &point)
 {
   // Map coordinates are large, and their metres and centimetres tell places apart.
   const double size = std::max(std::abs(point[0]), std::abs(point[1]));
-  return text(std::setprecision(size >= 1e5 && size < 1e9 ? 10 : 7), "(", point[0], ", ", point[1],
-              ")");
+  std::vector<std::string> coordinates;
+  for (const double coordinate : point)
+    coordinates.push_back(text(std::setprecision(size >= 1e5 && size < 1e9 ? 10 : 7), coordinate));
+  return "(" + joined(coordinates, ", ") + ")";
 }
+
+template std::string point_text(const Point &);
+template std::string point_text(const Point3 &);
 } // namespace PDDSparse::internal

@@ -225,7 +225,7 @@ void Checkpoint::restore(const PassIdentity &pass, const double closeness,
         segment.pass.label == pass.label &&
         are_close(segment.pass.projections, pass.projections, closeness))
       read_segment(*team, segment_path(manifest, i), segment,
-                   [&](const Words &chunk) { deliver_chunk(partition, chunk, sink); });
+                   [&](const Words &chunk) { deliver_chunk(partition.owners(), chunk, sink); });
 }
 
 bool Checkpoint::save(const PassIdentity &pass, const Records &records,
@@ -245,12 +245,12 @@ bool Checkpoint::save(const PassIdentity &pass, const Records &records,
       });
 }
 
-bool Checkpoint::restore_trace(const Partition &partition, const RecordSink &sink)
+bool Checkpoint::restore_trace(const Owners &owners, const RecordSink &sink)
 {
   PDDSPARSE_ASSERT(manifest.keeps_mesh);
   for (const Segment &segment : manifest.segments)
     read_segment(*team, segment_path(manifest, 0), segment,
-                 [&](const Words &chunk) { deliver_chunk(partition, chunk, sink); });
+                 [&](const Words &chunk) { deliver_chunk(owners, chunk, sink); });
   return !manifest.segments.empty();
 }
 

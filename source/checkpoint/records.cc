@@ -35,20 +35,15 @@ void for_each_chunk(const Team &team, const Records &records,
   }
 }
 
-void deliver_chunk(const Partition &partition, const Words &chunk, const RecordSink &sink)
+void deliver_chunk(const Owners &owners, const Words &chunk, const RecordSink &sink)
 {
-  const Team &team = partition.team();
+  const Team &team = *owners.team;
   std::map<int, Words> by_owner;
   team.collectively(
       [&]
       {
-        for_each_record(
-            chunk,
-            [&](const Record &record)
-            {
-              pack(by_owner[partition.owner(GridId::crossing(partition.grid(), record.id))],
-                   record.id, record.contents);
-            });
+        for_each_record(chunk, [&](const Record &record)
+                        { pack(by_owner[owners.rank_of(record.id)], record.id, record.contents); });
       });
   const std::map<int, Words> received = team.exchange(by_owner);
   team.collectively(
@@ -62,6 +57,6 @@ void deliver_chunk(const Partition &partition, const Words &chunk, const RecordS
 void send_to_owners(const Partition &partition, const Records &records, const RecordSink &sink)
 {
   for_each_chunk(partition.team(), records,
-                 [&](const Words &chunk) { deliver_chunk(partition, chunk, sink); });
+                 [&](const Words &chunk) { deliver_chunk(partition.owners(), chunk, sink); });
 }
 } // namespace PDDSparse::internal

@@ -5,20 +5,23 @@
 
 namespace PDDSparse::internal
 {
-AssembledSystem::AssembledSystem(const Discretisation &discretisation,
+AssembledSystem::AssembledSystem(const TraceSystem &system,
                                  const std::vector<std::vector<std::uint64_t>> &ids,
-                                 std::vector<Matrix> matrices, const double most_direct)
-  : unknowns(discretisation.subdomains().partition(), ids)
+                                 std::vector<Matrix> matrices,
+                                 const std::optional<double> most_direct)
+  : unknowns(system.owners(), ids)
 {
   PDDSPARSE_ASSERT(matrices.size() == ids.size());
   std::vector<DenseBlock> blocks;
   for (std::size_t part = 0; part < ids.size(); ++part)
     blocks.push_back({unknowns.indices(part), std::move(matrices[part])});
-  if (discretisation.team().any(unknowns.n_owned() > 0))
+  if (system.team().any(unknowns.n_owned() > 0))
     inverse =
-        sum_of_blocks(discretisation.stack(), discretisation.team(), blocks,
+        sum_of_blocks(system.stack(), system.team(), blocks,
                       unknowns.halo().global_numbers([](int) { return true; }), unknowns.n_owned())
-            ->multigrid(discretisation.is_symmetric(), most_direct);
+            ->multigrid(system.is_symmetric(),
+                        most_direct.value_or(system.dimension() == 2 ? most_direct_in_plane
+                                                                     : most_direct_in_space));
 }
 
 Pieces AssembledSystem::solve(const Pieces &loads) const

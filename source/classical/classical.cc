@@ -32,66 +32,54 @@ constexpr int usual_iteration_limit = 5000;
 /// What is solved for after a guess is the guess's error, so that needs two digits at the least.
 constexpr double loosest_after_guess = 0.01;
 
-InterfacePreconditioner make_preconditioner(const Settings &settings,
-                                            const Discretisation &discretisation)
-{
-  if (settings.method.solver == Settings::Solver::bddc)
-    return make_bddc(discretisation);
-  if (settings.method.solver == Settings::Solver::global)
-    return make_global(discretisation);
-  return settings.linear_solver.preconditioner == Settings::Preconditioner::multilevel
-             ? make_schwarz(discretisation)
-             : InterfacePreconditioner();
-}
-
 class ClassicalSolver : public TraceSolver
 {
 public:
-  ClassicalSolver(const Settings &settings, const Discretisation &discretisation)
-    : discretisation(discretisation)
+  ClassicalSolver(const TraceSystem &system,
+                  const std::function<InterfacePreconditioner()> &make_preconditioner)
+    : system(system)
   {
     const Stopwatch stopwatch;
-    preconditioner = make_preconditioner(settings, discretisation);
+    preconditioner = make_preconditioner();
     seconds_to_set_up = stopwatch.seconds();
   }
 
-  Trace solve(const Task &task, const Run & /*run*/, const Vector &right_hand_side,
+  Trace solve(const Aim &aim, const Run & /*run*/, const Vector &right_hand_side,
               const std::optional<Vector> &guess, const Effort effort) override
   {
-    return solve_with(task, right_hand_side, guess, control_for(task, effort), effort);
+    return solve_with(aim, right_hand_side, guess, control_for(aim, effort), effort);
   }
 
-  Trace correction(const Task &task, const Run & /*run*/, const Vector &defect,
+  Trace correction(const Aim &aim, const Run & /*run*/, const Vector &defect,
                    const Vector &right_hand_side, const Effort effort) override
   {
-    Vector scales = discretisation.diagonal();
+    Vector scales = system.diagonal();
     for (double &scale : scales)
       scale = 1 / std::sqrt(scale);
     Matrix both(static_cast<int>(defect.size()), 2);
     both.set_column(0, right_hand_side);
     both.set_column(1, defect);
-    const Vector norms = column_norms(discretisation.team(), with_rows_scaled(both, scales));
-    KrylovControl control = control_for(task, effort);
+    const Vector norms = column_norms(system.team(), with_rows_scaled(both, scales));
+    KrylovControl control = control_for(aim, effort);
     const double of_whole = control.reduction;
     if (norms[1] < norms[0])
       control.reduction = std::min(loosest_after_guess, of_whole * norms[0] / norms[1]);
-    Trace trace = solve_with(task, defect, std::nullopt, control, effort);
+    Trace trace = solve_with(aim, defect, std::nullopt, control, effort);
     trace.reduction = of_whole;
     return trace;
   }
 
 private:
-  Trace solve_with(const Task &task, const Vector &right_hand_side,
+  Trace solve_with(const Aim &aim, const Vector &right_hand_side,
                    const std::optional<Vector> &guess, const KrylovControl &control,
                    const Effort effort)
   {
     const Stopwatch stopwatch;
-    KrylovResult result =
-        solve_interface(discretisation, preconditioner, right_hand_side, control, guess);
+    KrylovResult result = solve_interface(system, preconditioner, right_hand_side, control, guess);
     if (result.has_converged)
-      go_on_into_traps(task, right_hand_side, control, result);
+      go_on_into_traps(aim, right_hand_side, control, result);
     Summary::Phase phase;
-    phase.name = value_text(task.settings, "Method", "Solver");
+    phase.name = value_text(aim.settings, "Method", "Solver");
     if (!result.has_converged)
       throw RunError(text(phase.name, " did not converge: the residual did not fall by ",
                           control.reduction, " in ", control.most_iterations,
@@ -107,17 +95,16 @@ private:
 
   /// Schwarz's coarse space knows nothing of where drift holds an error, and GMRES finds that late.
   /// So it goes further, if rounding allows.
-  void go_on_into_traps(const Task &task, const Vector &right_hand_side,
-                        const KrylovControl &control, KrylovResult &result) const
+  void go_on_into_traps(const Aim &aim, const Vector &right_hand_side, const KrylovControl &control,
+                        KrylovResult &result) const
   {
-    const Settings &settings = task.settings;
-    if (settings.method.solver != Settings::Solver::schur ||
-        settings.linear_solver.residual_reduction || discretisation.is_symmetric() ||
-        !task.survey.may_trap())
+    const Settings &settings = aim.settings;
+    if (settings.method.solver != Settings::Solver::schur || aim.reduction ||
+        system.is_symmetric() || !aim.may_trap)
       return;
     const KrylovResult further = solve_interface(
-        discretisation, preconditioner, right_hand_side,
-        {std::max(tightest_further_reduction, control.reduction / task.survey.trapping()),
+        system, preconditioner, right_hand_side,
+        {std::max(tightest_further_reduction, control.reduction / aim.trapping),
          std::min(control.most_iterations,
                   further_iterations_per_first * result.n_iterations + least_further_iterations)},
         result.solution.values());
@@ -126,15 +113,15 @@ private:
       result.solution = further.solution;
   }
 
-  KrylovControl control_for(const Task &task, const Effort effort) const
+  KrylovControl control_for(const Aim &aim, const Effort effort) const
   {
-    const Settings::LinearSolver &given = task.settings.linear_solver;
+    const Settings::LinearSolver &given = aim.settings.linear_solver;
     const double usual = std::clamp((preconditioner ? preconditioned_margin : plain_margin) *
-                                        task.tolerance() / task.survey.solution_size(),
+                                        aim.tolerance / aim.size,
                                     tightest_reduction, loosest_reduction);
 
     const KrylovControl control = {
-        given.residual_reduction.value_or(usual),
+        aim.reduction.value_or(usual),
         static_cast<int>(given.maximum_iterations.value_or(usual_iteration_limit))};
 
     return effort == Effort::answer
@@ -147,25 +134,25 @@ private:
   std::uint64_t n_nonzeros() const
   {
     double count = 0;
-    for (std::size_t square = 0; square < discretisation.n_squares(); ++square)
-      count += std::pow(discretisation.nodes(square).size(), 2);
-    return static_cast<std::uint64_t>(discretisation.team().sum(count));
+    for (std::size_t square = 0; square < system.n_parts(); ++square)
+      count += std::pow(system.unknowns().indices(square).size(), 2);
+    return static_cast<std::uint64_t>(system.team().sum(count));
   }
 
-  const Discretisation &discretisation;
+  const TraceSystem &system;
   InterfacePreconditioner preconditioner;
   double seconds_to_set_up = 0;
 };
 } // namespace
 
-KrylovResult solve_interface(const Discretisation &discretisation,
+KrylovResult solve_interface(const TraceSystem &system,
                              const InterfacePreconditioner &preconditioner,
                              const Vector &right_hand_side, KrylovControl control,
                              const std::optional<Vector> &guess)
 {
-  PDDSPARSE_ASSERT(has_size(right_hand_side, discretisation.unknowns().n_owned()) &&
+  PDDSPARSE_ASSERT(has_size(right_hand_side, system.unknowns().n_owned()) &&
                    (!guess || guess->size() == right_hand_side.size()));
-  Vector scales = discretisation.diagonal();
+  Vector scales = system.diagonal();
   Vector inverse_scales = scales;
   for (std::size_t i = 0; i < scales.size(); ++i)
   {
@@ -184,23 +171,22 @@ KrylovResult solve_interface(const Discretisation &discretisation,
   // A sliver's load is huge and easy. One Jacobi step takes it out of the norm that must fall.
   Vector start(right_hand_side.size(), 0.);
   Vector residual = right_hand_side;
-  if (!discretisation.mesh().is_continuous())
+  if (!system.is_continuous())
   {
-    std::transform(residual.begin(), residual.end(), discretisation.diagonal().begin(),
-                   start.begin(), std::divides<>());
-    add(-1, discretisation.apply(start), residual);
+    std::transform(residual.begin(), residual.end(), system.diagonal().begin(), start.begin(),
+                   std::divides<>());
+    add(-1, system.apply(start), residual);
   }
   if (guess)
   {
     Matrix both(static_cast<int>(start.size()), 2);
     both.set_column(0, residual);
     both.set_column(1, right_hand_side);
-    const Vector image = discretisation.apply(*guess);
+    const Vector image = system.apply(*guess);
     for (int i = 0; i < both.n_rows(); ++i)
       both(i, 1) -= image[i];
 
-    if (const Vector norms =
-            column_norms(discretisation.team(), with_rows_scaled(both, inverse_scales));
+    if (const Vector norms = column_norms(system.team(), with_rows_scaled(both, inverse_scales));
         norms[1] < norms[0])
     {
       control.reduction = std::min(loosest_after_guess, control.reduction * norms[0] / norms[1]);
@@ -209,10 +195,10 @@ KrylovResult solve_interface(const Discretisation &discretisation,
     }
   }
 
-  control.is_symmetric = discretisation.is_symmetric();
+  control.is_symmetric = system.is_symmetric();
   KrylovResult result = krylov_solve(
-      discretisation.team(),
-      scaled([&](const Vector &values) { return discretisation.apply(values); }, inverse_scales),
+      system.team(),
+      scaled([&](const Vector &values) { return system.apply(values); }, inverse_scales),
       preconditioner ? scaled(preconditioner, scales) : LinearMap(),
       with_rows_scaled(Matrix(residual), inverse_scales), control);
   result.solution = with_rows_scaled(result.solution, inverse_scales);
@@ -221,9 +207,30 @@ KrylovResult solve_interface(const Discretisation &discretisation,
 }
 
 std::unique_ptr<TraceSolver> make_classical_solver(const Settings &settings,
-                                                   const Discretisation &discretisation)
+                                                   const TraceSystem &system,
+                                                   const PreconditionerMakers &makers)
 {
   PDDSPARSE_ASSERT(settings.method.solver != Settings::Solver::pddsparse);
-  return std::make_unique<ClassicalSolver>(settings, discretisation);
+  return std::make_unique<ClassicalSolver>(system,
+                                           [&]
+                                           {
+                                             if (settings.method.solver == Settings::Solver::bddc)
+                                               return makers.bddc();
+                                             if (settings.method.solver == Settings::Solver::global)
+                                               return makers.global();
+                                             return settings.linear_solver.preconditioner ==
+                                                            Settings::Preconditioner::multilevel
+                                                        ? makers.schwarz()
+                                                        : InterfacePreconditioner();
+                                           });
+}
+
+std::unique_ptr<TraceSolver> make_classical_solver(const Settings &settings,
+                                                   const Discretisation &discretisation)
+{
+  return make_classical_solver(settings, discretisation,
+                               {[&] { return make_schwarz(discretisation); },
+                                [&] { return make_bddc(discretisation); },
+                                [&] { return make_global(discretisation); }});
 }
 } // namespace PDDSparse::internal

@@ -5,17 +5,14 @@
 
 namespace PDDSparse::internal
 {
-Shares::Shares(const Discretisation &discretisation)
-  : shares(discretisation.unknowns().distributed(discretisation.diagonal()))
+Shares::Shares(const TraceSystem &system)
+  : shares(system.for_each(Pieces(system.n_parts()), [&](const std::size_t part, const Vector &)
+                           { return system.stiffnesses(part); }))
 {
-  for (std::size_t square = 0; square < shares.size(); ++square)
-    for (std::size_t k = 0; k < shares[square].size(); ++k)
-    {
-      const int node = discretisation.nodes(square)[k];
-      shares[square][k] =
-          std::abs(discretisation.subdomains()[square].schur_complement()(node, node)) /
-          shares[square][k];
-    }
+  const Pieces sums = system.unknowns().distributed(system.unknowns().summed(shares));
+  for (std::size_t part = 0; part < shares.size(); ++part)
+    for (std::size_t k = 0; k < shares[part].size(); ++k)
+      shares[part][k] /= sums[part][k];
 }
 
 Pieces Shares::of(Pieces pieces) const

@@ -68,18 +68,17 @@ CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
 
 namespace
 {
-CoarseSolve cycle_of_multigrid(const Stack &stack, const Partition &partition,
+CoarseSolve cycle_of_multigrid(const Stack &stack, const Owners &owners,
                                const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows)
 {
   // A node on a wall may belong to a square that has no knots, so its owner must be told of it.
   std::map<int, Words> by_owner;
   for (const std::uint64_t id : ids)
-    by_owner[partition.owner(GridId::crossing(partition.grid(), id))].push_back(id);
+    by_owner[owners.rank_of(id)].push_back(id);
   Words owned;
-  for (const auto &message : partition.team().exchange(by_owner))
+  for (const auto &message : owners.team->exchange(by_owner))
     owned.insert(owned.end(), message.second.begin(), message.second.end());
-  const auto nodes =
-      std::make_shared<const SharedUnknowns>(partition, std::vector<Words>{ids}, owned);
+  const auto nodes = std::make_shared<const SharedUnknowns>(owners, std::vector<Words>{ids}, owned);
 
   std::vector<SparseRow> renumbered(nodes->n_local());
   for (std::size_t i = 0; i < rows.size(); ++i)
@@ -89,7 +88,7 @@ CoarseSolve cycle_of_multigrid(const Stack &stack, const Partition &partition,
     renumbered[nodes->indices(0)[i]] = std::move(rows[i]);
   }
   const LinearMap cycle =
-      sum_of_rows(stack, partition.team(), std::move(renumbered),
+      sum_of_rows(stack, *owners.team, std::move(renumbered),
                   nodes->halo().global_numbers([](int) { return true; }), nodes->n_owned())
           ->multigrid(false);
   return [nodes, cycle](const Vector &load)
@@ -97,14 +96,13 @@ CoarseSolve cycle_of_multigrid(const Stack &stack, const Partition &partition,
 }
 } // namespace
 
-CoarseSolve make_coarse_solve(const Stack &stack, const Partition &partition,
+CoarseSolve make_coarse_solve(const Stack &stack, const Owners &owners,
                               const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows,
                               const double most_direct)
 {
   PDDSPARSE_ASSERT(rows.size() == ids.size());
   // There is about one node to a square.
-  return partition.n_squares() <= most_direct
-             ? solve_on_every_rank(stack, partition.team(), ids, rows)
-             : cycle_of_multigrid(stack, partition, ids, std::move(rows));
+  return owners.n_parts <= most_direct ? solve_on_every_rank(stack, *owners.team, ids, rows)
+                                       : cycle_of_multigrid(stack, owners, ids, std::move(rows));
 }
 } // namespace PDDSparse::internal

@@ -11,7 +11,7 @@ Discretisation::Discretisation(std::shared_ptr<const Subdomains> subdomains, con
                                const trajectory::Backend &backend)
   : squares(std::move(subdomains)), algebra(&stack), free_nodes(partition().n_owned())
 {
-  std::vector<std::vector<std::uint64_t>> ids(n_squares());
+  std::vector<std::vector<std::uint64_t>> all_ids(n_squares());
   Pieces diagonals(n_squares());
   for (std::size_t square = 0; square < n_squares(); ++square)
   {
@@ -20,11 +20,12 @@ Discretisation::Discretisation(std::shared_ptr<const Subdomains> subdomains, con
       if (!trace[k].known)
       {
         free_nodes[square].push_back(k);
-        ids[square].push_back(trace[k].id);
-        diagonals[square].push_back(std::abs((*squares)[square].schur_complement()(k, k)));
+
         if (GridId::crossing(mesh().grid(), trace[k].id) == partition().squares()[square])
           owned_nodes.push_back(&trace[k]);
       }
+    all_ids[square] = ids(square);
+    diagonals[square] = stiffnesses(square);
     std::sort(owned_nodes.begin() + first_unknowns.back(), owned_nodes.end(),
               [](const TraceNode *a, const TraceNode *b) { return a->id < b->id; });
     first_unknowns.push_back(static_cast<int>(owned_nodes.size()));
@@ -32,7 +33,7 @@ Discretisation::Discretisation(std::shared_ptr<const Subdomains> subdomains, con
   std::vector<std::uint64_t> owned_ids(owned_nodes.size());
   std::transform(owned_nodes.begin(), owned_nodes.end(), owned_ids.begin(),
                  [](const TraceNode *node) { return node->id; });
-  shared.emplace(partition(), ids, owned_ids);
+  shared.emplace(owners(), all_ids, owned_ids);
   PDDSPARSE_ASSERT(shared->n_owned() == first_unknowns.back());
   assembled_diagonal = shared->summed(diagonals);
   products =
@@ -58,14 +59,20 @@ trajectory::ProductPlan Discretisation::plan_of_products() const
   return plan;
 }
 
-Pieces
-Discretisation::for_each(Pieces pieces,
-                         const std::function<Vector(std::size_t, const Vector &)> &work) const
+std::vector<std::uint64_t> Discretisation::ids(const std::size_t square) const
 {
-  PDDSPARSE_ASSERT(pieces.size() == n_squares());
-  team().on_threads(pieces.size(), [&](const std::size_t square)
-                    { pieces[square] = work(square, pieces[square]); });
-  return pieces;
+  std::vector<std::uint64_t> result;
+  for (const int k : nodes(square))
+    result.push_back(squares->trace(square)[k].id);
+  return result;
+}
+
+Vector Discretisation::stiffnesses(const std::size_t square) const
+{
+  Vector result;
+  for (const int k : nodes(square))
+    result.push_back(std::abs((*squares)[square].schur_complement()(k, k)));
+  return result;
 }
 
 Vector Discretisation::apply(const Vector &values) const

@@ -38,11 +38,6 @@ double bytes_of_level(const Task &task, const MeshSize &size)
                   most_factors + own_share * bytes_per_entry * size.n_schur_entries);
 }
 
-FreeMemory free_for_all(const Team &team)
-{
-  const FreeMemory own = free_memory(team.n_ranks_on_node());
-  return {team.min(own.n_bytes) * team.n_ranks(), team.text_of_largest(-own.n_bytes, own.limit)};
-}
 } // namespace
 
 double forecast_memory(const Task &task, const Mesh &mesh, const int knots_per_side)

@@ -3,7 +3,7 @@
 #include <pddsparse/base/watchdog.h>
 #include <pddsparse/discretisation/grid_choice.h>
 #include <pddsparse/discretisation/pilot.h>
-#include <pddsparse/discretisation/stretch_solve.h>
+#include <pddsparse/discretisation/stretch_functions.h>
 #include <pddsparse/subdomain/cell_tree.h>
 
 namespace PDDSparse::internal
@@ -26,7 +26,7 @@ double pilot_size(const Task &task, const Run &run)
       std::make_shared<const Partition>(task.problem().domain(), mesh->grid(), task.team()), data);
   const Discretisation discretisation(squares, stack_of(task.settings), run.backend);
   const Solution solution = discretisation.solution(
-      squares, StretchSolve(discretisation).solve(discretisation.right_hand_side(*squares)));
+      squares, stretch_solve(discretisation).solve(discretisation.right_hand_side(*squares)));
 
   Vector sizes(squares->partition().n_owned());
   task.team().for_each(sizes.size(),

@@ -98,8 +98,8 @@ double blindness(const Task &task, const Run &run, const Round &round)
   {
     const Vector shift(found.size(), task.tolerance());
     Vector gaps = level.solver
-                      ->correction(task, run, level.discretisation->apply(shift), right_hand_side,
-                                   Effort::reference)
+                      ->correction(aim_of(task), run, level.discretisation->apply(shift),
+                                   right_hand_side, Effort::reference)
                       .values;
     add(-1, shift, gaps);
     return task.team().max(largest_magnitude(gaps));
@@ -107,7 +107,8 @@ double blindness(const Task &task, const Run &run, const Round &round)
   Vector shifted = found;
   for (double &value : shifted)
     value += task.tolerance();
-  Vector gaps = level.solver->solve(task, run, right_hand_side, shifted, Effort::reference).values;
+  Vector gaps =
+      level.solver->solve(aim_of(task), run, right_hand_side, shifted, Effort::reference).values;
   add(-1, found, gaps);
   return task.team().max(largest_magnitude(gaps));
 }
@@ -151,8 +152,8 @@ LevelSolve::LevelSolve(const Task &task, const Run &run, const Level &level,
                          effort);
     return;
   }
-  trace =
-      level.solver->solve(task, run, level.discretisation->right_hand_side(*loaded), guess, effort);
+  trace = level.solver->solve(aim_of(task), run, level.discretisation->right_hand_side(*loaded),
+                              guess, effort);
   const Stopwatch stopwatch;
   solution = level.discretisation->solution(loaded, trace.values);
   trace.phase.seconds.subdomains += stopwatch.seconds();
@@ -175,8 +176,8 @@ void LevelSolve::solve_by_corrections(const Task &task, const Run &run, const Le
           return dynamic_cast<const CutSubdomain &>((*loaded)[square])
               .with_defect_of(solution->coefficients(square));
         });
-    Trace next = level.solver->correction(task, run, discretisation.right_hand_side(*with_defect),
-                                          right_hand_side, effort);
+    Trace next = level.solver->correction(
+        aim_of(task), run, discretisation.right_hand_side(*with_defect), right_hand_side, effort);
     solution->add(discretisation.solution(with_defect, next.values));
     // The squares' own solves have left their rounding too.
     const double share = std::min(1., (task.team().max(largest_magnitude(next.values)) +

@@ -109,9 +109,9 @@ std::string RoundTrial::remedy_for_iterations()
   {
     const Vector right_hand_side =
         round.level.discretisation->right_hand_side(round.answer->solution->subdomains());
-    Vector undone =
-        round.level.solver->solve(task, run, right_hand_side, trace.values, Effort::reference)
-            .values;
+    Vector undone = round.level.solver
+                        ->solve(aim_of(task), run, right_hand_side, trace.values, Effort::reference)
+                        .values;
     add(-1, trace.values, undone);
     if (task.team().max(largest_magnitude(undone)) > most_share_of_iteration * tolerance)
       return "lower Residual reduction, or set it to auto";

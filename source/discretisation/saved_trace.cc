@@ -61,8 +61,8 @@ std::optional<Vector> SavedTrace::take_trace(const Discretisation &discretisatio
         static_cast<int>(values.size()) == discretisation.first_unknown(square + 1) - first)
       std::copy(values.begin(), values.end(), trace.begin() + first);
   };
-  return checkpoint->restore_trace(discretisation.partition(), take) ? std::optional(trace)
-                                                                     : std::nullopt;
+  return checkpoint->restore_trace(discretisation.owners(), take) ? std::optional(trace)
+                                                                  : std::nullopt;
 }
 
 void SavedTrace::note(std::shared_ptr<const Mesh> mesh)

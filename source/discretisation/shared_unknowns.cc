@@ -3,9 +3,11 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/shared_unknowns.h>
 
+#include <unordered_map>
+
 namespace PDDSparse::internal
 {
-SharedUnknowns::SharedUnknowns(const Partition &partition,
+SharedUnknowns::SharedUnknowns(const Owners &owners,
                                const std::vector<std::vector<std::uint64_t>> &ids_by_part,
                                const std::vector<std::uint64_t> &first)
 {
@@ -18,8 +20,7 @@ SharedUnknowns::SharedUnknowns(const Partition &partition,
   {
     for (const std::vector<std::uint64_t> &ids : ids_by_part)
       for (const std::uint64_t id : ids)
-        if (const int owner = partition.owner(GridId::crossing(partition.grid(), id));
-            (owner != partition.team().rank()) == takes_ghosts)
+        if (const int owner = owners.rank_of(id); (owner != owners.team->rank()) == takes_ghosts)
           if (index_of.try_emplace(id, index_of.size()).second && takes_ghosts)
             wanted.push_back({id, owner});
     owned_count = takes_ghosts ? owned_count : static_cast<int>(index_of.size());
@@ -31,7 +32,7 @@ SharedUnknowns::SharedUnknowns(const Partition &partition,
     for (const std::uint64_t id : ids)
       by_part.back().push_back(index_of[id]);
   }
-  ghosts.emplace(partition.team(), owned_count, wanted,
+  ghosts.emplace(*owners.team, owned_count, wanted,
                  [&](const std::uint64_t id) { return index_of.at(id); });
 }
 

@@ -4,8 +4,10 @@
 
 namespace PDDSparse::internal
 {
-StretchFunctions::StretchFunctions(const Discretisation &discretisation, const std::size_t square)
+PartFunctions stretch_functions(const Discretisation &discretisation, const std::size_t square)
 {
+  PartFunctions functions;
+  auto &[ids, values] = functions;
   PDDSPARSE_ASSERT(!discretisation.mesh().is_continuous());
   const auto n = static_cast<int>(discretisation.nodes(square).size());
   const auto stretch_of = [&](const int k)
@@ -36,5 +38,12 @@ StretchFunctions::StretchFunctions(const Discretisation &discretisation, const s
                                    1;
     }
   }
+  return functions;
+}
+
+GalerkinSolve stretch_solve(const Discretisation &discretisation)
+{
+  return {discretisation,
+          [&](const std::size_t square) { return stretch_functions(discretisation, square); }};
 }
 } // namespace PDDSparse::internal

@@ -86,7 +86,7 @@ Vector breaks_of_capacity(const Problem &problem, const Laws &laws, const double
       continue;
     std::optional<Sweep> sweep;
     if (entry.law->formula)
-      sweep.emplace(entry, Expression::unknown, problem.domain());
+      sweep.emplace(varying_datum(entry, problem), Expression::unknown);
     std::deque<Interval> open = sweep ? between_switches(*sweep, whole) : even_stretches(reached);
     if (!sweep)
       open.insert(open.end(), {{whole.from, reached.from}, {reached.to, whole.to}});

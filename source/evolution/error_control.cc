@@ -9,6 +9,12 @@ namespace
 {
 // Unless a line says otherwise, these were chosen by trial on the tests and the generator's
 // problems.
+/// A step's estimate goes as this power of its length.
+constexpr double order_of_estimate = 4;
+/// A step is chosen so that its estimate is likely to be within this share of what it may be.
+constexpr double margin_of_steps = 0.7;
+constexpr double most_halvings_at_once = 6;
+
 /// Of the tolerance. The estimate is of order 3, and the step of order 4.
 constexpr double share_of_estimate = 3;
 constexpr double share_of_roughness = 0.25;
@@ -20,7 +26,7 @@ constexpr double share_of_iterations = 2e-3;
 constexpr double share_of_gap = 0.01;
 /// A roughness that cannot be lowered must grow by this factor before cells are tried again.
 constexpr double growth_of_stuck = 2;
-/// Of Workshop::rounding.
+/// Of the rounding.
 constexpr double least_tolerance_per_rounding = 10;
 
 /// After a failure, the part at fault aims at this share of what it may be, but within two factors.
@@ -43,7 +49,7 @@ double age_share(const Step &step, const double when)
 
 double ErrorControl::tolerance() const
 {
-  return std::max(shop.posed.task.tolerance(), least_tolerance_per_rounding * shop.rounding());
+  return std::max(settings.method.tolerance, least_tolerance_per_rounding * rounding());
 }
 
 double ErrorControl::fading_of(const Step &step)
@@ -80,6 +86,19 @@ bool ErrorControl::asks_for_cells(const double roughness, const Step &step)
   return roughness > std::max(for_cells(step), growth_of_stuck * stuck);
 }
 
+int ErrorControl::n_halvings(const double estimate, const double allowed, const bool is_stubborn)
+{
+  // Right after a switch the estimate may stay as it is, and only what it may be grows.
+  const double order = is_stubborn ? 1 : order_of_estimate;
+  return static_cast<int>(std::min(
+      most_halvings_at_once, std::ceil(std::log2(estimate / (margin_of_steps * allowed)) / order)));
+}
+
+bool ErrorControl::has_room(const double estimate, const Step &step) const
+{
+  return std::exp2(order_of_estimate) * estimate <= margin_of_steps * for_step(step);
+}
+
 double ErrorControl::for_joining() const
 {
   return share_of_roughness * course.lessons.for_cells * tolerance();
@@ -93,35 +112,35 @@ double ErrorControl::for_data() const
 double ErrorControl::for_iterations(const Step &step) const
 {
   const double share_of_run = step.length / (step.period->horizon - step.period->sudden) *
-                              step.period->horizon / shop.posed.task.settings.time.end;
+                              step.period->horizon / settings.time.end;
   return share_of_iterations * std::sqrt(share_of_run * course.lessons.for_steps) *
          std::max(tolerance() / std::sqrt(fading_of(step)), share_of_gap * course.position.gap);
 }
 
-void ErrorControl::note_success(const Judgement &judgement)
+void ErrorControl::note_success(const Errors &errors)
 {
-  if (judgement.of_steps() < idle_share * tolerance() && course.lessons.n_restarts == 0)
+  if (errors.of_steps < idle_share * tolerance() && course.lessons.n_restarts == 0)
     course.lessons.for_steps = std::min(2 * course.lessons.for_steps, most_loosening);
-  if (judgement.of_steps() > worrying_share * tolerance())
+  if (errors.of_steps > worrying_share * tolerance())
     course.lessons.for_steps =
         std::max(course.lessons.for_steps / 2, std::min(course.lessons.for_steps, most_tightening));
 }
 
-bool ErrorControl::note_failure(const Judgement &judgement, const Step &step, const bool may_refine)
+bool ErrorControl::note_failure(const Errors &errors, const Step &step, const bool may_refine)
 {
   Lessons &lessons = course.lessons;
-  const Task &task = shop.posed.task;
-  const double excess_of_cells = judgement.of_cells() / (share_of_cells * tolerance());
-  const double excess_of_steps = judgement.of_steps() / ((1 - share_of_cells) * tolerance());
+
+  const double excess_of_cells = errors.of_cells / (share_of_cells * tolerance());
+  const double excess_of_steps = errors.of_steps / ((1 - share_of_cells) * tolerance());
   // What cannot be lowered must leave room for the rest.
-  const double fixed = (task.settings.time.step ? judgement.of_steps() : 0) +
-                       (may_refine ? 0 : judgement.of_cells());
+  const double fixed =
+      (settings.time.step ? errors.of_steps : 0) + (may_refine ? 0 : errors.of_cells);
   const bool is_stalled = lessons.n_restarts > 1 && lessons.failed_output == step.period->output &&
-                          judgement.total() > progress_share * lessons.failed_error;
-  const TimeLimit &limit = shop.run.time_limit;
+                          errors.total > progress_share * lessons.failed_error;
+
   if (lessons.has_given_up || is_stalled || lessons.n_restarts == most_restarts ||
-      !(fixed < task.tolerance()) || tolerance() > task.tolerance() ||
-      limit.seconds_left(time_share_for_restarts) < 0)
+      !(fixed < settings.method.tolerance) || tolerance() > settings.method.tolerance ||
+      time_limit.seconds_left(time_share_for_restarts) < 0)
   {
     lessons.has_given_up = true;
     return false;
@@ -129,16 +148,16 @@ bool ErrorControl::note_failure(const Judgement &judgement, const Step &step, co
 
   const auto tightening = [](const double excess)
   { return std::clamp(aim_after_failure / excess, most_tightening, least_tightening); };
-  if (!task.settings.time.step && (excess_of_steps > 1 || !may_refine))
+  if (!settings.time.step && (excess_of_steps > 1 || !may_refine))
     lessons.for_steps *= tightening(excess_of_steps);
-  if (may_refine && (excess_of_cells > 1 || task.settings.time.step))
+  if (may_refine && (excess_of_cells > 1 || settings.time.step))
   {
     lessons.for_layers *= growth_for_layers;
     lessons.for_cells *= std::sqrt(tightening(excess_of_cells));
   }
   ++lessons.n_restarts;
   lessons.failed_output = step.period->output;
-  lessons.failed_error = judgement.total();
+  lessons.failed_error = errors.total;
   return true;
 }
 } // namespace PDDSparse::internal

@@ -110,9 +110,11 @@ private:
           patience.allows(judgement.of_cells()) && (is_first_try || !judgement.is_inherited()) &&
           (may_refine = march.mesh.refine(judgement.of_degrees())))
         continue;
-      if (judgement.total() <= task.tolerance())
-        control.note_success(judgement);
-      else if (control.note_failure(judgement, step, may_refine))
+      const ErrorControl::Errors errors = {judgement.of_cells(), judgement.of_steps(),
+                                           judgement.total()};
+      if (errors.total <= task.tolerance())
+        control.note_success(errors);
+      else if (control.note_failure(errors, step, may_refine))
         return start_again(text("at t = ", step.end, " the error is ", judgement.total()));
 
       march.accept(*next);

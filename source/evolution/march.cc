@@ -11,11 +11,6 @@ namespace PDDSparse::internal
 {
 namespace
 {
-/// A step's estimate goes as this power of its length.
-constexpr double order_of_estimate = 4;
-/// A step is chosen so that its estimate is likely to be within this share of what it may be.
-constexpr double margin_of_steps = 0.7;
-constexpr double most_halvings_at_once = 6;
 /// The estimate needs no more digits.
 constexpr double error_of_estimate = 0.01;
 /// After a failure of Newton's method.
@@ -52,7 +47,9 @@ bool Patience::allows(const double error)
 }
 
 March::March(Workshop &shop, Course &course)
-  : timeline(timeline_of(shop)), scales(shop.posed.task.survey), control(shop, course),
+  : timeline(timeline_of(shop)), scales(shop.posed.task.survey),
+    control(
+        shop.posed.task.settings, shop.run.time_limit, [&shop] { return shop.rounding(); }, course),
     mesh(shop, timeline.periods()[0], ErrorControl::share_of_cells * shop.posed.task.tolerance()),
     rough_start(*shop.posed.initial_values, shop.posed.task.survey, scales,
                 timeline.periods()[0].horizon, shop.posed.task.tolerance()),
@@ -236,10 +233,8 @@ bool March::try_whole_step(const Step &step, Tracks &next)
     estimate = std::max(own.largest, own.mean * allowed / allowed_mean);
     if (estimate <= allowed)
       continue;
-    // Right after a switch the estimate may stay as it is, and only what it may be grows.
-    const double order = n_parts > 1 && n_rejections++ > 0 ? 1 : order_of_estimate;
-    const double n_halvings = std::ceil(std::log2(estimate / (margin_of_steps * allowed)) / order);
-    if (!ladder.shorten(static_cast<int>(std::min(most_halvings_at_once, n_halvings))))
+    if (!ladder.shorten(
+            ErrorControl::n_halvings(estimate, allowed, n_parts > 1 && n_rejections++ > 0)))
       give_up(text("the shortest step still has an error of ", estimate));
     return false;
   }
@@ -272,8 +267,7 @@ double March::unseen() const
 void March::accept(const Tracks &next)
 {
   const Step step = ladder.step();
-  const bool has_room =
-      std::exp2(order_of_estimate) * estimate <= margin_of_steps * control.for_step(step);
+  const bool has_room = control.has_room(estimate, step);
   accepted = next;
   position.unseen_of_data += std::exchange(unseen_of_data, 0);
   is_under_way = has_passed = false;

@@ -48,27 +48,38 @@ std::vector<std::pair<Point, OnWall>> places_for(const Laws::Entry &entry, const
 }
 } // namespace
 
-std::string warning_of_peaks_in_u(const Problem &problem, const Laws &laws, const Interval &range,
-                                  const double time)
+std::string warning_of_peaks_in_u(const std::string &key, const Interval &range,
+                                  const std::function<Vector(const Vector &)> &values_at)
 {
   PDDSPARSE_ASSERT(range.from <= range.to);
   constexpr int n = n_blocks_of_u * samples_per_block;
-  State state{time, {}};
+  Vector u;
   for (int k = 0; k <= n; ++k)
-    state.u.push_back(range.from + (range.to - range.from) * k / n);
+    u.push_back(range.from + (range.to - range.from) * k / n);
+  const Vector values = values_at(u);
+  // A peak may lie on a block's end.
+  for (const std::size_t start : {std::size_t{0}, samples_per_block / 2})
+    if (const std::optional<std::size_t> peak = narrow_peak_of(values, start))
+      return text(key, ": it has a peak near u = ", u[*peak],
+                  " so narrow that the error bars may miss it; make it wider than a hundredth of "
+                  "the range of u");
+  return "";
+}
+
+std::string warning_of_peaks_in_u(const Problem &problem, const Laws &laws, const Interval &range,
+                                  const double time)
+{
   for (const Laws::Entry &entry : laws.all())
     if (entry.law->has_u && entry.role != Laws::capacity)
-      for (const auto &[point, wall] : places_for(entry, problem.domain()))
-      {
-        const Vector values =
-            entry.law->values(std::vector<Point>(state.u.size(), point), wall, state);
-        // A peak may lie on a block's end.
-        for (const std::size_t start : {std::size_t{0}, samples_per_block / 2})
-          if (const std::optional<std::size_t> peak = narrow_peak_of(values, start))
-            return text(entry.key, ": it has a peak near u = ", state.u[*peak],
-                        " so narrow that the error bars may miss it; make it wider than a "
-                        "hundredth of the range of u");
-      }
+      for (const std::pair<Point, OnWall> &place : places_for(entry, problem.domain()))
+        if (std::string warning = warning_of_peaks_in_u(
+                entry.key, range,
+                [&](const Vector &u) {
+                  return entry.law->values(std::vector<Point>(u.size(), place.first), place.second,
+                                           {time, u});
+                });
+            !warning.empty())
+          return warning;
   return "";
 }
 } // namespace PDDSparse::internal

@@ -11,46 +11,30 @@ namespace PDDSparse::internal
 namespace
 {
 constexpr int n_sampled_times = 4096;
-constexpr int n_sampled_points = 24;
+
 /// Of the largest sample.
 constexpr double least_sampled_jump = 1e-7;
 constexpr int n_times_of_polynomial = 5;
 /// Of the range of its values. A step's own estimate sees a misfit below this.
 constexpr double surprising_misfit = 0.2;
 
-/// In [0, 1): the multiples of an irrational number are spread evenly.
-double spread(const int k, const double irrational)
-{
-  return std::fmod(0.5 + k * irrational, 1.);
-}
 } // namespace
 
-SampledLaw::SampledLaw(const Laws::Entry &entry, const Problem &problem, const double end)
-  : law(*entry.law), level(problem.load().offset()), end(end)
+SampledLaw::SampledLaw(std::function<Vector(double)> at_points, const double end)
+  : at_points(std::move(at_points)), end(end)
 {
-  const Domain &domain = problem.domain();
-  const Box &box = domain.bounding_box();
-  std::vector<const Arc *> walls;
-  for (const Arc &arc : domain.arcs())
-    if (!arc.is_axis() && arc.is_flux == (entry.role != Laws::boundary_values))
-      walls.push_back(&arc);
-  for (int k = 0; k < n_sampled_points; ++k)
-    if (!entry.is_on_walls())
-      points.push_back(
-          domain.pulled_inside({box.at(0, spread(k, M_SQRT2)), box.at(1, spread(k, M_LN2))}));
-    else if (!walls.empty())
-      points.push_back(walls[k * walls.size() / n_sampled_points]->at(spread(k, M_SQRT2)));
   for (int k = 0; k < n_sampled_times; ++k)
     samples.push_back(value_at(end * (k + 0.5) / n_sampled_times));
 }
 
 double SampledLaw::value_at(const double time) const
 {
+  const Vector values = at_points(time);
   double sum = 0;
   // A function of one wall or material need not be defined elsewhere.
-  for (int k = 0; k < static_cast<int>(points.size()); ++k)
-    if (const double value = law.value(points[k], {}, time, level); std::isfinite(value))
-      sum += (0.5 + spread(k, M_E)) * value / n_sampled_points;
+  for (int k = 0; k < static_cast<int>(values.size()); ++k)
+    if (std::isfinite(values[k]))
+      sum += (0.5 + spread(k, M_E)) * values[k] / n_sampled_points;
   return sum;
 }
 

@@ -94,7 +94,7 @@ std::optional<Tracks> restore_tracks(const Workshop &shop, Checkpoint &checkpoin
     for (std::size_t k = 0; k < parts.size(); ++k)
       n_fitting += parts[k].take(square, loads.at(k / 2)[square], reader) ? 1 : 0;
   };
-  if (!checkpoint.restore_trace(partition, take))
+  if (!checkpoint.restore_trace(partition.owners(), take))
     return std::nullopt;
   if (shop.team().any(n_fitting != parts.size() * partition.n_owned()))
     throw InputError("--resume: the checkpoint's solution does not fit the cells that this build "

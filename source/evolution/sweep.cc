@@ -25,7 +25,7 @@ constexpr double finest_share_of_span = 1e-18;
 constexpr std::size_t most_looks = 150 * static_cast<std::size_t>(limits::switches);
 /// A switch that moves through the domain is never cleared, so the search in space must end.
 constexpr std::size_t most_boxes = 400;
-constexpr std::size_t most_walls_of_box = 8;
+
 /// Such a switch is followed if it takes so many steps to pass.
 constexpr double steps_across_domain = 8;
 /// Not zero, so that what is rough in space counts for the second coordinate.
@@ -55,8 +55,8 @@ EnclosedArguments arguments_along(const int variable, const Interval &span, cons
 }
 } // namespace
 
-Sweep::Sweep(const Laws::Entry &entry, const int variable, const Domain &domain)
-  : entry(entry), formula(entry.law->formula.value()), variable(variable), domain(domain)
+Sweep::Sweep(VaryingDatum given, const int variable)
+  : datum(std::move(given)), formula(*datum.formula), variable(variable)
 {
   PDDSPARSE_ASSERT(variable == Expression::time || variable == Expression::unknown);
   const auto is_own = [&](const expression::Node &input)
@@ -81,7 +81,7 @@ void Sweep::add_switches(const Expression &part, const Interval &span, const dou
                          std::size_t &n_looks, std::vector<Interval> &found) const
 {
   if (++n_looks > most_looks || found.size() > 4 * static_cast<std::size_t>(limits::switches))
-    throw InputError(text(entry.key, ": it switches more often than the limit of ",
+    throw InputError(text(datum.key, ": it switches more often than the limit of ",
                           limits::switches, " times; smooth it, or take its mean"));
   const auto nodes_on = [&](const Interval &own) {
     return enclose(part.graph(), {}, arguments_along(variable, own, {0, 0}), samples_of_sweep);
@@ -112,7 +112,7 @@ void Sweep::add_switches(const Expression &part, const Interval &span, const dou
 
 bool Sweep::is_constant(const Interval &span) const
 {
-  const Point anywhere = domain.bounding_box().centre();
+  const Point3 anywhere = datum.habitat.box.centre();
   const std::vector<Enclosure> ranges = in_box({anywhere, anywhere}, span, {0, 0});
   const std::vector<expression::Node> &nodes = formula.graph().nodes();
   std::vector<bool> varies(nodes.size(), false);
@@ -135,42 +135,35 @@ bool Sweep::is_constant(const Interval &span) const
   return !varies.back();
 }
 
-std::vector<Enclosure> Sweep::in_box(const Box &box, const Interval &span,
+std::vector<Enclosure> Sweep::in_box(const Box3 &box, const Interval &span,
                                      const Interval &other) const
 {
   EnclosedArguments arguments = arguments_along(variable, span, other);
-  for (int axis = 0; axis < 2; ++axis)
+  for (int axis = 0; axis < 3; ++axis)
   {
-    arguments.at(axis) = parameter(box.lower[axis], box.upper[axis]);
-    arguments.at(3 + axis) = parameter(-1, 1);
+    arguments.at(Expression::coordinates.at(axis)) = parameter(box.lower[axis], box.upper[axis]);
+    arguments.at(Expression::normal.at(axis)) = parameter(-1, 1);
   }
-  arguments[2] = parameter(-DBL_MAX / 4, DBL_MAX / 4);
+  arguments[Expression::wall_id] = parameter(-DBL_MAX / 4, DBL_MAX / 4);
   // Unlike a smooth function, these may be equal to a number on whole walls.
-  for (int k = 2; k < Expression::time; ++k)
+  for (const int k :
+       {Expression::wall_id, Expression::normal[0], Expression::normal[1], Expression::normal[2]})
     arguments.at(k).open_switch = Switch{0, 0};
   return enclose(formula.graph(), formula.fields(), arguments, samples_of_sweep);
 }
 
-bool Sweep::is_followed_in(const Box &box, const Interval &span, const Interval &other,
+bool Sweep::is_followed_in(const Box3 &box, const Interval &span, const Interval &other,
                            const double least) const
 {
-  std::vector<Expression::Arguments> places;
-  if (!entry.is_on_walls())
-    places.push_back(arguments_of(domain.pulled_inside(box.centre()), {}));
-  else
-    for (const ArcPiece &piece : domain.pieces_in(box))
-      if (places.size() < most_walls_of_box &&
-          piece.arc->is_flux == (entry.role != Laws::boundary_values))
-        places.push_back(arguments_of(piece.at(0.5),
-                                      {piece.arc->id(), piece.arc->normal(piece.parameter(0.5))}));
-
+  const std::vector<Expression::Arguments> places = datum.habitat.places_in(box);
   return std::all_of(
       places.begin(), places.end(),
       [&](const Expression::Arguments &place)
       {
         EnclosedArguments arguments = arguments_along(variable, span, other);
-        for (int k = 0; k < Expression::time; ++k)
-          arguments.at(k) = Enclosure::of_constant(place.at(k));
+        for (std::size_t k = 0; k < arguments.size(); ++k)
+          if (k != Expression::time && k != Expression::unknown)
+            arguments.at(k) = Enclosure::of_constant(place.at(k));
         const std::vector<Enclosure> nodes =
             enclose(formula.graph(), formula.fields(), arguments, samples_of_sweep);
         const Enclosure &result = nodes.back();
@@ -180,27 +173,25 @@ bool Sweep::is_followed_in(const Box &box, const Interval &span, const Interval 
           return false;
         const int level = result.open_switch->level;
         return 2 * steps_across_domain * norm(nodes[level].slopes[0]) <=
-               width(in_box(domain.bounding_box(), {span.to, span.to}, other)[level].value);
+               width(in_box(datum.habitat.box, {span.to, span.to}, other)[level].value);
       });
 }
 
 bool Sweep::is_followed(const Interval &span, const Interval &other, const double least) const
 {
-  std::deque<Box> open = {domain.bounding_box()};
+  std::deque<Box3> open = {datum.habitat.box};
   for (std::size_t count = 0; !open.empty() && count < most_boxes; ++count, open.pop_front())
   {
-    const Box box = open.front();
+    const Box3 box = open.front();
     if (in_box(box, span, other).back().unseen[0] <= least)
       continue;
     if (!is_followed_in(box, span, other, least))
       return false;
-    const Point middle = box.centre();
-    for (const Point &corner : {box.lower, box.upper, Point{box.lower[0], box.upper[1]},
-                                Point{box.upper[0], box.lower[1]}})
-      if (const Box quarter = Box{middle, middle}.including(corner);
-          has_others.back() &&
-          (entry.is_on_walls() ? domain.is_near_boundary(quarter) : domain.overlaps(quarter)))
-        open.push_back(quarter);
+    for (int corner = 0; corner < (box.width(2) > 0 ? 8 : 4) && has_others.back(); ++corner)
+      if (const Box3 part =
+              box.half(0, (corner & 1) != 0).half(1, (corner & 2) != 0).half(2, (corner & 4) != 0);
+          datum.habitat.meets(part))
+        open.push_back(part);
   }
   return true;
 }

@@ -16,6 +16,15 @@ constexpr double roundings_of_times = 64;
 constexpr double earliest_switch = 1e-16;
 /// Along each axis.
 constexpr int points_for_scales = 12;
+
+std::vector<VaryingDatum> data_in_time(const Problem &problem, const Laws &laws)
+{
+  std::vector<VaryingDatum> data;
+  for (const Laws::Entry &entry : laws.all())
+    if (entry.law->has_time)
+      data.push_back(varying_datum(entry, problem));
+  return data;
+}
 } // namespace
 
 Vector output_times_of(const Settings::Time &time)
@@ -39,26 +48,19 @@ Scales::Scales(const Survey &survey) : length(survey.problem().domain().extent()
   const Box &box = problem.domain().bounding_box();
   const Team &team = survey.team();
   problem.fetch_band(team, 1, points_for_scales);
-  const auto include = [&](const Equation &own, const Point &point)
-  {
-    const double diffusion = own.diffusion(point).smallest_eigenvalue();
-    const double capacity = own.capacities({point})[0];
-    least_diffusion = std::min(least_diffusion, diffusion);
-    least_capacity = std::min(least_capacity, capacity);
-    largest_capacity = std::max(largest_capacity, capacity);
-    least_diffusivity = std::min(least_diffusivity, diffusion / capacity);
-  };
+  const auto look_at = [&](const Equation &own, const Point &point)
+  { include(own.diffusion(point).smallest_eigenvalue(), own.capacities({point})[0]); };
   team.collectively(
       [&]
       {
         for (auto [j, end] = team.share_of(points_for_scales); j < end; ++j)
           for (int i = 0; i < points_for_scales; ++i)
-            include(equation,
+            look_at(equation,
                     problem.domain().pulled_inside({box.at(0, (i + 0.5) / points_for_scales),
                                                     box.at(1, (j + 0.5) / points_for_scales)}));
         for (int zone = 0; equation.zones() && zone < equation.n_zones(); ++zone)
           if (!equation.in(zone).has_opaque_operator())
-            include(equation.in(zone),
+            look_at(equation.in(zone),
                     problem.domain().pulled_inside(equation.zones()->point_in(zone)));
       });
   const Vector most =
@@ -67,6 +69,14 @@ Scales::Scales(const Survey &survey) : length(survey.problem().domain().extent()
   least_capacity = -most[1];
   largest_capacity = most[2];
   least_diffusivity = -most[3];
+}
+
+void Scales::include(const double diffusion, const double capacity)
+{
+  least_diffusion = std::min(least_diffusion, diffusion);
+  least_capacity = std::min(least_capacity, capacity);
+  largest_capacity = std::max(largest_capacity, capacity);
+  least_diffusivity = std::min(least_diffusivity, diffusion / capacity);
 }
 
 double Scales::influence(const Laws::Role role, const double step, const double fading,
@@ -98,19 +108,24 @@ double Scales::influence(const Laws::Role role, const double step, const double 
 }
 
 Timeline::Timeline(const Settings::Time &time, const Problem &problem, const Laws &laws)
-  : problem(problem), outputs(output_times_of(time))
+  : Timeline(time, data_in_time(problem, laws), problem.load().offset())
+{
+}
+
+Timeline::Timeline(const Settings::Time &time, const std::vector<VaryingDatum> &data,
+                   const double offset)
+  : offset(offset), outputs(output_times_of(time))
 {
   PDDSPARSE_ASSERT(time.end > 0);
   std::vector<Interval> switches;
-  for (const Laws::Entry &entry : laws.all())
-    if (entry.law->has_time)
-      for (const Interval &own :
-           entry.law->formula
-               ? formulas.emplace_back(&entry, Sweep(entry, Expression::time, problem.domain()))
-                     .second.switches({0, time.end})
-               : functions.emplace_back(&entry, SampledLaw(entry, problem, time.end))
-                     .second.switches())
-        switches.push_back(own);
+  for (const VaryingDatum &datum : data)
+    for (const Interval &own :
+         datum.formula != nullptr
+             ? formulas.emplace_back(datum.role, Sweep(datum, Expression::time))
+                   .second.switches({0, time.end})
+             : functions.emplace_back(datum.role, SampledLaw(datum.samples, time.end))
+                   .second.switches())
+      switches.push_back(own);
   divide(std::move(switches));
 
   for (Period &period : all)
@@ -119,16 +134,16 @@ Timeline::Timeline(const Settings::Time &time, const Problem &problem, const Law
         std::min(period.last, period.start * (1 + roundings_of_times * DBL_EPSILON) +
                                   earliest_switch * time.end),
         period.last};
-    const auto note_change = [&](const Laws::Entry &entry)
+    const auto note_change = [&](const Laws::Role role)
     {
       period.data_are_constant = false;
-      period.operator_is_constant = period.operator_is_constant && !entry.is_of_operator();
+      period.operator_is_constant = period.operator_is_constant && !Laws::is_of_operator(role);
     };
-    for (const auto &[entry, sweep] : formulas)
+    for (const auto &[role, sweep] : formulas)
       if (!sweep.is_constant(inside))
-        note_change(*entry);
+        note_change(role);
     for (const auto &function : functions)
-      note_change(*function.first);
+      note_change(function.first);
   }
 }
 
@@ -165,12 +180,8 @@ void Timeline::divide(std::vector<Interval> switches)
 bool Timeline::is_followed(const Interval &step, const Scales &scales, const double fading,
                            const double size, const double error) const
 {
-  const double offset = problem.load().offset();
-  const auto least = [&](const Laws::Entry *entry)
-  {
-    return error /
-           scales.influence(entry->role, step.to - step.from, fading, size + std::abs(offset));
-  };
+  const auto least = [&](const Laws::Role role)
+  { return error / scales.influence(role, step.to - step.from, fading, size + std::abs(offset)); };
   const Interval inside = {std::min(step.to, step.from * (1 + roundings_of_times * DBL_EPSILON) +
                                                  earliest_switch * outputs.back()),
                            step.to};

@@ -37,8 +37,8 @@ Trace Workshop::solve(TraceSolver &solver, const Vector &right_hand_side, const 
 {
   PDDSPARSE_ASSERT(error > 0);
   settings.method.tolerance = tolerance_per_error * error;
-  Trace result =
-      solver.solve({settings, *sized, posed.task.probes}, run, right_hand_side, guess, effort);
+  Trace result = solver.solve(aim_of({settings, *sized, posed.task.probes}), run, right_hand_side,
+                              guess, effort);
   run.n_patch_solves += solver.take_patch_solves();
   ++n_solves;
   const Summary::Phase &own = result.phase;

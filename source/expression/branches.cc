@@ -34,21 +34,23 @@ int half_plane_angle(Graph &graph, const int a, const int b, const bool is_above
 bool is_stepwise(const Node &node, const Expression::Fields &fields)
 {
   return (node.operation >= Operation::floor && node.operation <= Operation::equal) ||
-         (node.operation == Operation::field && fields[node.index()]->steps() != nullptr);
+         (node.operation == Operation::field && fields[node.index()]->steps(0) != nullptr);
 }
 
-/// Whether each node depends on t or on u. Its switches are then no fixed curves.
+/// Whether each node depends on more than the point, such as t or u. Its switches are then no fixed
+/// curves.
 std::vector<bool> moving_nodes(const Graph &graph)
 {
   return graph.dependents_of(
       [](const Node &input)
-      { return input.operation == Operation::variable && input.index() >= Expression::time; });
+      { return input.operation == Operation::variable && Expression::axis_of(input.index()) < 0; });
 }
 
+template <std::size_t dim>
 class BorderSearch
 {
 public:
-  BorderSearch(const Expression &expression, const Box &box)
+  BorderSearch(const Expression &expression, const BoxIn<dim> &box)
     : graph(expression.graph()), fields(expression.fields()), box(box)
   {
   }
@@ -67,9 +69,9 @@ public:
       else if (node.level != Node::none)
         add(node.level, threshold_of(node));
       else if (is_stepwise(node, fields))
-        for (int axis = 0; axis < 2; ++axis)
-          for (const double line : (*fields[node.index()]->steps())[axis])
-            borders.lines.insert({oriented(axis, 1., 0.), line});
+        for (int axis = 0; axis < int{dim}; ++axis)
+          for (const double line : *fields[node.index()]->steps(axis))
+            borders.lines.insert({along_axis<dim>(axis, 1), line});
     }
   }
 
@@ -82,10 +84,12 @@ public:
       throw_too_many();
     if (is_flat(index))
       return;
-    if (const std::optional<std::array<double, 3>> line = as_affine(index))
+    if (const std::optional<Affine> line = as_affine(index))
     {
-      if ((*line)[0] != 0 || (*line)[1] != 0)
-        borders.lines.insert({{(*line)[0], (*line)[1]}, value - (*line)[2]});
+      PointIn<dim> normal{};
+      std::copy_n(line->begin(), dim, normal.begin());
+      if (normal != PointIn<dim>{})
+        borders.lines.insert({normal, value - line->back()});
     }
     else if (!solve_for_operands(index, value) && !add_each_branch(index, value) &&
              !is_out_of_range(index, value))
@@ -93,9 +97,11 @@ public:
           graph, graph.add(Operation::subtract, index, graph.constant(value)), fields);
   }
 
-  Borders borders;
+  BordersIn<dim> borders;
 
 private:
+  /// The factors of the coordinates, and then of 1.
+  using Affine = std::array<double, dim + 1>;
   [[noreturn]] static void throw_too_many()
   {
     throw std::invalid_argument("it changes its formula along too many curves; give the pattern as "
@@ -149,14 +155,13 @@ private:
                             { return operand == Node::none || is_flat(operand); }));
   }
 
-  /// The factors of x, y and 1.
-  std::optional<std::array<double, 3>> as_affine(const int index) const
+  std::optional<Affine> as_affine(const int index) const
   {
     const Node &node = graph.nodes()[index];
-    std::array<double, 3> result{};
+    Affine result{};
     if (node.operation == Operation::constant || node.operation == Operation::variable)
     {
-      result.at(graph.is_constant(index) ? 2 : node.index()) =
+      result.at(graph.is_constant(index) ? dim : Expression::axis_of(node.index())) =
           graph.is_constant(index) ? node.number : 1;
       return result;
     }
@@ -171,9 +176,9 @@ private:
     const auto b = a && second != Node::none ? as_affine(second) : a;
     if (!b)
       return std::nullopt;
-    for (int k = 0; k < 3; ++k)
-      result[k] = apply(node.operation, (*a)[is_scaling && graph.is_constant(first) ? 2 : k],
-                        (*b)[is_scaling && graph.is_constant(second) ? 2 : k], 0);
+    for (std::size_t k = 0; k <= dim; ++k)
+      result[k] = apply(node.operation, (*a)[is_scaling && graph.is_constant(first) ? dim : k],
+                        (*b)[is_scaling && graph.is_constant(second) ? dim : k], 0);
     return result;
   }
 
@@ -324,14 +329,17 @@ private:
 
   Graph graph;
   const Expression::Fields &fields;
-  Box box;
+  BoxIn<dim> box;
   std::set<std::pair<int, double>> seen;
   std::map<int, bool> flat_nodes;
 };
 } // namespace
 
-Expression branch_at(const Expression &expression, const Point &point)
+template <std::size_t dim>
+Expression branch_at(const Expression &expression, const PointIn<dim> &point)
 {
+  Point3 in_space{};
+  std::copy(point.begin(), point.end(), in_space.begin());
   const std::vector<Node> &nodes = expression.graph().nodes();
   const std::vector<bool> moves = moving_nodes(expression.graph());
   Graph graph;
@@ -345,9 +353,11 @@ Expression branch_at(const Expression &expression, const Point &point)
     const Operation operation = node.operation;
     double value = node.number;
     if (operation == Operation::variable)
-      value = node.index() < point.size() ? point.at(node.index()) : NAN;
+      value = Expression::axis_of(node.index()) >= 0
+                  ? in_space.at(Expression::axis_of(node.index()))
+                  : NAN;
     else if (operation == Operation::field)
-      value = expression.fields()[node.index()]->value(point);
+      value = expression.fields()[node.index()]->value_at(in_space);
     else if (operation != Operation::constant)
       value = apply(operation, value_of(0), value_of(1), value_of(2));
 
@@ -371,13 +381,20 @@ Expression branch_at(const Expression &expression, const Point &point)
   return {graph, copies.back(), expression.fields()};
 }
 
-Borders borders_of(const Expression &expression, const Box &box, const bool with_zeros)
+template <std::size_t dim>
+BordersIn<dim> borders_of(const Expression &expression, const BoxIn<dim> &box,
+                          const bool with_zeros)
 {
-  BorderSearch search(expression, box);
+  BorderSearch<dim> search(expression, box);
   const int result = expression.graph().size() - 1;
   search.add_switches(result);
   if (with_zeros)
     search.add(result, 0);
   return std::move(search.borders);
 }
+
+template Expression branch_at(const Expression &, const Point &);
+template Expression branch_at(const Expression &, const Point3 &);
+template Borders borders_of(const Expression &, const Box &, bool);
+template BordersIn<3> borders_of(const Expression &, const Box3 &, bool);
 } // namespace PDDSparse::internal

@@ -3,6 +3,8 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/expression/enclosure_rules.h>
 
+#include <numeric>
+
 namespace PDDSparse::internal
 {
 using namespace expression;
@@ -15,9 +17,12 @@ constexpr double frequency_per_sample = 0.8;
 constexpr double nearness_per_sample = 0.25;
 
 /// Encloses the nodes of a graph in turn.
+template <std::size_t dim>
 class Encloser
 {
 public:
+  using Enclosure = EnclosureIn<dim>;
+
   Encloser(const Graph &graph, const double n_samples, const std::vector<Side> &sides)
     : graph(graph), n_samples(n_samples), sides(sides)
   {
@@ -70,13 +75,18 @@ private:
   /// By the mean value theorem, which does not count twice what an expression names twice.
   static void tighten(Enclosure &result)
   {
-    for (Range *range : {&result.value, &result.slopes[0], &result.slopes[1]})
-      if (!(range->lower() <= range->upper()))
-        *range = Range::whole();
-    const double reach = norm(result.slopes[0]) + norm(result.slopes[1]);
+    const auto mend = [](Range &range)
+    { range = range.lower() <= range.upper() ? range : Range::whole(); };
+    mend(result.value);
+    double reach = 0;
+    for (Range &slope : result.slopes)
+    {
+      mend(slope);
+      reach += norm(slope);
+    }
     if (std::isfinite(reach) && in(result.centre, result.value))
       result.value = intersect(result.value, {result.centre - reach, result.centre + reach});
-    for (int axis = 0; axis < 2; ++axis)
+    for (int axis = 0; axis < int{dim}; ++axis)
       if (const double slope = norm(result.slopes[axis]); slope == 0 || !zero_in(result.value))
         result.growth[axis] =
             std::min(result.growth[axis], slope == 0 ? 0 : slope / abs(result.value).lower());
@@ -91,15 +101,19 @@ private:
                       result.nearness[axis] / nearness_per_sample);
     };
     const double size = std::isfinite(width(result.value)) ? width(result.value) : HUGE_VAL;
-    if (!(need(0) <= n_samples && need(1) <= n_samples))
+    bool is_followed = true;
+    for (int axis = 0; axis < int{dim}; ++axis)
+      is_followed = is_followed && need(axis) <= n_samples;
+    if (!is_followed)
     {
-      const int axis =
-          need(0) == need(1) ? steepest_operand_axis(node) : (need(0) > need(1) ? 0 : 1);
-      result.unseen = oriented(axis, size, 0.);
-      result.frequency = result.nearness = {0, 0};
+      int neediest = steepest_operand_axis(node);
+      for (int axis = 0; axis < int{dim}; ++axis)
+        neediest = need(axis) <= need(neediest) ? neediest : axis;
+      result.unseen = along_axis<dim>(neediest, size);
+      result.frequency = result.nearness = {};
     }
     // The proportion stays, since it says where to halve.
-    const double total = result.unseen[0] + result.unseen[1];
+    const double total = std::accumulate(result.unseen.begin(), result.unseen.end(), 0.);
     for (double &unseen : result.unseen)
       unseen = total <= size ? unseen
                              : (std::isfinite(total) ? unseen / total * size
@@ -178,7 +192,7 @@ private:
     const Enclosure &level = results[line.level];
     Enclosure result{value, NAN};
     result.unseen[steepest_axis(level)] = step;
-    result.growth = {HUGE_VAL, HUGE_VAL};
+    result.growth.fill(HUGE_VAL);
     result.open_switch = level.open_switch.value_or(line);
     return result;
   }
@@ -186,7 +200,7 @@ private:
   /// Gives `result` all that either of two branches may do.
   static Enclosure with_branches(Enclosure result, const Enclosure &a, const Enclosure &b)
   {
-    for (int axis = 0; axis < 2; ++axis)
+    for (int axis = 0; axis < int{dim}; ++axis)
     {
       result.slopes[axis] = hull(a.slopes[axis], b.slopes[axis]);
       result.unseen[axis] += std::max(a.unseen[axis], b.unseen[axis]);
@@ -200,7 +214,7 @@ private:
   {
     Enclosure result = condition;
     result.value = hull(a.value, b.value);
-    result.unseen = oriented(steepest_axis(condition), norm(a.value - b.value), 0.);
+    result.unseen = along_axis<dim>(steepest_axis(condition), norm(a.value - b.value));
     return with_branches(result, a, b);
   }
 
@@ -263,6 +277,24 @@ private:
   double n_samples;
   const std::vector<Side> &sides;
 };
+
+Enclosure enclose_field(const NamedField &field, const EnclosedArguments &arguments,
+                        const double n_samples)
+{
+  return field.enclose(arguments[0], arguments[1], n_samples);
+}
+
+Enclosure3 enclose_field(const NamedField &field, const EnclosedArgumentsIn<3> &arguments,
+                         const double n_samples)
+{
+  Box3 box{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    box.lower[axis] = arguments[Expression::coordinates[axis]].value.lower();
+    box.upper[axis] = arguments[Expression::coordinates[axis]].value.upper();
+  }
+  return dynamic_cast<const FieldInSpace &>(field).enclose_in_space(box, n_samples);
+}
 } // namespace
 
 bool resolves(const double n_samples, const double frequency)
@@ -270,6 +302,7 @@ bool resolves(const double n_samples, const double frequency)
   return frequency <= frequency_per_sample * n_samples;
 }
 
+template <>
 Enclosure Enclosure::of_samples(const std::array<double, 9> &values)
 {
   const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
@@ -292,33 +325,45 @@ Enclosure Enclosure::of_samples(const std::array<double, 9> &values)
   return result;
 }
 
-EnclosedArguments arguments_in(const Box &box)
+template <std::size_t dim>
+EnclosedArgumentsIn<dim> arguments_in(const BoxIn<dim> &box)
 {
-  EnclosedArguments arguments{};
-  for (int axis = 0; axis < 2; ++axis)
+  EnclosedArgumentsIn<dim> arguments{};
+  for (int axis = 0; axis < int{dim}; ++axis)
   {
-    arguments[axis] = {{box.lower[axis], box.upper[axis]}, box.at(axis, 0.5)};
-    arguments[axis].slopes[axis] = box.width(axis) / 2;
-    arguments[axis].growth[axis] = HUGE_VAL;
+    EnclosureIn<dim> &coordinate = arguments[Expression::coordinates[axis]];
+    coordinate = {{box.lower[axis], box.upper[axis]}, box.at(axis, 0.5)};
+    coordinate.slopes[axis] = box.width(axis) / 2;
+    coordinate.growth[axis] = HUGE_VAL;
   }
   return arguments;
 }
 
-std::vector<Enclosure> enclose(const Graph &graph, const Expression::Fields &fields,
-                               const EnclosedArguments &arguments, const double n_samples,
-                               const std::vector<Side> &sides)
+template <std::size_t dim>
+std::vector<EnclosureIn<dim>> enclose(const Graph &graph, const Expression::Fields &fields,
+                                      const EnclosedArgumentsIn<dim> &arguments,
+                                      const double n_samples, const std::vector<Side> &sides)
 {
   PDDSPARSE_ASSERT(n_samples > 0);
-  Encloser encloser(graph, n_samples, sides);
+  Encloser<dim> encloser(graph, n_samples, sides);
   for (const Node &node : graph.nodes())
     if (node.operation == Operation::constant)
-      encloser.results.push_back(Enclosure::of_constant(node.number));
+      encloser.results.push_back(EnclosureIn<dim>::of_constant(node.number));
     else if (node.operation == Operation::variable)
       encloser.add(arguments[node.index()], node);
     else if (node.operation == Operation::field)
-      encloser.add(fields[node.index()]->enclose(arguments[0], arguments[1], n_samples), node);
+      encloser.add(enclose_field(*fields[node.index()], arguments, n_samples), node);
     else
       encloser.add(encloser.of_operation(node), node);
   return std::move(encloser.results);
 }
+
+template EnclosedArguments arguments_in(const Box &);
+template EnclosedArgumentsIn<3> arguments_in(const Box3 &);
+template std::vector<Enclosure> enclose(const Graph &, const Expression::Fields &,
+                                        const EnclosedArguments &, double,
+                                        const std::vector<Side> &);
+template std::vector<Enclosure3> enclose(const Graph &, const Expression::Fields &,
+                                         const EnclosedArgumentsIn<3> &, double,
+                                         const std::vector<Side> &);
 } // namespace PDDSparse::internal

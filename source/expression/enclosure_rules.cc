@@ -40,12 +40,22 @@ Range cosine(const Range &range)
   return width(range) < 2 * M_PI ? cos(range) : Range(-1, 1);
 }
 
-/// g(a), from the ranges of g and of its derivative.
-Enclosure chained(const Enclosure &a, const Range &value, const Range &derivative)
+template <std::size_t dim>
+PointIn<dim> sizes_of_slopes(const EnclosureIn<dim> &a)
 {
-  Enclosure result = a;
+  PointIn<dim> sizes{};
+  std::transform(a.slopes.begin(), a.slopes.end(), sizes.begin(),
+                 [](const Range &slope) { return norm(slope); });
+  return sizes;
+}
+
+/// g(a), from the ranges of g and of its derivative.
+template <std::size_t dim>
+EnclosureIn<dim> chained(const EnclosureIn<dim> &a, const Range &value, const Range &derivative)
+{
+  EnclosureIn<dim> result = a;
   result.value = value;
-  for (int axis = 0; axis < 2; ++axis)
+  for (int axis = 0; axis < int{dim}; ++axis)
   {
     result.slopes[axis] = derivative * a.slopes[axis];
     result.unseen[axis] = times(norm(derivative), a.unseen[axis]);
@@ -55,31 +65,34 @@ Enclosure chained(const Enclosure &a, const Range &value, const Range &derivativ
 }
 
 /// For a g that swings or grows as exp(i rate a) does.
-Enclosure swinging(const Enclosure &a, const Range &value, const Range &derivative,
-                   const double rate = 1)
+template <std::size_t dim>
+EnclosureIn<dim> swinging(const EnclosureIn<dim> &a, const Range &value, const Range &derivative,
+                          const double rate = 1)
 {
-  Enclosure result = chained(a, value, derivative);
-  for (int axis = 0; axis < 2; ++axis)
+  EnclosureIn<dim> result = chained(a, value, derivative);
+  for (int axis = 0; axis < int{dim}; ++axis)
     result.frequency[axis] += times(rate, norm(a.slopes[axis]));
   return result;
 }
 
 /// For a g with a complex singularity at that distance from a's range.
-Enclosure near_pole(const Enclosure &a, const Range &value, const Range &derivative,
-                    const double distance)
+template <std::size_t dim>
+EnclosureIn<dim> near_pole(const EnclosureIn<dim> &a, const Range &value, const Range &derivative,
+                           const double distance)
 {
-  Enclosure result = chained(a, value, derivative);
-  for (int axis = 0; axis < 2; ++axis)
+  EnclosureIn<dim> result = chained(a, value, derivative);
+  for (int axis = 0; axis < int{dim}; ++axis)
     result.nearness[axis] = std::max(a.nearness[axis], times(norm(a.slopes[axis]), 1 / distance));
   return result;
 }
 
 /// For a g that is singular at zero, as that power is.
-Enclosure singular_at_zero(const Enclosure &a, const Range &value, const Range &derivative,
-                           const double exponent)
+template <std::size_t dim>
+EnclosureIn<dim> singular_at_zero(const EnclosureIn<dim> &a, const Range &value,
+                                  const Range &derivative, const double exponent)
 {
-  Enclosure result = chained(a, value, derivative);
-  for (int axis = 0; axis < 2; ++axis)
+  EnclosureIn<dim> result = chained(a, value, derivative);
+  for (int axis = 0; axis < int{dim}; ++axis)
   {
     // This is about right for a straight line, for a parabola and for a wave that come near zero.
     result.nearness[axis] = std::max(
@@ -89,32 +102,36 @@ Enclosure singular_at_zero(const Enclosure &a, const Range &value, const Range &
   return result;
 }
 
-Enclosure reciprocal(const Enclosure &a)
+template <std::size_t dim>
+EnclosureIn<dim> reciprocal(const EnclosureIn<dim> &a)
 {
   const Range value = inverse(a.value);
   return singular_at_zero(a, value, -square(value), -1);
 }
 
-Enclosure logarithm(const Enclosure &a, const double factor)
+template <std::size_t dim>
+EnclosureIn<dim> logarithm(const EnclosureIn<dim> &a, const double factor)
 {
   const Range positive = clipped(a.value, 0);
   return singular_at_zero(a, factor * image([](const double v) { return std::log(v); }, positive),
                           factor * inverse(positive), 0);
 }
 
-Enclosure exponential(const Enclosure &a)
+template <std::size_t dim>
+EnclosureIn<dim> exponential(const EnclosureIn<dim> &a)
 {
   const Range value = exp(a.value);
-  Enclosure result = swinging(a, value, value);
-  result.growth = {norm(a.slopes[0]), norm(a.slopes[1])};
+  EnclosureIn<dim> result = swinging(a, value, value);
+  result.growth = sizes_of_slopes(a);
   return result;
 }
 
 /// With what is common to all operations on two functions.
-Enclosure combined(const Enclosure &a, const Enclosure &b, const Range &value)
+template <std::size_t dim>
+EnclosureIn<dim> combined(const EnclosureIn<dim> &a, const EnclosureIn<dim> &b, const Range &value)
 {
-  Enclosure result{value, NAN};
-  for (int axis = 0; axis < 2; ++axis)
+  EnclosureIn<dim> result{value, NAN};
+  for (int axis = 0; axis < int{dim}; ++axis)
   {
     result.frequency[axis] = std::max(a.frequency[axis], b.frequency[axis]);
     result.nearness[axis] = std::max(a.nearness[axis], b.nearness[axis]);
@@ -124,13 +141,14 @@ Enclosure combined(const Enclosure &a, const Enclosure &b, const Range &value)
   return result;
 }
 
-Enclosure sum(const Enclosure &a, const double sign, const Enclosure &b)
+template <std::size_t dim>
+EnclosureIn<dim> sum(const EnclosureIn<dim> &a, const double sign, const EnclosureIn<dim> &b)
 {
   const Range added = sign * b.value;
-  Enclosure result = combined(a, b, a.value + added);
+  EnclosureIn<dim> result = combined(a, b, a.value + added);
   const bool may_cancel =
       std::min(a.value.lower(), added.lower()) < 0 && std::max(a.value.upper(), added.upper()) > 0;
-  for (int axis = 0; axis < 2; ++axis)
+  for (int axis = 0; axis < int{dim}; ++axis)
   {
     result.slopes[axis] = a.slopes[axis] + sign * b.slopes[axis];
     result.unseen[axis] = a.unseen[axis] + b.unseen[axis];
@@ -139,10 +157,11 @@ Enclosure sum(const Enclosure &a, const double sign, const Enclosure &b)
   return result;
 }
 
-Enclosure product_of(const Enclosure &a, const Enclosure &b)
+template <std::size_t dim>
+EnclosureIn<dim> product_of(const EnclosureIn<dim> &a, const EnclosureIn<dim> &b)
 {
-  Enclosure result = combined(a, b, a.value * b.value);
-  for (int axis = 0; axis < 2; ++axis)
+  EnclosureIn<dim> result = combined(a, b, a.value * b.value);
+  for (int axis = 0; axis < int{dim}; ++axis)
   {
     result.slopes[axis] = a.slopes[axis] * b.value + a.value * b.slopes[axis];
     result.unseen[axis] =
@@ -153,15 +172,17 @@ Enclosure product_of(const Enclosure &a, const Enclosure &b)
   return result;
 }
 
-Enclosure square_of(const Enclosure &a)
+template <std::size_t dim>
+EnclosureIn<dim> square_of(const EnclosureIn<dim> &a)
 {
-  Enclosure result = chained(a, square(a.value), 2. * a.value);
-  result.frequency = {2 * a.frequency[0], 2 * a.frequency[1]};
-  result.growth = {2 * a.growth[0], 2 * a.growth[1]};
+  EnclosureIn<dim> result = chained(a, square(a.value), 2. * a.value);
+  result.frequency = moved(a.frequency, 1, a.frequency);
+  result.growth = moved(a.growth, 1, a.growth);
   return result;
 }
 
-Enclosure constant_power(const Enclosure &a, const double exponent)
+template <std::size_t dim>
+EnclosureIn<dim> constant_power(const EnclosureIn<dim> &a, const double exponent)
 {
   const bool is_whole = exponent == std::floor(exponent);
   const auto raised = [&](const double power)
@@ -175,17 +196,18 @@ Enclosure constant_power(const Enclosure &a, const double exponent)
     return a.value.upper() <= 0 ? negative : hull(negative, positive);
   };
   const Range derivative = exponent * raised(exponent - 1);
-  Enclosure result = is_whole && exponent >= 0
-                         ? chained(a, raised(exponent), derivative)
-                         : singular_at_zero(a, raised(exponent), derivative, exponent);
+  EnclosureIn<dim> result = is_whole && exponent >= 0
+                                ? chained(a, raised(exponent), derivative)
+                                : singular_at_zero(a, raised(exponent), derivative, exponent);
   // A high power makes a peak of its base's extreme.
-  for (int axis = 0; axis < 2; ++axis)
+  for (int axis = 0; axis < int{dim}; ++axis)
     result.frequency[axis] +=
         times(std::max(0., std::abs(exponent) - 2), norm(a.slopes[axis]) / norm(a.value));
   return result;
 }
 
-Enclosure angle(const Enclosure &y, const Enclosure &x, const bool is_above)
+template <std::size_t dim>
+EnclosureIn<dim> angle(const EnclosureIn<dim> &y, const EnclosureIn<dim> &x, const bool is_above)
 {
   const double distance = std::hypot(least_size(y.value), least_size(x.value));
   const bool is_continued = x.value.upper() < 0;
@@ -198,10 +220,10 @@ Enclosure angle(const Enclosure &y, const Enclosure &x, const bool is_above)
   for (const double up : {y.value.lower(), y.value.upper()})
     for (const double right : {x.value.lower(), x.value.upper()})
       value = hull(value, angle_of(up, right));
-  Enclosure result = combined(y, x, distance > 0 ? value : Range(-M_PI, M_PI));
+  EnclosureIn<dim> result = combined(y, x, distance > 0 ? value : Range(-M_PI, M_PI));
   result.centre = angle_of(y.centre, x.centre);
   const Range scale = inverse(square(x.value) + square(y.value));
-  for (int axis = 0; axis < 2; ++axis)
+  for (int axis = 0; axis < int{dim}; ++axis)
   {
     result.slopes[axis] = (x.value * y.slopes[axis] - y.value * x.slopes[axis]) * scale;
     result.unseen[axis] = times(x.unseen[axis] + y.unseen[axis], 1 / distance);
@@ -211,7 +233,9 @@ Enclosure angle(const Enclosure &y, const Enclosure &x, const bool is_above)
   return result;
 }
 
-Enclosure without_centre(const Operation operation, const Enclosure &a, const Enclosure &b)
+template <std::size_t dim>
+EnclosureIn<dim> without_centre(const Operation operation, const EnclosureIn<dim> &a,
+                                const EnclosureIn<dim> &b)
 {
   using O = Operation;
   const Range &v = a.value;
@@ -220,7 +244,7 @@ Enclosure without_centre(const Operation operation, const Enclosure &a, const En
   switch (operation)
   {
   case O::negate:
-    return sum(Enclosure::of_constant(0), -1, a);
+    return sum(EnclosureIn<dim>::of_constant(0), -1, a);
   case O::add:
   case O::subtract:
     return sum(a, operation == O::add ? 1 : -1, b);
@@ -236,10 +260,10 @@ Enclosure without_centre(const Operation operation, const Enclosure &a, const En
     // An exponent that jumps may be whole, and a negative base then has powers of either sign.
     if (b.open_switch && v.lower() < 0)
     {
-      Enclosure result = product_of(a, b);
+      EnclosureIn<dim> result = product_of(a, b);
       result.value = Range::whole();
       result.slopes.fill(Range::whole());
-      result.unseen = oriented(steepest_axis(b), HUGE_VAL, 0.);
+      result.unseen = along_axis<dim>(steepest_axis(b), HUGE_VAL);
       return result;
     }
     return singleton(b.value) ? constant_power(a, b.value.lower())
@@ -264,8 +288,8 @@ Enclosure without_centre(const Operation operation, const Enclosure &a, const En
     return swinging(a, sinh(v), cosh(v));
   case O::cosh:
   {
-    Enclosure result = swinging(a, cosh(v), sinh(v));
-    result.growth = {norm(a.slopes[0]), norm(a.slopes[1])};
+    EnclosureIn<dim> result = swinging(a, cosh(v), sinh(v));
+    result.growth = sizes_of_slopes(a);
     return result;
   }
   case O::exp:
@@ -281,20 +305,30 @@ Enclosure without_centre(const Operation operation, const Enclosure &a, const En
 }
 } // namespace
 
-Enclosure smooth_result(const Operation operation, const Enclosure &a, const Enclosure &b,
-                        const bool is_above)
+template <std::size_t dim>
+EnclosureIn<dim> smooth_result(const Operation operation, const EnclosureIn<dim> &a,
+                               const EnclosureIn<dim> &b, const bool is_above)
 {
   if (operation == Operation::atan2)
     return angle(a, b, is_above);
-  Enclosure result = without_centre(operation, a, b);
+  EnclosureIn<dim> result = without_centre(operation, a, b);
   result.centre = apply(operation, a.centre, b.centre, 0);
   return result;
 }
 
-int steepest_axis(const Enclosure &function)
+template <std::size_t dim>
+int steepest_axis(const EnclosureIn<dim> &function)
 {
   const auto change = [&](const int axis)
   { return std::pair(norm(function.slopes[axis]) + function.unseen[axis], function.unseen[axis]); };
-  return change(1) > change(0) ? 1 : 0;
+  int steepest = 0;
+  for (int axis = 1; axis < int{dim}; ++axis)
+    steepest = change(axis) > change(steepest) ? axis : steepest;
+  return steepest;
 }
+
+template Enclosure smooth_result(Operation, const Enclosure &, const Enclosure &, bool);
+template Enclosure3 smooth_result(Operation, const Enclosure3 &, const Enclosure3 &, bool);
+template int steepest_axis(const Enclosure &);
+template int steepest_axis(const Enclosure3 &);
 } // namespace PDDSparse::internal::expression

@@ -78,7 +78,8 @@ double Expression::value(const Arguments &arguments) const
     else
       *next++ = node.operation == Operation::variable
                     ? arguments[node.index()]
-                    : named[node.index()]->value({arguments[0], arguments[1]});
+                    : named[node.index()]->value_at(
+                          {arguments[0], arguments[1], arguments[coordinates[2]]});
   return next[-1];
 }
 
@@ -86,6 +87,20 @@ Vector Expression::values(const std::vector<Point> &points, const Arguments &oth
                           const Vector &unknowns) const
 {
   PDDSPARSE_ASSERT(unknowns.empty() || unknowns.size() == points.size());
+  if (points.empty())
+    return {};
+  Columns columns{};
+  for (std::size_t k = 0; k < columns.size(); ++k)
+    columns[k] = k < 2 ? Column{&points[0][k], 2} : Column{&others[k], 0};
+  if (!unknowns.empty())
+    columns[unknown] = {unknowns.data(), 1};
+  return values_of_columns(points.size(), columns);
+}
+
+Vector Expression::values_of_columns(const std::size_t n_points, const Columns &columns) const
+{
+  const auto argument = [&](const std::size_t variable, const std::size_t point)
+  { return columns[variable].first[point * columns[variable].stride]; };
   thread_local std::vector<Batch> batches;
   batches.resize(std::max<std::size_t>(batches.size(), n_places));
   const auto batch_of = [&, all = batches.data()](const int node)
@@ -94,12 +109,12 @@ Vector Expression::values(const std::vector<Point> &points, const Arguments &oth
     if (nodes.is_constant(i))
       std::fill_n(batch_of(i), batch_size, nodes.nodes()[i].number);
 
-  Vector result(points.size());
-  for (std::size_t first = 0; first < points.size(); first += batch_size)
+  Vector result(n_points);
+  for (std::size_t first = 0; first < n_points; first += batch_size)
   {
-    const auto count = static_cast<int>(std::min<std::size_t>(batch_size, points.size() - first));
+    const auto count = static_cast<int>(std::min<std::size_t>(batch_size, n_points - first));
     const int padded = (count + batch_step - 1) / batch_step * batch_step;
-    const Point *const own = &points[first];
+
     for (int i = 0; i < nodes.size(); ++i)
     {
       const Node &node = nodes.nodes()[i];
@@ -111,13 +126,13 @@ Vector Expression::values(const std::vector<Point> &points, const Arguments &oth
       else if (node.operation != Operation::constant)
       {
         const std::size_t index = node.index();
-        if (node.operation == Operation::variable && index == unknown && !unknowns.empty())
-          std::copy_n(&unknowns[first], count, batch);
+        if (node.operation == Operation::variable)
+          for (int k = 0; k < count; ++k)
+            batch[k] = argument(index, first + k);
         else
           for (int k = 0; k < count; ++k)
-            batch[k] = node.operation == Operation::field
-                           ? named[index]->value(own[k])
-                           : (index < 2 ? own[k][index] : others[index]);
+            batch[k] = named[index]->value_at({argument(0, first + k), argument(1, first + k),
+                                               argument(coordinates[2], first + k)});
         std::fill(batch + count, batch + padded, batch[0]);
       }
     }
@@ -126,11 +141,10 @@ Vector Expression::values(const std::vector<Point> &points, const Arguments &oth
   return result;
 }
 
-Expression Expression::at(const double fixed_time, const double fixed_unknown) const
+Expression Expression::with(const std::map<int, double> &fixed_variables) const
 {
   Graph fixed;
-  const int node =
-      fixed.import(nodes, nodes.size() - 1, 0, {{time, fixed_time}, {unknown, fixed_unknown}});
+  const int node = fixed.import(nodes, nodes.size() - 1, 0, fixed_variables);
   return {fixed, node, named};
 }
 
@@ -145,7 +159,7 @@ bool Expression::uses(const int variable) const
 std::optional<Expression> Expression::derivative(const int variable) const
 {
   PDDSPARSE_ASSERT(is_index(variable, std::tuple_size_v<Arguments>));
-  if (variable < 2 && has(Operation::field))
+  if (axis_of(variable) >= 0 && has(Operation::field))
     return std::nullopt;
   Graph extended = nodes;
   const int node = extended.derivative(nodes.size() - 1, variable);
@@ -169,7 +183,7 @@ bool Expression::has_steps() const
   return std::any_of(nodes.nodes().begin(), nodes.nodes().end(),
                      [&](const Node &node) {
                        return node.operation == Operation::field &&
-                              named[node.index()]->steps() != nullptr;
+                              named[node.index()]->steps(0) != nullptr;
                      });
 }
 } // namespace PDDSparse::internal

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include <pddsparse/one_pass/coarse_space.h>
+#include <pddsparse/one_pass/knots.h>
 
 namespace PDDSparse::internal::one_pass
 {
-CoarseSpace::CoarseSpace(const Knots &knots)
+CoarseSpace Knots::coarse_space() const
 {
+  const Knots &knots = *this;
+  CoarseSpace space;
+  std::vector<std::uint64_t> &ids = space.ids;
+  PackedRows &prolongation = space.prolongation;
   const Grid &grid = knots.grid();
   std::unordered_map<std::uint64_t, int> indices;
   const auto index_of = [&](const std::uint64_t id)
@@ -53,5 +57,6 @@ CoarseSpace::CoarseSpace(const Knots &knots)
       }
     }
   }
+  return space;
 }
 } // namespace PDDSparse::internal::one_pass

@@ -11,7 +11,8 @@ GCycle::GCycle(const Team &team, const Halo &halo, PackedRows g_rows, PackedRows
   : team(&team), halo(&halo), g(std::move(g_rows)), prolongation(std::move(p_rows)),
     n_coarse(n_coarse), measure(std::move(weights)), colours(std::move(colours))
 {
-  PDDSPARSE_ASSERT(measure.size() == g.n_rows() && prolongation.n_rows() >= g.n_rows());
+  PDDSPARSE_ASSERT(measure.size() == g.n_rows() &&
+                   (!make_coarse_solve || prolongation.n_rows() >= g.n_rows()));
   if (!make_coarse_solve)
     return;
   std::vector<SparseRow> coarse(n_coarse);

@@ -30,11 +30,11 @@ constexpr double stalled_gain = 0.5;
 constexpr double slow_gain = 0.9;
 
 /// Each entry times a sign that is as good as random, and depends only on its knot.
-Vector with_scrambled_signs(const Discretisation &discretisation, Vector values)
+Vector with_scrambled_signs(const TraceSystem &system, Vector values)
 {
   for (std::size_t knot = 0; knot < values.size(); ++knot)
   {
-    const std::uint64_t id = discretisation.owned_node(static_cast<int>(knot)).id;
+    const std::uint64_t id = system.owned_id(static_cast<int>(knot));
     values[knot] *= std::bitset<64>(id * 0x9e3779b97f4a7c15U).count() % 2 == 0 ? 1 : -1;
   }
   return values;
@@ -43,24 +43,23 @@ Vector with_scrambled_signs(const Discretisation &discretisation, Vector values)
 /// A trace, and what is wrong with it.
 struct Iterate
 {
-  Iterate(const TimeLimit &time_limit, const Discretisation &discretisation,
+  Iterate(const TimeLimit &time_limit, const TraceSystem &system,
           const PathPreconditioner &preconditioner, const Vector &right_hand_side, Vector values)
     : trace(std::move(values)), defect(right_hand_side)
   {
-    add(-1, discretisation.apply(trace), defect);
+    add(-1, system.apply(trace), defect);
     estimate = preconditioner.error_of(defect);
     // A row of W can be too small by chance, so the true defect counts too, against S's diagonal.
     Vector scaled = defect;
-    std::transform(defect.begin(), defect.end(), discretisation.diagonal().begin(), scaled.begin(),
+    std::transform(defect.begin(), defect.end(), system.diagonal().begin(), scaled.begin(),
                    std::divides<>());
     // G^-1 amplifies the noise of W r. GMRES cancels that with a smooth error of the trace, which
     // the estimate then hides. The same defect with other signs shows how large it can be.
-    const Vector scrambled =
-        preconditioner.noisy_error_of(with_scrambled_signs(discretisation, defect));
+    const Vector scrambled = preconditioner.noisy_error_of(with_scrambled_signs(system, defect));
 
-    const Vector largest = discretisation.team().max(
+    const Vector largest = system.team().max(
         Vector{largest_magnitude(estimate), largest_magnitude(scaled), largest_magnitude(scrambled),
-               discretisation.team().is_asked_to_stop() ? 1. : 0., -time_limit.own_seconds_left(),
+               system.team().is_asked_to_stop() ? 1. : 0., -time_limit.own_seconds_left(),
                largest_magnitude(trace)});
     largest_estimate = largest[0];
     error = std::max({error_margin * largest[0], largest[1], scrambled_share * largest[2]});
@@ -82,17 +81,16 @@ struct Iterate
 };
 } // namespace
 
-IterationResult iterate(const Discretisation &discretisation,
-                        const PathPreconditioner &preconditioner, const Vector &right_hand_side,
-                        const IterationGoal &goal, const TimeLimit &time_limit, Vector &trace)
+IterationResult iterate(const TraceSystem &system, const PathPreconditioner &preconditioner,
+                        const Vector &right_hand_side, const IterationGoal &goal,
+                        const TimeLimit &time_limit, Vector &trace)
 {
   PDDSPARSE_ASSERT(trace.size() == right_hand_side.size() && goal.most_iterations > 0);
-  const auto judged = [&](Vector values) {
-    return Iterate(time_limit, discretisation, preconditioner, right_hand_side, std::move(values));
-  };
+  const auto judged = [&](Vector values)
+  { return Iterate(time_limit, system, preconditioner, right_hand_side, std::move(values)); };
   const bool is_multilevel = goal.is_multilevel;
   const LinearMap preconditioned = [&](const Matrix &x)
-  { return Matrix(preconditioner.error_of(discretisation.apply(x.values()), is_multilevel)); };
+  { return Matrix(preconditioner.error_of(system.apply(x.values()), is_multilevel)); };
 
   Iterate latest = judged(trace);
   const auto allowed_for = [&](const Iterate &given)
@@ -108,7 +106,7 @@ IterationResult iterate(const Discretisation &discretisation,
     const int n_allowed = std::min(goal.most_iterations - result.n_iterations,
                                    goal.is_impatient ? patience : longest_gmres_cycle);
     const KrylovResult cycle = krylov_solve(
-        discretisation.team(), preconditioned, {},
+        system.team(), preconditioned, {},
         Matrix(is_multilevel ? latest.estimate : preconditioner.error_of(latest.defect, false)),
         {reduction, n_allowed});
     result.n_iterations += cycle.n_iterations;

@@ -199,6 +199,15 @@ std::vector<Stretch> Knots::stretches(const Square &crossing, const int axis) co
   return result;
 }
 
+Patch Knots::patch_of(const KnotRange &knots) const
+{
+  const Square own = GridId::crossing(grid(), all[knots.first].id);
+  const int axis = GridId::axis(all[knots.first].id);
+  const std::array<int, 2> n_squares = {axis == 0 ? 1 : 2, axis == 1 ? 1 : 2};
+  return {
+      {own[0] + 1 - n_squares[0], own[1] + 1 - n_squares[1]}, n_squares, knots.first, knots.size()};
+}
+
 std::vector<Patch> Knots::patches_of(const std::size_t square) const
 {
   PDDSPARSE_ASSERT(square < unknowns->n_squares());
@@ -206,13 +215,7 @@ std::vector<Patch> Knots::patches_of(const std::size_t square) const
   std::vector<Patch> patches;
   for (const int axis : {-1, 0, 1})
     if (const KnotRange range = range_at(own, axis); range.size() > 0)
-    {
-      const std::array<int, 2> n_squares = {axis == 0 ? 1 : 2, axis == 1 ? 1 : 2};
-      patches.push_back({{own[0] + 1 - n_squares[0], own[1] + 1 - n_squares[1]},
-                         n_squares,
-                         range.first,
-                         range.size()});
-    }
+      patches.push_back(patch_of(range));
   return patches;
 }
 } // namespace PDDSparse::internal::one_pass

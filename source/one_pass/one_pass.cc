@@ -2,9 +2,9 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/limits.h>
-#include <pddsparse/discretisation/difference.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/one_pass/iteration.h>
+#include <pddsparse/one_pass/knots.h>
 #include <pddsparse/one_pass/one_pass.h>
 
 #include <utility>
@@ -18,8 +18,7 @@ using namespace one_pass;
 /// A path is given up after this many steps if the user allows no solve.
 constexpr std::uint32_t steps_before_failing = 20000;
 constexpr int usual_most_iterations = 2000;
-/// Every rank can factorise a G of this many rows.
-constexpr double most_factorised_knots = 1e5;
+
 // Ranks and stacks must agree to a thousandth of the tolerance, so the iteration goes to this share
 // of it. However loose that is, six digits cost only a few iterations more.
 constexpr double goal_per_tolerance = 2e-4;
@@ -33,40 +32,38 @@ constexpr double harmless_trapping = 30;
 constexpr double stall_per_size = 1e-9;
 constexpr double stall_per_tolerance = 1e-3;
 
-double error_goal(const Task &task)
+double error_goal(const Aim &aim)
 {
-  return std::min(goal_per_tolerance * task.tolerance(),
-                  goal_per_size * task.survey.solution_size());
+  return std::min(goal_per_tolerance * aim.tolerance, goal_per_size * aim.size);
 }
 
 /// Crude paths and a coarse space can underrate an error that is slow to escape. The data bound by
 /// how much, and the iteration goes that much further.
-double hidden_factor(const Task &task)
+double hidden_factor(const Aim &aim)
 {
-  return std::max(1., task.survey.trapping() / harmless_trapping);
+  return std::max(1., aim.trapping / harmless_trapping);
 }
 
 class OnePass : public TraceSolver
 {
 public:
-  OnePass(const Settings &settings, const Discretisation &discretisation,
+  OnePass(const Settings &settings,
+          const std::function<std::shared_ptr<const KnotSet>()> &make_knots,
           const trajectory::Backend &backend)
-    : discretisation(discretisation),
+    : knots(make_knots()),
       kind_of_rows(settings.method.rows), options{backend, settings.monte_carlo.seed,
                                                   settings.monte_carlo.paths.value_or(
-                                                      automatic_paths(discretisation.equation(),
-                                                                      discretisation.mesh())),
+                                                      knots->traits().n_paths),
                                                   may_solve() ? steps_before_solving
-                                                              : steps_before_failing},
-      knots(std::make_shared<const Knots>(discretisation))
+                                                              : steps_before_failing}
   {
     make_rows();
   }
 
   /// For the reference of `answer`.
-  OnePass(const OnePass &answer, const Discretisation &finer)
-    : discretisation(finer), kind_of_rows(answer.kind_of_rows), options(answer.options),
-      inverse(answer.inverse), knots(std::make_shared<const Knots>(finer)),
+  OnePass(const OnePass &answer, const TraceSystem &finer)
+    : knots(answer.knots->of(finer)), kind_of_rows(answer.kind_of_rows), options(answer.options),
+      inverse(answer.inverse),
       preconditioner(answer.is_exact ? std::nullopt
                                      : answer.preconditioner->at_higher_degree(knots))
   {
@@ -76,22 +73,20 @@ public:
       make_rows();
   }
 
-  std::unique_ptr<TraceSolver> for_reference(const Discretisation &finer) const override
+  std::unique_ptr<TraceSolver> for_reference(const TraceSystem &finer) const override
   {
     return std::make_unique<OnePass>(*this, finer);
   }
   bool serves_reference() const override { return true; }
 
-  Trace solve(const Task &task, const Run &run, const Vector &right_hand_side,
+  Trace solve(const Aim &aim, const Run &run, const Vector &right_hand_side,
               const std::optional<Vector> &guess, const Effort effort) override
   {
     PDDSPARSE_ASSERT(has_size(right_hand_side, knots->n_owned()));
-    const Settings::LinearSolver &given = task.settings.linear_solver;
+    const Settings::LinearSolver &given = aim.settings.linear_solver;
     IterationGoal goal = {
-        std::max(error_goal(task) / hidden_factor(task),
-                 goal_per_rounding * rounding_error(task.survey)),
-        given.residual_reduction,
-        static_cast<int>(given.maximum_iterations.value_or(usual_most_iterations)),
+        std::max(error_goal(aim) / hidden_factor(aim), goal_per_rounding * aim.rounding),
+        aim.reduction, static_cast<int>(given.maximum_iterations.value_or(usual_most_iterations)),
         has_last_resort(), given.preconditioner == Settings::Preconditioner::multilevel};
     if (effort == Effort::reference)
     {
@@ -102,9 +97,9 @@ public:
     Trace trace{guess.value_or(Vector(knots->n_owned(), 0.)), {}};
     const double seconds_on_rows = std::exchange(seconds_to_set_up, 0);
     stopwatch.lap();
-    IterationResult result = iterate(discretisation, *preconditioner, right_hand_side, goal,
-                                     run.time_limit, trace.values);
-    if (goal.is_impatient && have_paths_failed(task, result) &&
+    IterationResult result =
+        iterate(system, *preconditioner, right_hand_side, goal, run.time_limit, trace.values);
+    if (goal.is_impatient && have_paths_failed(aim, result) &&
         result.n_iterations < goal.most_iterations)
     {
       const int n_lost = result.n_iterations;
@@ -113,12 +108,12 @@ public:
                    can_factorise() ? ", and G is factorised" : "");
       solve_all_patches();
       goal.is_impatient = false;
-      result = iterate(discretisation, *preconditioner, right_hand_side, goal, run.time_limit,
-                       trace.values);
+      result =
+          iterate(system, *preconditioner, right_hand_side, goal, run.time_limit, trace.values);
       result.n_iterations += n_lost;
     }
     if (result.end == IterationResult::too_slow &&
-        (have_paths_failed(task, result) || result.n_iterations >= goal.most_iterations))
+        (have_paths_failed(aim, result) || result.n_iterations >= goal.most_iterations))
       throw RunError(text("GMRES did not converge: the error is still about ", result.error,
                           " after ", result.n_iterations, " iterations; ",
                           result.n_iterations >= goal.most_iterations
@@ -127,11 +122,11 @@ public:
                           remedy_for_paths()));
 
     trace.error =
-        std::max(result.error, std::min(hidden_factor(task) * result.error, error_goal(task)));
+        std::max(result.error, std::min(hidden_factor(aim) * result.error, error_goal(aim)));
     trace.reduction = std::clamp(result.reduction, limits::least_reduction, limits::most_reduction);
     trace.remedy = result.end == IterationResult::out_of_time
                        ? "the Time limit stopped the iteration; raise it"
-                       : (have_paths_failed(task, result)
+                       : (have_paths_failed(aim, result)
                               ? "the iteration stalls; " + remedy_for_paths()
                               : "rounding errors are of that size; raise Tolerance");
     trace.phase.name = "one pass";
@@ -139,16 +134,16 @@ public:
     trace.phase.seconds = {seconds_on_rows + std::exchange(seconds_to_set_up, 0), stopwatch.lap(),
                            0};
     if (effort == Effort::answer)
-      count_work(task, trace.phase);
+      count_work(aim, trace.phase);
     return trace;
   }
 
-  Trace correction(const Task &task, const Run &run, const Vector &defect,
+  Trace correction(const Aim &aim, const Run &run, const Vector &defect,
                    const Vector & /*right_hand_side*/, const Effort effort) override
   {
-    Trace trace = solve(task, run, defect, std::nullopt, effort);
-    trace.reduction = std::clamp(error_goal(task) / task.survey.solution_size(),
-                                 limits::least_reduction, limits::most_reduction);
+    Trace trace = solve(aim, run, defect, std::nullopt, effort);
+    trace.reduction =
+        std::clamp(error_goal(aim) / aim.size, limits::least_reduction, limits::most_reduction);
     return trace;
   }
 
@@ -178,7 +173,7 @@ public:
 private:
   bool may_solve() const { return kind_of_rows != Settings::Rows::monte_carlo; }
 
-  bool can_factorise() const { return n_all_knots <= most_factorised_knots; }
+  bool can_factorise() const { return n_all_knots <= knots->traits().most_factorised; }
   /// Whether a stalled iteration could get a better preconditioner.
   bool has_last_resort() const
   {
@@ -192,20 +187,19 @@ private:
   }
 
   /// Whether the iteration ended far above rounding errors, and not for want of time.
-  static bool have_paths_failed(const Task &task, const IterationResult &result)
+  static bool have_paths_failed(const Aim &aim, const IterationResult &result)
   {
     return (result.end == IterationResult::too_slow ||
             result.end == IterationResult::at_rounding) &&
-           !(result.error <= std::max(stall_per_size * task.survey.solution_size() +
-                                          rounding_of_islands(task.survey),
-                                      stall_per_tolerance * task.tolerance()));
+           !(result.error <= std::max(stall_per_size * aim.size + aim.rounding_of_islands,
+                                      stall_per_tolerance * aim.tolerance));
   }
 
-  std::vector<Patch> patches_that(const std::function<bool(const Patch &)> &are_wanted) const
+  std::vector<KnotRange> patches_that(const PatchChoice &are_wanted) const
   {
-    std::vector<Patch> patches;
-    for (std::size_t square = 0; square < discretisation.n_squares(); ++square)
-      for (const Patch &patch : knots->patches_of(square))
+    std::vector<KnotRange> patches;
+    for (std::size_t part = 0; part < system.n_parts(); ++part)
+      for (const KnotRange &patch : knots->patches(part))
         if (are_wanted(patch))
           patches.push_back(patch);
     return patches;
@@ -215,39 +209,35 @@ private:
   {
     if (kind_of_rows == Settings::Rows::deterministic)
       return solve_all_patches();
-    const auto is_solved = [&](const Patch &patch)
-    {
-      return kind_of_rows == Settings::Rows::hybrid &&
-             discretisation.equation().domain().is_near_boundary(patch.box(knots->grid()));
-    };
+    const auto is_solved = [&](const KnotRange &patch)
+    { return kind_of_rows == Settings::Rows::hybrid && knots->is_near_boundary(patch); };
     Rows rows(knots->n_owned());
     walked = walk_rows(*knots, std::not_fn(is_solved), options, rows);
-    std::vector<Patch> to_solve = patches_that(is_solved);
+    std::vector<KnotRange> to_solve = patches_that(is_solved);
     to_solve.insert(to_solve.end(), walked.trapped.begin(), walked.trapped.end());
     complete(std::move(rows), to_solve);
   }
 
   void solve_all_patches()
   {
-    complete(Rows(knots->n_owned()), patches_that([](const Patch &) { return true; }));
+    complete(Rows(knots->n_owned()), patches_that([](const KnotRange &) { return true; }));
     is_exact = true;
   }
 
   /// Solves the patches that have no rows yet, and makes the preconditioner.
-  void complete(Rows rows, const std::vector<Patch> &to_solve)
+  void complete(Rows rows, const std::vector<KnotRange> &to_solve)
   {
-    const Team &team = discretisation.team();
+    const Team &team = system.team();
     if (team.any(!to_solve.empty()))
     {
       if (!may_solve())
         throw RunError(
             text("the patch round ",
-                 team.text_of_largest(
-                     to_solve.empty() ? 0 : 1,
-                     to_solve.empty() ? "" : point_text(to_solve[0].box(knots->grid()).centre())),
+                 team.text_of_largest(to_solve.empty() ? 0 : 1,
+                                      to_solve.empty() ? "" : knots->place_of(to_solve[0])),
                  " traps its paths: they do not leave it in ", steps_before_failing,
                  " steps; use more Subdomains, or ", remedy_for_paths()));
-      solve_rows(*knots, to_solve, rows);
+      knots->solve_patches(to_solve, rows);
       n_patch_solves += to_solve.size();
     }
     preconditioner.emplace(knots, std::move(rows), inverse);
@@ -255,32 +245,33 @@ private:
   }
 
   /// Paths count for the first load only.
-  void count_work(const Task &task, Summary::Phase &phase)
+  void count_work(const Aim &aim, Summary::Phase &phase)
   {
     const GreenFunction &green = preconditioner->green_function();
     const WalkReport own = std::exchange(walked, {});
     const Vector sums =
-        task.team().sum(Vector{static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
-                               static_cast<double>(own.n_redone_jobs),
-                               static_cast<double>(green.g().matrix().n_entries())});
-    const double most_steps = task.team().max(static_cast<double>(own.n_steps));
+        system.team().sum(Vector{static_cast<double>(own.n_paths), static_cast<double>(own.n_steps),
+                                 static_cast<double>(own.n_redone_jobs),
+                                 static_cast<double>(green.g().matrix().n_entries())});
+    const double most_steps = system.team().max(static_cast<double>(own.n_steps));
     phase.paths = static_cast<std::uint64_t>(sums[0]);
     phase.steps = static_cast<std::uint64_t>(sums[1]);
     phase.redone_jobs = static_cast<std::uint64_t>(sums[2]);
     phase.nonzeros = static_cast<std::uint64_t>(sums[3]);
     phase.imbalance = phase.imbalance_of_ownership =
-        sums[1] > 0 ? most_steps * task.team().n_ranks() / sums[1] - 1 : 0;
-    if (task.settings.linear_solver.estimate_condition.value_or(false))
+        sums[1] > 0 ? most_steps * system.team().n_ranks() / sums[1] - 1 : 0;
+    if (aim.settings.linear_solver.estimate_condition.value_or(false))
       phase.condition = green.g().condition_estimate();
   }
 
   Stopwatch stopwatch;
-  const Discretisation &discretisation;
+  std::shared_ptr<const KnotSet> knots;
+  const TraceSystem &system = knots->system();
   Settings::Rows kind_of_rows;
   WalkOptions options;
   Inverse inverse = Inverse::cycle;
-  std::shared_ptr<const Knots> knots;
-  double n_all_knots = discretisation.team().sum(static_cast<double>(knots->n_owned()));
+
+  double n_all_knots = system.team().sum(static_cast<double>(knots->n_owned()));
   std::optional<one_pass::PathPreconditioner> preconditioner;
   /// Whether all rows are from solves.
   bool is_exact = false;
@@ -302,10 +293,19 @@ unsigned automatic_paths(const Equation &equation, const Mesh &mesh)
              : usual_paths;
 }
 
+std::unique_ptr<TraceSolver>
+make_one_pass(const Settings &settings,
+              const std::function<std::shared_ptr<const KnotSet>()> &make_knots,
+              const trajectory::Backend &backend)
+{
+  return std::make_unique<OnePass>(settings, make_knots, backend);
+}
+
 std::unique_ptr<TraceSolver> make_one_pass(const Settings &settings,
                                            const Discretisation &discretisation,
                                            const trajectory::Backend &backend)
 {
-  return std::make_unique<OnePass>(settings, discretisation, backend);
+  return make_one_pass(
+      settings, [&] { return std::make_shared<const Knots>(discretisation); }, backend);
 }
 } // namespace PDDSparse::internal

@@ -155,8 +155,7 @@ std::vector<int> Patches::inner_knots(const Patch &patch) const
   return inner;
 }
 
-void Patches::add(const std::size_t square, const std::function<bool(const Patch &)> &selected,
-                  PatchCall &to) const
+void Patches::add(const std::size_t square, const PatchChoice &selected, PatchCall &to) const
 {
   PDDSPARSE_ASSERT(square < knots->discretisation().n_squares());
   const Partition &partition = knots->discretisation().partition();
@@ -166,11 +165,12 @@ void Patches::add(const std::size_t square, const std::function<bool(const Patch
   std::optional<trajectory::SpherePatch> with_table;
   for (const Patch &patch : knots->patches_of(square))
   {
-    if (!selected(patch))
+    const KnotRange own_knots = {patch.first_knot, patch.first_knot + patch.n_knots};
+    if (!selected(own_knots))
       continue;
     with_table = with_table ? *with_table : coefficients.add_table(own, call);
     trajectory::SpherePatch layout = *with_table;
-    to.patches.push_back(patch);
+    to.patches.push_back(own_knots);
 
     add_openings(patch, origin, layout, call);
     std::vector<Wall> inside;

@@ -2,7 +2,6 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/one_pass/preconditioner.h>
-#include <pddsparse/one_pass/raised_degree.h>
 
 #include <numeric>
 
@@ -14,19 +13,16 @@ namespace
 /// was fitted to the iterations of the problems in the tests.
 constexpr double share_for_new_degrees = 0.3;
 
-std::optional<Vector> defect_of_free_level(const Discretisation &discretisation)
+std::optional<Vector> defect_of_free_level(const KnotSet &knots)
 {
-  if (!discretisation.is_symmetric() || discretisation.equation().fixed_length() > 0 ||
-      discretisation.equation().domain().has_zones())
-    return std::nullopt;
-  return discretisation.apply(Vector(discretisation.unknowns().n_owned(), 1.));
+  return knots.traits().has_free_level
+             ? std::optional(knots.system().apply(Vector(knots.n_owned(), 1.)))
+             : std::nullopt;
 }
 
-std::optional<StretchSolve> stretch_solve_of(const Discretisation &discretisation)
+std::optional<GalerkinSolve> galerkin_solve_of(const KnotSet &knots)
 {
-  return discretisation.equation().domain().has_zones()
-             ? std::optional(StretchSolve(discretisation))
-             : std::nullopt;
+  return knots.traits().has_galerkin_solve ? std::optional(knots.galerkin_solve()) : std::nullopt;
 }
 
 double sum_of(const Vector &values)
@@ -35,39 +31,40 @@ double sum_of(const Vector &values)
 }
 } // namespace
 
-PathPreconditioner::PathPreconditioner(std::shared_ptr<const Knots> given, Rows rows,
+PathPreconditioner::PathPreconditioner(std::shared_ptr<const KnotSet> given, Rows rows,
                                        const Inverse inverse)
   : knots(std::move(given)),
     green(std::make_shared<const GreenFunction>(knots, std::move(rows), inverse)),
-    short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation())),
-    stretches(stretch_solve_of(knots->discretisation()))
+    short_waves(knots->short_waves()), defect_of_level(defect_of_free_level(*knots)),
+    galerkin_solve(galerkin_solve_of(*knots))
 {
 }
 
-PathPreconditioner::PathPreconditioner(std::shared_ptr<const Knots> given,
+PathPreconditioner::PathPreconditioner(std::shared_ptr<const KnotSet> given,
                                        std::shared_ptr<const GreenFunction> green,
-                                       PackedRows interpolation)
+                                       RaisedDegree interpolation)
   : knots(std::move(given)), green(std::move(green)), interpolation(std::move(interpolation)),
-    short_waves(*knots), defect_of_level(defect_of_free_level(knots->discretisation())),
-    stretches(stretch_solve_of(knots->discretisation()))
+    short_waves(knots->short_waves()), defect_of_level(defect_of_free_level(*knots)),
+    galerkin_solve(galerkin_solve_of(*knots))
 {
 }
 
 std::optional<PathPreconditioner>
-PathPreconditioner::at_higher_degree(const std::shared_ptr<const Knots> &finer) const
+PathPreconditioner::at_higher_degree(const std::shared_ptr<const KnotSet> &finer) const
 {
-  std::optional<PackedRows> rows = interpolation_to_higher_degree(green->knots(), *finer);
-  if (finer->discretisation().team().any(!rows))
+  std::optional<RaisedDegree> rows = green->knots().raised_to(*finer);
+  if (finer->system().team().any(!rows))
     return std::nullopt;
   return PathPreconditioner(finer, green, std::move(*rows));
 }
 
 Vector PathPreconditioner::error_of(const Vector &defect, const bool is_multilevel) const
 {
-  if (stretches && is_multilevel)
+  if (galerkin_solve && is_multilevel)
   {
-    Vector error = stretches->solve(defect);
-    add(1, after_stretches(defect, error), error);
+    Vector left = defect;
+    Vector error = galerkin_solve->solve_and_reduce(left);
+    add(1, from_rows(left, true), error);
     return error;
   }
   Vector error = from_rows(defect, is_multilevel);
@@ -76,21 +73,19 @@ Vector PathPreconditioner::error_of(const Vector &defect, const bool is_multilev
 
 Vector PathPreconditioner::noisy_error_of(const Vector &defect) const
 {
-  if (stretches)
-    return after_stretches(defect, stretches->solve(defect));
+  if (galerkin_solve)
+  {
+    Vector left = defect;
+    galerkin_solve->solve_and_reduce(left);
+    return from_rows(left, true);
+  }
   Vector error = from_rows(defect, true);
   return defect_of_level ? balanced(std::move(error), 0) : error;
 }
 
-Vector PathPreconditioner::after_stretches(Vector defect, const Vector &coarse_error) const
-{
-  add(-1, knots->discretisation().apply(coarse_error), defect);
-  return from_rows(defect, true);
-}
-
 Vector PathPreconditioner::balanced(Vector error, const double own_sum) const
 {
-  const Vector sums = knots->discretisation().team().sum(
+  const Vector sums = knots->system().team().sum(
       Vector{own_sum - dot(*defect_of_level, error), sum_of(*defect_of_level)});
   for (double &entry : error)
     entry += sums[0] / sums[1];
@@ -100,7 +95,7 @@ Vector PathPreconditioner::balanced(Vector error, const double own_sum) const
 Vector PathPreconditioner::from_rows(const Vector &defect, const bool is_multilevel) const
 {
   PDDSPARSE_ASSERT(static_cast<int>(defect.size()) == knots->n_owned());
-  const Vector short_part = short_waves.solve(defect);
+  const Vector short_part = short_waves(defect);
   if (!interpolation)
   {
     Vector error = green->apply(defect, is_multilevel);
@@ -110,11 +105,9 @@ Vector PathPreconditioner::from_rows(const Vector &defect, const bool is_multile
     return error;
   }
   const Halo &halo = green->knots().halo();
-  const Vector coarser =
-      halo.summed_to_owners(interpolation->transposed_times(defect, green->knots().size()));
-  Vector error = interpolation->times(knots->discretisation().team(),
-                                      halo.with_ghosts(green->apply(coarser, is_multilevel)));
-  const Vector &diagonal = knots->discretisation().diagonal();
+  const Vector coarser = halo.summed_to_owners(interpolation->transposed_times(defect));
+  Vector error = interpolation->times(halo.with_ghosts(green->apply(coarser, is_multilevel)));
+  const Vector &diagonal = knots->system().diagonal();
   for (std::size_t knot = 0; knot < error.size(); ++knot)
     error[knot] += short_part[knot] + share_for_new_degrees * defect[knot] / diagonal[knot];
   return error;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
-#include <pddsparse/one_pass/rows.h>
+#include <pddsparse/one_pass/solved_rows.h>
 #include <pddsparse/subdomain/joined_squares.h>
 
 #include <numeric>

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
-#include <pddsparse/one_pass/patches.h>
 #include <pddsparse/one_pass/rows.h>
 #include <pddsparse/rows/retries.h>
 
@@ -92,23 +91,24 @@ SparseRow extended(SparseRow row, const SphereRows &walked, const std::uint32_t 
 }
 
 /// An exit is shared with the knot beyond an interface, which a path would hardly have reached.
-void limit_exits_to_poor_conductors(const Knots &knots, const int knot, SparseRow &row)
+void limit_exits_to_poor_conductors(const KnotSet &knots, const int knot, SparseRow &row)
 {
   for (std::size_t k = 1; k < row.columns.size(); ++k)
     row.values[k] =
-        std::max(row.values[k], -most_exit_per_conductivity * knots[row.columns[k]].conductivity /
-                                    knots[knot].conductivity);
+        std::max(row.values[k], -most_exit_per_conductivity * knots.conductivity(row.columns[k]) /
+                                    knots.conductivity(knot));
 }
 
-void add_rows(const Knots &knots, const PatchCall &given, const SphereRows &walked, Rows &rows,
+void add_rows(const KnotSet &knots, const PatchCall &given, const SphereRows &walked, Rows &rows,
               WalkReport &report)
 {
   const std::uint32_t n_paths = given.call.n_paths;
   const RowHead *head = walked.heads.data();
-  for (const Patch &patch : given.patches)
+  const bool has_zones = knots.traits().has_zones;
+  for (const KnotRange &patch : given.patches)
   {
     bool is_trapped = false;
-    for (int knot = patch.first_knot; knot < patch.first_knot + patch.n_knots; ++knot, ++head)
+    for (int knot = patch.first; knot < patch.end; ++knot, ++head)
     {
       report.n_paths += n_paths;
       report.n_steps += head->n_steps;
@@ -118,7 +118,7 @@ void add_rows(const Knots &knots, const PatchCall &given, const SphereRows &walk
       rows.n_steps[knot] = std::max(1U, head->n_steps);
       rows.of_g[knot] =
           extended({{knot}, {1 + least_loss}}, walked, head->first_entry, head->n_of_g);
-      if (knots.discretisation().equation().domain().has_zones())
+      if (has_zones)
         limit_exits_to_poor_conductors(knots, knot, rows.of_g[knot]);
       rows.of_w[knot] = extended({}, walked, head->first_entry + head->n_of_g, head->n_of_w);
     }
@@ -127,24 +127,25 @@ void add_rows(const Knots &knots, const PatchCall &given, const SphereRows &walk
   }
 }
 
-/// The rows of the squares from `square` to `end`. Each call starts before the last is waited for.
-WalkReport walk_share(const Knots &knots, const Patches &patches,
-                      const std::function<bool(const Patch &)> &selected, std::size_t square,
-                      const std::size_t end, const WalkOptions &options, Rows &rows)
+/// The rows of the parts from `part` to `end`. Each call starts before the last is waited for.
+WalkReport walk_share(const KnotSet &knots, const PatchWriter &add_patches,
+                      const PatchChoice &selected, std::size_t part, const std::size_t end,
+                      const WalkOptions &options, Rows &rows)
 {
   const auto start_next = [&]
   {
-    PatchCall next{{2, options.seed, options.n_paths, options.step_limit}, {}};
+    PatchCall next{{knots.system().dimension(), options.seed, options.n_paths, options.step_limit},
+                   {}};
     const std::size_t n_paths = options.backend.preferred_paths();
-    while (square < end && next.call.jobs.size() * options.n_paths < n_paths)
-      patches.add(square++, selected, next);
+    while (part < end && next.call.jobs.size() * options.n_paths < n_paths)
+      add_patches(part++, selected, next);
     return next.patches.empty() ? nullptr
                                 : std::make_unique<Walk>(std::move(next), options.backend);
   };
   WalkReport report;
   for (std::unique_ptr<Walk> next = start_next(); next;)
   {
-    knots.discretisation().team().check_in();
+    knots.system().team().check_in();
     const std::unique_ptr<Walk> due = std::exchange(next, start_next());
     add_rows(knots, due->given, due->finish(knots.size(), report.n_redone_jobs), rows, report);
   }
@@ -152,21 +153,20 @@ WalkReport walk_share(const Knots &knots, const Patches &patches,
 }
 } // namespace
 
-WalkReport walk_rows(const Knots &knots, const std::function<bool(const Patch &)> &selected,
-                     const WalkOptions &options, Rows &rows)
+WalkReport walk_rows(const KnotSet &knots, const PatchChoice &selected, const WalkOptions &options,
+                     Rows &rows)
 {
   PDDSPARSE_ASSERT(has_size(rows.of_g, knots.n_owned()) && options.n_paths > 0);
-  const Team &team = knots.discretisation().team();
-  const Patches patches(knots);
-  const std::size_t n_squares = knots.discretisation().n_squares();
-  const std::size_t n_shares = team.n_ranges(n_squares);
+  const Team &team = knots.system().team();
+  const PatchWriter patches = knots.patch_writer();
+  const std::size_t n_parts = knots.system().n_parts();
+  const std::size_t n_shares = team.n_ranges(n_parts);
   std::vector<WalkReport> reports(n_shares);
   team.for_each(n_shares,
                 [&](const std::size_t share)
                 {
-                  reports[share] =
-                      walk_share(knots, patches, selected, share * n_squares / n_shares,
-                                 (share + 1) * n_squares / n_shares, options, rows);
+                  reports[share] = walk_share(knots, patches, selected, share * n_parts / n_shares,
+                                              (share + 1) * n_parts / n_shares, options, rows);
                 });
 
   WalkReport all;

@@ -63,12 +63,12 @@ void print_totals(const Log &log, const Summary &summary)
              material.largest ? figure_text(*material.largest) : "infinite");
 }
 
-void print_phases(const Log &log, const Summary &summary)
+void print_phases(const Log &log, const Summary &summary, const std::string &parts)
 {
   PDDSPARSE_ASSERT(!summary.phases.empty());
   std::vector<std::vector<std::string>> rows = {{"phase", "paths", "steps", "nonzeros", "cond.",
                                                  "iter.", "var. red.", "rows (s)", "solve (s)",
-                                                 "squares (s)"}};
+                                                 parts + " (s)"}};
   if (summary.phases.front().error)
     rows[0].insert(rows[0].end(), {"max error", "RMS error", "in tol."});
   for (const Summary::Phase &phase : summary.phases)
@@ -97,6 +97,21 @@ void print_sharing(const Log &log, const Summary &summary)
   if (all.redone_jobs > 0)
     log.line(count_text(static_cast<double>(all.redone_jobs)),
              " jobs failed, and ran again on the CPU");
+}
+
+void print_method(const Settings &settings, const Team &team, const Run &run)
+{
+  std::string method = value_text(settings, "Method", "Solver");
+  const bool is_one_pass = settings.method.scheme == Settings::Scheme::one_pass;
+  const bool has_paths = settings.method.rows != Settings::Rows::deterministic;
+  if (settings.method.solver == Settings::Solver::pddsparse)
+    method += (is_one_pass || has_paths ? ", " + value_text(settings, "Method", "Scheme") : "") +
+              ", " + value_text(settings, "Method", "Rows") + " rows" +
+              (has_paths && !is_one_pass ? ", " + value_text(settings, "Monte Carlo", "Integrator")
+                                         : "") +
+              (has_paths ? ", " + run.backend.name() : "");
+  run.log.line("by ", method, ", on ", team.n_ranks(), " x ", team.n_threads(),
+               " (ranks x threads)");
 }
 
 void print_budget(const Log &log, const Summary::Budget &budget)
@@ -161,25 +176,33 @@ void print_opening(const Task &task, const Run &run)
     run.log.line("in ", count_text(task.problem().equation().n_zones()), " zones, with ",
                  count_text(static_cast<double>(task.survey.singular_points().all().size())),
                  " junctions of their interfaces");
-  std::string method = value_text(settings, "Method", "Solver");
-  const bool is_one_pass = settings.method.scheme == Settings::Scheme::one_pass;
-  const bool has_paths = settings.method.rows != Settings::Rows::deterministic;
-  if (settings.method.solver == Settings::Solver::pddsparse)
-    method += (is_one_pass || has_paths ? ", " + value_text(settings, "Method", "Scheme") : "") +
-              ", " + value_text(settings, "Method", "Rows") + " rows" +
-              (has_paths && !is_one_pass ? ", " + value_text(settings, "Monte Carlo", "Integrator")
-                                         : "") +
-              (has_paths ? ", " + run.backend.name() : "");
-  run.log.line("by ", method, ", on ", task.team().n_ranks(), " x ", task.team().n_threads(),
-               " (ranks x threads)");
+  print_method(settings, task.team(), run);
 }
 
-void print_closing(const Task &task, const Run &run, const Outcome &outcome)
+void print_opening(const space::Task &task, const Run &run)
+{
+  const space::Model &model = task.model();
+  const bool is_constant = std::all_of(model.media.begin(), model.media.end(),
+                                       std::mem_fn(&space::Medium::has_uniform_operator));
+  run.log.line("Solving a ", model.is_nonlinear() ? "nonlinear " : "", "problem in ",
+               value_text(task.settings, "Problem", "Form"), " form, with ",
+               is_constant ? "constant" : "varying", " coefficients, ",
+               model.body.level ? "within " : "on ", "a box from ",
+               point_text(model.body.box.lower), " to ", point_text(model.body.box.upper),
+               ", to a tolerance of ", task.tolerance());
+  if (model.has_time)
+    run.log.line("from t = 0 to ", exact_text(task.settings.time.end));
+  print_method(task.settings, task.team, run);
+}
+
+template <std::size_t dim>
+void print_closing(const Log &log, const Results<dim> &outcome, const double offset)
 {
   const Summary &summary = outcome.summary;
-  const Log &log = run.log;
-  print_phases(log, summary);
-  log.line(count_text(static_cast<double>(summary.subdomains)), " squares, ",
+
+  print_phases(log, summary, dim == 2 ? "squares" : "cubes");
+  log.line(count_text(static_cast<double>(summary.subdomains)),
+           dim == 2 ? " squares, " : " cubes, ",
            outcome.has_knots ? count_text(static_cast<double>(summary.knots)) + " knots, " : "",
            count_text(static_cast<double>(summary.dofs)), " DoFs; ", duration_text(summary.seconds),
            ", ", count_text(summary.peak_memory_mb), " MB on the largest rank");
@@ -210,10 +233,12 @@ void print_closing(const Task &task, const Run &run, const Outcome &outcome)
   print_totals(log, summary);
   const Vector &values = outcome.probe_values;
   for (std::size_t i = 0; i < std::min(values.size(), most_shown); ++i)
-    log.line("u", point_text(task.probes[i]), " = ", std::setprecision(12),
-             values[i] + task.problem().load().offset(), " +- ", std::setprecision(2),
-             outcome.probe_bars[i]);
+    log.line("u", point_text(outcome.probe_places[i]), " = ", std::setprecision(12),
+             values[i] + offset, " +- ", std::setprecision(2), outcome.probe_bars[i]);
   if (values.size() > most_shown)
     log.line("and ", values.size() - most_shown, " more probes");
 }
+
+template void print_closing(const Log &, const Results<2> &, double);
+template void print_closing(const Log &, const Results<3> &, double);
 } // namespace PDDSparse::internal

@@ -31,72 +31,89 @@ void append_line(std::string &lines, const std::initializer_list<double> numbers
   lines.back() = '\n';
 }
 
+/// The start of a line.
+template <typename Numbers>
+void append_cells(std::string &lines, const Numbers &numbers)
+{
+  for (const double number : numbers)
+  {
+    append_line(lines, {number});
+    lines.back() = ',';
+  }
+}
+
 /// With a column for the error, if there is an exact solution.
-void write_knots(const Team &team, const fs::path &path, const Problem &problem,
-                 const Outcome &outcome)
+template <typename AnyOutcome>
+void write_knots(const fs::path &path, const AnyOutcome &outcome)
 {
   PDDSPARSE_ASSERT(outcome.knot_bars.size() == outcome.knot_positions.size());
-  SharedFile file(team, path,
-                  problem.load().has_exact_solution() ? "x,y,u,error_bar,error\n"
-                                                      : "x,y,u,error_bar\n");
+  SharedFile file(outcome.team(), path,
+                  axis_columns(AnyOutcome::dim) +
+                      (outcome.has_exact_solution() ? ",u,error_bar,error\n" : ",u,error_bar\n"));
+  const Vector exact =
+      outcome.has_exact_solution() ? outcome.exact_values(outcome.knot_positions) : Vector();
   std::string lines;
   for (std::size_t knot = 0; knot < outcome.knot_positions.size(); ++knot)
   {
-    const Point point = outcome.knot_positions[knot];
     const double value = outcome.knot_values[knot];
-    const double u = value + problem.load().offset();
-    if (problem.load().has_exact_solution())
-      append_line(lines, {point[0], point[1], u, outcome.knot_bars[knot],
-                          value - problem.load().exact_solution_or_nan(point)});
+    append_cells(lines, outcome.knot_positions[knot]);
+    if (outcome.has_exact_solution())
+      append_line(lines, {value + outcome.offset(), outcome.knot_bars[knot], value - exact[knot]});
     else
-      append_line(lines, {point[0], point[1], u, outcome.knot_bars[knot]});
+      append_line(lines, {value + outcome.offset(), outcome.knot_bars[knot]});
   }
   file.append(lines);
   file.finish();
 }
 
-std::string probe_table(const Problem &problem, const Outcome &outcome)
+template <std::size_t dim>
+std::string probe_table(const Results<dim> &results, const double offset)
 {
-  std::string lines = "x,y,u,error_bar,du_dx,du_dy,flux_x,flux_y\n";
-  for (std::size_t i = 0; i < outcome.probe_samples.size(); ++i)
+  std::string lines = axis_columns(dim) + ",u,error_bar," + axis_columns(dim, "du_d") + "," +
+                      axis_columns(dim, "flux_") + "\n";
+  for (std::size_t i = 0; i < results.probe_samples.size(); ++i)
   {
     // As the user typed it, even if rounding put it just outside.
-    const Settings::Coordinates &probe = outcome.settings.output.probes[i];
-    const Sample &sample = outcome.probe_samples[i];
-    append_line(lines, {probe[0], probe[1], outcome.probe_values[i] + problem.load().offset(),
-                        outcome.probe_bars[i], sample.gradient[0], sample.gradient[1],
-                        sample.flux[0], sample.flux[1]});
+    append_cells(lines, results.settings.output.probes[i]);
+    append_cells(lines, std::array{results.probe_values[i] + offset, results.probe_bars[i]});
+    append_cells(lines, results.probe_samples[i].gradient);
+    append_cells(lines, results.probe_samples[i].flux);
+    lines.back() = '\n';
   }
   return lines;
 }
 
-void write_rows(const Team &team, const fs::path &path, const Outcome &outcome, const double offset)
+template <std::size_t dim>
+void write_rows(const Team &team, const fs::path &path, const Results<dim> &results,
+                const double offset)
 {
   SharedFile file(
       team, path,
-      "pass,phase,x,y,u,paths,time_step,variance,plain_variance,rho_squared,bias,steps_per_path\n");
+      "pass,phase," + axis_columns(dim) +
+          ",u,paths,time_step,variance,plain_variance,rho_squared,bias,steps_per_path\n");
   int pass = 0;
-  for (const PhaseRecord &record : outcome.records)
+  for (const PhaseRecord &record : results.records)
   {
     const std::string start = text(++pass, ",", record.name, ",");
     std::string lines;
     for (std::size_t knot = 0; knot < record.rows.size(); ++knot)
     {
-      const Point point = outcome.knot_positions[knot];
       const RowStatistics &row = record.rows[knot];
       lines += start;
-      append_line(lines, {point[0], point[1], record.knot_values[knot] + offset, row.n_paths,
-                          row.time_step, row.variance, row.plain_variance, row.correlation_squared,
-                          row.bias, row.steps_per_path});
+      append_cells(lines, results.knot_positions[knot]);
+      append_line(lines,
+                  {record.knot_values[knot] + offset, row.n_paths, row.time_step, row.variance,
+                   row.plain_variance, row.correlation_squared, row.bias, row.steps_per_path});
     }
     file.append(lines);
   }
   file.finish();
 }
 
-void write_system(const Team &team, const fs::path &directory, const Outcome &outcome)
+template <typename AnyOutcome>
+void write_system(const Team &team, const fs::path &directory, const AnyOutcome &outcome)
 {
-  const NumberedRows system = outcome.system_for_u();
+  const NumberedRows system = outcome.system_for_u(outcome.team(), outcome.offset());
   std::string entries;
   std::string values;
   for (std::size_t i = 0; i < system.right_hand_side.size(); ++i)
@@ -133,9 +150,9 @@ bool is_solution_piece(const std::string &name)
 void remove_last_files(const fs::path &directory)
 {
   std::vector<fs::path> stale;
-  for (const char *name :
-       {"summary.json", "solution.pvtu", "comparison.csv", "report.html", "materials.csv",
-        "knots.csv", "rows.csv", "G.mtx", "b.mtx", "probes.csv", "fluxes.csv", "loops.csv"})
+  for (const char *name : {"summary.json", "solution.pvtu", "comparison.csv", "report.html",
+                           "materials.csv", "knots.csv", "rows.csv", "G.mtx", "b.mtx", "probes.csv",
+                           "fluxes.csv", "loops.csv", "slices.csv"})
     stale.push_back(directory / name);
   for (const fs::directory_entry &entry : fs::directory_iterator(directory))
     if (is_solution_piece(entry.path().filename().string()))
@@ -144,11 +161,16 @@ void remove_last_files(const fs::path &directory)
     fs::remove(path);
 }
 
-void write_files(const Outcome &outcome)
+std::string axis_columns(const std::size_t dim, const std::string &prefix)
 {
-  const Problem &problem = outcome.problem();
+  return prefix + "x," + prefix + "y" + (dim == 3 ? "," + prefix + "z" : "");
+}
+
+template <typename AnyOutcome>
+void write_files(const AnyOutcome &outcome)
+{
   PDDSPARSE_ASSERT(outcome.settings.output.write_rows.has_value());
-  const Team &team = outcome.solution.partition().team();
+  const Team &team = outcome.team();
   const Settings::Output &output = outcome.settings.output;
   const fs::path directory = output.directory;
   std::ostringstream parameters;
@@ -168,16 +190,19 @@ void write_files(const Outcome &outcome)
       });
 
   write_file(team, directory / "parameters.prm", parameters.str());
-  write_file(team, directory / "probes.csv", probe_table(problem, outcome));
+  write_file(team, directory / "probes.csv", probe_table(outcome, outcome.offset()));
   write_file(team, directory / "fluxes.csv", flux_table(outcome.summary));
-  write_file(team, directory / "loops.csv", loop_table(outcome.summary));
+  if constexpr (AnyOutcome::dim == 2)
+    write_file(team, directory / "loops.csv", loop_table(outcome.summary));
+  else if (output.solution_format == Settings::SolutionFormat::vtu)
+    write_file(team, directory / "slices.csv", slice_table(outcome.solution));
   if (!outcome.summary.materials.empty())
     write_file(team, directory / "materials.csv", material_table(outcome.summary));
   if (outcome.has_knots)
   {
-    write_knots(team, directory / "knots.csv", problem, outcome);
+    write_knots(directory / "knots.csv", outcome);
     if (*output.write_rows)
-      write_rows(team, directory / "rows.csv", outcome, problem.load().offset());
+      write_rows(team, directory / "rows.csv", outcome, outcome.offset());
     if (output.write_system)
       write_system(team, directory, outcome);
   }
@@ -186,4 +211,7 @@ void write_files(const Outcome &outcome)
   // Last, so that it marks a complete set of files.
   write_file(team, directory / "summary.json", summary_json(outcome.summary));
 }
+
+template void write_files(const Outcome &);
+template void write_files(const space::Outcome &);
 } // namespace PDDSparse::internal

@@ -29,9 +29,12 @@ std::array<std::string, 3> rows_of(const Summary::Instant &instant, const Settin
   std::array<std::string, 3> rows;
   const std::string start = exact_text(instant.time) + ",";
   for (std::size_t i = 0; i < instant.probes.size(); ++i)
-    rows[0] +=
-        text(start, exact_text(settings.output.probes[i][0]), ",",
-             exact_text(settings.output.probes[i][1]), ",", cells_of(instant.probes[i]), "\n");
+  {
+    rows[0] += start;
+    for (const double coordinate : settings.output.probes[i])
+      rows[0] += exact_text(coordinate) + ",";
+    rows[0] += cells_of(instant.probes[i]) + "\n";
+  }
   for (const Summary::BoundaryFlux &flux : instant.boundary_fluxes)
     rows[1] += start + cells_of(flux) + "\n";
   rows[2] = text(start, cells_of(instant.stored_heat), ",", cells_of(instant.total_source), ",",
@@ -65,7 +68,8 @@ void remove_history_files(const fs::path &directory, const std::size_t n_kept)
     fs::remove(path);
 }
 
-void HistoryFiles::begin(const Outcome &outcome)
+template <typename AnyOutcome>
+void HistoryFiles::begin(const AnyOutcome &outcome)
 {
   const fs::path directory = outcome.settings.output.directory;
   fs::create_directories(directory);
@@ -75,15 +79,16 @@ void HistoryFiles::begin(const Outcome &outcome)
     if (fs::exists(directory / (picture_name(instant) + ".pvtu")))
       pictures[instant] = picture_name(instant);
   const std::array<std::string, 3> headers = {
-      "t,x,y,u,error_bar", text("t,id,", flow_columns),
+      "t," + axis_columns(AnyOutcome::dim) + ",u,error_bar", text("t,id,", flow_columns),
       "t,stored_heat,stored_heat_error_bar,total_source,total_source_error_bar,largest_error_bar"};
   for (std::size_t k = 0; k < headers.size(); ++k)
     append_to(directory / history_tables.at(k), headers.at(k) + "\n");
 }
 
-void HistoryFiles::add_rows(const Outcome &outcome)
+template <typename AnyOutcome>
+void HistoryFiles::add_rows(const AnyOutcome &outcome)
 {
-  const Team &team = outcome.solution.partition().team();
+  const Team &team = outcome.team();
   const std::vector<Summary::Instant> &history = outcome.summary.history;
   PDDSPARSE_ASSERT(!history.empty());
   team.collectively(
@@ -107,7 +112,8 @@ void HistoryFiles::add_rows(const Outcome &outcome)
   n_written = history.size();
 }
 
-void HistoryFiles::list_picture(const Outcome &outcome, const std::string &name)
+template <typename AnyOutcome>
+void HistoryFiles::list_picture(const AnyOutcome &outcome, const std::string &name)
 {
   const std::vector<Summary::Instant> &history = outcome.summary.history;
   pictures[history.size() - 1] = name;
@@ -116,12 +122,12 @@ void HistoryFiles::list_picture(const Outcome &outcome, const std::string &name)
   for (const auto &[instant, file] : pictures)
     lines += "<DataSet timestep=\"" + exact_text(history[instant].time) + "\" part=\"0\" file=\"" +
              file + ".pvtu\"/>\n";
-  write_file(outcome.solution.partition().team(),
-             fs::path(outcome.settings.output.directory) / list_of_pictures,
+  write_file(outcome.team(), fs::path(outcome.settings.output.directory) / list_of_pictures,
              lines + "</Collection>\n</VTKFile>\n");
 }
 
-void HistoryFiles::write(const Outcome &outcome)
+template <typename AnyOutcome>
+void HistoryFiles::write(const AnyOutcome &outcome)
 {
   add_rows(outcome);
   const Settings &settings = outcome.settings;
@@ -134,10 +140,16 @@ void HistoryFiles::write(const Outcome &outcome)
   list_picture(outcome, name);
 }
 
-void HistoryFiles::write_tables(const Outcome &outcome)
+template <typename AnyOutcome>
+void HistoryFiles::write_tables(const AnyOutcome &outcome)
 {
   add_rows(outcome);
   if (outcome.settings.output.solution_format == Settings::SolutionFormat::vtu)
     list_picture(outcome, "solution");
 }
+
+template void HistoryFiles::write(const Outcome &);
+template void HistoryFiles::write(const space::Outcome &);
+template void HistoryFiles::write_tables(const Outcome &);
+template void HistoryFiles::write_tables(const space::Outcome &);
 } // namespace PDDSparse::internal

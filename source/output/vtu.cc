@@ -5,26 +5,10 @@
 #include <pddsparse/output/files.h>
 #include <pddsparse/output/vtu_format.h>
 
-#include <fstream>
-#include <limits>
-
 namespace PDDSparse::internal
 {
 namespace
 {
-constexpr double rounding_of_floats = std::numeric_limits<float>::epsilon() / 2;
-/// Single precision serves if it moves a point by less than this share of the domain's narrower
-/// width, and u by less than this share of the tolerance.
-constexpr double most_move_of_points = 1e-6;
-constexpr double most_move_of_values = 0.01;
-
-bool needs_double_points(const Box &box)
-{
-  return rounding_of_floats *
-             largest_magnitude({box.lower[0], box.lower[1], box.upper[0], box.upper[1]}) >
-         most_move_of_points * std::min(box.width(0), box.width(1));
-}
-
 /// Quadrilaterals on a lattice in each tile of each square.
 class Picture
 {
@@ -96,31 +80,8 @@ void write_vtu(const std::filesystem::path &directory, const std::string &name,
 {
   const Problem &problem = solution.subdomains().problem();
   const Team &team = solution.partition().team();
-  const std::uint64_t has_piece = solution.partition().n_owned() > 0 ? 1 : 0;
-  const std::uint64_t piece = team.sum_before(has_piece);
-  std::vector<std::string> names(
-      static_cast<std::size_t>(team.sum(static_cast<double>(has_piece))));
-  for (std::size_t i = 0; i < names.size(); ++i)
-    names[i] = text(name, ".", i, ".vtu");
-
   std::optional<Picture> picture;
   team.collectively([&] { picture.emplace(problem, solution); });
-  if (VtuArray &u = picture->values();
-      rounding_of_floats * team.max(largest_magnitude(u.doubles)) <=
-      most_move_of_values * tolerance)
-    u = {u.name, 1, {u.doubles.begin(), u.doubles.end()}};
-  team.collectively(
-      [&]
-      {
-        if (has_piece == 0)
-          return;
-        std::ofstream stream(directory / names[piece]);
-        if (stream)
-          write_vtu_piece(picture->piece, stream);
-        stream.close();
-        if (!stream)
-          throw RunError((directory / names[piece]).string() + ": cannot write the file");
-      });
-  write_file(team, directory / (name + ".pvtu"), pvtu_text(picture->piece, names));
+  write_pieces(team, directory, name, std::move(picture->piece), tolerance);
 }
 } // namespace PDDSparse::internal

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/shared_file.h>
 #include <pddsparse/base/text.h>
+#include <pddsparse/exceptions.h>
 #include <pddsparse/output/vtu_format.h>
 
 #include <boost/archive/iterators/base64_from_binary.hpp>
@@ -9,11 +11,15 @@
 #include <boost/endian/conversion.hpp>
 #include <zlib.h>
 
+#include <algorithm>
+#include <fstream>
+
 namespace PDDSparse::internal
 {
 namespace
 {
-constexpr std::uint8_t vtk_quadrilateral = 9;
+/// Single precision serves if it moves u by less than this share of the tolerance.
+constexpr double most_move_of_values = 0.01;
 const char *const byte_order =
     boost::endian::order::native == boost::endian::order::little ? "LittleEndian" : "BigEndian";
 
@@ -70,14 +76,14 @@ std::string opening(const char *type)
               R"(" version="0.1" compressor="vtkZLibDataCompressor" byte_order=")", byte_order,
               "\">\n");
 }
-} // namespace
 
 void write_vtu_piece(const VtuPiece &piece, std::ostream &out)
 {
-  PDDSPARSE_ASSERT(piece.points.n_components == 3 && piece.corners.size() % 4 == 0);
-  std::vector<std::int32_t> ends(piece.corners.size() / 4);
+  PDDSPARSE_ASSERT(piece.points.n_components == 3 &&
+                   piece.corners.size() % piece.points_per_cell == 0);
+  std::vector<std::int32_t> ends(piece.corners.size() / piece.points_per_cell);
   for (std::size_t cell = 0; cell < ends.size(); ++cell)
-    ends[cell] = static_cast<std::int32_t>(4 * (cell + 1));
+    ends[cell] = static_cast<std::int32_t>(piece.points_per_cell * (cell + 1));
   out << opening("UnstructuredGrid")
       << text("<UnstructuredGrid>\n<Piece NumberOfPoints=\"",
               (piece.points.singles.size() + piece.points.doubles.size()) / 3,
@@ -86,13 +92,15 @@ void write_vtu_piece(const VtuPiece &piece, std::ostream &out)
   out << "</Points>\n<Cells>\n";
   write_data(R"(type="Int32" Name="connectivity")", piece.corners, out);
   write_data(R"(type="Int32" Name="offsets")", ends, out);
-  write_data(R"(type="UInt8" Name="types")", std::vector(ends.size(), vtk_quadrilateral), out);
+  write_data(R"(type="UInt8" Name="types")",
+             std::vector<std::uint8_t>(ends.size(), piece.cell_type), out);
   out << "</Cells>\n<PointData Scalars=\"u\">\n";
   for (const VtuArray &array : piece.at_points)
     write_array(array, out);
   out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 
+/// The file that lists the pieces, each of which has the arrays of this one.
 std::string pvtu_text(const VtuPiece &piece, const std::vector<std::string> &files)
 {
   std::string result = opening("PUnstructuredGrid") +
@@ -104,5 +112,35 @@ std::string pvtu_text(const VtuPiece &piece, const std::vector<std::string> &fil
   for (const std::string &file : files)
     result += "<Piece Source=\"" + file + "\"/>\n";
   return result + "</PUnstructuredGrid>\n</VTKFile>\n";
+}
+} // namespace
+
+void write_pieces(const Team &team, const std::filesystem::path &directory, const std::string &name,
+                  VtuPiece piece, const double tolerance)
+{
+  const std::uint64_t has_piece = piece.corners.empty() ? 0 : 1;
+  const std::uint64_t number = team.sum_before(has_piece);
+  std::vector<std::string> names(
+      static_cast<std::size_t>(team.sum(static_cast<double>(has_piece))));
+  for (std::size_t i = 0; i < names.size(); ++i)
+    names[i] = text(name, ".", i, ".vtu");
+  VtuArray &u = *std::find_if(piece.at_points.begin(), piece.at_points.end(),
+                              [](const VtuArray &array) { return array.name == "u"; });
+  if (std::numeric_limits<float>::epsilon() / 2 * team.max(largest_magnitude(u.doubles)) <=
+      most_move_of_values * tolerance)
+    u = {u.name, 1, {u.doubles.begin(), u.doubles.end()}};
+  team.collectively(
+      [&]
+      {
+        if (has_piece == 0)
+          return;
+        std::ofstream stream(directory / names[number]);
+        if (stream)
+          write_vtu_piece(piece, stream);
+        stream.close();
+        if (!stream)
+          throw RunError((directory / names[number]).string() + ": cannot write the file");
+      });
+  write_file(team, directory / (name + ".pvtu"), pvtu_text(piece, names));
 }
 } // namespace PDDSparse::internal

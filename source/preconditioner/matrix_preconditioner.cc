@@ -3,6 +3,7 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/geometry/shapes.h>
+#include <pddsparse/one_pass/knots.h>
 #include <pddsparse/one_pass/rows.h>
 #include <pddsparse/preconditioner/matrix_mesh.h>
 #include <pddsparse/preconditioner/matrix_preconditioner.h>
@@ -163,10 +164,10 @@ void MatrixPreconditioner::walk(const AdditionalData &data)
   const auto knots = std::make_shared<const Knots>(*discretisation);
   Rows rows(knots->n_owned());
   const WalkReport report = walk_rows(
-      *knots, [](const Patch &) { return true; },
+      *knots, [](const KnotRange &) { return true; },
       {*backend, data.seed, data.paths, steps_before_solving}, rows);
   if (team->any(!report.trapped.empty()))
-    solve_rows(*knots, report.trapped, rows);
+    knots->solve_patches(report.trapped, rows);
   on_lines.emplace(knots, std::move(rows));
 }
 

@@ -57,16 +57,17 @@ std::string remedy_for(const std::string &key, const std::string &cause)
   if (cause == "unknown name 't'")
     return may_use_time(key) ? "; t is the time, which needs Time/End"
                              : "; this cannot depend on the time";
+  if (cause == "unknown name 'z'")
+    return "; z needs a Domain/Box with three coordinates to a point";
   return cause == "unknown name 'u'" ? "; this cannot depend on the solution" : "";
 }
 
-Component parse_component(const std::string &key, const std::string &typed, const Names &names,
-                          const WallGroups &walls = {})
+Expression parse_formula(const std::string &key, const std::string &typed, const Names &names,
+                         const WallGroups &walls = {})
 try
 {
-  return component_of_typed(
-      answering_to_each_group(Expression(with_quoted_names_as_numbers(typed, walls), names), walls),
-      section_of(key));
+  return answering_to_each_group(Expression(with_quoted_names_as_numbers(typed, walls), names),
+                                 walls);
 }
 catch (const std::invalid_argument &error)
 {
@@ -200,7 +201,7 @@ Constants parse_constants(const std::string &definitions)
     if (!is_valid_name(name))
       throw InputError(text(key, ": '", name, "' cannot name a constant"));
     const double value =
-        parse_component(key, trimmed(definition.substr(equals + 1)), {{}, with_pi()}).value({}, {});
+        parse_formula(key, trimmed(definition.substr(equals + 1)), {{}, with_pi()}).value({});
     if (!std::isfinite(value))
       throw InputError(text(key, ": '", name, "' is not finite"));
     if (!defined.emplace(name, value).second)
@@ -209,33 +210,36 @@ Constants parse_constants(const std::string &definitions)
   return with_pi();
 }
 
-Scope make_scope(const Settings::Problem &settings, const Team &team)
+void check_field_names(const Settings::Problem &settings, const Constants &constants)
 {
-  Scope scope{parse_constants(settings.constants)};
-  const auto check_name = [&](const char *key, const std::string &name)
+  const auto check = [&](const char *key, const std::string &name, const bool is_taken)
   {
-    const bool is_constant = scope.constants.count(name) > 0;
-    if (!is_valid_name(name) || is_constant || scope.gridded_data.count(name) > 0)
+    const bool is_constant = constants.count(name) > 0;
+    if (!is_valid_name(name) || is_constant || is_taken)
       throw InputError(text("Problem/", key, ": '", name, "' cannot name a field",
                             !is_valid_name(name) ? ""
                                                  : (is_constant ? ", since it is a constant"
                                                                 : ", since it is in Fields")));
   };
+  for (const auto &field : settings.fields)
+    check("Fields", field.first, false);
+  for (const auto &field : settings.cell_fields)
+    check("Cell fields", field.first, settings.fields.count(field.first) > 0);
+}
+
+Scope make_scope(const Settings::Problem &settings, const Team &team)
+{
+  Scope scope{parse_constants(settings.constants)};
+  check_field_names(settings, scope.constants);
   for (const auto &[name, file] : settings.fields)
-  {
-    check_name("Fields", name);
     scope.gridded_data[name] = std::make_shared<const GriddedField>(name, file, team);
-  }
   for (const auto &[name, file] : settings.cell_fields)
-  {
-    check_name("Cell fields", name);
     scope.cell_fields[name] = std::make_shared<StepField>(name, file, team);
-  }
   return scope;
 }
 
-Field parse_field(const std::string &key, const std::string &expressions, const Scope &scope,
-                  const WallVariables wall_variables)
+std::vector<Expression> parse_formulas(const std::string &key, const std::string &expressions,
+                                       const Scope &scope, const WallVariables wall_variables)
 {
   Names names{{"x", "y"}, scope.constants};
   if (wall_variables != WallVariables::none)
@@ -249,31 +253,53 @@ Field parse_field(const std::string &key, const std::string &expressions, const 
   names.variables.resize(Expression::time);
   names.variables.emplace_back(scope.has_time && may_use_time(key) ? "t" : "");
   names.variables.emplace_back(may_use_u(key) ? "u" : "");
+  if (scope.fields_in_space)
+  {
+    names.variables.insert(names.variables.end(),
+                           {"z", wall_variables == WallVariables::id_and_normal ? "nz" : ""});
+    names.fields = *scope.fields_in_space;
+  }
 
   // deal.II lets a list end in its separator.
   std::vector<std::string> parts = split(expressions, ';');
   if (parts.size() > 1 && parts.back().empty())
     parts.pop_back();
-  Field field;
+  std::vector<Expression> formulas;
+  formulas.reserve(parts.size());
   for (const std::string &expression : parts)
-    field.push_back(parse_component(key, expression, names, walls).at(scope.moment));
+    formulas.push_back(parse_formula(key, expression, names, walls));
+  return formulas;
+}
+
+Field parse_field(const std::string &key, const std::string &expressions, const Scope &scope,
+                  const WallVariables wall_variables)
+{
+  Field field;
+  for (Expression &formula : parse_formulas(key, expressions, scope, wall_variables))
+    field.push_back(component_of_typed(std::move(formula), section_of(key)).at(scope.moment));
   return field;
+}
+
+void check_n_components(const std::string &key, const std::size_t size,
+                        const std::vector<std::size_t> &sizes)
+{
+  PDDSPARSE_ASSERT(!sizes.empty());
+  if (std::find(sizes.begin(), sizes.end(), size) == sizes.end())
+    throw InputError(text(key, ": it needs ", sizes.size() > 1 ? text(sizes[0], " or ") : "",
+                          sizes.back(),
+                          sizes.back() == 1 ? " component" : " components, with ';' between them",
+                          ", and has ", size));
 }
 
 Field given_or_parsed(const Field &given, const std::string &key, const std::string &expressions,
                       const Scope &scope, const std::vector<std::size_t> &sizes,
                       const WallVariables wall_variables)
 {
-  PDDSPARSE_ASSERT(!sizes.empty());
   Field field = given.empty() ? parse_field(key, expressions, scope, wall_variables)
                               : at_moment(given, scope.moment);
   for (Component &component : field)
     component.section = section_of(key);
-  if (std::find(sizes.begin(), sizes.end(), field.size()) == sizes.end())
-    throw InputError(text(key, ": it needs ", sizes.size() > 1 ? text(sizes[0], " or ") : "",
-                          sizes.back(),
-                          sizes.back() == 1 ? " component" : " components, with ';' between them",
-                          ", and has ", field.size()));
+  check_n_components(key, field.size(), sizes);
   return field;
 }
 

@@ -40,7 +40,8 @@ GridValues open_by_contents(GridRequest &request)
   if (signature != "    " && is_hdf5(request.file))
   {
     const std::optional<GridValues> plain =
-        request.has_choices() ? std::nullopt : open_plain_hdf5_grid(request.file);
+        request.has_choices() ? std::nullopt
+                              : open_plain_hdf5_grid(request.file, request.wants_layers);
     return plain ? *plain : open_netcdf_grid(request);
   }
 

@@ -49,7 +49,8 @@ public:
   const hid_t id;
 };
 
-StoredArray dataset(const Handle &file, const std::string &name)
+StoredArray dataset(const Handle &file, const std::string &name,
+                    const std::size_t most_dimensions = 2)
 {
   const std::string failure = "cannot read the dataset '" + name + "' as numbers";
   const auto set =
@@ -57,7 +58,7 @@ StoredArray dataset(const Handle &file, const std::string &name)
   const Handle whole(H5Dget_space(set->id), failure);
   std::vector<hsize_t> shape(std::max(0, H5Sget_simple_extent_ndims(whole.id)));
   H5Sget_simple_extent_dims(whole.id, shape.data(), nullptr);
-  if (shape.empty() || shape.size() > 2)
+  if (shape.empty() || shape.size() > most_dimensions)
     throw std::invalid_argument("the dataset '" + name + "' must have one or two dimensions");
 
   const auto read = [=](const StoredArray::Extents &first, const StoredArray::Extents &count)
@@ -96,7 +97,7 @@ bool is_hdf5(const std::string &file)
   return H5Fis_hdf5(file.c_str()) > 0;
 }
 
-std::optional<GridValues> open_plain_hdf5_grid(const std::string &file)
+std::optional<GridValues> open_plain_hdf5_grid(const std::string &file, const bool wants_layers)
 {
   const Access access;
   // The file stays open for as long as a dataset does.
@@ -105,6 +106,28 @@ std::optional<GridValues> open_plain_hdf5_grid(const std::string &file)
   for (const char *name : {"x", "y", "value"})
     if (!is_plain_dataset(handle, name))
       return std::nullopt;
-  return grid_of_arrays(dataset(handle, "x"), dataset(handle, "y"), dataset(handle, "value"));
+  const StoredArray x = dataset(handle, "x");
+  const StoredArray y = dataset(handle, "y");
+  const bool has_layers = wants_layers && is_plain_dataset(handle, "z");
+  const StoredArray values = dataset(handle, "value", has_layers ? 3 : 2);
+  if (!has_layers)
+    return grid_of_arrays(x, y, values);
+  const StoredArray z = dataset(handle, "z");
+  if (values.shape != StoredArray::Extents{z.shape[0], y.shape[0], x.shape[0]})
+    throw std::invalid_argument("'value' must have the shape (size of z, size of y, size of x)");
+  return GridValues{{},
+                    {},
+                    {},
+                    z.read({0}, {z.shape[0]}),
+                    [=](const std::size_t k)
+                    {
+                      return grid_of_arrays(
+                          x, y,
+                          {values.name,
+                           {values.shape[1], values.shape[2]},
+                           [=](const auto &first, const auto &count) {
+                             return values.read({k, first[0], first[1]}, {1, count[0], count[1]});
+                           }});
+                    }};
 }
 } // namespace PDDSparse::internal

@@ -94,6 +94,22 @@ const NetcdfVariable &coordinate_of(const NetcdfVariable &values, const int axis
                                    " | y = ", names[1]));
 }
 
+/// The user's choice, the variable z, or one that is marked as that axis. Null if there is none.
+const NetcdfVariable *height_of(const NetcdfVariable &values, const Variables &all,
+                                GridRequest &request)
+{
+  const std::optional<std::string> choice = request.take("z");
+  for (const NetcdfVariable &other : all)
+    if (other.dimensions.size() == 1 && values.dimensions.size() > 2 &&
+        has_dimension(values, other.dimensions[0].id) &&
+        (other.name == choice.value_or("z") || (!choice && folded(other.text_of("axis")) == "z")))
+      return &other;
+  if (choice)
+    throw std::invalid_argument("'" + values.name + "' has no axis '" + *choice +
+                                "' to take for z");
+  return nullptr;
+}
+
 /// An axis, or a coordinate for each value with its dimensions in the values' order.
 StoredArray in_order(const NetcdfVariable &coordinate, const std::vector<int> &order)
 {
@@ -125,6 +141,8 @@ GridValues open_netcdf_grid(GridRequest &request)
   const NetcdfVariable &x = coordinate_of(values, 0, all, request);
   const NetcdfVariable &y = coordinate_of(values, 1, all, request);
 
+  const NetcdfVariable *const z = request.wants_layers ? height_of(values, all, request) : nullptr;
+  std::size_t place_of_z = 0;
   // Dimensions that plain HDF5 leaves unnamed are shared by size, and tell nothing of the order.
   const bool are_named = values.dimensions[0].name.rfind("phony_dim", 0) != 0;
   std::vector<std::optional<std::size_t>> fixed;
@@ -136,10 +154,27 @@ GridValues open_netcdf_grid(GridRequest &request)
       fixed.emplace_back();
       free.push_back(dimension.id);
     }
+    else if (z != nullptr && has_dimension(*z, dimension.id))
+    {
+      place_of_z = fixed.size();
+      fixed.emplace_back(0);
+    }
     else
       fixed.emplace_back(request.take_index(dimension.name, 0, dimension.size));
   const bool tells_order = are_named && x.dimensions[0].id != y.dimensions[0].id;
-  return grid_of_arrays(in_order(x, free), in_order(y, free), values.array(fixed),
-                        tells_order ? std::optional(free[0] == x.dimensions[0].id) : std::nullopt);
+  const auto layer =
+      [=, along_x = in_order(x, free), along_y = in_order(y, free),
+       has_x_first = tells_order ? std::optional(free[0] == x.dimensions[0].id) : std::nullopt,
+       has_layers = z != nullptr](const std::size_t k)
+  {
+    std::vector<std::optional<std::size_t>> own = fixed;
+    own[place_of_z] = has_layers ? k : own[place_of_z];
+    const auto own_lock = lock_hdf5();
+    return grid_of_arrays(along_x, along_y, values.array(own), has_x_first);
+  };
+  return z == nullptr
+             ? layer(0)
+             : GridValues{
+                   {}, {}, {}, z->array({std::nullopt}).read({0}, {z->dimensions[0].size}), layer};
 }
 } // namespace PDDSparse::internal

@@ -86,6 +86,7 @@ struct Layout
   /// Of x, y and the value.
   std::array<std::size_t, 3> places;
   std::size_t n_lines_before;
+  std::optional<std::size_t> place_of_z = std::nullopt;
 };
 
 /// The first line that names x, y and value settles it, whatever else the file holds.
@@ -112,7 +113,7 @@ std::optional<std::size_t> place_of_axis(const Cells &names, const int axis,
                                          const std::optional<std::string> &choice)
 {
   const auto is_named = [&](const std::string &name)
-  { return folded(name) == folded(choice.value_or(axis == 0 ? "x" : "y")); };
+  { return folded(name) == folded(choice.value_or(std::string(1, "xyz"[axis]))); };
   const auto is_usual = [&](const std::string &name)
   { return !choice && axis_named(name) == axis; };
   if (std::count_if(names.begin(), names.end(), is_named) == 1)
@@ -139,16 +140,25 @@ Layout layout_by_names(const Cells &above, const std::string &first_row, GridReq
     numbers.push_back(text(numbers.size() + 1));
 
   const std::array<std::optional<std::string>, 2> choices = {request.take("x"), request.take("y")};
+  const std::optional<std::string> choice_of_z =
+      request.wants_layers ? request.take("z") : std::nullopt;
   for (const Cells &names : headers)
     if (const auto x = place_of_axis(names, 0, choices[0]), y = place_of_axis(names, 1, choices[1]);
         x && y && x != y)
     {
+      // Of three columns the third is the value, whatever its name.
+      const std::optional<std::size_t> z = request.wants_layers && names.size() > 3
+                                               ? place_of_axis(names, 2, choice_of_z)
+                                               : std::nullopt;
+      if (choice_of_z && !z)
+        continue;
       std::vector<std::size_t> others;
       for (std::size_t k = 0; k < names.size(); ++k)
-        if (k != x && k != y && !names[k].empty() && !axis_named(names[k]) &&
+        if (k != x && k != y && k != z && !names[k].empty() && !axis_named(names[k]) &&
             (to_number(row[k]) || stands_for_gap(row[k]) || names.size() == 3))
           others.push_back(k);
-      return {separator, names.size(), {*x, *y, request.take_values(names, others)}, above.size()};
+      return {
+          separator, names.size(), {*x, *y, request.take_values(names, others)}, above.size(), z};
     }
   throw std::invalid_argument(
       text("no header tells which columns are x and y; name or count them, as in FILE | x = ",
@@ -167,7 +177,7 @@ Layout layout_of(const std::string &contents, GridRequest &request)
        n_lines++ < above.size() + lines_past_first_row && std::getline(stream, line);)
   {
     if (const std::optional<Layout> plain = plain_layout(line, n_lines);
-        plain && !request.has_choices())
+        plain && !request.has_choices() && !(request.wants_layers && plain->n_cells > 3))
       return *plain;
     if (!first_row && separator_of_row(line))
       first_row = line;
@@ -212,22 +222,48 @@ GridValues parse_text_grid(const std::string &contents, GridRequest &request)
 {
   const Layout layout = layout_of(contents, request);
   std::istringstream stream(contents);
-  std::array<Vector, 3> columns;
-  std::vector<std::size_t> line_numbers;
+  struct Layer
+  {
+    std::array<Vector, 3> columns;
+    std::vector<std::size_t> line_numbers;
+  };
+  const auto layers = std::make_shared<std::map<double, Layer>>();
   std::string line;
   for (std::size_t number = 1; std::getline(stream, line); ++number)
     if (const Cells cells = cells_of(line, layout.separator);
         number > layout.n_lines_before && n_filled(cells) > 0 && !is_remark(line, cells, layout))
       try
       {
-        add_row(cells, layout, columns);
-        line_numbers.push_back(number);
+        const std::optional<double> z =
+            !layout.place_of_z
+                ? 0
+                : (*layout.place_of_z < cells.size() ? to_number(cells[*layout.place_of_z])
+                                                     : std::nullopt);
+        if (!z)
+          throw std::invalid_argument("its z is not a finite number");
+        add_row(cells, layout, (*layers)[*z].columns);
+        (*layers)[*z].line_numbers.push_back(number);
       }
       catch (const std::invalid_argument &error)
       {
         throw std::invalid_argument(text("line ", number, ": ", error.what()));
       }
-  return grid_of_points(columns,
-                        [&](const std::size_t k) { return text("line ", line_numbers[k]); });
+  GridValues grid{
+      {},
+      {},
+      {},
+      {},
+      [layers](const std::size_t index)
+      {
+        const Layer &own =
+            layers->empty()
+                ? (*layers)[0]
+                : std::next(layers->begin(), static_cast<std::ptrdiff_t>(index))->second;
+        return grid_of_points(own.columns, [&](const std::size_t k)
+                              { return text("line ", own.line_numbers[k]); });
+      }};
+  for (const auto &layer : *layers)
+    grid.heights.push_back(layer.first);
+  return layout.place_of_z && !layers->empty() ? grid : grid.layer(0);
 }
 } // namespace PDDSparse::internal

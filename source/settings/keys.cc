@@ -57,20 +57,23 @@ void add_keys(const Section &section, Settings::Problem &problem)
   section.add("Constants", problem.constants, formula(),
               "Names for the expressions, as k=2, eps=1/10. Each may use pi and those before it.");
   section.add("Diffusion", problem.diffusion, formula(),
-              "K or A: one expression in x and y, or xx; xy; yy. It must be positive definite. "
+              "K or A: one expression in the coordinates, or xx; xy; yy, or in three dimensions "
+              "xx; xy; xz; yy; yz; zz. It must be positive definite. "
               "K may jump, and A must not. It may use u, and so may Reaction, Source, Capacity, "
               "Flux and Transfer coefficient.");
-  section.add("Drift", problem.drift, formula(), "beta or d: two expressions.");
+  section.add("Drift", problem.drift, formula(), "beta or d: an expression for each axis.");
   section.add("Reaction", problem.reaction, formula(), "gamma or c.");
   section.add("Source", problem.source, formula(), "f.");
   section.add(
       "Boundary values", problem.boundary_values, formula(),
       "g. It is evaluated on the boundary only, and may use id: on a rectangle 0 left, 1 right, 2 "
-      "bottom, 3 top; on a polygon the number of the side, from 0; on a mesh the physical tag.");
-  section.add("Flux boundary", problem.flux_boundary, formula(),
-              "Where this is not 0, the wall obeys n . K grad u + alpha u = q in place of u = g. "
-              "In generator form K = A/2. It may use id and the outward normal nx, ny, and so may "
-              "the next two.");
+      "bottom, 3 top; on a box 0 to 5 for -x, +x, -y, +y, -z, +z; on a polygon the number of the "
+      "side, from 0; on a mesh the physical tag.");
+  section.add(
+      "Flux boundary", problem.flux_boundary, formula(),
+      "Where this is not 0, the wall obeys n . K grad u + alpha u = q in place of u = g. "
+      "In generator form K = A/2. It may use id and the outward normal nx, ny, nz, and so may "
+      "the next two.");
   section.add("Flux", problem.flux, formula(), "q. Positive values heat the domain.");
   section.add("Transfer coefficient", problem.transfer_coefficient, formula(),
               "alpha, which must not be negative.");
@@ -82,10 +85,10 @@ void add_keys(const Section &section, Settings::Problem &problem)
               "raster or a table.");
   section.add("Cell fields", problem.cell_fields, named_files(),
               "As Fields, but constant on each cell of the grid, whose centres the file gives.");
-  section.add(
-      "Point sources", problem.point_sources, formula(),
-      "Wells, as x,y,rate; x,y,rate. Each adds its rate times a delta function to f. A rate "
-      "may be an expression. In a body of revolution it is that of the whole ring.");
+  section.add("Point sources", problem.point_sources, formula(),
+              "Wells, as x,y,rate; x,y,rate, with z after y in three dimensions. Each adds its "
+              "rate times a delta function to f. A rate "
+              "may be an expression. In a body of revolution it is that of the whole ring.");
   section.add("Capacity", problem.capacity, formula(),
               "m, which must be positive. With Time/End, the divergence form gains m du/dt on its "
               "left, and the generator form -m du/dt.");
@@ -137,9 +140,13 @@ void add_keys(const Section &section, Settings::Domain &domain)
                              {"level set", Shape::level_set},
                              {"mesh", Shape::mesh}}),
               "The kind of domain.");
-  section.add("Box", domain.box, points(),
-              "The lower left and upper right corner of the rectangle, or of a box round the level "
-              "set's domain.");
+  section.add(
+      "Box", domain.box, points(),
+      "The lower left and upper right corner of the rectangle, or of a box round the level "
+      "set's domain. With three coordinates to a point, the problem is in three dimensions.");
+  section.add("Cut-outs", domain.cut_outs, rings(),
+              "In three dimensions: boxes that are taken out of the domain, as 0,0,0; 1,1,1 | "
+              "2,0,0; 3,1,1. The walls of the n-th, from 0, have the id 6 + n.");
   section.add(
       "Vertices", domain.vertices, rings(),
       "A polygon's outline in either direction, as 0,0; 2,0; 0,1. Each hole follows after a |.");
@@ -173,8 +180,9 @@ void add_keys(const Section &section, Settings::Decomposition &decomposition)
 {
   using Interpolation = Settings::Interpolation;
   section.add("Subdomains", decomposition.subdomains,
-              or_auto(integer_pair(1, limits::squares_per_side)),
-              "Squares along x and y. They may be oblong.");
+              or_auto(integer_per_axis(1, limits::squares_per_side)),
+              "Squares along x and y, or cubes along x, y and z. They may be oblong. Cubes also "
+              "end on the faces of cut-outs and materials, which can change their number.");
   section.add("Knots per side", decomposition.knots_per_side,
               or_auto(integer(2, limits::knots_per_side)),
               "Knots on a side of a square, both ends counted.");
@@ -190,12 +198,14 @@ void add_keys(const Section &section, Settings::Decomposition &decomposition)
   section.add("Subdomain cells", decomposition.subdomain_cells,
               or_auto(integer(1, limits::cells_per_side)), "Equal cells along a side of a square.");
   section.add("Extra cell lines", decomposition.extra_cell_lines, or_auto(lines()),
-              "On a plane rectangle without flux walls, interfaces or wells: lines that cut those "
+              "In three dimensions, and on a plane rectangle without flux walls, interfaces or "
+              "wells: lines that cut those "
               "cells further, towards layers, peaks and corners. auto adds none if Subdomain cells "
               "is a number.");
-  section.add("Refined cells", decomposition.refined_cells, or_auto(refinements()),
-              "On other domains: points, and how often the cell round each is quartered. auto adds "
-              "none if Subdomain cells is a number.");
+  section.add(
+      "Refined cells", decomposition.refined_cells, or_auto(refinements()),
+      "On other plane domains: points, and how often the cell round each is quartered. auto adds "
+      "none if Subdomain cells is a number.");
   using Elements = Settings::Elements;
   section.add("Elements", decomposition.elements,
               choice<Elements>({{"auto", Elements::automatic}, {"deal.II", Elements::deal_ii}}),

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/settings/keys.h>
@@ -14,19 +15,68 @@ namespace
 using internal::text;
 namespace limits = internal::limits;
 
-void check_box(const std::string &section, const std::vector<Settings::Coordinates> &box)
+void check_coordinates(const std::string &key, const std::vector<Settings::Coordinates> &points,
+                       const int dim)
+{
+  for (const Settings::Coordinates &point : points)
+    if (!internal::has_size(point, dim))
+      throw InputError(text(key, ": a point has ", point.size(),
+                            " coordinates, and the first corner of Domain/Box has ", dim,
+                            "; write points as ", dim == 2 ? "x,y; x,y" : "x,y,z; x,y,z",
+                            " and decimals with a point"));
+}
+
+void check_box(const std::string &key, const std::vector<Settings::Coordinates> &box, const int dim)
 {
   if (box.size() != 2)
-    throw InputError(section + "/Box: give two corners, as 0,0; 1,1");
-  for (int axis = 0; axis < 2; ++axis)
+    throw InputError(key + ": give two corners, as " + (dim == 2 ? "0,0; 1,1" : "0,0,0; 1,1,1"));
+  check_coordinates(key, box, dim);
+  for (int axis = 0; axis < dim; ++axis)
   {
     const double width = box[1][axis] - box[0][axis];
     if (width <= 0)
-      throw InputError(text(section, "/Box: the second corner's ", axis == 0 ? "x" : "y",
-                            " must be above the first one's"));
+      throw InputError(
+          text(key, ": the second corner's ", "xyz"[axis], " must be above the first one's"));
     if (!limits::allow_width(width, std::abs(box[0][axis])))
-      throw InputError(text(section, "/Box: a width ", limits::rule_for_widths));
+      throw InputError(text(key, ": a width ", limits::rule_for_widths));
   }
+}
+
+/// Every key that has coordinates must have as many as the domain.
+void check_dimension(const Settings &settings)
+{
+  const int dim = settings.dimension();
+  const auto check_rings =
+      [&](const std::string &key, const std::vector<std::vector<Settings::Coordinates>> &rings)
+  {
+    if (dim == 3 && !rings.empty())
+      throw InputError(key + ": three dimensions take no polyhedra; use boxes, or a level set");
+    for (const std::vector<Settings::Coordinates> &ring : rings)
+      check_coordinates(key, ring, dim);
+  };
+  check_box("Domain/Box", settings.domain.box, dim);
+  check_rings("Domain/Vertices", settings.domain.vertices);
+  if (dim == 2 && !settings.domain.cut_outs.empty())
+    throw InputError("Domain/Cut-outs: they need a Box with three coordinates to a point; in the "
+                     "plane, give Shape = polygon with its holes");
+  for (const std::vector<Settings::Coordinates> &box : settings.domain.cut_outs)
+    check_box("Domain/Cut-outs", box, dim);
+  for (const Settings::Material &material : settings.materials)
+  {
+    if (!material.box.empty())
+      check_box("Material " + material.name + "/Box", material.box, dim);
+    check_rings("Material " + material.name + "/Vertices", material.vertices);
+  }
+  check_coordinates("Output/Probes", settings.output.probes, dim);
+
+  const Settings::Decomposition &cells = settings.decomposition;
+  if (cells.subdomains && !internal::has_size(*cells.subdomains, dim))
+    throw InputError(text("Decomposition/Subdomains: give ", dim == 2 ? "two" : "three",
+                          " whole numbers, one for each coordinate of Domain/Box"));
+  if (const auto &lines = cells.extra_cell_lines;
+      lines && !internal::has_size(*lines, dim) && *lines != std::vector<Settings::Coordinates>(2))
+    throw InputError(text("Decomposition/Extra cell lines: give none, or a list for each of the ",
+                          dim, " coordinates of Domain/Box"));
 }
 
 void check_sizes(const Settings::Decomposition &decomposition)
@@ -100,10 +150,7 @@ void Settings::check() const
   Settings copy = *this;
   for (const internal::Key &key : internal::keys_of(copy))
     internal::assign(key, key.print());
-  check_box("Domain", copy.domain.box);
-  for (const Material &material : copy.materials)
-    if (!material.box.empty())
-      check_box("Material " + material.name, material.box);
+  check_dimension(copy);
   check_sizes(decomposition);
   check_shape(domain);
   check_times(time);

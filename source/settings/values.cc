@@ -92,18 +92,19 @@ Kind<unsigned> integer(const unsigned least, const unsigned most)
           [](const unsigned value) { return std::to_string(value); }, range};
 }
 
-Kind<std::vector<unsigned>> integer_pair(const unsigned least, const unsigned most)
+Kind<std::vector<unsigned>> integer_per_axis(const unsigned least, const unsigned most)
 {
   PDDSPARSE_ASSERT(least <= most);
   const std::string range =
-      text("two whole numbers from ", least, " to ", most, ", with a comma between them");
+      text("two or three whole numbers from ", least, " to ", most, ", with commas between them");
   return {[=](const std::string &value)
           {
             const std::vector<std::string> parts = split(value, ',');
-            if (parts.size() != 2)
+            if (parts.size() != 2 && parts.size() != 3)
               throw std::invalid_argument("'" + value + "' is not " + range);
-            const Kind<unsigned> each = integer(least, most);
-            return std::vector<unsigned>{each.parse(parts[0]), each.parse(parts[1])};
+            std::vector<unsigned> counts(parts.size());
+            std::transform(parts.begin(), parts.end(), counts.begin(), integer(least, most).parse);
+            return counts;
           },
           [](const std::vector<unsigned> &counts)
           {
@@ -157,10 +158,10 @@ Kind<Lists> points()
     if (lists.back().empty())
       lists.pop_back();
     for (const std::vector<double> &point : lists)
-      if (point.size() != 2)
-        throw std::invalid_argument(
-            text("a point has ", point.size(),
-                 " coordinates; write points as x,y; x,y and decimals with a point"));
+      if (point.size() != 2 && point.size() != 3)
+        throw std::invalid_argument(text(
+            "a point has ", point.size(),
+            " coordinates; write points as x,y; x,y or x,y,z; x,y,z and decimals with a point"));
     return lists;
   };
   return {parse, print_lists, ""};
@@ -241,11 +242,12 @@ Kind<std::map<std::string, std::string>> named_files()
 
 Kind<Lists> lines()
 {
-  const std::string range = "none, or x1, x2, ...; y1, y2, ...";
+  const std::string range =
+      "none, or x1, x2, ...; y1, y2, ...; and in three dimensions z1, z2, ...";
   return {[=](const std::string &value)
           {
             Lists lists = folded(value) == "none" ? Lists(2) : parse_lists(value);
-            if (lists.size() != 2)
+            if (lists.size() != 2 && lists.size() != 3)
               throw std::invalid_argument("the value is not " + range);
             return lists;
           },

@@ -4,47 +4,16 @@
 #include <pddsparse/exceptions.h>
 #include <pddsparse/geometry/shapes.h>
 #include <pddsparse/solver/adapters.h>
-
-#include <mutex>
-#include <shared_mutex>
+#include <pddsparse/solver/function_laws.h>
 
 namespace PDDSparse::internal
 {
 namespace
 {
-/// A dealii::Function has one time for all threads, and data of several times may be in use.
-class TimedFunction
-{
-public:
-  explicit TimedFunction(Functions<2>::Pointer function) : function(std::move(function)) {}
-
-  double value(const Point &point, const int component, const double time)
-  {
-    if (const std::shared_lock<std::shared_mutex> reading(mutex); function->get_time() == time)
-      return function->value({point[0], point[1]}, component);
-    const std::unique_lock<std::shared_mutex> writing(mutex);
-    // Functions::Pointer is to const, as release 0.2 has it.
-    std::const_pointer_cast<dealii::Function<2>>(function)->set_time(time);
-    return function->value({point[0], point[1]}, component);
-  }
-
-private:
-  Functions<2>::Pointer function;
-  std::shared_mutex mutex;
-};
-
-/// What a datum may depend on, beside the point.
-enum class Freedom
-{
-  none,
-  time,
-  time_and_u
-};
-
 class FieldMaker
 {
 public:
-  FieldMaker(GivenFields &fields, const bool has_time) : fields(fields), has_time(has_time) {}
+  FieldMaker(GivenFields &fields, const bool has_time) : fields(fields), law_of(has_time) {}
 
   Field operator()(const char *name, const Functions<2>::Pointer &function, const Freedom freedom)
   {
@@ -65,49 +34,19 @@ public:
                                      : function->value({point[0], point[1]}, component);
                     },
                     is_constant});
-      if (!on_mesh && !is_constant)
-        added.law = law_of(name, function, component, freedom);
+      if (const FunctionLaw<2> law = on_mesh || is_constant
+                                         ? FunctionLaw<2>()
+                                         : law_of(name, function, component, freedom);
+          law.function)
+        added.law = std::make_shared<const Law>(law.function, law.has_time, law.has_u);
       added = added.at({});
     }
     return field;
   }
 
 private:
-  std::shared_ptr<const Law> law_of(const char *name, const Functions<2>::Pointer &function,
-                                    const int component, const Freedom freedom)
-  {
-    const auto own = std::dynamic_pointer_cast<const FunctionOfCallables<2>>(function);
-    if (!own)
-    {
-      if (!has_time)
-        return nullptr;
-      std::shared_ptr<TimedFunction> &timed = by_function[function.get()];
-      timed = timed ? timed : std::make_shared<TimedFunction>(function);
-      // One that must not change is taken at t = 0.
-      const bool varies = freedom != Freedom::none;
-      return std::make_shared<const Law>(
-          [timed, component, varies](const Point &point, const double time, double)
-          { return timed->value(point, component, varies ? time : 0); },
-          varies, false);
-    }
-    if (own->has_u && freedom != Freedom::time_and_u)
-      throw InputError(text("Functions::", name, ": this cannot depend on the solution"));
-    if (own->has_time && (!has_time || freedom == Freedom::none))
-      throw InputError(text("Functions::", name,
-                            has_time ? ": this cannot depend on the time"
-                                     : ": it depends on the time, which needs Time/End"));
-    if (!own->has_u && !own->has_time)
-      return nullptr;
-    return std::make_shared<const Law>(
-        [own, component](const Point &point, const double time, const double u) {
-          return own->components[component]({point[0], point[1]}, u, time);
-        },
-        own->has_time, own->has_u);
-  }
-
   GivenFields &fields;
-  bool has_time;
-  std::map<const dealii::Function<2> *, std::shared_ptr<TimedFunction>> by_function;
+  LawMaker<2> law_of;
 };
 
 /// The shape's signed distance is a level set like any other.

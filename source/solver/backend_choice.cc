@@ -29,6 +29,15 @@ catch (const gpu::DeviceError &error)
   throw RunError(text("Execution/Backend: ", error.what(), "; auto and simd do without the GPU"));
 }
 
+ChosenBackend choose_backend(const std::optional<Settings::Backend> &wanted, const Team &team)
+{
+  ChosenBackend chosen{};
+  team.collectively([&] { chosen = choose_backend(wanted, team.rank_on_node()); });
+  if (!wanted && team.any(chosen.kind != Settings::Backend::cuda))
+    chosen.kind = Settings::Backend::simd;
+  return chosen;
+}
+
 void add_warning_of_backend(const Team &team, trajectory::Backend &backend, Summary &summary)
 {
   const std::string own = backend.take_warning();

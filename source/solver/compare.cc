@@ -2,7 +2,6 @@
 
 #include <pddsparse/base/memory.h>
 #include <pddsparse/base/traffic.h>
-#include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/output/comparison.h>
 #include <pddsparse/settings/keys.h>
@@ -30,37 +29,15 @@ double reset_peak_memory()
   return own_memory().resident;
 }
 
-/// On no line of any likely grid.
-std::vector<Point> lattice_of(const Problem &problem)
-{
-  constexpr int n = 101;
-  constexpr Point offset = {0.47, 0.53};
-  const Box &box = problem.domain().bounding_box();
-  std::vector<Point> points;
-  for (int j = 0; j < n; ++j)
-    for (int i = 0; i < n; ++i)
-      if (const Point point = {box.at(0, (i + offset[0]) / n), box.at(1, (j + offset[1]) / n)};
-          problem.domain().contains(point) && distance_to_singularities(problem, point) >= 1)
-        points.push_back(point);
-  return points;
-}
+/// By a classical solve at a hundredth of the tolerance.
+template <typename Session>
 
-/// The exact solution, or else a global solve at a hundredth of the tolerance.
-std::optional<Vector> reference_values(const Session &session, const SolveOptions &quiet,
-                                       const std::vector<Point> &points)
+std::optional<Vector> reference_values(const Session &session,
+                                       const SolveOptionsFor<typename Session::Outcome> &quiet,
+                                       const std::vector<typename Session::Place> &points)
 {
-  Vector values(points.size());
-  if (session.problem->load().has_exact_solution())
-  {
-    const Problem at_end = session.settings.time.end > 0
-                               ? session.problem->with_load_at(session.settings.time.end)
-                               : *session.problem;
-    session.team.for_each(points.size(), [&](const std::size_t i)
-                          { values[i] = at_end.load().exact_solution(points[i]); });
-    return values;
-  }
   Settings finer = session.settings;
-  finer.method = {Settings::Solver::global,
+  finer.method = {Session::Outcome::dim == 2 ? Settings::Solver::global : Settings::Solver::bddc,
                   {},
                   session.settings.method.tolerance / tightening_of_reference,
                   {},
@@ -69,7 +46,7 @@ std::optional<Vector> reference_values(const Session &session, const SolveOption
   finer.linear_solver = {{}, {}, {}, session.settings.linear_solver.stack};
   try
   {
-    const Outcome reference = session.solve_as(finer, quiet);
+    const auto reference = session.solve_as(finer, quiet);
     if (reference.summary.budget.total <= session.settings.method.tolerance / 2)
       return reference.solution.values(points);
   }
@@ -80,6 +57,7 @@ std::optional<Vector> reference_values(const Session &session, const SolveOption
   return std::nullopt;
 }
 
+template <typename Outcome>
 std::optional<Outcome> measure(const Team &team, const std::function<Outcome()> &solve,
                                Comparison &entry)
 {
@@ -119,11 +97,14 @@ std::optional<Outcome> measure(const Team &team, const std::function<Outcome()> 
 }
 } // namespace
 
-std::vector<Comparison> compare(Series &series, const std::vector<Settings::Solver> &others,
-                                std::optional<Outcome> &own)
+template <typename Session>
+std::vector<Comparison> compare(SeriesOf<Session> &series,
+                                const std::vector<Settings::Solver> &others,
+                                std::optional<typename Session::Outcome> &own)
 {
+  using Outcome = typename Session::Outcome;
   const Session &session = series.first_session();
-  SolveOptions quiet;
+  SolveOptionsFor<Outcome> quiet;
   quiet.stop_flag = series.stop_flag;
 
   std::vector<Settings::Solver> solvers = {session.settings.method.solver};
@@ -131,7 +112,7 @@ std::vector<Comparison> compare(Series &series, const std::vector<Settings::Solv
     if (std::find(solvers.begin(), solvers.end(), solver) == solvers.end())
       solvers.push_back(solver);
 
-  const std::vector<Point> points = lattice_of(*session.problem);
+  const auto points = session.places_for_comparison();
   std::vector<Comparison> entries(solvers.size());
   std::vector<Vector> values(solvers.size());
   for (std::size_t i = 0; i < solvers.size(); ++i)
@@ -141,7 +122,7 @@ std::vector<Comparison> compare(Series &series, const std::vector<Settings::Solv
     entries[i].solver = value_text(settings, "Method", "Solver");
     if (i > 0)
       series.log.line("Solving with ", entries[i].solver);
-    std::optional<Outcome> outcome = measure(
+    std::optional<Outcome> outcome = measure<Outcome>(
         session.team, [&] { return i == 0 ? series.solve() : session.solve_as(settings, quiet); },
         entries[i]);
     if (outcome)
@@ -150,7 +131,8 @@ std::vector<Comparison> compare(Series &series, const std::vector<Settings::Solv
       own = std::move(outcome);
   }
 
-  const std::optional<Vector> reference = reference_values(session, quiet, points);
+  const std::optional<Vector> exact = session.exact_values(points);
+  const std::optional<Vector> reference = exact ? exact : reference_values(session, quiet, points);
   for (std::size_t i = 0; i < solvers.size(); ++i)
     if (reference && entries[i].summary)
     {
@@ -163,7 +145,13 @@ std::vector<Comparison> compare(Series &series, const std::vector<Settings::Solv
     add_warning_of_backend(session.team, *session.backend, own->summary);
     entries[0].summary = own->summary;
   }
-  print_comparison(series.log, entries, session.problem->load().has_exact_solution());
+  print_comparison(series.log, entries, exact.has_value());
   return entries;
 }
+
+template std::vector<Comparison> compare(Series &, const std::vector<Settings::Solver> &,
+                                         std::optional<Outcome> &);
+template std::vector<Comparison> compare(SeriesOf<space::Session> &,
+                                         const std::vector<Settings::Solver> &,
+                                         std::optional<space::Outcome> &);
 } // namespace PDDSparse::internal

@@ -93,26 +93,47 @@ void warn_of_cut_squares(const Problem &problem, const Partition &partition, Sum
 }
 } // namespace
 
-void complete_summary(const Task &task, const Run &run, Outcome &outcome)
+template <std::size_t dim>
+void describe_run(const Settings &settings, const Team &team, const Run &run, Results<dim> &results)
 {
-  const Team &team = task.team();
-  const Solution &solution = outcome.solution;
-  Summary &summary = outcome.summary;
-  summary.solver = value_text(task.settings, "Method", "Solver");
-  summary.scheme = outcome.has_knots ? value_text(outcome.settings, "Method", "Scheme") : "none";
-  summary.rows = outcome.has_knots ? value_text(task.settings, "Method", "Rows") : "none";
+  Summary &summary = results.summary;
+  summary.solver = value_text(settings, "Method", "Solver");
+  summary.scheme = results.has_knots ? value_text(results.settings, "Method", "Scheme") : "none";
+  summary.rows = results.has_knots ? value_text(settings, "Method", "Rows") : "none";
   summary.backend = run.backend.name();
-  summary.stack = chosen_stack(task.settings) == Settings::Stack::epetra ? "epetra" : "tpetra";
+  summary.stack = chosen_stack(settings) == Settings::Stack::epetra ? "epetra" : "tpetra";
   summary.ranks = team.n_ranks();
   summary.threads = team.n_threads();
-  summary.subdomains = static_cast<std::uint64_t>(solution.partition().n_squares());
-  summary.dofs = static_cast<std::uint64_t>(solution.subdomains().n_dofs());
   summary.patch_solves =
       static_cast<std::uint64_t>(team.sum(static_cast<double>(run.n_patch_solves)));
-  report_extremes(solution, summary);
-  summary.reuses_operators = run.load.earlier_operators && outcome.operators;
+  summary.reuses_operators = run.load.earlier_operators && results.operators;
   summary.peak_memory_mb = team.max(peak_memory_mb());
+}
 
+template void describe_run(const Settings &, const Team &, const Run &, Results<3> &);
+
+void complete_execution(const Settings &settings, const Team &team, const Summary &summary,
+                        Settings &used)
+{
+  used.linear_solver.stack = chosen_stack(settings);
+  used.execution.threads = team.n_threads();
+  used.output.write_rows = used.output.write_rows.value_or(summary.knots <= most_knots_for_rows);
+
+  if (!used.domain.mesh_file.empty())
+    used.domain.mesh_file = std::filesystem::absolute(used.domain.mesh_file).string();
+  for (auto *files : {&used.problem.fields, &used.problem.cell_fields})
+    for (auto &field : *files)
+      field.second = std::filesystem::absolute(field.second).string();
+}
+
+void complete_summary(const Task &task, const Run &run, Outcome &outcome)
+{
+  const Solution &solution = outcome.solution;
+  Summary &summary = outcome.summary;
+  summary.subdomains = static_cast<std::uint64_t>(solution.partition().n_squares());
+  summary.dofs = static_cast<std::uint64_t>(solution.subdomains().n_dofs());
+  report_extremes(solution, summary);
+  describe_run(task.settings, task.team(), run, outcome);
   summary.elements = solution.mesh().is_continuous() ? "tensor" : "cut";
   if (task.settings.decomposition.elements == Settings::Elements::deal_ii)
   {
@@ -152,14 +173,6 @@ void complete_settings(const Task &task, Outcome &outcome)
     resolve(used.linear_solver.residual_reduction, control.reduction);
   resolve(used.linear_solver.estimate_condition, used.method.scheme != Settings::Scheme::one_pass);
   used.linear_solver.maximum_iterations = control.most_iterations;
-  used.linear_solver.stack = chosen_stack(task.settings);
-  used.execution.threads = task.team().n_threads();
-  resolve(used.output.write_rows, outcome.summary.knots <= most_knots_for_rows);
-
-  if (!used.domain.mesh_file.empty())
-    used.domain.mesh_file = std::filesystem::absolute(used.domain.mesh_file).string();
-  for (auto *files : {&used.problem.fields, &used.problem.cell_fields})
-    for (auto &field : *files)
-      field.second = std::filesystem::absolute(field.second).string();
+  complete_execution(task.settings, task.team(), outcome.summary, used);
 }
 } // namespace PDDSparse::internal

@@ -10,6 +10,23 @@ namespace PDDSparse::internal
 {
 namespace
 {
+/// Of the values with uneven weights, and of their sizes.
+class Sums
+{
+public:
+  void add(const double value)
+  {
+    sums[0] += std::cos(++count) * value;
+    sums[1] += std::abs(value);
+  }
+
+  Vector sums = {0, 0};
+
+private:
+  double count = 0;
+};
+} // namespace
+
 std::map<std::string, std::string> deciding_values(Settings settings)
 {
   const std::set<std::string> sections = {"Problem", "Domain",      "Decomposition",
@@ -37,23 +54,6 @@ std::map<std::string, std::string> deciding_values(Settings settings)
       values[key.path()] = compact(key.print());
   return values;
 }
-
-/// Of the values with uneven weights, and of their sizes.
-class Sums
-{
-public:
-  void add(const double value)
-  {
-    sums[0] += std::cos(++count) * value;
-    sums[1] += std::abs(value);
-  }
-
-  Vector sums = {0, 0};
-
-private:
-  double count = 0;
-};
-} // namespace
 
 Identity identity_of(const Settings &settings, const Survey &survey, const InitialValues *initial)
 {

@@ -20,11 +20,13 @@ bool are_same(const Settings::Load &a, const Settings::Load &b)
          std::tie(b.name, b.source, b.boundary_values, b.flux, b.exact_solution, b.point_sources);
 }
 
+template <typename Session>
 bool holds_paths(const Session &session, const std::optional<Checkpoint> &checkpoint)
 {
   return checkpoint && takes_one_pass(session.settings) && !checkpoint->keeps_mesh();
 }
 
+template <typename Session>
 Checkpoint open_checkpoint(const Session &session, const bool resume, const bool has_paths)
 {
   const Settings &settings = session.settings;
@@ -34,24 +36,24 @@ Checkpoint open_checkpoint(const Session &session, const bool resume, const bool
       is_in_time || (settings.method.solver == Settings::Solver::pddsparse &&
                      (keeps_mesh || settings.method.rows != Settings::Rows::deterministic));
   const double interval = has_work_to_save ? settings.execution.checkpoint_interval : 0;
-  return Checkpoint(session.team,
-                    interval > 0 || resume
-                        ? identity_of(settings, *session.survey, session.initial_values.get())
-                        : Identity(),
+  return Checkpoint(session.team, interval > 0 || resume ? session.identity() : Identity(),
                     {std::filesystem::path(settings.output.directory) / "checkpoint", interval,
                      settings.method.tolerance, resume, keeps_mesh});
 }
 
 } // namespace
 
-Series::Series(const Session &first) : keeps_operators(!first.settings.loads.empty()), first(first)
+template <typename Session>
+SeriesOf<Session>::SeriesOf(const Session &first)
+  : keeps_operators(!first.settings.loads.empty()), first(first)
 {
   // A mistake in the last load should not wait for the others to be solved.
   for (const Settings::Load &load : first.settings.loads)
     load_cases.push_back(std::make_shared<const Session>(first, load, GivenFields()));
 }
 
-std::vector<std::string> Series::warnings() const
+template <typename Session>
+std::vector<std::string> SeriesOf<Session>::warnings() const
 {
   std::vector<std::string> all = first.warnings;
   for (std::size_t i = 0; i < load_cases.size(); ++i)
@@ -63,21 +65,24 @@ std::vector<std::string> Series::warnings() const
   return all;
 }
 
-void Series::lock_folders()
+template <typename Session>
+void SeriesOf<Session>::lock_folders()
 {
   locks.emplace_back(first.team, first.settings.output.directory);
   for (const std::shared_ptr<const Session> &load_case : load_cases)
     locks.emplace_back(first.team, load_case->settings.output.directory);
 }
 
-Series::~Series()
+template <typename Session>
+SeriesOf<Session>::~SeriesOf()
 {
   // A load's folder is inside the first, which goes too if it is empty.
   while (!locks.empty())
     locks.pop_back();
 }
 
-void Series::use_checkpoints(const bool resume)
+template <typename Session>
+void SeriesOf<Session>::use_checkpoints(const bool resume)
 {
   std::optional<Checkpoint> opened = open_checkpoint(first, resume, false);
   for (const std::shared_ptr<const Session> &load_case : load_cases)
@@ -89,7 +94,8 @@ void Series::use_checkpoints(const bool resume)
   next_checkpoint = std::move(opened);
 }
 
-Outcome Series::solve()
+template <typename Session>
+typename Session::Outcome SeriesOf<Session>::solve()
 {
   further.reset();
   operators.reset();
@@ -108,8 +114,9 @@ Outcome Series::solve()
   return outcome;
 }
 
-std::shared_ptr<const Session> Series::session_for(const Settings::Load &load,
-                                                   const GivenFields &changes) const
+template <typename Session>
+std::shared_ptr<const Session> SeriesOf<Session>::session_for(const Settings::Load &load,
+                                                              const GivenFields &changes) const
 {
   for (std::size_t i = 0; i < load_cases.size(); ++i)
     if (changes.is_empty() && first.has_fixed_data() && are_same(load, first.settings.loads[i]))
@@ -117,7 +124,9 @@ std::shared_ptr<const Session> Series::session_for(const Settings::Load &load,
   return std::make_shared<const Session>(first, load, changes);
 }
 
-Outcome Series::solve(const Settings::Load &load, const GivenFields &changes)
+template <typename Session>
+typename Session::Outcome SeriesOf<Session>::solve(const Settings::Load &load,
+                                                   const GivenFields &changes)
 {
   further.reset();
   further = session_for(load, changes);
@@ -129,13 +138,14 @@ Outcome Series::solve(const Settings::Load &load, const GivenFields &changes)
   options.resumes_paths = resumes_paths || holds_paths(*further, checkpoint);
   options.load.number = 1 + checksum(load.name) % n_load_numbers;
   options.load.earlier_operators =
-      further->has_first_equation() && !further->problem->load().evolves() ? operators : nullptr;
+      further->has_first_equation() && !further->evolves() ? operators : nullptr;
   log.line("\nLoad case ", load.name);
   return run(*further, options, std::move(checkpoint));
 }
 
-Outcome Series::run(const Session &session, SolveOptions options,
-                    std::optional<Checkpoint> checkpoint) const
+template <typename Session>
+typename Session::Outcome SeriesOf<Session>::run(const Session &session, SolveOptions options,
+                                                 std::optional<Checkpoint> checkpoint) const
 {
   if (const std::string lack = options.load.earlier_operators ? "" : session.lack_of_memory();
       !lack.empty())
@@ -172,4 +182,7 @@ Outcome Series::run(const Session &session, SolveOptions options,
     throw RunError(joined(parts, "; "));
   }
 }
+
+template class SeriesOf<Session>;
+template class SeriesOf<space::Session>;
 } // namespace PDDSparse::internal

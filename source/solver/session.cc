@@ -3,6 +3,7 @@
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/watchdog.h>
 #include <pddsparse/classical/classical.h>
+#include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/mesh_plan.h>
 #include <pddsparse/discretisation/tolerance_solve.h>
 #include <pddsparse/evolution/in_time.h>
@@ -17,6 +18,7 @@
 #include <pddsparse/solver/checks.h>
 #include <pddsparse/solver/completion.h>
 #include <pddsparse/solver/evolving_checks.h>
+#include <pddsparse/solver/identity.h>
 #include <pddsparse/solver/posing.h>
 #include <pddsparse/solver/scheme_choice.h>
 #include <pddsparse/solver/session.h>
@@ -31,6 +33,8 @@ namespace
 const Settings &after_check(const Settings &settings)
 {
   settings.check();
+  if (settings.dimension() != 2)
+    throw InputError("Domain/Box: its corners have three coordinates, which needs a Solver<3>");
   return settings;
 }
 
@@ -82,17 +86,9 @@ Session::Session(const Settings &settings, MPI_Comm communicator, GivenFields gi
   scope = make_scope(settings.problem, team);
   scope.has_time = settings.time.end > 0;
   make_walls(given_domain);
-  team.collectively(
-      [&]
-      {
-        const ChosenBackend chosen =
-            choose_backend(settings.execution.backend, team.rank_on_node());
-        backend = chosen.backend;
-        backend_kind = chosen.kind;
-      });
-  // The keys that a run writes must serve every rank.
-  if (!settings.execution.backend && team.any(backend_kind != Settings::Backend::cuda))
-    backend_kind = Settings::Backend::simd;
+  const ChosenBackend chosen = choose_backend(settings.execution.backend, team);
+  backend = chosen.backend;
+  backend_kind = chosen.kind;
   set_up_problem(nullptr);
   seconds_to_check = stopwatch.seconds();
 }
@@ -292,45 +288,52 @@ Outcome Session::solve_as(const Settings &variant, const SolveOptions &options) 
   PDDSPARSE_ASSERT(!options.load.earlier_operators || shares_equation);
   if (!survey->diffusion_jumps().empty())
     check_diffusion(variant, *survey);
-  const SerialBlas serial_blas;
-  team.watch(options.stop_flag);
-  const auto unwatch = [](const Team *watching) { watching->watch(nullptr); };
-  const std::unique_ptr<const Team, decltype(unwatch)> guard(&team, unwatch);
-
   const Settings chosen = with_scheme_chosen(variant, *problem, options.resumes_paths);
   const Task task{chosen, *survey, probes};
-  Run run(*backend, {team, chosen.execution.time_limit, seconds_to_check});
-  run.log = options.log;
-  run.checkpoint = options.checkpoint;
-  run.load = options.load;
+  const auto method = [&](Run &run, const std::function<void(Outcome &)> &at_output_time)
+  { return run_method(task, run, variant, at_output_time); };
+  return run_solve(task, team, *backend, seconds_to_check, options, method,
+                   [&](const Run &run, Outcome &outcome)
+                   {
+                     Summary &summary = outcome.summary;
+                     for (const std::vector<std::string> &more :
+                          {warnings_of_unread_keys(variant, chosen), warnings})
+                       summary.warnings.insert(summary.warnings.begin(), more.begin(), more.end());
+                     summary.boundary_fluxes = by_group(summary.boundary_fluxes, scope.walls);
+                     complete_summary(task, run, outcome);
+                     complete_settings(task, outcome);
+                     outcome.settings.execution.backend = backend_kind;
+                   });
+}
 
-  print_opening(task, run);
-  double seconds_outside = 0;
-  const auto complete = [&](Outcome &outcome)
-  {
-    Summary &summary = outcome.summary;
-    for (const std::vector<std::string> &more :
-         {warnings_of_unread_keys(variant, chosen), warnings})
-      summary.warnings.insert(summary.warnings.begin(), more.begin(), more.end());
-    summary.boundary_fluxes = by_group(summary.boundary_fluxes, scope.walls);
-    complete_summary(task, run, outcome);
-    complete_settings(task, outcome);
-    outcome.settings.execution.backend = backend_kind;
-    summary.seconds = team.max(run.time_limit.seconds_used() - seconds_outside -
-                               (run.checkpoint != nullptr ? run.checkpoint->seconds() : 0));
-  };
-  const auto at_output_time = [&](Outcome &outcome)
-  {
-    complete(outcome);
-    const Stopwatch stopwatch;
-    if (options.at_output_time)
-      options.at_output_time(outcome);
-    seconds_outside += stopwatch.seconds();
-  };
-  Outcome outcome = run_method(task, run, variant, at_output_time);
-  if (!scope.has_time)
-    complete(outcome);
-  print_closing(task, run, outcome);
-  return outcome;
+Identity Session::identity() const
+{
+  return identity_of(settings, *survey, initial_values.get());
+}
+
+std::vector<Point> Session::places_for_comparison() const
+{
+  constexpr int n = 101;
+  constexpr Point offset = {0.47, 0.53};
+  const Box &box = domain->bounding_box();
+  std::vector<Point> points;
+  for (int j = 0; j < n; ++j)
+    for (int i = 0; i < n; ++i)
+      if (const Point point = {box.at(0, (i + offset[0]) / n), box.at(1, (j + offset[1]) / n)};
+          domain->contains(point) && distance_to_singularities(*problem, point) >= 1)
+        points.push_back(point);
+  return points;
+}
+
+std::optional<Vector> Session::exact_values(const std::vector<Point> &points) const
+{
+  if (!problem->load().has_exact_solution())
+    return std::nullopt;
+  const Problem at_end =
+      settings.time.end > 0 ? problem->with_load_at(settings.time.end) : *problem;
+  Vector values(points.size());
+  team.for_each(points.size(),
+                [&](const std::size_t i) { values[i] = at_end.load().exact_solution(points[i]); });
+  return values;
 }
 } // namespace PDDSparse::internal

@@ -7,6 +7,7 @@
 #include <pddsparse/solver.h>
 #include <pddsparse/solver/adapters.h>
 #include <pddsparse/solver/compare.h>
+#include <pddsparse/solver/function_laws.h>
 #include <pddsparse/solver/series.h>
 
 #include <deal.II/base/function_lib.h>
@@ -14,18 +15,35 @@
 namespace PDDSparse
 {
 
+namespace
+{
+internal::Session session_for(const Settings &settings, MPI_Comm communicator,
+                              const Functions<2> &functions)
+{
+  return {settings, communicator, internal::fields_of(functions, settings, communicator),
+          internal::domain_maker_of(functions, communicator)};
+}
+
+internal::space::Session session_for(const Settings &settings, MPI_Comm communicator,
+                                     const Functions<3> &functions)
+{
+  return {settings, communicator, internal::fields_of(functions, settings.time.end > 0)};
+}
+} // namespace
+
 template <int dim>
 struct Solver<dim>::Implementation
 {
+  using Session = std::conditional_t<dim == 2, internal::Session, internal::space::Session>;
+  using Outcome = typename Session::Outcome;
+
   Implementation(const Settings &settings, MPI_Comm communicator, const Functions<dim> &functions)
-    : session(settings, communicator, internal::fields_of(functions, settings, communicator),
-              internal::domain_maker_of(functions, communicator)),
-      series(session)
+    : session(session_for(settings, communicator, functions)), series(session)
   {
   }
 
   /// That of the results.
-  const internal::Session &current() const { return series.current(); }
+  const Session &current() const { return series.current(); }
 
   void forget_results()
   {
@@ -36,7 +54,7 @@ struct Solver<dim>::Implementation
     history_files = {};
   }
 
-  const internal::Outcome &solved() const
+  const Outcome &solved() const
   {
     if (passing != nullptr)
       return *passing;
@@ -45,11 +63,11 @@ struct Solver<dim>::Implementation
     return *outcome;
   }
 
-  const internal::Session session;
-  internal::Series series;
-  std::optional<internal::Outcome> outcome;
+  const Session session;
+  internal::SeriesOf<Session> series;
+  std::optional<Outcome> outcome;
   /// That of an output time, during the user's call.
-  const internal::Outcome *passing = nullptr;
+  const Outcome *passing = nullptr;
   std::vector<Comparison> comparison;
   internal::HistoryFiles history_files;
 };
@@ -124,7 +142,7 @@ template <int dim>
 void Solver<dim>::at_output_times(std::function<void(double, const Summary &)> callback)
 {
   implementation->series.at_output_time =
-      [own = implementation.get(), callback = std::move(callback)](const internal::Outcome &outcome)
+      [own = implementation.get(), callback = std::move(callback)](const auto &outcome)
   {
     own->passing = &outcome;
     const auto leave = [](Implementation *left) { left->passing = nullptr; };
@@ -159,42 +177,36 @@ const Settings &Solver<dim>::used_settings() const
 template <int dim>
 std::vector<PointValue<dim>> Solver<dim>::knots() const
 {
-  const internal::Outcome &outcome = implementation->solved();
+  const auto &outcome = implementation->solved();
   std::vector<PointValue<dim>> result;
   for (std::size_t knot = 0; knot < outcome.knot_bars.size(); ++knot)
-  {
-    const internal::Point point = outcome.knot_positions[knot];
-    result.push_back(
-        {{point[0], point[1]},
-         outcome.knot_values[knot] + implementation->current().problem->load().offset(),
-         outcome.knot_bars[knot]});
-  }
+    result.push_back({internal::to_deal_ii<dim>(outcome.knot_positions[knot]),
+                      outcome.knot_values[knot] + outcome.offset(), outcome.knot_bars[knot]});
   return result;
 }
 
 template <int dim>
 std::vector<PointValue<dim>> Solver<dim>::probes() const
 {
-  const internal::Outcome &outcome = implementation->solved();
-  const internal::Session &session = implementation->current();
+  const auto &outcome = implementation->solved();
   std::vector<PointValue<dim>> result;
-  for (std::size_t i = 0; i < session.probes.size(); ++i)
-    result.push_back({{session.probes[i][0], session.probes[i][1]},
-                      outcome.probe_values[i] + session.problem->load().offset(),
-                      outcome.probe_bars[i]});
+  for (std::size_t i = 0; i < outcome.probe_places.size(); ++i)
+    result.push_back({internal::to_deal_ii<dim>(outcome.probe_places[i]),
+                      outcome.probe_values[i] + outcome.offset(), outcome.probe_bars[i]});
   return result;
 }
 
 template <int dim>
 std::vector<double> Solver<dim>::values(const std::vector<dealii::Point<dim>> &points) const
 {
-  const internal::Session &session = implementation->current();
-  std::vector<internal::Point> inside(points.size());
+  std::vector<typename Implementation::Session::Place> inside(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
-    inside[i] = session.point_in_domain("Solver::values", {points[i][0], points[i][1]});
-  std::vector<double> result = implementation->solved().solution.values(inside);
+    inside[i] = implementation->current().point_in_domain("Solver::values",
+                                                          internal::from_deal_ii(points[i]));
+  const auto &outcome = implementation->solved();
+  std::vector<double> result = outcome.solution.values(inside);
   for (double &value : result)
-    value += session.problem->load().offset();
+    value += outcome.offset();
   return result;
 }
 
@@ -202,30 +214,30 @@ template <int dim>
 std::vector<Evaluation<dim>> Solver<dim>::evaluate(const std::vector<dealii::Point<dim>> &points,
                                                    const double reach) const
 {
-  const internal::Session &session = implementation->current();
-  const internal::Solution &solution = implementation->solved().solution;
-  std::vector<internal::Point> inside(points.size());
+  const auto &session = implementation->current();
+  const auto &outcome = implementation->solved();
+  std::vector<typename Implementation::Session::Place> inside(points.size());
   session.team.for_each(points.size(),
-                        [&](const std::size_t i) {
-                          inside[i] = session.point_in_domain("Solver::evaluate",
-                                                              {points[i][0], points[i][1]}, reach);
+                        [&](const std::size_t i)
+                        {
+                          inside[i] = session.point_in_domain(
+                              "Solver::evaluate", internal::from_deal_ii(points[i]), reach);
                         });
   std::vector<Evaluation<dim>> result;
-  for (const internal::Sample &sample : solution.samples_at_own(inside))
-    result.push_back({sample.value + session.problem->load().offset(),
-                      dealii::Point<dim>(sample.gradient[0], sample.gradient[1]),
-                      dealii::Point<dim>(sample.flux[0], sample.flux[1])});
+  for (const internal::SampleIn<dim> &sample : outcome.solution.samples_at_own(inside))
+    result.push_back({sample.value + outcome.offset(), internal::to_deal_ii<dim>(sample.gradient),
+                      internal::to_deal_ii<dim>(sample.flux)});
   return result;
 }
 
 template <int dim>
 LinearSystem Solver<dim>::system() const
 {
-  const internal::Outcome &outcome = implementation->solved();
+  const auto &outcome = implementation->solved();
   if (!outcome.has_knots || !outcome.settings.output.write_system)
     throw InputError(
         "Output/Write system: G and b are kept only if it is true, and Solver = pddsparse");
-  internal::NumberedRows rows = outcome.system_for_u();
+  internal::NumberedRows rows = outcome.system_for_u(outcome.team(), outcome.offset());
   return {rows.first_row, std::move(rows.row_starts), std::move(rows.columns),
           std::move(rows.values), std::move(rows.right_hand_side)};
 }
@@ -233,7 +245,7 @@ LinearSystem Solver<dim>::system() const
 template <int dim>
 void Solver<dim>::write_output() const
 {
-  const internal::Session &session = implementation->current();
+  const auto &session = implementation->current();
   const internal::FolderLock lock(session.team, session.settings.output.directory);
   if (implementation->passing != nullptr)
     return implementation->history_files.write(*implementation->passing);
@@ -249,4 +261,5 @@ void Solver<dim>::write_output() const
 }
 
 template class Solver<2>;
+template class Solver<3>;
 } // namespace PDDSparse

@@ -22,18 +22,18 @@ public:
   {
   }
 
-  Trace solve(const Task &task, const Run &run, const Vector &right_hand_side,
+  Trace solve(const Aim &aim, const Run &run, const Vector &right_hand_side,
               const std::optional<Vector> &guess, const Effort effort) override
   {
-    Trace trace = sound->solve(task, run, right_hand_side, guess, effort);
+    Trace trace = sound->solve(aim, run, right_hand_side, guess, effort);
     fault(trace, guess);
     return trace;
   }
 
-  Trace correction(const Task &task, const Run &run, const Vector &defect,
+  Trace correction(const Aim &aim, const Run &run, const Vector &defect,
                    const Vector &right_hand_side, const Effort effort) override
   {
-    return sound->correction(task, run, defect, right_hand_side, effort);
+    return sound->correction(aim, run, defect, right_hand_side, effort);
   }
 
 private:

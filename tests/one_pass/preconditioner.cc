@@ -5,6 +5,7 @@
 #include <pddsparse/discretisation/coarse_solve.h>
 #include <pddsparse/one_pass/iteration.h>
 #include <pddsparse/one_pass/raised_degree.h>
+#include <pddsparse/one_pass/solved_rows.h>
 #include <pddsparse/subdomain/cell_tree.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
@@ -36,9 +37,10 @@ struct Squares : tests::Setting
   Rows walked(const Knots &knots, const std::uint32_t n_paths) const
   {
     Rows rows(knots.n_owned());
-    BOOST_TEST(walk_rows(
-                   knots, [](const Patch &) { return true; }, {*backend, 1, n_paths, 1000}, rows)
-                   .trapped.empty());
+    BOOST_TEST(
+        walk_rows(
+            knots, [](const KnotRange &) { return true; }, {*backend, 1, n_paths, 1000}, rows)
+            .trapped.empty());
     return rows;
   }
 
@@ -219,8 +221,8 @@ BOOST_AUTO_TEST_CASE(both_coarse_solves_invert_their_matrix_on_both_stacks)
       Vector load;
       for (const SparseRow &row : rows)
         load.push_back(std::accumulate(row.values.begin(), row.values.end(), 0.));
-      for (const double value : make_coarse_solve(stack_of(setting.settings), *setting.squares, ids,
-                                                  rows, most_direct)(load))
+      for (const double value : make_coarse_solve(
+               stack_of(setting.settings), setting.squares->owners(), ids, rows, most_direct)(load))
         BOOST_TEST(value == 1, boost::test_tools::tolerance(1e-10));
     }
 }

@@ -119,6 +119,20 @@ Matrix with_rows_scaled(Matrix matrix, const Vector &factors);
 /// In ascending order.
 Vector symmetric_eigenvalues(Matrix matrix);
 
+/// stiffness v = value mass v, with vectors that are orthonormal in the mass.
+struct Modes
+{
+  Matrix vectors;
+  Vector values;
+};
+
+/// Both matrices must be positive definite. Small values keep their digits beside huge ones, as
+/// graded cells need.
+Modes modes_of(Matrix stiffness, Matrix mass);
+
+/// The columns in the order in which a QR factorisation with pivoting takes them.
+std::vector<int> pivot_order(Matrix matrix);
+
 /// Our threads call BLAS side by side. While this lives, OpenBLAS starts none of its own.
 class SerialBlas
 {

@@ -8,6 +8,15 @@
 
 namespace PDDSparse::internal
 {
+/// Which rank owns what an id names, such as a knot.
+struct Owners
+{
+  const Team *team;
+  std::function<int(std::uint64_t id)> rank_of;
+  /// The squares or cubes of all ranks.
+  double n_parts;
+};
+
 /// Keeps a rank's copies of other ranks' entries up to date. A vector holds the owned entries
 /// first, and these ghosts after them.
 class Halo

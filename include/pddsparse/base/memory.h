@@ -4,6 +4,8 @@
 /// @file
 /// How much memory this process has, and how much more it may take.
 
+#include <pddsparse/base/team.h>
+
 #include <filesystem>
 #include <string>
 
@@ -30,6 +32,9 @@ struct FreeMemory
 /// This process's share of what is free, if `n_ranks` like it run on its node. Caches of files
 /// count as free, and swap does not. `root` holds Linux's proc/ and sys/.
 FreeMemory free_memory(int n_ranks, const std::filesystem::path &root = "/");
+
+/// What all ranks together may take, if each takes as much as the one that has least. Collective.
+FreeMemory free_for_all(const Team &team);
 
 std::string out_of_memory_text();
 

@@ -2,7 +2,7 @@
 #pragma once
 
 /// @file
-/// Points and boxes in the plane.
+/// Points and boxes, in the plane and in space.
 
 #include <pddsparse/base/assert.h>
 
@@ -13,33 +13,73 @@
 
 namespace PDDSparse::internal
 {
-using Point = std::array<double, 2>;
+template <std::size_t dim>
+using PointIn = std::array<double, dim>;
+using Point = PointIn<2>;
+using Point3 = PointIn<3>;
 
-struct Box
+template <std::size_t dim>
+struct BoxIn
 {
-  Point lower;
-  Point upper;
+  PointIn<dim> lower;
+  PointIn<dim> upper;
 
   double width(const int axis) const { return upper[axis] - lower[axis]; }
 
-  double diameter() const { return std::hypot(width(0), width(1)); }
-  Point centre() const { return {at(0, 0.5), at(1, 0.5)}; }
-  Box grown(const double margin) const
+  double diameter() const
   {
-    return {{lower[0] - margin, lower[1] - margin}, {upper[0] + margin, upper[1] + margin}};
+    if constexpr (dim == 2)
+      return std::hypot(width(0), width(1));
+    else
+      return std::hypot(width(0), width(1), width(2));
+  }
+
+  PointIn<dim> centre() const
+  {
+    PointIn<dim> point{};
+    for (std::size_t axis = 0; axis < dim; ++axis)
+      point[axis] = at(static_cast<int>(axis), 0.5);
+    return point;
+  }
+
+  BoxIn grown(const double margin) const
+  {
+    BoxIn box = *this;
+    for (std::size_t axis = 0; axis < dim; ++axis)
+    {
+      box.lower[axis] -= margin;
+      box.upper[axis] += margin;
+    }
+    return box;
   }
 
   /// Off its edge.
-  bool holds_inside(const Point &point) const
+  bool holds_inside(const PointIn<dim> &point) const
   {
-    return lower[0] < point[0] && point[0] < upper[0] && lower[1] < point[1] && point[1] < upper[1];
+    for (std::size_t axis = 0; axis < dim; ++axis)
+      if (!(lower[axis] < point[axis] && point[axis] < upper[axis]))
+        return false;
+    return true;
   }
 
   /// The smallest box that holds this one and the point.
-  Box including(const Point &point) const
+  BoxIn including(const PointIn<dim> &point) const
   {
-    return {{std::min(lower[0], point[0]), std::min(lower[1], point[1])},
-            {std::max(upper[0], point[0]), std::max(upper[1], point[1])}};
+    BoxIn box = *this;
+    for (std::size_t axis = 0; axis < dim; ++axis)
+    {
+      box.lower[axis] = std::min(lower[axis], point[axis]);
+      box.upper[axis] = std::max(upper[axis], point[axis]);
+    }
+    return box;
+  }
+
+  /// The point of the box that is nearest to this one.
+  PointIn<dim> clamped(PointIn<dim> point) const
+  {
+    for (std::size_t axis = 0; axis < dim; ++axis)
+      point[axis] = std::clamp(point[axis], lower[axis], upper[axis]);
+    return point;
   }
 
   /// The coordinate at `fraction` of the way along an axis, exact at both ends.
@@ -47,7 +87,31 @@ struct Box
   {
     return fraction == 1 ? upper[axis] : lower[axis] + fraction * width(axis);
   }
+
+  PointIn<dim> at(PointIn<dim> fractions) const
+  {
+    for (std::size_t axis = 0; axis < dim; ++axis)
+      fractions[axis] = at(static_cast<int>(axis), fractions[axis]);
+    return fractions;
+  }
+
+  /// The lower or the upper half along an axis.
+  BoxIn half(const int axis, const bool is_upper) const
+  {
+    BoxIn box = *this;
+    (is_upper ? box.lower : box.upper)[axis] = at(axis, 0.5);
+    return box;
+  }
 };
+
+struct Interval
+{
+  double from;
+  double to;
+};
+
+using Box = BoxIn<2>;
+using Box3 = BoxIn<3>;
 
 /// The point with `along` on `axis`, and `across` on the other.
 template <typename T>
@@ -79,14 +143,21 @@ inline Point point_on_side(const Box &box, const int side, const double along)
   return oriented(axis, along, (is_upper_side(side) ? box.upper : box.lower)[1 - axis]);
 }
 
-inline Point moved(const Point &point, const double factor, const Point &direction)
+template <std::size_t dim = 2>
+PointIn<dim> moved(PointIn<dim> point, const double factor, const PointIn<dim> &direction)
 {
-  return {point[0] + factor * direction[0], point[1] + factor * direction[1]};
+  for (std::size_t axis = 0; axis < dim; ++axis)
+    point[axis] += factor * direction[axis];
+  return point;
 }
 
-inline double dot(const Point &a, const Point &b)
+template <std::size_t dim = 2>
+double dot(const PointIn<dim> &a, const PointIn<dim> &b)
 {
-  return a[0] * b[0] + a[1] * b[1];
+  double sum = a[0] * b[0];
+  for (std::size_t axis = 1; axis < dim; ++axis)
+    sum += a[axis] * b[axis];
+  return sum;
 }
 
 inline double cross(const Point &a, const Point &b)
@@ -94,18 +165,41 @@ inline double cross(const Point &a, const Point &b)
   return a[0] * b[1] - a[1] * b[0];
 }
 
-inline double distance(const Point &a, const Point &b)
+template <std::size_t dim = 2>
+double distance(const PointIn<dim> &a, const PointIn<dim> &b)
 {
-  const Point gap = moved(a, -1, b);
+  const PointIn<dim> gap = moved(a, -1, b);
   return std::sqrt(dot(gap, gap));
 }
 
 /// Zero inside the box.
-inline double distance(const Box &box, const Point &point)
+template <std::size_t dim>
+double distance(const BoxIn<dim> &box, const PointIn<dim> &point)
 {
-  return distance(point, {std::clamp(point[0], box.lower[0], box.upper[0]),
-                          std::clamp(point[1], box.lower[1], box.upper[1])});
+  return distance(point, box.clamped(point));
 }
 
-std::string point_text(const Point &point);
+/// The vector with this length along one axis.
+template <std::size_t dim>
+PointIn<dim> along_axis(const int axis, const double length)
+{
+  PointIn<dim> vector{};
+  vector[axis] = length;
+  return vector;
+}
+
+template <std::size_t dim = 2>
+std::string point_text(const PointIn<dim> &point);
+
+/// A solution at a point.
+template <std::size_t dim>
+struct SampleIn
+{
+  double value;
+  PointIn<dim> gradient;
+  /// -K grad u
+  PointIn<dim> flux;
+};
+
+using Sample = SampleIn<2>;
 } // namespace PDDSparse::internal

@@ -10,3 +10,14 @@
 #else
 #define PDDSPARSE_VECTOR_CLONES
 #endif
+
+namespace PDDSparse::internal
+{
+/// So many doubles side by side, in as few registers as such a copy has.
+template <int width>
+struct Lanes
+{
+  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from an alias
+  typedef double Type __attribute__((vector_size(width * sizeof(double)), aligned(sizeof(double))));
+};
+} // namespace PDDSparse::internal

@@ -51,7 +51,7 @@ public:
   /// The keys of the saved mesh; empty if there is none.
   const std::map<std::string, std::string> &mesh() const { return manifest.mesh; }
   /// Gives `sink` the trace on that mesh. Returns whether there is one.
-  bool restore_trace(const Partition &partition, const RecordSink &sink);
+  bool restore_trace(const Owners &owners, const RecordSink &sink);
   /// Empty but for a run in time.
   const Words &course() const { return manifest.course; }
   /// Replaces all three. It fails as save() does.

@@ -12,7 +12,7 @@
 
 namespace PDDSparse::internal
 {
-/// Data that belong to a GridId, and so to whichever rank owns it.
+/// Data that belong to an id, and so to whichever rank owns it.
 struct Record
 {
   std::uint64_t id;
@@ -34,7 +34,7 @@ void for_each_chunk(const Team &team, const Records &records,
                     const std::function<void(const Words &)> &action);
 
 /// Hands each record of a chunk to its owner's `sink`. Collective.
-void deliver_chunk(const Partition &partition, const Words &chunk, const RecordSink &sink);
+void deliver_chunk(const Owners &owners, const Words &chunk, const RecordSink &sink);
 
 /// Both of the above.
 void send_to_owners(const Partition &partition, const Records &records, const RecordSink &sink);

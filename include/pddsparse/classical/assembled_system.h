@@ -4,7 +4,7 @@
 /// @file
 /// The small global problem that a classical preconditioner solves on top of its local ones.
 
-#include <pddsparse/discretisation/discretisation.h>
+#include <pddsparse/discretisation/trace_system.h>
 #include <pddsparse/linear_system/assembly.h>
 
 namespace PDDSparse::internal
@@ -15,11 +15,11 @@ class AssembledSystem
 {
 public:
   /// About where a factorisation of BDDC's coarse problem on one rank stops being the faster.
-  static constexpr double usual_most_direct = 30000;
+  static constexpr double most_direct_in_plane = 30000;
+  static constexpr double most_direct_in_space = 3000;
 
-  AssembledSystem(const Discretisation &discretisation,
-                  const std::vector<std::vector<std::uint64_t>> &ids, std::vector<Matrix> matrices,
-                  double most_direct = usual_most_direct);
+  AssembledSystem(const TraceSystem &system, const std::vector<std::vector<std::uint64_t>> &ids,
+                  std::vector<Matrix> matrices, std::optional<double> most_direct = std::nullopt);
 
   /// Sums the loads, and gives each part its values.
   Pieces solve(const Pieces &loads) const;

@@ -23,6 +23,5 @@ InterfacePreconditioner make_bddc(const Discretisation &discretisation);
 constexpr double most_dissected = 5e5;
 
 /// The exact inverse by nested dissection, or algebraic multigrid where that would be dearer.
-InterfacePreconditioner make_global(const Discretisation &discretisation,
-                                    double most_direct = most_dissected);
+InterfacePreconditioner make_global(const TraceSystem &system, double most_direct = most_dissected);
 } // namespace PDDSparse::internal

@@ -2,20 +2,20 @@
 #pragma once
 
 /// @file
-/// How a value on a grid line is divided among the squares that meet there.
+/// How a value is divided among the squares or cubes that meet there.
 
-#include <pddsparse/discretisation/discretisation.h>
+#include <pddsparse/discretisation/trace_system.h>
 
 namespace PDDSparse::internal
 {
-/// Each square's share of each of its unknowns, in proportion to its diagonal entry.
+/// Each part's share of each of its unknowns, in proportion to its stiffness there.
 class Shares
 {
 public:
   /// Collective.
-  explicit Shares(const Discretisation &discretisation);
+  explicit Shares(const TraceSystem &system);
 
-  /// Each piece times its square's shares.
+  /// Each piece times its part's shares.
   Pieces of(Pieces pieces) const;
 
 private:

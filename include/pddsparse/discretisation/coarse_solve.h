@@ -4,9 +4,9 @@
 /// @file
 /// Solves a small system on a few functions of the trace, such as the bottom of the cycle for G.
 
+#include <pddsparse/base/halo.h>
 #include <pddsparse/base/sparse.h>
 #include <pddsparse/linear_system/stack.h>
-#include <pddsparse/skeleton/partition.h>
 
 namespace PDDSparse::internal
 {
@@ -27,7 +27,7 @@ CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
 constexpr double most_direct_squares = 5000;
 
 /// The same up to `most_direct` squares, and past that a cycle of the stack's multigrid.
-CoarseSolve make_coarse_solve(const Stack &stack, const Partition &partition,
+CoarseSolve make_coarse_solve(const Stack &stack, const Owners &owners,
                               const std::vector<std::uint64_t> &ids, std::vector<SparseRow> rows,
                               double most_direct = most_direct_squares);
 } // namespace PDDSparse::internal

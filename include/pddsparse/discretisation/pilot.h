@@ -9,7 +9,8 @@
 
 namespace PDDSparse::internal
 {
-/// The largest size of v, by a StretchSolve at a low degree. Among materials no lattice of the data
-/// can tell it: what a source does depends on the conductors between it and the walls. Collective.
+/// The largest size of v, by a `stretch_solve` at a low degree. Among materials no lattice of the
+/// data can tell it: what a source does depends on the conductors between it and the walls.
+/// Collective.
 double pilot_size(const Task &task, const Run &run);
 } // namespace PDDSparse::internal

@@ -4,22 +4,23 @@
 /// @file
 /// Numbers the unknowns that squares on several ranks have in common, and sums over them.
 
+#include <pddsparse/base/assert.h>
 #include <pddsparse/base/dense.h>
 #include <pddsparse/base/halo.h>
-#include <pddsparse/skeleton/partition.h>
+
+#include <optional>
 
 namespace PDDSparse::internal
 {
-/// Unknowns that are named by GridIds, and shared between a rank's parts and those of others. Each
-/// belongs to the owner of its square, which must name it too. Vectors hold the owned ones.
+/// Unknowns that are named by ids, and shared between a rank's parts and those of others. Each
+/// belongs to one rank, which must name it too. Vectors hold the owned ones.
 class SharedUnknowns
 {
 public:
   using Pieces = std::vector<Vector>;
 
   /// The owned ids in `first` come first, in that order, and count as named. Collective.
-  SharedUnknowns(const Partition &partition,
-                 const std::vector<std::vector<std::uint64_t>> &ids_by_part,
+  SharedUnknowns(const Owners &owners, const std::vector<std::vector<std::uint64_t>> &ids_by_part,
                  const std::vector<std::uint64_t> &first = {});
 
   int n_owned() const { return owned_count; }

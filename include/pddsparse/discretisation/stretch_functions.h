@@ -5,6 +5,7 @@
 /// A coarse space that holds at any contrast of the materials.
 
 #include <pddsparse/discretisation/discretisation.h>
+#include <pddsparse/discretisation/galerkin_solve.h>
 
 namespace PDDSparse::internal
 {
@@ -13,13 +14,8 @@ namespace PDDSparse::internal
  * interfaces or crossings. They are zero on all other stretches. So whatever conducts well can rise
  * as a whole, apart from all that it hardly touches.
  */
-struct StretchFunctions
-{
-  StretchFunctions(const Discretisation &discretisation, std::size_t square);
+PartFunctions stretch_functions(const Discretisation &discretisation, std::size_t square);
 
-  /// As GridIds, which neighbours share.
-  std::vector<std::uint64_t> ids;
-  /// A row for each of the square's nodes, and a column for each id.
-  Matrix values;
-};
+/// Among those. Collective.
+GalerkinSolve stretch_solve(const Discretisation &discretisation);
 } // namespace PDDSparse::internal

@@ -18,7 +18,26 @@ enum class Effort
   reference
 };
 
-/// A solution of a Discretisation's S u = r.
+/// What a solver is told of the problem, to know how far to go.
+struct Aim
+{
+  const Settings &settings;
+  double tolerance;
+  /// Of the solution.
+  double size;
+  /// These two are as in Survey.
+  double trapping;
+  bool may_trap;
+  /// The error that no iteration removes, and what floating conductors add to it.
+  double rounding;
+  double rounding_of_islands;
+  /// If set, an answer's iteration stops at this share of the error of a zero trace.
+  std::optional<double> reduction;
+};
+
+Aim aim_of(const Task &task);
+
+/// A solution of a TraceSystem's S u = r.
 struct Trace
 {
   Vector values;
@@ -43,7 +62,7 @@ struct KnotReport
 
 /**
  * One pass, the Schur complement method, BDDC and the global solve are each one of these: made once
- * for a discretisation, which must outlive it, and then asked for the trace of any number of loads.
+ * for a TraceSystem, which must outlive it, and then asked for the trace of any number of loads.
  * Making one and every call are collective.
  */
 class TraceSolver
@@ -54,16 +73,16 @@ public:
   virtual ~TraceSolver() = default;
 
   /// Throws RunError if the iteration does not converge.
-  virtual Trace solve(const Task &task, const Run &run, const Vector &right_hand_side,
+  virtual Trace solve(const Aim &aim, const Run &run, const Vector &right_hand_side,
                       const std::optional<Vector> &guess, Effort effort) = 0;
 
   /// What to add to a trace that leaves this defect of `right_hand_side`. It goes as far as a solve
   /// from that trace would.
-  virtual Trace correction(const Task &task, const Run &run, const Vector &defect,
+  virtual Trace correction(const Aim &aim, const Run &run, const Vector &defect,
                            const Vector &right_hand_side, Effort effort) = 0;
 
   /// A solver for a reference solve on `finer`, if this one's work spares making one anew.
-  virtual std::unique_ptr<TraceSolver> for_reference(const Discretisation & /*finer*/) const
+  virtual std::unique_ptr<TraceSolver> for_reference(const TraceSystem & /*finer*/) const
   {
     return nullptr;
   }

@@ -4,20 +4,34 @@
 /// @file
 /// How the tolerance at the output times is shared out among the steps, and what a failure teaches.
 
+#include <pddsparse/base/time_limit.h>
 #include <pddsparse/evolution/course.h>
-#include <pddsparse/evolution/tracks.h>
+#include <pddsparse/evolution/timeline.h>
 
 namespace PDDSparse::internal
 {
 /**
- * These rules only aim at the tolerance; a Judgement says whether it holds. An error soon after the
+ * These rules only aim at the tolerance; the tracks say whether it holds. An error soon after the
  * start or a switch is a thin layer, which spreads and fades. So it counts by its age over the age
  * that it has when it is next looked at.
  */
 class ErrorControl
 {
 public:
-  ErrorControl(const Workshop &shop, Course &course) : shop(shop), course(course) {}
+  /// `rounding` gives the error that no step removes.
+  ErrorControl(const Settings &settings, const TimeLimit &time_limit,
+               std::function<double()> rounding, Course &course)
+    : settings(settings), time_limit(time_limit), rounding(std::move(rounding)), course(course)
+  {
+  }
+
+  /// What the tracks show at an output time.
+  struct Errors
+  {
+    double of_cells;
+    double of_steps;
+    double total;
+  };
 
   /// Of the tolerance, for the cells. The rest is for the steps.
   static constexpr double share_of_cells = 0.6;
@@ -37,6 +51,11 @@ public:
   /// For the mean size of that estimate. After a failure it is no longer taken to fade.
   double for_mean(const Step &step) const;
   double for_iterations(const Step &step) const;
+  /// How often to halve a step whose estimate is too large. `is_stubborn` says that a shorter first
+  /// step has failed too.
+  static int n_halvings(double estimate, double allowed, bool is_stubborn);
+  /// Whether a step of twice the length is likely to pass.
+  bool has_room(double estimate, const Step &step) const;
   /// The roughness that is allowed at any time.
   double for_joining() const;
 
@@ -45,12 +64,14 @@ public:
   bool asks_for_cells(double roughness, const Step &step);
 
   /// After an output time at which the tolerance holds.
-  void note_success(const Judgement &judgement);
+  void note_success(const Errors &errors);
   /// After one at which it does not. Returns whether to start again. Collective.
-  bool note_failure(const Judgement &judgement, const Step &step, bool may_refine);
+  bool note_failure(const Errors &errors, const Step &step, bool may_refine);
 
 private:
-  const Workshop &shop;
+  const Settings &settings;
+  const TimeLimit &time_limit;
+  std::function<double()> rounding;
   Course &course;
 };
 } // namespace PDDSparse::internal

@@ -6,7 +6,7 @@
 /// factors serve many steps.
 
 #include <pddsparse/evolution/course.h>
-#include <pddsparse/evolution/stepper.h>
+#include <pddsparse/evolution/timeline.h>
 
 namespace PDDSparse::internal
 {

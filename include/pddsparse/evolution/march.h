@@ -6,6 +6,7 @@
 
 #include <pddsparse/evolution/error_control.h>
 #include <pddsparse/evolution/ladder_of_steps.h>
+#include <pddsparse/evolution/tracks.h>
 
 namespace PDDSparse::internal
 {

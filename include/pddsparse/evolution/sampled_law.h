@@ -6,14 +6,24 @@
 
 #include <pddsparse/problem/laws.h>
 
+#include <cmath>
+
 namespace PDDSparse::internal
 {
+/// In [0, 1): the multiples of an irrational number are spread evenly.
+inline double spread(const int k, const double irrational)
+{
+  return std::fmod(0.5 + k * irrational, 1.);
+}
+
 /// The function's values at some points, with uneven weights, at evenly spaced times.
 class SampledLaw
 {
 public:
-  /// Throws InputError.
-  SampledLaw(const Laws::Entry &entry, const Problem &problem, double end);
+  /// How many points a datum should give.
+  static constexpr int n_sampled_points = 24;
+
+  SampledLaw(std::function<Vector(double time)> at_points, double end);
 
   /// The short intervals in which it jumps.
   std::vector<Interval> switches() const;
@@ -23,10 +33,8 @@ public:
 private:
   double value_at(double time) const;
 
-  const Law &law;
-  double level;
+  std::function<Vector(double)> at_points;
   double end;
-  std::vector<Point> points;
   Vector samples;
 };
 } // namespace PDDSparse::internal

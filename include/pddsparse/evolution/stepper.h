@@ -10,27 +10,6 @@
 
 namespace PDDSparse::internal
 {
-struct Step
-{
-  /// As a fraction of the step, but not past a switch.
-  double time_at(const double fraction) const
-  {
-    return std::min(period->last, fraction == 1 ? end : start + fraction * length);
-  }
-  /// One of `n` equal parts.
-  Step part(const int k, const int n) const
-  {
-    return {period, start + k * length / n, k + 1 == n ? end : start + (k + 1) * length / n,
-            length / n};
-  }
-
-  const Period *period;
-  double start;
-  double end;
-  /// Their difference but for rounding. Equal steps have the very same.
-  double length;
-};
-
 /// A solution in time. Its Jacobian is null before the first step.
 struct Track
 {

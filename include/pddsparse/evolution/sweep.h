@@ -4,16 +4,17 @@
 /// @file
 /// What a formula does as t or u runs through an interval, found by its ranges.
 
+#include <pddsparse/evolution/varying_datum.h>
 #include <pddsparse/expression/enclosure.h>
 #include <pddsparse/problem/laws.h>
 
 namespace PDDSparse::internal
 {
-/// One formula along one of its last two variables. It must outlive this.
+/// One formula along t or along u. It must outlive this.
 class Sweep
 {
 public:
-  Sweep(const Laws::Entry &entry, int variable, const Domain &domain);
+  Sweep(VaryingDatum datum, int variable);
 
   /// The short intervals in which it has a switch that depends on that variable alone, in no
   /// order. Throws InputError if there are too many.
@@ -29,14 +30,13 @@ public:
 private:
   void add_switches(const Expression &part, const Interval &span, double finest,
                     std::size_t &n_looks, std::vector<Interval> &found) const;
-  std::vector<Enclosure> in_box(const Box &box, const Interval &span, const Interval &other) const;
-  bool is_followed_in(const Box &box, const Interval &span, const Interval &other,
+  std::vector<Enclosure> in_box(const Box3 &box, const Interval &span, const Interval &other) const;
+  bool is_followed_in(const Box3 &box, const Interval &span, const Interval &other,
                       double least) const;
 
-  const Laws::Entry &entry;
+  VaryingDatum datum;
   const Expression &formula;
   int variable;
-  const Domain &domain;
   /// For each node: whether it depends on the variable, and on anything else.
   std::vector<bool> has_variable;
   std::vector<bool> has_others;

@@ -29,6 +29,27 @@ struct Period
   bool ends_on_output() const { return end == horizon; }
 };
 
+struct Step
+{
+  /// As a fraction of the step, but not past a switch.
+  double time_at(const double fraction) const
+  {
+    return std::min(period->last, fraction == 1 ? end : start + fraction * length);
+  }
+  /// One of `n` equal parts.
+  Step part(const int k, const int n) const
+  {
+    return {period, start + k * length / n, k + 1 == n ? end : start + (k + 1) * length / n,
+            length / n};
+  }
+
+  const Period *period;
+  double start;
+  double end;
+  /// Their difference but for rounding. Equal steps have the very same.
+  double length;
+};
+
 /// In ascending order, each once, with End.
 Vector output_times_of(const Settings::Time &time);
 
@@ -37,6 +58,11 @@ struct Scales
 {
   /// Collective.
   explicit Scales(const Survey &survey);
+  /// With nothing in it yet.
+  explicit Scales(const double length) : length(length) {}
+
+  /// Takes in the least eigenvalue of K, and m, at a point.
+  void include(double diffusion, double capacity);
 
   /// For each unit of a datum during a step, the change of u that is left when a thin layer has
   /// faded to that share, if v has that size.
@@ -56,6 +82,8 @@ class Timeline
 public:
   /// The laws must outlive it. Throws InputError.
   Timeline(const Settings::Time &time, const Problem &problem, const Laws &laws);
+  /// From the data that have t. u is `offset` plus v.
+  Timeline(const Settings::Time &time, const std::vector<VaryingDatum> &data, double offset);
 
   const Vector &output_times() const { return outputs; }
   const std::vector<Period> &periods() const { return all; }
@@ -68,10 +96,10 @@ public:
 private:
   void divide(std::vector<Interval> switches);
 
-  const Problem &problem;
+  double offset;
   Vector outputs;
-  std::vector<std::pair<const Laws::Entry *, Sweep>> formulas;
-  std::vector<std::pair<const Laws::Entry *, SampledLaw>> functions;
+  std::vector<std::pair<Laws::Role, Sweep>> formulas;
+  std::vector<std::pair<Laws::Role, SampledLaw>> functions;
   std::vector<Period> all;
 };
 } // namespace PDDSparse::internal

@@ -40,47 +40,56 @@ struct Side
 };
 
 /**
- * A function on a box whose two coordinates run from -1 to 1. Pairs are for those coordinates.
+ * A function on a box whose coordinates run from -1 to 1. Arrays are for those coordinates.
  *
  * It is a smooth part, which a polynomial through some samples a side would follow, plus a rest of
  * at most the size `unseen`. A rest arises in an operation whose operand changes too fast for it,
  * such as the exponent of a narrow peak, and at a switch.
  */
-struct Enclosure
+template <std::size_t dim>
+struct EnclosureIn
 {
-  static Enclosure of_constant(const double value) { return {value, value}; }
-  /// Of a smooth function, from its values where the coordinates are -1, 0 and 1. The first
-  /// coordinate runs fastest. It is exact if the function is linear.
-  static Enclosure of_samples(const std::array<double, 9> &values);
+  static EnclosureIn of_constant(const double value) { return {value, value}; }
+  /// In the plane: of a smooth function, from its values where the coordinates are -1, 0 and 1. The
+  /// first coordinate runs fastest. It is exact if the function is linear.
+  static EnclosureIn of_samples(const std::array<double, 9> &values);
 
   Range value;
   /// At the middle of the box. It is not a number if the function jumps.
   double centre;
-  std::array<Range, 2> slopes = {0., 0.};
+  std::array<Range, dim> slopes = {};
   /// By the coordinate along which the box should be halved.
-  Point unseen = {0, 0};
+  PointIn<dim> unseen = {};
 
   /// The smooth part's highest frequency, and the inverse of the distance to its nearest complex
   /// singularity. The samples that it needs grow with each.
-  Point frequency = {0, 0};
-  Point nearness = {0, 0};
+  PointIn<dim> frequency = {};
+  PointIn<dim> nearness = {};
   /// A bound on the slope over the value.
-  Point growth = {0, 0};
+  PointIn<dim> growth = {};
   /// A switch that may cross the box and change the function. It depends on no other that may.
   std::optional<Switch> open_switch = {};
 };
 
+template <>
+Enclosure Enclosure::of_samples(const std::array<double, 9> &values);
+
 /// Whether so many Gauss points along an axis follow a wave of that frequency.
 bool resolves(double n_samples, double frequency);
 
-using EnclosedArguments = std::array<Enclosure, std::tuple_size_v<Expression::Arguments>>;
+template <std::size_t dim>
+using EnclosedArgumentsIn = std::array<EnclosureIn<dim>, std::tuple_size_v<Expression::Arguments>>;
+using EnclosedArguments = EnclosedArgumentsIn<2>;
 
-/// x and y.
-EnclosedArguments arguments_in(const Box &box);
+/// The coordinates.
+template <std::size_t dim = 2>
+EnclosedArgumentsIn<dim> arguments_in(const BoxIn<dim> &box);
 
 /// For each node of a graph, with `n_samples` samples a side. The formula of each of `sides` is
 /// taken to hold in the whole box.
-std::vector<Enclosure> enclose(const expression::Graph &graph, const Expression::Fields &fields,
-                               const EnclosedArguments &arguments, double n_samples,
-                               const std::vector<Side> &sides = {});
+template <std::size_t dim>
+std::vector<EnclosureIn<dim>> enclose(const expression::Graph &graph,
+                                      const Expression::Fields &fields,
+                                      const EnclosedArgumentsIn<dim> &arguments, double n_samples,
+                                      const std::vector<Side> &sides = {});
 } // namespace PDDSparse::internal

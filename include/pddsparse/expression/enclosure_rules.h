@@ -10,9 +10,11 @@ namespace PDDSparse::internal::expression
 {
 /// It ignores `b` if the operation has one operand. For `atan2` the box must keep off the negative
 /// x axis, or else it is continued smoothly across that from the side `is_above`.
-Enclosure smooth_result(Operation operation, const Enclosure &a, const Enclosure &b,
-                        bool is_above = true);
+template <std::size_t dim>
+EnclosureIn<dim> smooth_result(Operation operation, const EnclosureIn<dim> &a,
+                               const EnclosureIn<dim> &b, bool is_above = true);
 
 /// The coordinate along which a function changes most, or in which it hides most.
-int steepest_axis(const Enclosure &function);
+template <std::size_t dim>
+int steepest_axis(const EnclosureIn<dim> &function);
 } // namespace PDDSparse::internal::expression

@@ -14,18 +14,28 @@
 
 namespace PDDSparse::internal
 {
-struct Enclosure;
+template <std::size_t dim>
+struct EnclosureIn;
+using Enclosure = EnclosureIn<2>;
+using Enclosure3 = EnclosureIn<3>;
 
-/// A function of the first two variables that an expression knows by a name.
+/// A function of the coordinates that an expression knows by a name.
 class NamedField
 {
 public:
   virtual ~NamedField() = default;
-  virtual double value(const Point &point) const = 0;
+  virtual double value_at(const Point3 &point) const = 0;
   /// See `enclose` in enclosure.h.
   virtual Enclosure enclose(const Enclosure &x, const Enclosure &y, double n_samples) const = 0;
-  /// If it is constant on each cell of a grid: the lines between those, for each axis.
-  virtual const std::array<Vector, 2> *steps() const { return nullptr; }
+  /// If it is constant on each cell of a grid: the lines between those along an axis.
+  virtual const Vector *steps(int /*axis*/) const { return nullptr; }
+};
+
+/// The fields of a problem in three dimensions are of this kind.
+class FieldInSpace : public NamedField
+{
+public:
+  virtual Enclosure3 enclose_in_space(const Box3 &box, double n_samples) const = 0;
 };
 
 using Constants = std::map<std::string, double>;
@@ -43,8 +53,11 @@ struct Names
 class Expression
 {
 public:
-  /// x and y, a wall's id and normal, and these two.
-  using Arguments = std::array<double, 7>;
+  /// x, y, a wall's id, nx, ny, t, u, z and nz.
+  using Arguments = std::array<double, 9>;
+  static constexpr std::array<int, 3> coordinates = {0, 1, 7};
+  static constexpr std::array<int, 3> normal = {3, 4, 8};
+  static constexpr int wall_id = 2;
   static constexpr int time = 5;
   static constexpr int unknown = 6;
   using Fields = std::vector<std::shared_ptr<const NamedField>>;
@@ -57,11 +70,31 @@ public:
   bool is_constant() const { return !has_variables; }
   double value(const Arguments &arguments) const;
   /// With the points as the first two arguments, and `others` as the rest. `unknowns` is empty, or
-  /// has the last argument at each point.
+  /// has u at each point.
   Vector values(const std::vector<Point> &points, const Arguments &others = {},
                 const Vector &unknowns = {}) const;
-  /// With numbers in place of the last two variables.
-  Expression at(double fixed_time, double fixed_unknown) const;
+  /// One argument at many points. With a stride of 0 it is the same at all.
+  struct Column
+  {
+    const double *first;
+    std::size_t stride;
+  };
+  using Columns = std::array<Column, std::tuple_size_v<Arguments>>;
+  Vector values_of_columns(std::size_t n_points, const Columns &columns) const;
+
+  /// With numbers in place of t and u, or of any variables.
+  Expression at(const double fixed_time, const double fixed_unknown) const
+  {
+    return with({{time, fixed_time}, {unknown, fixed_unknown}});
+  }
+  Expression with(const std::map<int, double> &fixed_variables) const;
+
+  /// Of a variable that is a coordinate, and else -1.
+  static int axis_of(const std::size_t variable)
+  {
+    return variable < 2 ? static_cast<int>(variable)
+                        : (static_cast<int>(variable) == coordinates[2] ? 2 : -1);
+  }
   bool uses(int variable) const;
   /// Between the jumps. Nothing if it has fields and `variable` is one of theirs.
   std::optional<Expression> derivative(int variable) const;

@@ -22,12 +22,6 @@ struct BoundaryPoint
   bool is_flux;
 };
 
-struct Interval
-{
-  double from;
-  double to;
-};
-
 /// The stretch of an arc between two values of its parameter.
 struct ArcPiece
 {

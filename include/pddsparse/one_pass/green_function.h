@@ -23,9 +23,9 @@ enum class Inverse
 class GreenFunction
 {
 public:
-  GreenFunction(std::shared_ptr<const Knots> knots, Rows rows, Inverse inverse);
+  GreenFunction(std::shared_ptr<const KnotSet> knots, Rows rows, Inverse inverse);
 
-  const Knots &knots() const { return *points; }
+  const KnotSet &knots() const { return *points; }
   /// From a flux defect at the owned knots to the error that causes it. Without `is_multilevel` it
   /// leaves out G^-1.
   Vector apply(const Vector &defect, bool is_multilevel) const;
@@ -37,7 +37,7 @@ public:
 private:
   Vector visits_to_knots() const;
 
-  std::shared_ptr<const Knots> points;
+  std::shared_ptr<const KnotSet> points;
   PackedRows w;
   std::vector<std::uint32_t> steps;
   std::optional<GCycle> cycle;

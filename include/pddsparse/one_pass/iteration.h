@@ -42,7 +42,7 @@ struct IterationResult
 
 /// Improves `trace` by GMRES on the preconditioned flux defect. Between its cycles it measures the
 /// true defect, and heeds the time limit and a request to stop. Collective.
-IterationResult iterate(const Discretisation &discretisation,
-                        const PathPreconditioner &preconditioner, const Vector &right_hand_side,
-                        const IterationGoal &goal, const TimeLimit &time_limit, Vector &trace);
+IterationResult iterate(const TraceSystem &system, const PathPreconditioner &preconditioner,
+                        const Vector &right_hand_side, const IterationGoal &goal,
+                        const TimeLimit &time_limit, Vector &trace);
 } // namespace PDDSparse::internal::one_pass

@@ -6,6 +6,7 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/discretisation/discretisation.h>
+#include <pddsparse/one_pass/knot_set.h>
 #include <pddsparse/skeleton/skeleton.h>
 
 namespace PDDSparse::internal::one_pass
@@ -35,15 +36,6 @@ struct Knot
   double conductivity;
 };
 
-/// Consecutive local indices.
-struct KnotRange
-{
-  int first = 0;
-  int end = 0;
-
-  int size() const { return end - first; }
-};
-
 /// A part of an edge that is inside the domain and in one zone, with its knots in ascending order.
 struct Stretch
 {
@@ -54,7 +46,7 @@ struct Stretch
 
 /// A discretisation's unknowns as points of the plane. Local indices count the owned ones, as the
 /// discretisation does, and then those of the squares round them.
-class Knots
+class Knots final : public KnotSet
 {
 public:
   /// Collective.
@@ -62,9 +54,8 @@ public:
 
   const Discretisation &discretisation() const { return *unknowns; }
   const Grid &grid() const { return unknowns->mesh().grid(); }
-  const Halo &halo() const { return *ghosts; }
-  int n_owned() const { return unknowns->unknowns().n_owned(); }
-  int size() const { return static_cast<int>(all.size()); }
+  const Halo &halo() const override { return *ghosts; }
+  int size() const override { return static_cast<int>(all.size()); }
   const Knot &operator[](const int knot) const
   {
     PDDSPARSE_DEBUG_ASSERT(is_index(knot, all.size()));
@@ -93,7 +84,28 @@ public:
   /// The patches whose knots an owned square has, in the order of those knots.
   std::vector<Patch> patches_of(std::size_t square) const;
 
+  const TraceSystem &system() const override { return *unknowns; }
+  Traits traits() const override;
+  std::uint64_t id(const int knot) const override { return all[knot].id; }
+  double extent(const int knot) const override { return all[knot].length; }
+  double conductivity(const int knot) const override { return all[knot].conductivity; }
+  std::vector<std::vector<int>> colours() const override;
+  std::vector<KnotRange> patches(std::size_t square) const override;
+  bool is_near_boundary(const KnotRange &patch) const override;
+  std::string place_of(const KnotRange &patch) const override;
+  PatchWriter patch_writer() const override;
+  void solve_patches(const std::vector<KnotRange> &patches, Rows &rows) const override;
+  /// Functions that are linear along each stretch of the grid's lines. Their nodes are the
+  /// crossings, and the places where a line meets a wall, so they never tie together what a wall
+  /// parts.
+  CoarseSpace coarse_space() const override;
+  GalerkinSolve galerkin_solve() const override;
+  KnotMap short_waves() const override;
+  std::shared_ptr<const KnotSet> of(const TraceSystem &other) const override;
+  std::optional<RaisedDegree> raised_to(const KnotSet &finer) const override;
+
 private:
+  Patch patch_of(const KnotRange &knots) const;
   void describe(int knot);
   void add_ghosts();
   void index_from(int first);

@@ -5,6 +5,7 @@
 /// The default scheme, as a solver for the values on the grid's lines.
 
 #include <pddsparse/discretisation/trace_solver.h>
+#include <pddsparse/one_pass/knot_set.h>
 #include <pddsparse/trajectory/backend.h>
 
 namespace PDDSparse::internal
@@ -23,6 +24,10 @@ unsigned automatic_paths(const Equation &equation, const Mesh &mesh);
  *
  * The back end must outlive the solver. Collective.
  */
+std::unique_ptr<TraceSolver>
+make_one_pass(const Settings &settings,
+              const std::function<std::shared_ptr<const one_pass::KnotSet>()> &make_knots,
+              const trajectory::Backend &backend);
 std::unique_ptr<TraceSolver> make_one_pass(const Settings &settings,
                                            const Discretisation &discretisation,
                                            const trajectory::Backend &backend);

@@ -10,13 +10,6 @@
 
 namespace PDDSparse::internal::one_pass
 {
-/// A call of the kernel, with a job for each knot of each of these patches, in order.
-struct PatchCall
-{
-  trajectory::SphereCall call;
-  std::vector<Patch> patches;
-};
-
 /// Describes the patches of a grid in the plane to the kernel. Several threads may ask at once.
 class Patches
 {
@@ -25,8 +18,7 @@ public:
   explicit Patches(const Knots &knots);
 
   /// Adds those of an owned square's patches that are `selected`.
-  void add(std::size_t square, const std::function<bool(const Patch &)> &selected,
-           PatchCall &to) const;
+  void add(std::size_t square, const PatchChoice &selected, PatchCall &to) const;
 
 private:
   void add_openings(const Patch &patch, const Point &origin, trajectory::SpherePatch &layout,

@@ -4,9 +4,7 @@
 /// @file
 /// The whole preconditioner of one pass.
 
-#include <pddsparse/discretisation/stretch_solve.h>
 #include <pddsparse/one_pass/green_function.h>
-#include <pddsparse/one_pass/short_waves.h>
 
 namespace PDDSparse::internal::one_pass
 {
@@ -14,13 +12,13 @@ namespace PDDSparse::internal::one_pass
 class PathPreconditioner
 {
 public:
-  PathPreconditioner(std::shared_ptr<const Knots> knots, Rows rows,
+  PathPreconditioner(std::shared_ptr<const KnotSet> knots, Rows rows,
                      Inverse inverse = Inverse::cycle);
 
   /// For the same cells at a higher degree, by interpolation from this one's knots. It walks no
   /// path. Nothing if the cells differ.
   std::optional<PathPreconditioner>
-  at_higher_degree(const std::shared_ptr<const Knots> &finer) const;
+  at_higher_degree(const std::shared_ptr<const KnotSet> &finer) const;
 
   /// From a flux defect at the owned knots to the error that causes it. Without `is_multilevel` it
   /// leaves out G^-1.
@@ -33,24 +31,22 @@ public:
   const GreenFunction &green_function() const { return *green; }
 
 private:
-  PathPreconditioner(std::shared_ptr<const Knots> knots, std::shared_ptr<const GreenFunction> green,
-                     PackedRows interpolation);
+  PathPreconditioner(std::shared_ptr<const KnotSet> knots,
+                     std::shared_ptr<const GreenFunction> green, RaisedDegree interpolation);
 
-  /// What the rows make of the defect that is left.
-  Vector after_stretches(Vector defect, const Vector &coarse_error) const;
   Vector from_rows(const Vector &defect, bool is_multilevel) const;
   /// Adds a constant, so that the error's defect has this sum over all ranks' `own_sum`.
   Vector balanced(Vector error, double own_sum) const;
 
-  std::shared_ptr<const Knots> knots;
+  std::shared_ptr<const KnotSet> knots;
   std::shared_ptr<const GreenFunction> green;
   /// From the Green's function's knots to these, if they are others.
-  std::optional<PackedRows> interpolation;
-  ShortWaves short_waves;
+  std::optional<RaisedDegree> interpolation;
+  KnotMap short_waves;
   /// S 1, if S is symmetric and no wall has values. The level of u then hangs on a balance of heat,
   /// which may be far finer than the noise of W, and so is struck exactly.
   std::optional<Vector> defect_of_level;
-  /// Among zones it takes the place of that, and of G's coarse space.
-  std::optional<StretchSolve> stretches;
+  /// Where there is one, it takes the place of that, and of G's coarse space.
+  std::optional<GalerkinSolve> galerkin_solve;
 };
 } // namespace PDDSparse::internal::one_pass

@@ -5,6 +5,7 @@
 /// What a run prints at its start and at its end.
 
 #include <pddsparse/discretisation/outcome.h>
+#include <pddsparse/space/task.h>
 
 namespace PDDSparse::internal
 {
@@ -15,7 +16,9 @@ void print_table(const Log &log, const std::vector<std::vector<std::string>> &ro
 
 /// What is about to be solved, and on what.
 void print_opening(const Task &task, const Run &run);
+void print_opening(const space::Task &task, const Run &run);
 
 /// The table of phases, the error budget and the probes.
-void print_closing(const Task &task, const Run &run, const Outcome &outcome);
+template <std::size_t dim>
+void print_closing(const Log &log, const Results<dim> &outcome, double offset);
 } // namespace PDDSparse::internal

@@ -5,6 +5,7 @@
 /// Writes a run's results, as docs/input-output.md describes them. All calls are collective.
 
 #include <pddsparse/discretisation/outcome.h>
+#include <pddsparse/space/outcome.h>
 
 #include <filesystem>
 
@@ -12,11 +13,20 @@ namespace PDDSparse::internal
 {
 /// Writes all files that the settings ask for, and removes those of an earlier run that they do
 /// not.
-void write_files(const Outcome &outcome);
+template <typename AnyOutcome>
+void write_files(const AnyOutcome &outcome);
 
 /// `NAME.pvtu`, and a piece for each rank that has squares.
 void write_vtu(const std::filesystem::path &directory, const std::string &name,
                const Solution &solution, double tolerance);
+void write_vtu(const std::filesystem::path &directory, const std::string &name,
+               const space::Solution &solution, double tolerance);
+
+/// u on the three planes through the middle of the box, for the report.
+std::string slice_table(const space::Solution &solution);
+
+/// "x,y" or "x,y,z", each after that prefix.
+std::string axis_columns(std::size_t dim, const std::string &prefix = "");
 
 /// Removes the files of any earlier run but those in time. It does not communicate.
 void remove_last_files(const std::filesystem::path &directory);

@@ -15,14 +15,19 @@ class HistoryFiles
 {
 public:
   /// Adds the rows that the tables still lack, and the picture of the outcome's time.
-  void write(const Outcome &outcome);
+  template <typename AnyOutcome>
+  void write(const AnyOutcome &outcome);
   /// At the end, where the picture is `solution.pvtu`, and is written with the other files.
-  void write_tables(const Outcome &outcome);
+  template <typename AnyOutcome>
+  void write_tables(const AnyOutcome &outcome);
 
 private:
-  void add_rows(const Outcome &outcome);
-  void begin(const Outcome &outcome);
-  void list_picture(const Outcome &outcome, const std::string &name);
+  template <typename AnyOutcome>
+  void add_rows(const AnyOutcome &outcome);
+  template <typename AnyOutcome>
+  void begin(const AnyOutcome &outcome);
+  template <typename AnyOutcome>
+  void list_picture(const AnyOutcome &outcome, const std::string &name);
 
   std::size_t n_written = 0;
   /// By the number of their output time.

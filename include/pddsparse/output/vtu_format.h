@@ -2,13 +2,17 @@
 #pragma once
 
 /// @file
-/// VTK's XML files of quadrilaterals. deal.II's writer has only single precision, which moves a
+/// VTK's XML files. deal.II's writer has only single precision, which moves a
 /// point in map coordinates by up to 0.25 m.
 
 #include <pddsparse/base/dense.h>
+#include <pddsparse/base/point.h>
+#include <pddsparse/base/team.h>
 
 #include <cstdint>
+#include <filesystem>
 #include <iosfwd>
+#include <limits>
 #include <string>
 
 namespace PDDSparse::internal
@@ -32,13 +36,38 @@ struct VtuArray
 struct VtuPiece
 {
   VtuArray points;
-  /// Four for each cell, counter-clockwise.
+  /// The points of each cell, in VTK's order.
   std::vector<std::int32_t> corners;
   std::vector<VtuArray> at_points;
+  enum CellType : std::uint8_t
+  {
+    quadrilateral = 9,
+    hexahedron = 12,
+    lagrange_hexahedron = 72
+  };
+  CellType cell_type = quadrilateral;
+  std::size_t points_per_cell = 4;
 };
 
-void write_vtu_piece(const VtuPiece &piece, std::ostream &out);
+/// Whether single precision would move a point of a box too far.
+template <std::size_t dim>
+bool needs_double_points(const BoxIn<dim> &box)
+{
+  // Of its narrowest width.
+  constexpr double most_move = 1e-6;
+  double largest = 0;
+  double narrowest = HUGE_VAL;
+  for (int axis = 0; axis < int{dim}; ++axis)
+  {
+    largest = std::max({largest, std::abs(box.lower[axis]), std::abs(box.upper[axis])});
+    narrowest = std::min(narrowest, box.width(axis));
+  }
+  return std::numeric_limits<float>::epsilon() / 2 * largest > most_move * narrowest;
+}
 
-/// The file that lists the pieces, each of which has the arrays of this one.
-std::string pvtu_text(const VtuPiece &piece, const std::vector<std::string> &files);
+/// `NAME.pvtu`, and a piece from each rank that has cells. Its array "u" is in double precision,
+/// and is narrowed if the tolerance allows. Collective.
+void write_pieces(const Team &team, const std::filesystem::path &directory, const std::string &name,
+                  VtuPiece piece, double tolerance);
+
 } // namespace PDDSparse::internal

@@ -81,6 +81,8 @@ struct Scope
   bool has_time = false;
   /// What fields are parsed at.
   Moment moment = {};
+  /// In three dimensions these take the place of both kinds of field above.
+  std::optional<std::map<std::string, std::shared_ptr<const NamedField>>> fields_in_space = {};
 };
 
 /// From "k=2, eps=1/10", with pi added. Throws InputError.
@@ -97,10 +99,20 @@ enum class WallVariables
   id_and_normal
 };
 
+/// Throws InputError unless each entry of Fields and Cell fields has a name that is free.
+void check_field_names(const Settings::Problem &settings, const Constants &constants);
+
 /// Expressions, separated by ';'. The key decides whether they may use t and u. Throws InputError,
 /// naming it.
+std::vector<Expression> parse_formulas(const std::string &key, const std::string &expressions,
+                                       const Scope &scope,
+                                       WallVariables wall_variables = WallVariables::none);
 Field parse_field(const std::string &key, const std::string &expressions, const Scope &scope,
                   WallVariables wall_variables = WallVariables::none);
+
+/// Throws InputError unless it is one of `sizes`.
+void check_n_components(const std::string &key, std::size_t size,
+                        const std::vector<std::size_t> &sizes);
 
 /// `given`, or the expressions of `key` if that is empty. Throws InputError unless
 /// it has one of these numbers of components.

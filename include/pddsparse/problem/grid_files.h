@@ -27,6 +27,10 @@ struct GridValues
   std::function<Matrix(const Index &first, const Index &count)> read;
   /// How far the data reach past the outer lines: half a pixel of a raster.
   Point rim = {0, 0};
+  /// If layers were asked for, and the file has them: their z, in any order, and each of them. The
+  /// rest is then empty.
+  Vector heights = {};
+  std::function<GridValues(std::size_t)> layer = {};
 };
 
 /// For GridValues::read, of values that are all in memory.
@@ -52,6 +56,8 @@ public:
 
   std::string field;
   std::string file;
+  /// Whether a coordinate z is one of the grid.
+  bool wants_layers = false;
 
 private:
   std::map<std::string, std::string> choices;
@@ -91,7 +97,7 @@ GridValues grid_of_arrays(const StoredArray &x, const StoredArray &y, const Stor
 
 bool is_hdf5(const std::string &file);
 /// Nothing unless it has the datasets x, y and value, and none of netCDF's attributes on them.
-std::optional<GridValues> open_plain_hdf5_grid(const std::string &file);
+std::optional<GridValues> open_plain_hdf5_grid(const std::string &file, bool wants_layers = false);
 
 GridValues open_netcdf_grid(GridRequest &request);
 

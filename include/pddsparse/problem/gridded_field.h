@@ -35,7 +35,8 @@ public:
 
   /// Through the grid's rim, and a little way into a gap, it goes on along its slopes. Past the rim
   /// it is that of the nearest point. Several threads may ask.
-  double value(const Point &point) const override;
+  double value(const Point &point) const;
+  double value_at(const Point3 &point) const override { return value({point[0], point[1]}); }
   Enclosure enclose(const Enclosure &x, const Enclosure &y, double n_samples) const override;
 
   /// The same for the same data in any file.

@@ -33,9 +33,11 @@ public:
     /// For messages.
     std::string key;
 
-    bool is_on_walls() const { return role >= transfer && role <= boundary_values; }
-    bool is_of_operator() const { return role <= transfer && role != source; }
+    bool is_on_walls() const { return Laws::is_on_walls(role); }
   };
+
+  static bool is_on_walls(const Role role) { return role >= transfer && role <= boundary_values; }
+  static bool is_of_operator(const Role role) { return role <= transfer && role != source; }
 
   explicit Laws(const Problem &problem);
 

@@ -25,9 +25,10 @@ public:
   std::optional<std::string> fit_to(const Domain &domain);
 
   /// Outside the grid it is that of the nearest cell.
-  double value(const Point &point) const override;
+  double value(const Point &point) const;
+  double value_at(const Point3 &point) const override { return value({point[0], point[1]}); }
   Enclosure enclose(const Enclosure &x, const Enclosure &y, double n_samples) const override;
-  const std::array<Vector, 2> *steps() const override { return &inner_lines; }
+  const Vector *steps(const int axis) const override { return &inner_lines.at(axis); }
 
   /// The same for the same data in any file.
   std::uint64_t checksum() const;

@@ -31,18 +31,18 @@ Kind<std::string> formula();
 /// It may stand in quotes.
 Kind<std::string> path();
 Kind<unsigned> integer(unsigned least, unsigned most);
-Kind<std::vector<unsigned>> integer_pair(unsigned least, unsigned most);
+Kind<std::vector<unsigned>> integer_per_axis(unsigned least, unsigned most);
 /// From `least` to `most`.
 Kind<double> number(double least, double most);
 /// "a, b, ...", or nothing. Each is from `least` to `most`.
 Kind<std::vector<double>> numbers(double least, double most);
-/// "x,y; x,y; ...", or nothing.
+/// "x,y; x,y; ...", the same with z, or nothing.
 Kind<Lists> points();
 /// Lists of points, with '|' between them.
 Kind<std::vector<Lists>> rings();
 /// "x,y,level; ...", or "none".
 Kind<Lists> refinements();
-/// "x1, x2, ...; y1, y2, ...", or "none".
+/// "x1, x2, ...; y1, y2, ...", perhaps with a list for z, or "none".
 Kind<Lists> lines();
 /// "name: file, name: file, ...", or nothing.
 Kind<std::map<std::string, std::string>> named_files();

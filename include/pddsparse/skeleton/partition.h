@@ -4,8 +4,10 @@
 /// @file
 /// Shares the squares out among the ranks.
 
+#include <pddsparse/base/halo.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/geometry/domain.h>
+#include <pddsparse/skeleton/curve.h>
 #include <pddsparse/skeleton/grid.h>
 
 #include <unordered_map>
@@ -59,13 +61,17 @@ public:
   Square square_at(const Point &point) const;
 
   /// Of any square of the domain.
-  int owner(const Square &square) const;
+  int owner(const Square &square) const { return curve.owner(square); }
+  /// Of GridIds. This must outlive them.
+  Owners owners() const
+  {
+    return {ranks, [this](const std::uint64_t id) { return owner(GridId::crossing(layout, id)); },
+            total_count};
+  }
 
 private:
-  std::uint64_t curve_position(const Square &square) const;
-  using Weight = std::function<unsigned(const Square &)>;
-  void distribute(const Weight &weight);
-  void find_owners_and_neighbours();
+  std::uint64_t curve_position(const Square &square) const { return curve.position(square); }
+  void distribute(const Curve<2>::Weight &weight);
   void add(const Square &square);
 
   bool is_in_domain(const Square &square) const;
@@ -73,10 +79,7 @@ private:
   const Domain *shape;
   Grid layout;
   const Team *ranks;
-  int n_refinements = 0;
-  std::array<int, 2> n_trees{};
-  std::vector<std::uint64_t> tree_positions;
-  std::vector<std::uint64_t> first_positions;
+  Curve<2> curve;
   std::vector<Square> local_squares;
   std::size_t owned_count = 0;
   double total_count = 0;

@@ -6,6 +6,7 @@
 
 #include <pddsparse/functions.h>
 #include <pddsparse/problem/problem.h>
+#include <pddsparse/solid/given_data.h>
 
 namespace PDDSparse::internal
 {
@@ -24,6 +25,8 @@ struct FieldOnMesh : dealii::Function<2>
 
 /// Throws InputError if one depends on what it must not.
 GivenFields fields_of(const Functions<2> &functions, bool has_time = false);
+space::GivenData fields_of(const Functions<3> &functions, bool has_time);
+
 /// With the triangulation's surfaces, if there are materials. Collective.
 GivenFields fields_of(const Functions<2> &functions, const Settings &settings,
                       MPI_Comm communicator);

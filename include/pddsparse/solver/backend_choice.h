@@ -20,6 +20,9 @@ struct ChosenBackend
 /// For this rank. Throws InputError or RunError if a GPU is asked for and does not work.
 ChosenBackend choose_backend(const std::optional<Settings::Backend> &wanted, int rank_on_node);
 
+/// The same for all ranks. Its kind is one that serves them all. Collective.
+ChosenBackend choose_backend(const std::optional<Settings::Backend> &wanted, const Team &team);
+
 /// If a rank has had to do without its GPU since the last call. Collective.
 void add_warning_of_backend(const Team &team, trajectory::Backend &backend, Summary &summary);
 } // namespace PDDSparse::internal

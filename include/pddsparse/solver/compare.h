@@ -10,6 +10,8 @@ namespace PDDSparse::internal
 {
 /// Solves with the series' own solver, whose result it leaves in `own`, and then with each of
 /// the others. Collective.
-std::vector<Comparison> compare(Series &series, const std::vector<Settings::Solver> &others,
-                                std::optional<Outcome> &own);
+template <typename Session>
+std::vector<Comparison> compare(SeriesOf<Session> &series,
+                                const std::vector<Settings::Solver> &others,
+                                std::optional<typename Session::Outcome> &own);
 } // namespace PDDSparse::internal

@@ -7,19 +7,24 @@
 
 #include <pddsparse/base/folder_lock.h>
 #include <pddsparse/solver/session.h>
+#include <pddsparse/solver/session_in_space.h>
 
 namespace PDDSparse::internal
 {
 /// Every call but the getters is collective.
-class Series
+template <typename Session>
+class SeriesOf
 {
 public:
+  using Outcome = typename Session::Outcome;
+  using GivenFields = typename Session::Given;
+  using SolveOptions = SolveOptionsFor<Outcome>;
   /// Checks each load case of the session's settings too. The session must outlive it. Throws
   /// InputError.
-  explicit Series(const Session &first);
-  Series(const Series &) = delete;
-  Series &operator=(const Series &) = delete;
-  ~Series();
+  explicit SeriesOf(const Session &first);
+  SeriesOf(const SeriesOf &) = delete;
+  SeriesOf &operator=(const SeriesOf &) = delete;
+  ~SeriesOf();
 
   /// Of the input of all loads, and of a solve that would not fit this machine's memory.
   std::vector<std::string> warnings() const;
@@ -68,4 +73,6 @@ private:
   /// Opened early so that it is checked, and used by the next solve.
   std::optional<Checkpoint> next_checkpoint;
 };
+
+using Series = SeriesOf<Session>;
 } // namespace PDDSparse::internal

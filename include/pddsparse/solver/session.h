@@ -7,26 +7,18 @@
 #include <pddsparse/discretisation/outcome.h>
 #include <pddsparse/geometry/shapes.h>
 #include <pddsparse/problem/initial_values.h>
+#include <pddsparse/solver/solve_options.h>
 
 namespace PDDSparse::internal
 {
-/// What a solve has beside the problem. By default it is silent, and saves and keeps nothing.
-struct SolveOptions
-{
-  Log log;
-  /// Both may be null.
-  const std::atomic<bool> *stop_flag = nullptr;
-  Checkpoint *checkpoint = nullptr;
-  /// Whether Scheme = auto is a statistical one only because a checkpoint holds its paths.
-  bool resumes_paths = false;
-  LoadOrder load;
-  /// May be empty. In time it gets each output time's outcome, and its own time does not count.
-  std::function<void(Outcome &)> at_output_time = {};
-};
+using SolveOptions = SolveOptionsFor<Outcome>;
 
 class Session
 {
 public:
+  using Outcome = internal::Outcome;
+  using Given = GivenFields;
+  using Place = Point;
   /// Collective. Throws InputError.
   Session(const Settings &settings, MPI_Comm communicator, GivenFields fields = {},
           const DomainMaker &given_domain = {});
@@ -48,6 +40,13 @@ public:
   /// Where u is reported for a point that a user gave. Throws InputError, naming `key`, unless it
   /// is in the domain or within `reach` or rounding of it.
   Point point_in_domain(const std::string &key, const Point &point, double reach = 0) const;
+
+  /// On no line of any likely grid, and where the tolerance holds.
+  std::vector<Point> places_for_comparison() const;
+  /// Of v, at the end. Nothing without an exact solution. Collective.
+  std::optional<Vector> exact_values(const std::vector<Point> &points) const;
+  Identity identity() const;
+  bool evolves() const { return problem->load().evolves(); }
 
   /// Whether the first load's operators can serve this one. A q that jumps in new places needs its
   /// own arcs.

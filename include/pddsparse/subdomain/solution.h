@@ -9,13 +9,6 @@
 
 namespace PDDSparse::internal
 {
-struct Sample
-{
-  double value;
-  Point gradient;
-  /// -K grad u.
-  Point flux;
-};
 
 /// A function on a rank's squares: what every solver returns.
 class Solution

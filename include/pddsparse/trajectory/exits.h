@@ -86,6 +86,7 @@ PDDSPARSE_PORTABLE double green_of(const SphereView &view, const Source &source,
 {
   return static_cast<double>(visits) /
          (visit_scale * static_cast<double>(view.n_paths) * M_PI * source.conductivity *
-          (dim == 2 ? 8 : 4 * fmaxf(source.core, source.least_core)));
+          (dim == 2 ? 8
+                    : 4 * (source.span > 0 ? source.span : fmaxf(source.core, source.least_core))));
 }
 } // namespace PDDSparse::internal::trajectory

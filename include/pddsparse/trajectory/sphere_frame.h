@@ -74,6 +74,7 @@ struct NearSource
   float least_core;
   /// In the frame's unit.
   float conductivity;
+  float span;
 };
 
 template <int dim>
@@ -152,7 +153,8 @@ struct SphereFrame
         {},
         given.core,
         given.least_core,
-        patch.n_interfaces > 0 ? ratio_of(given.conductivity, unit_of_conductivity()) : 1};
+        patch.n_interfaces > 0 ? ratio_of(given.conductivity, unit_of_conductivity()) : 1,
+        given.span};
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j <= i; ++j)
         near.at[i] += to_round[in_triangle(i, j)] * static_cast<float>(given.at[j] - job.start[j]);

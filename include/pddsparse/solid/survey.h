@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+/// @file
+/// A first look at a problem in space: whether it can be solved, and its rough sizes.
+
+#include <pddsparse/evolution/timeline.h>
+#include <pddsparse/solid/model.h>
+
+namespace PDDSparse::internal::space
+{
+struct WallPoint
+{
+  Point3 at;
+  Point3 normal;
+  int id;
+  bool is_flux;
+  int material;
+
+  /// Of a datum there.
+  double value_of(const Datum &datum, double time, double u) const;
+};
+
+/// Every rank looks at the same few thousand points, so nothing here communicates.
+class Survey
+{
+public:
+  /// The model must outlive it. Throws InputError.
+  Survey(const Model &model, const Settings &settings);
+
+  /// Those that have t.
+  std::vector<VaryingDatum> data_in_time() const;
+  /// Empty if samples show none for u in that range.
+  std::string warning_of_peaks_in_u(const Interval &range, double time) const;
+  /// Sums of the data at the points, by key.
+  std::map<std::string, Vector> sums() const;
+
+  const Model &model;
+  /// In each material. Every block between the layout's planes has some.
+  std::vector<std::vector<Point3>> inside;
+  std::vector<WallPoint> on_walls;
+  /// Those at which the data are looked at.
+  Vector times;
+
+  /// A usual value of u, and how far u may be from it.
+  double level = 0;
+  double size = 0;
+  /// Of K in each material.
+  Vector least_diffusion;
+  /// The mean of the logarithms of K's diagonal.
+  Point3 log_diffusion{};
+  double contrast = 1;
+  /// By how much an error may escape more slowly than in a plain medium.
+  double trapping = 1;
+  bool has_held_walls = false;
+  Scales scales;
+  std::vector<std::string> warnings;
+
+private:
+  void find_points();
+  void note_wall(const Point3 &point, const Point3 &normal, double step);
+  void measure_level();
+  void measure_terms();
+  void check_wells() const;
+  void check_materials();
+  std::vector<Expression::Arguments> places_for(const Model::Entry &entry, std::size_t most) const;
+};
+} // namespace PDDSparse::internal::space

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/shared_cache.h>
+#include <pddsparse/space/linearisation.h>
+
+namespace PDDSparse::internal::space
+{
+namespace
+{
+/// Far below the contrast of any materials that rounding allows.
+constexpr double regularisation_of_cut_hats = 1e-12;
+
+bool is_uniform(const Model &model, const Element &element)
+{
+  const auto has_uniform_terms = [&](const Piece &piece)
+  {
+    return piece.kind != Piece::flux_wall ||
+           (model.walls(piece.id).transfer.is_uniform && !model.walls(piece.id).flux_has_u());
+  };
+  return !model.is_curved() && model.media[element.pieces[0].material].has_uniform_operator() &&
+         std::all_of(element.pieces.begin(), element.pieces.end(), has_uniform_terms);
+}
+} // namespace
+
+bool needs_matrices(const Settings &settings)
+{
+  const Settings::Method &method = settings.method;
+  return method.solver == Settings::Solver::global ||
+         (method.solver == Settings::Solver::schur &&
+          settings.linear_solver.preconditioner == Settings::Preconditioner::multilevel) ||
+         (method.solver == Settings::Solver::pddsparse &&
+          method.rows == Settings::Rows::deterministic);
+}
+
+Linearisation::Linearisation(const Settings &settings, std::shared_ptr<const Space> given,
+                             const Stage &stage, const Field &u)
+  : time(stage.time), rate(stage.rate), shared_space(std::move(given)),
+    algebra(&stack_of(settings)), solvers(space().n_cubes()),
+    symmetric(stage.model.is_self_adjoint() && !stage.model.is_nonlinear())
+{
+  PDDSPARSE_ASSERT(&stage.space == &space());
+  SharedCache<std::vector<std::uint64_t>, std::shared_ptr<const CubeSolver>> shared;
+  stage.for_each_cube(
+      [&](const std::size_t cube, const WeakForm &form)
+      {
+        const auto make = [&]
+        {
+          return std::make_shared<const CubeSolver>(
+              space().shared_element(cube), form.linearised(u.on(cube)), needs_matrices(settings));
+        };
+        solvers[cube] =
+            is_uniform(stage.model, space()[cube])
+                ? shared.get(static_cast<const TensorElement &>(space()[cube]).signature(), make)
+                : make();
+      });
+  assembled_diagonal =
+      unknowns().summed(for_each(Pieces(n_parts()), [&](const std::size_t cube, const Vector &)
+                                 { return solvers[cube]->diagonal(); }));
+  has_iterations =
+      team().any(std::any_of(solvers.begin(), solvers.end(), std::mem_fn(&CubeSolver::iterates)));
+}
+
+Vector Linearisation::apply(const Vector &values) const
+{
+  return unknowns().summed(
+      for_each(unknowns().distributed(values), [&](const std::size_t cube, const Vector &trace)
+               { return trace.empty() ? trace : solvers[cube]->schur_times(trace, accuracy); }));
+}
+
+Matrix Linearisation::local_product(const std::size_t cube, const Matrix &columns) const
+{
+  Matrix result(columns.n_rows(), columns.n_columns());
+  for (int j = 0; j < columns.n_columns(); ++j)
+    result.set_column(j, solvers[cube]->schur_times(columns.column(j), accuracy));
+  return result;
+}
+
+Vector Linearisation::condensed(const std::vector<Vector> &loads) const
+{
+  return unknowns().summed(for_each(Pieces(n_parts()), [&](const std::size_t cube, const Vector &)
+                                    { return solvers[cube]->condensed(loads[cube], accuracy); }));
+}
+
+std::vector<Vector> Linearisation::extended(const std::vector<Vector> &loads,
+                                            const Vector &trace) const
+{
+  return for_each(unknowns().distributed(trace), [&](const std::size_t cube, const Vector &own)
+                  { return solvers[cube]->solve(loads[cube], own, accuracy); });
+}
+
+PartFunctions Linearisation::hats(const std::size_t cube) const
+{
+  const Element &element = space()[cube];
+  const auto n_knots = static_cast<int>(element.knot_dofs.size());
+  std::map<std::uint64_t, Vector> columns;
+  int first = 0;
+  for (const NodeGroup &group : element.knots)
+  {
+    const std::vector<Point3> points = element.nodes_of(group).points;
+    for (const Index3 &vertex : group.entity.vertices())
+      if (std::none_of(element.held.begin(), element.held.end(),
+                       [&](const NodeGroup &held)
+                       { return held.entity.axes == 0 && held.entity.vertex == vertex; }))
+      {
+        Vector &column = columns.try_emplace(grid().id_of({vertex, 0}, group.material), n_knots, 0.)
+                             .first->second;
+        std::transform(points.begin(), points.end(), column.begin() + first,
+                       [&](const Point3 &point)
+                       { return grid().hat(vertex, group.entity, point); });
+      }
+    first += static_cast<int>(points.size());
+  }
+  PartFunctions result{{}, Matrix(n_knots, static_cast<int>(columns.size()))};
+  for (const auto &[id, column] : columns)
+  {
+    result.values.set_column(static_cast<int>(result.ids.size()), column);
+    result.ids.push_back(id);
+  }
+  return result;
+}
+
+double Linearisation::regularisation_of_hats() const
+{
+  return is_continuous() ? 0 : regularisation_of_cut_hats;
+}
+} // namespace PDDSparse::internal::space

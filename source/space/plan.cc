@@ -1,0 +1,387 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/base/limits.h>
+#include <pddsparse/base/text.h>
+#include <pddsparse/discretisation/refinement.h>
+#include <pddsparse/settings/keys.h>
+#include <pddsparse/space/data_misfit.h>
+#include <pddsparse/space/newton.h>
+#include <pddsparse/space/plan.h>
+
+namespace PDDSparse::internal::space
+{
+namespace
+{
+// Unless a line says otherwise, these were chosen by trial on the tests and the generator's
+// problems.
+constexpr double usual_n_cubes = 27;
+/// No cube starts with sides that differ by more, unless there would be more cubes than the second.
+constexpr double most_aspect = 6;
+constexpr double most_first_cubes = 600;
+/// The first degree is the digits that are asked for, and this.
+constexpr double degree_beyond_digits = 1.5;
+
+constexpr int most_degree = 8;
+/// For more digits than that degree gives on a few cubes.
+constexpr int most_degree_for_many_digits = 10;
+constexpr int most_degree_of_deal_ii = 5;
+/// Each further degree divides a smooth solution's error by this.
+constexpr double gain_per_degree = 3.5;
+
+/// Of the target, for the data and for the next round.
+constexpr double share_for_data = 0.2;
+constexpr double aim_of_refinement = 0.4;
+constexpr int most_cuts_for_data = 24;
+/// If this share of the cubes or strips asks for finer cells, more cubes are cheaper.
+constexpr double most_share_of_cuts = 0.6;
+constexpr double least_growth_of_cubes = 1.25;
+constexpr double most_growth_of_cubes = 2;
+/// No cube that a surface cuts is wider than so many of its radii of curvature.
+constexpr double most_width_per_radius = 1.5;
+constexpr double least_radius_per_diameter = 1e-4;
+
+/// Cells close in on an edge by this ratio, by up to so many layers in a round.
+constexpr double grading = 0.25;
+constexpr int most_layers_at_once = 4;
+/// An error lies at one end of a strip if it shows so much more there.
+constexpr double lopsidedness = 2.5;
+/// For a layer or a singularity of which the body says nothing.
+constexpr double unknown_exponent = 2;
+/// Far from an edge a strip is blamed for the edge's error, so no round aims at more.
+constexpr double most_reduction_of_round = 3000;
+/// In the body's roundings.
+constexpr double thinnest_cut = 1e3;
+constexpr int most_rounds_without_progress = 4;
+/// Of the error over the size of u, for the quadrature of cut cubes.
+constexpr double accuracy_of_cut_rules = 0.01;
+
+const std::array<const char *, 4> names_of_mesh_keys = {"Subdomains", "Subdomain degree",
+                                                        "Subdomain cells", "Extra cell lines"};
+
+/// About as wide each way in the metric of K.
+Index3 first_cubes(const Survey &survey)
+{
+  Point3 widths{};
+  for (int axis = 0; axis < 3; ++axis)
+    widths[axis] = survey.model.body.box.width(axis) * std::exp(-survey.log_diffusion[axis] / 2);
+  const auto counts_for = [&](const double side)
+  {
+    Index3 n{};
+    for (int axis = 0; axis < 3; ++axis)
+      n[axis] = static_cast<int>(std::clamp(std::round(widths[axis] / side), 1., most_first_cubes));
+    return n;
+  };
+  double side =
+      std::min(std::cbrt(widths[0] / usual_n_cubes) * std::cbrt(widths[1]) * std::cbrt(widths[2]),
+               most_aspect * *std::min_element(widths.begin(), widths.end()));
+  while (size_of(counts_for(side)) > most_first_cubes)
+    side *= 1.1;
+  return counts_for(side);
+}
+
+double n_digits(const Survey &survey, const double target)
+{
+  return std::log10(survey.size / target);
+}
+
+int highest_degree(const Settings &settings, const Survey &survey, const double target)
+{
+  if (settings.decomposition.elements == Settings::Elements::deal_ii && !survey.model.is_curved())
+    return most_degree_of_deal_ii;
+  return n_digits(survey, target) > most_degree && !survey.model.is_curved()
+             ? most_degree_for_many_digits
+             : most_degree;
+}
+
+void take_keys(const Settings::Decomposition &given, MeshKeys &keys)
+{
+  if (given.subdomains)
+    std::copy_n(given.subdomains->begin(), 3, keys.subdomains.begin());
+  keys.degree = static_cast<int>(given.subdomain_degree.value_or(keys.degree));
+  keys.cells = static_cast<int>(given.subdomain_cells.value_or(1));
+  if (given.extra_cell_lines && given.extra_cell_lines->size() == 3)
+    std::copy_n(given.extra_cell_lines->begin(), 3, keys.extra_lines.begin());
+}
+
+/// Into how many layers to cut towards an end.
+int n_layers(const double reduction, const double exponent)
+{
+  return std::clamp(
+      static_cast<int>(std::ceil(std::log(reduction) / (-exponent * std::log(grading)))), 1,
+      most_layers_at_once);
+}
+} // namespace
+
+MeshKeys Plan::plainest_keys(const Settings &settings, const Survey &survey, const double target)
+{
+  MeshKeys keys{
+      first_cubes(survey),
+      std::clamp(static_cast<int>(std::lround(n_digits(survey, target) + degree_beyond_digits)),
+                 least_degree, highest_degree(settings, survey, target))};
+  take_keys(settings.decomposition, keys);
+  return keys;
+}
+
+Plan::Plan(const Task &task, const double target, const Checkpoint *checkpoint)
+  : task(task), given(task.settings.decomposition), target(target),
+    memory(task.settings, task.model(), task.team),
+    present(plainest_keys(task.settings, task.survey, target))
+{
+  const bool is_restored = checkpoint != nullptr && !checkpoint->mesh().empty();
+  if (is_restored)
+  {
+    Settings saved;
+    for (const auto &[name, value] : checkpoint->mesh())
+      saved.set("Decomposition/" + name, value);
+    take_keys(saved.decomposition, present);
+    has_refined_lines = true;
+  }
+  while (!is_restored && !given.subdomain_degree && present.degree > least_degree &&
+         !memory.allows(present))
+    --present.degree;
+  if (!memory.allows(present))
+    throw InputError(memory.refusal(present));
+  if (is_restored)
+  {
+    const DataMisfit misfit =
+        misfit_of_data(task, Mesh(task.model(), present), share_for_data * target, 0);
+    std::tie(unseen, place_of_unseen) = std::pair(misfit.error, misfit.place);
+  }
+  else
+    follow_data();
+}
+
+std::map<std::string, std::string> Plan::saved_keys() const
+{
+  Settings settings;
+  present.record(settings.decomposition);
+  std::map<std::string, std::string> result;
+  for (const char *name : names_of_mesh_keys)
+    result[name] = value_text(settings, "Decomposition", name);
+  return result;
+}
+
+Spaces Plan::spaces() const
+{
+  const auto grid =
+      std::make_shared<const Grid>(task.model(), Mesh(task.model(), present), task.team);
+  const double accuracy =
+      std::clamp(accuracy_of_cut_rules * target / task.survey.size, 1e-12, 1e-5);
+  return {std::make_shared<const Space>(grid, present.degree, given.elements, accuracy),
+          std::make_shared<const Space>(grid, present.degree + 2, given.elements, accuracy)};
+}
+
+bool Plan::may_cut() const
+{
+  return !given.extra_cell_lines && !given.subdomain_cells;
+}
+
+void Plan::close_in_on_curves()
+{
+  const Model &model = task.model();
+  std::vector<std::pair<Point3, double>> widths;
+  for (const Surface &surface : model.layout.surfaces)
+    for (const Point3 &point : surface.points())
+      if (model.body.point_inside_near(point))
+        widths.emplace_back(point, most_width_per_radius * std::max(surface.radius_at(point),
+                                                                    least_radius_per_diameter *
+                                                                        model.body.box.diameter()));
+  for (bool is_cut = !widths.empty(); is_cut;)
+  {
+    const Mesh mesh(model, present);
+    MeshKeys next = present;
+    for (const auto &[point, width] : widths)
+      for (int axis = 0; axis < 3; ++axis)
+        if (const Box3 box = mesh.box_of(mesh.cube_at(point)); box.width(axis) > width)
+          insert_apart(box.at(axis, 0.5), model.body.rounding, next.extra_lines[axis]);
+    is_cut = next.extra_lines != present.extra_lines && memory.allows(next);
+    if (is_cut)
+      present = std::move(next);
+  }
+}
+
+void Plan::follow_data()
+{
+  const Model &model = task.model();
+  const auto misfit_to = [&](const int depth)
+  { return misfit_of_data(task, Mesh(model, present), share_for_data * target, depth); };
+  if (!may_cut())
+  {
+    const DataMisfit misfit = misfit_to(0);
+    std::tie(unseen, place_of_unseen) = std::pair(misfit.error, misfit.place);
+    return;
+  }
+
+  // Data that are rough all over get a higher degree and more cubes first.
+  for (bool has_grown = !has_refined_lines; has_grown;)
+  {
+    present.extra_lines = {};
+    close_in_on_curves();
+    const DataMisfit misfit = misfit_to(1);
+    if (misfit.cuts.empty())
+    {
+      std::tie(unseen, place_of_unseen) = std::pair(misfit.error, misfit.place);
+      return;
+    }
+    MeshKeys next = present;
+    if (*std::max_element(misfit.shares_cut.begin(), misfit.shares_cut.end()) >
+            most_share_of_cuts &&
+        !given.subdomain_degree)
+      next.degree = std::max(next.degree, highest_degree(task.settings, task.survey, target));
+    for (int axis = 0; axis < 3 && !given.subdomains && next.degree == present.degree; ++axis)
+      if (misfit.shares_cut[axis] > most_share_of_cuts)
+        next.subdomains[axis] =
+            static_cast<int>(std::ceil(least_growth_of_cubes * next.subdomains[axis]));
+    has_grown = (next.degree != present.degree || next.subdomains != present.subdomains) &&
+                memory.allows(next);
+    if (has_grown)
+      present = std::move(next);
+  }
+
+  DataMisfit misfit = misfit_to(most_cuts_for_data);
+  for (int depth = most_cuts_for_data; depth >= 0; --depth)
+  {
+    MeshKeys next = present;
+    for (const DataCut &cut : misfit.cuts)
+      if (cut.depth < depth)
+        insert_apart(cut.line, model.body.rounding, next.extra_lines[cut.axis]);
+    if (depth > 0 && !memory.allows(next))
+      continue;
+    present = std::move(next);
+    if (depth < most_cuts_for_data)
+      misfit = misfit_to(0);
+    break;
+  }
+  std::tie(unseen, place_of_unseen) = std::pair(misfit.error, misfit.place);
+}
+
+bool Plan::raise_degree(const double reduction)
+{
+  const int before = present.degree;
+  const int most = may_cut() || !given.subdomains
+                       ? highest_degree(task.settings, task.survey, target)
+                       : static_cast<int>(limits::degree);
+  if (!given.subdomain_degree)
+    present.degree = std::max(
+        before, std::min(most, before + static_cast<int>(std::ceil(std::log(reduction) /
+                                                                   std::log(gain_per_degree)))));
+  return present.degree > before;
+}
+
+bool Plan::spread_cubes(const Roughness &roughness, const double least, const double reduction)
+{
+  const Index3 before = present.subdomains;
+  for (int axis = 0; axis < 3 && !given.subdomains; ++axis)
+  {
+    double largest = 0;
+    for (const Roughness::Strip &strip : roughness.strips[axis])
+      largest = std::max(largest, strip.size);
+    if (largest > least)
+      present.subdomains[axis] = static_cast<int>(std::ceil(
+          before[axis] *
+          std::clamp(std::pow(reduction * largest / roughness.largest(), 1. / present.degree),
+                     least_growth_of_cubes, most_growth_of_cubes)));
+  }
+  return present.subdomains != before;
+}
+
+bool Plan::cut_strips(const Roughness &roughness, const double least)
+{
+  const Mesh mesh(task.model(), present);
+  const double thinnest = thinnest_cut * task.model().body.rounding;
+  const std::array<Vector, 3> before = present.extra_lines;
+  for (int axis = 0; axis < 3; ++axis)
+    for (std::size_t k = 0; k < roughness.strips[axis].size(); ++k)
+    {
+      const Roughness::Strip &strip = roughness.strips[axis][k];
+      const Point ends = {mesh.lines[axis][k], mesh.lines[axis][k + 1]};
+      const auto cut_at = [&](const int end, const double share)
+      {
+        if (share * (ends[1] - ends[0]) > thinnest)
+          insert_apart(ends[end] + share * (ends[1 - end] - ends[end]), thinnest,
+                       present.extra_lines[axis]);
+      };
+      if (!(strip.size > least))
+        continue;
+      bool is_graded = false;
+      for (int end = 0; end < 2; ++end)
+        if (const bool is_known = strip.exponents[end] < 1 &&
+                                  !(strip.at_ends[1 - end] > lopsidedness * strip.at_ends[end]);
+            is_known || strip.at_ends[end] > lopsidedness * strip.at_ends[1 - end])
+        {
+          is_graded = true;
+          for (int layer = task.model().is_curved()
+                               ? 1
+                               : n_layers(strip.size / least,
+                                          is_known ? strip.exponents[end] : unknown_exponent);
+               layer > 0; --layer)
+            cut_at(end, std::pow(grading, layer));
+        }
+      if (!is_graded)
+        cut_at(0, 0.5);
+    }
+  has_refined_lines = true;
+  return present.extra_lines != before;
+}
+
+std::string Plan::remedy_for_keys() const
+{
+  return given.subdomains || given.subdomain_degree || !may_cut()
+             ? "leave the keys of Decomposition at auto, or raise Subdomains, Subdomain cells or "
+               "Subdomain degree"
+             : "finer cells do not lower it; in three dimensions they close in only on planes "
+               "along the axes. Raise Tolerance, or smooth the data there";
+}
+
+std::string Plan::refine(const Roughness &roughness, const double error)
+{
+  n_rounds_without_progress =
+      error < progress_share * least_error ? 0 : n_rounds_without_progress + 1;
+  least_error = std::min(least_error, error);
+  if (error < 4 * rounding_error(task.survey, task.survey.size))
+    return "rounding errors are of that size; raise Tolerance";
+  if (unseen > target && may_cut())
+    return "the data are too rough near " + place_of_unseen +
+           " for the cells that fit the memory; smooth them, or raise Tolerance";
+  if (n_rounds_without_progress >= most_rounds_without_progress || !std::isfinite(error))
+    return remedy_for_keys();
+
+  const double reduction =
+      std::clamp(error / (aim_of_refinement * target), 2., most_reduction_of_round);
+  const double least = roughness.largest() / reduction;
+  double n_strips = 0;
+  double n_smooth = 0;
+  bool has_edges = false;
+  for (const std::vector<Roughness::Strip> &along : roughness.strips)
+    for (const Roughness::Strip &strip : along)
+    {
+      const bool is_edge = strip.exponents != Point{1, 1} ||
+                           std::max(strip.at_ends[0], strip.at_ends[1]) >
+                               lopsidedness * std::min(strip.at_ends[0], strip.at_ends[1]);
+      n_strips += 1;
+      n_smooth += strip.size > least && !is_edge ? 1 : 0;
+      has_edges = has_edges || (is_edge && strip.size > roughness.largest() / 2);
+    }
+
+  const MeshKeys before = present;
+  const bool is_widespread =
+      !has_edges && (n_smooth > most_share_of_cuts * n_strips || task.model().is_curved());
+  const bool may_spread = !may_cut() || (is_widespread && !has_refined_lines &&
+                                         n_smooth > most_share_of_cuts * n_strips);
+  bool is_refined = (is_widespread || !may_cut()) && raise_degree(reduction);
+  if (!is_refined && may_spread && (is_refined = spread_cubes(roughness, least, reduction)) &&
+      memory.allows(present))
+    follow_data();
+  if (!is_refined && may_cut())
+  {
+    is_refined = cut_strips(roughness, least);
+    // Many strips of cut cubes are dearer than a degree.
+    is_refined = (task.model().is_curved() && raise_degree(gain_per_degree)) || is_refined;
+  }
+  if (!is_refined && !raise_degree(reduction))
+    return remedy_for_keys();
+  if (memory.allows(present))
+    return "";
+  return memory.remedy(std::exchange(present, before));
+}
+} // namespace PDDSparse::internal::space

@@ -10,7 +10,8 @@ namespace PDDSparse::internal::space
 {
 namespace
 {
-constexpr int most_neumann_iterations = 200;
+/// Of the diagonal: the rounding of a product.
+constexpr double rounding_of_products = 1e-9;
 
 /// Drift in its skew-symmetric form keeps each cube's matrix positive. This is what that adds to
 /// the diagonal at its knots, and it cancels between neighbours.
@@ -38,7 +39,9 @@ Vector skew_terms(const Linearisation &system, const std::size_t cube)
   return terms;
 }
 
-/// A cube's Neumann problem on all its nodes, by fast diagonalisation with Lagrange multipliers.
+/// A cube's Neumann problem, by fast diagonalisation with Lagrange multipliers. Where the
+/// coefficients vary that is not exact. Exact solves would save a third of the iterations, and take
+/// half as long again.
 class FastNeumann
 {
 public:
@@ -67,33 +70,39 @@ public:
       responses.set_column(j, response);
       among_constraints.set_column(j, measured(response));
     }
-    lifts = product(responses, Factorisation(among_constraints).solve(Matrix::identity(n)));
+    // For each constraint, the function of least energy for which it is 1, and the others 0.
+    const Matrix lifts =
+        product(responses, Factorisation(among_constraints).solve(Matrix::identity(n)));
+    std::vector<int> all(n);
+    std::iota(all.begin(), all.end(), 0);
+    lifts_at_knots = lifts.selection(element.knot_dofs, all);
+    fill_coarse_space(lifts);
   }
 
-  Vector solve(const Vector &load_at_knots, const double accuracy) const
+  Vector solve(const Vector &load_at_knots) const
   {
-    Vector load(element.n_dofs, 0.);
-    add_at(1, load_at_knots, element.knot_dofs, load);
-    return gathered(solution(load, accuracy), element.knot_dofs);
+    Vector values(element.n_dofs, 0.);
+    add_at(1, load_at_knots, element.knot_dofs, values);
+    values = unconstrained(std::move(values));
+    Vector result = gathered(values, element.knot_dofs);
+    add_by_blas(-1, product(lifts_at_knots, measured(values)), result);
+    return result;
   }
 
-  /// Its adjoint basis is the same, which halves the work.
-  void fill_coarse_space(const double accuracy, ConstrainedPart &part) const
+  ConstrainedPart part;
+
+private:
+  /// The adjoint basis is the same, and the matrix is that of the cube's true operator.
+  void fill_coarse_space(const Matrix &lifts)
   {
-    Matrix basis(element.n_dofs, n_averages);
-    Vector excess(element.n_dofs, -1.);
-    for (int j = 0; j < n_averages; ++j)
-    {
-      Vector own = lifts.column(j);
-      if (!solver.separable->is_exact())
-        add(-1, solution(times(own), accuracy), own);
-      add(1, own, excess);
-      basis.set_column(j, own);
-    }
-    // They must sum to a constant wherever that has no energy, however rough the solves.
+    // They must sum to a constant wherever that has no energy.
     const bool is_floating =
-        element.held.empty() && largest_magnitude(solver.times(Vector(element.n_dofs, 1.))) <=
-                                    1e-9 * largest_magnitude(solver.separable->diagonal());
+        element.held.empty() &&
+        largest_magnitude(solver.times(Vector(element.n_dofs, 1.))) <=
+            rounding_of_products * largest_magnitude(solver.separable->diagonal());
+    Matrix basis = lifts.block(0, 0, element.n_dofs, n_averages);
+    Vector excess = product(basis, Vector(n_averages, 1.));
+    add(-1, Vector(element.n_dofs, 1.), excess);
     Matrix images = basis;
     for (int j = 0; j < n_averages; ++j)
     {
@@ -108,7 +117,6 @@ public:
     part.coarse_matrix = product(basis, images, Transpose::first);
   }
 
-private:
   Vector times(const Vector &dofs) const
   {
     Vector result = solver.times(dofs);
@@ -133,31 +141,13 @@ private:
     return result;
   }
 
-  Vector preconditioned(const Vector &load) const
-  {
-    Vector values = unconstrained(load);
-    add_by_blas(-1, product(lifts, measured(values)), values);
-    return values;
-  }
-
-  Vector solution(const Vector &load, const double accuracy) const
-  {
-    Vector first = preconditioned(load);
-    if (solver.separable->is_exact() || accuracy >= 1)
-      return first;
-    return solve_near_identity([&](const Vector &dofs) { return preconditioned(times(dofs)); },
-                               first, accuracy, most_neumann_iterations)
-        .value_or(first);
-  }
-
   const CubeSolver &solver;
   const TensorElement &element;
   FastInverse inverse;
   Vector skew;
   std::vector<Average> constraints;
   int n_averages;
-  /// For each constraint, the function of least energy for which it is 1, and the others 0.
-  Matrix lifts;
+  Matrix lifts_at_knots;
 };
 
 ConstrainedPart constrained_cube(const Linearisation &system, const std::size_t cube,
@@ -172,15 +162,9 @@ ConstrainedPart constrained_cube(const Linearisation &system, const std::size_t 
       local(k, k) += skew[k];
     return constrained(local, averages);
   }
-  const auto neumann = std::make_shared<const FastNeumann>(solver, averages, skew);
-  static const double nacc = getenv("NACC") ? atof(getenv("NACC")) : 0,
-                      bacc = getenv("BACC") ? atof(getenv("BACC")) : 1e-2; // TUNE
-  ConstrainedPart part{[neumann, &system](const Vector &load)
-                       { return neumann->solve(load, nacc > 0 ? nacc : system.accuracy); },
-                       {},
-                       {},
-                       {}};
-  neumann->fill_coarse_space(bacc, part);
+  const auto neumann = std::make_shared<FastNeumann>(solver, averages, skew);
+  ConstrainedPart part = std::move(neumann->part);
+  part.inverse = [neumann](const Vector &load) { return neumann->solve(load); };
   return part;
 }
 } // namespace

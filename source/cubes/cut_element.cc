@@ -132,7 +132,7 @@ void CutElement::add_face(const Grid &grid, const Index3 &cube, const int face,
         rule)];
     facet.nodes.points = facet.basis.make_nodal(rule);
     facet.nodes.weights = facet.basis.tested({rule.weights}, rule.points);
-    facet.mass = facet.basis.mass_matrix(rule);
+
     NodeGroup &group =
         knots.emplace_back(NodeGroup{Entity::face_of(cube, face), n_knots,
                                      std::vector<int>(facet.basis.size()), facet.material});

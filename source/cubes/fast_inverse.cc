@@ -6,8 +6,9 @@ namespace PDDSparse::internal::space
 {
 namespace
 {
-/// Of the lowest mode that is not constant: about the root of the rounding.
-constexpr double faint_reaction = 1e-8;
+/// Of the lowest mode that is not constant: the fourth root of the rounding, since Lagrange
+/// multipliers square it.
+constexpr double faint_reaction = 1e-4;
 } // namespace
 
 AxisModes::AxisModes(const Matrix &stiffness, const Matrix &mass, const double length,

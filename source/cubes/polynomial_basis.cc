@@ -5,6 +5,7 @@
 #include <pddsparse/cubes/polynomial_basis.h>
 #include <pddsparse/evolution/sampled_law.h>
 
+#include <cstring>
 #include <numeric>
 
 namespace PDDSparse::internal::space
@@ -107,15 +108,20 @@ void test_products(const Box3 &box, const Index3 &degrees, const int degree, con
     for (int entry = 0; entry < 4; ++entry)
       for (int lane = 0; lane < count && !weighted[entry].empty(); ++lane)
         given[entry][lane] = weighted[entry][first + lane];
-    auto *sum = reinterpret_cast<Pack *>(sums.data());
+    double *place = sums.data();
     for_each_row(
         degrees, degree, [&](const int j, const int k, const int n) __attribute__((always_inline)) {
           const Pack of_value =
               (given[0] * t.values[1][j] + given[2] * t.slopes[1][j]) * t.values[2][k] +
               given[3] * t.values[1][j] * t.slopes[2][k];
           const Pack of_slope = given[1] * t.values[1][j] * t.values[2][k];
-          for (int i = 0; i < n; ++i, ++sum)
-            *sum += of_value * t.values[0][i] + of_slope * t.slopes[0][i];
+          for (int i = 0; i < n; ++i, place += lanes_of_points)
+          {
+            Pack sum;
+            std::memcpy(&sum, place, sizeof sum);
+            sum += of_value * t.values[0][i] + of_slope * t.slopes[0][i];
+            std::memcpy(place, &sum, sizeof sum);
+          }
         });
   }
 }
@@ -138,7 +144,7 @@ void tabulate_products(const Box3 &box, const Index3 &degrees, const int degree,
             const Pack own = across * (entry == 1 ? t.slopes : t.values)[0][i];
             double *const place = result.column_data(column++) + first;
             if (count == lanes_of_points)
-              *reinterpret_cast<Pack *>(place) = own;
+              std::memcpy(place, &own, sizeof own);
             else
               for (int lane = 0; lane < count; ++lane)
                 place[lane] = own[lane];

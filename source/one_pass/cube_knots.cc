@@ -17,6 +17,10 @@ const double span_per_width = tune("SPAN", 0.5);       // TUNE
 /// Waves shorter than the knot's depth are left to `short_waves`.
 const double cube_core_per_depth = tune("DEPTH", 0.4); // TUNE
 
+/// The polynomials of a cut face are far from point loads, so its paths give only the smooth part
+/// of an error.
+const double cut_widths_per_spacing = tune("CW", 6); // TUNE
+
 /// Up to so many cubes, every rank factorises the coarse problem.
 constexpr double most_direct_cubes = 1000;
 constexpr double most_factorised_in_space = 6000;
@@ -105,7 +109,8 @@ void CubeKnots::describe(const std::size_t cube, const Vector &conductivities)
           widths[axis] =
               tensor != nullptr
                   ? tensor->axes[axis]->widths[rest % tensor->n_nodes[axis]]
-                  : std::sqrt(std::abs(nodes.measure()) / static_cast<double>(nodes.points.size()));
+                  : cut_widths_per_spacing * std::sqrt(std::abs(nodes.measure()) /
+                                                       static_cast<double>(nodes.points.size()));
       // It stands for a rectangle on each plane that it lies on.
       double area = 0;
       Point largest = {0, 0};

@@ -12,8 +12,8 @@ namespace
 {
 
 // Both were fitted to the iterations of the problems in the tests.
-const double share_of_slab = tune("SLAB", 0.6);     // TUNE
-const double share_on_cut_faces = tune("CUT", 0.6); // TUNE
+const double share_of_slab = tune("SLAB", 0.6);   // TUNE
+const double share_on_cut_faces = tune("CUT", 1); // TUNE
 
 /// Calls `action(cube, group, knots)` for the groups of knots that the rank owns.
 template <typename Action>
@@ -30,22 +30,23 @@ void for_each_owned_group(const Space &space, const Action &action)
 
 /// The part of the inverse of S that paths cannot see. A knot stands for a slab of some depth
 /// across its face, and a wave that is shorter than that feels the slab alone. Cut elements are not
-/// continuous along a face, and for them it is a multiple of the face's mass matrix.
+/// continuous along a face, and for them it is a step of Jacobi's method, by faces.
 class CubeShortWaves
 {
 public:
   explicit CubeShortWaves(const CubeKnots &knots) : knots(knots)
   {
     const Space &space = knots.linearisation().space();
-    for_each_owned_group(space,
-                         [&](const std::size_t cube, const NodeGroup &group, const KnotRange &range)
-                         {
-                           if (const auto *cut = dynamic_cast<const CutElement *>(&space[cube]))
-                             add_cut_face(cut->mass_of(group), range);
-                           else
-                             add_slab(static_cast<const TensorElement &>(space[cube]),
-                                      knots.sketches.own[cube].mean, group.entity, range);
-                         });
+    if (!knots.system().is_continuous())
+      add_cut_faces();
+    else
+      for_each_owned_group(
+          space,
+          [&](const std::size_t cube, const NodeGroup &group, const KnotRange &range)
+          {
+            add_slab(static_cast<const TensorElement &>(space[cube]), knots.sketches.own[cube].mean,
+                     group.entity, range);
+          });
   }
 
   Vector solve(const Vector &defect) const
@@ -69,14 +70,47 @@ public:
   }
 
 private:
-  void add_cut_face(const Matrix &mass, const KnotRange &range)
+  /// At each knot: its entry in that column of the block of S on its own part of a face.
+  Vector column_of_blocks(const int column) const
   {
-    Vector &own = scales.emplace_back();
-    for (int k = 0; k < range.size(); ++k)
-      own.push_back(
-          std::sqrt(share_on_cut_faces * mass(k, k) / knots.system().diagonal()[range.first + k]));
-    blocks.emplace_back(range, [factors = Factorisation(mass)](const Vector &load)
-                        { return factors.solve(load); });
+    const Linearisation &system = knots.linearisation();
+    return system.unknowns().summed(
+        system.for_each(Pieces(system.n_parts()),
+                        [&](const std::size_t cube, const Vector &)
+                        {
+                          Vector entries;
+                          for (const NodeGroup &group : system.space()[cube].knots)
+                            for (int first = static_cast<int>(entries.size()),
+                                     n = static_cast<int>(group.dofs.size()), k = 0;
+                                 k < n; ++k)
+                              entries.push_back(column < n ? system.solver(cube).schur_complement()(
+                                                                 first + k, first + column)
+                                                           : 0);
+                          return entries;
+                        }));
+  }
+
+  void add_cut_faces()
+  {
+    const Space &space = knots.linearisation().space();
+    std::vector<Vector> columns((space.degree + 1) * (space.degree + 2) / 2);
+    for (std::size_t column = 0; column < columns.size(); ++column)
+      columns[column] = column_of_blocks(static_cast<int>(column));
+    space.team().collectively(
+        [&]
+        {
+          for_each_owned_group(
+              space,
+              [&](std::size_t, const NodeGroup &, const KnotRange &range)
+              {
+                Matrix block(range.size(), range.size());
+                for (int j = 0; j < range.size(); ++j)
+                  std::copy_n(&columns[j][range.first], range.size(), block.column_data(j));
+                scales.emplace_back(range.size(), std::sqrt(share_on_cut_faces));
+                blocks.emplace_back(range, [factors = Factorisation(block)](const Vector &load)
+                                    { return factors.solve(load); });
+              });
+        });
   }
 
   void add_slab(const TensorElement &element, const SketchCell &mean, const Entity &entity,

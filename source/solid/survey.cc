@@ -17,6 +17,8 @@ constexpr double survey_step_off_surface = 1e-6;
 constexpr int n_surveyed_times = 8;
 /// A neck between flux walls can be of any width.
 constexpr double trapping_by_flux_walls = 100;
+/// A source that swings or is narrow moves u by far less than its peaks would.
+constexpr double share_of_peaks = 0.02;
 constexpr double most_trapping = 1e12;
 constexpr std::size_t places_for_peaks = 4;
 constexpr std::size_t places_for_sweeps = 8;
@@ -216,6 +218,9 @@ void Survey::measure_terms()
       const Vector reaction = medium.reaction_at(places);
       const Vector source = medium.source_at(places);
       const Vector capacity = model.has_time ? medium.capacity_at(places) : Vector(u.size(), 1.);
+      const double mean_source = source.empty() ? 0
+                                                : std::abs(dot(source, Vector(source.size(), 1.))) /
+                                                      static_cast<double>(source.size());
       for (std::size_t q = 0; q < u.size(); ++q, ++n_points)
       {
         const Symmetric diffusion = diffusions.at(q);
@@ -232,7 +237,7 @@ void Survey::measure_terms()
               std::max(peclet, std::hypot(drift[0][q], drift[1][q], drift[2][q]) * length / least);
         // The slowest mode of a cube with cold walls.
         if (!source.empty())
-          size = std::max(size, std::abs(source[q]) /
+          size = std::max(size, std::max(mean_source, share_of_peaks * std::abs(source[q])) /
                                     (3 * M_PI * M_PI * diffusion.trace() / 3 / (length * length) +
                                      damping + (model.has_time ? capacity[q] / times.back() : 0)));
         is_anchored = is_anchored || damping > 0;

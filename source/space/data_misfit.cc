@@ -19,6 +19,8 @@ constexpr double negligible_share = 0.05;
 constexpr double samples_of_leaves = 4;
 const Vector leaf_samples = {0.02, 0.5, 0.98};
 constexpr int most_searched_parts = 250;
+/// A misfit within this is one that the highest modes show, and so is the next degree.
+constexpr double most_misfit_per_tail = 2;
 constexpr int most_cells_from_cube = 600;
 /// Along the body's box, for a user's function.
 constexpr int leaves_of_functions = 16;
@@ -29,6 +31,8 @@ constexpr double narrow_share = 0.15;
 /// A misfit this close to an end of its cell is closed in on by a cut at the second share.
 constexpr double near_end = 0.1;
 constexpr double share_of_cut = 0.25;
+/// The error that it causes is smaller away from the wall, and the estimate measures it too.
+constexpr double share_of_wall_misfit = 0.4;
 /// On a curved wall, for a formula that uses the normal.
 constexpr Point3 any_normal = {0.48, 0.6, 0.64};
 
@@ -175,9 +179,14 @@ private:
   }
 
   /// What a misfit of 1 on a leaf of a cell may do to u.
-  double influence(const Subject &subject, const Box3 &leaf, const Box3 &cell) const
+  double influence(const Subject &subject, const Box3 &leaf, const Box3 &cell,
+                   const bool is_noticed = false) const
   {
-    Point3 widths = {leaf.width(0), leaf.width(1), leaf.width(2)};
+    Point3 widths{};
+    // What the cell's own points notice changes its sign from each of them to the next.
+    for (int axis = 0; axis < 3; ++axis)
+      widths[axis] =
+          std::min(leaf.width(axis), is_noticed ? cell.width(axis) / (M_PI * n_samples) : HUGE_VAL);
     std::sort(widths.begin(), widths.end());
     if (!subject.role)
     {
@@ -208,7 +217,8 @@ private:
     case Laws::flux:
       return of_flux;
     default:
-      return exclusions.weight(leaf.centre(), std::min(cell.width((subject.face + 2) / 2 % 3),
+      return share_of_wall_misfit *
+             exclusions.weight(leaf.centre(), std::min(cell.width((subject.face + 2) / 2 % 3),
                                                        cell.width((subject.face + 4) / 2 % 3)));
     }
   }
@@ -334,6 +344,19 @@ private:
     return times_along_each({matrices.data(), &matrices[1], &matrices[2]}, on_cell);
   }
 
+  /// The size of that polynomial's two highest modes.
+  double tail_of(const Box3 &cell, const Vector &on_cell) const
+  {
+    const Index3 n = {cell.width(0) > 0 ? n_samples : 1, cell.width(1) > 0 ? n_samples : 1,
+                      cell.width(2) > 0 ? n_samples : 1};
+    const Matrix highest =
+        legendre_coefficients(basis.nodes()).block(n_samples - 2, 0, 2, n_samples);
+    double sum = 0;
+    for (int axis = 0; axis < 3; ++axis)
+      sum += n[axis] > 1 ? largest_magnitude(times_along(axis, highest, on_cell, n)) : 0;
+    return sum;
+  }
+
   void search(const Subject &subject, const Box3 &cell, Worst &worst) const
   {
     const std::vector<Box3> leaves = leaves_of(subject, cell);
@@ -342,6 +365,7 @@ private:
         leaves.empty() || is_cut
             ? Vector()
             : subject.datum.raw_values({lattice_of(coordinates_in(cell, basis.nodes()))});
+    const double tail = on_cell.empty() ? 0 : tail_of(cell, on_cell);
     for (const Box3 &leaf : leaves)
     {
       const std::array<Vector, 3> coordinates = coordinates_in(leaf, leaf_samples);
@@ -356,7 +380,9 @@ private:
           is_cut ? Vector(misfits.size(), misfits[misfits.size() / 2])
                  : interpolated(cell, on_cell, coordinates),
           misfits);
-      const double factor = influence(subject, leaf, cell);
+      const double factor =
+          influence(subject, leaf, cell,
+                    !is_cut && largest_magnitude(misfits) <= most_misfit_per_tail * tail);
       for (std::size_t q = 0; q < points.size(); ++q)
         if (const double error = factor * std::abs(misfits[q]);
             error > worst.error && std::isfinite(error) &&

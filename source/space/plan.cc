@@ -34,6 +34,8 @@ constexpr double aim_of_refinement = 0.4;
 constexpr int most_cuts_for_data = 24;
 /// If this share of the cubes or strips asks for finer cells, more cubes are cheaper.
 constexpr double most_share_of_cuts = 0.6;
+/// Of the roughest: a strip counts for that from here on.
+constexpr double share_of_rough_strips = 0.1;
 constexpr double least_growth_of_cubes = 1.25;
 constexpr double most_growth_of_cubes = 2;
 /// No cube that a surface cuts is wider than so many of its radii of curvature.
@@ -101,6 +103,32 @@ void take_keys(const Settings::Decomposition &given, MeshKeys &keys)
   keys.cells = static_cast<int>(given.subdomain_cells.value_or(1));
   if (given.extra_cell_lines && given.extra_cell_lines->size() == 3)
     std::copy_n(given.extra_cell_lines->begin(), 3, keys.extra_lines.begin());
+}
+
+/// Whether the error comes mostly from edges and layers, and the share of the strips that are
+/// rough.
+std::pair<bool, double> pattern_of(const Model &model, const Mesh &mesh, const Roughness &roughness,
+                                   const double least)
+{
+  double n_strips = 0;
+  double n_rough = 0;
+  Point largest = {0, 0};
+  for (int axis = 0; axis < 3; ++axis)
+    for (std::size_t k = 0; k < roughness.strips[axis].size(); ++k, ++n_strips)
+    {
+      const Roughness::Strip &strip = roughness.strips[axis][k];
+      const auto is_edge = [&](const int end)
+      {
+        return strip.exponents[end] < 1 ||
+               (strip.at_ends[end] > lopsidedness * strip.at_ends[1 - end] &&
+                has_near(model.layout.planes_and_lines(axis), mesh.lines[axis][k + end],
+                         model.body.rounding));
+      };
+      double &own = largest[is_edge(0) || is_edge(1) ? 1 : 0];
+      own = std::max(own, strip.size);
+      n_rough += strip.size > std::min(least, share_of_rough_strips * roughness.largest()) ? 1 : 0;
+    }
+  return {largest[1] > lopsidedness * largest[0], n_rough / n_strips};
 }
 
 /// Into how many layers to cut towards an end.
@@ -349,25 +377,13 @@ std::string Plan::refine(const Roughness &roughness, const double error)
   const double reduction =
       std::clamp(error / (aim_of_refinement * target), 2., most_reduction_of_round);
   const double least = roughness.largest() / reduction;
-  double n_strips = 0;
-  double n_smooth = 0;
-  bool has_edges = false;
-  for (const std::vector<Roughness::Strip> &along : roughness.strips)
-    for (const Roughness::Strip &strip : along)
-    {
-      const bool is_edge = strip.exponents != Point{1, 1} ||
-                           std::max(strip.at_ends[0], strip.at_ends[1]) >
-                               lopsidedness * std::min(strip.at_ends[0], strip.at_ends[1]);
-      n_strips += 1;
-      n_smooth += strip.size > least && !is_edge ? 1 : 0;
-      has_edges = has_edges || (is_edge && strip.size > roughness.largest() / 2);
-    }
-
+  const auto [has_edges, share_of_rough] =
+      pattern_of(task.model(), Mesh(task.model(), present), roughness, least);
   const MeshKeys before = present;
   const bool is_widespread =
-      !has_edges && (n_smooth > most_share_of_cuts * n_strips || task.model().is_curved());
-  const bool may_spread = !may_cut() || (is_widespread && !has_refined_lines &&
-                                         n_smooth > most_share_of_cuts * n_strips);
+      !has_edges && (share_of_rough > most_share_of_cuts || task.model().is_curved());
+  const bool may_spread =
+      !may_cut() || (is_widespread && !has_refined_lines && share_of_rough > most_share_of_cuts);
   bool is_refined = (is_widespread || !may_cut()) && raise_degree(reduction);
   if (!is_refined && may_spread && (is_refined = spread_cubes(roughness, least, reduction)) &&
       memory.allows(present))

@@ -47,8 +47,6 @@ public:
   const NodeGroup *group_at(const Entity &face, const Point3 &point) const;
   /// From values at a group's knots to those at some points of its face.
   Matrix interpolation(const NodeGroup &group, const std::vector<Point3> &points) const;
-  /// The mass matrix of a group's functions.
-  const Matrix &mass_of(const NodeGroup &group) const { return facet_of(group).mass; }
 
 private:
   /// A volume, or a part of a face.
@@ -60,9 +58,8 @@ private:
     int material;
     PolynomialBasis basis;
     int first_dof;
-    /// These two are for a part of a face.
+    /// Of a part of a face.
     Rule nodes = {};
-    Matrix mass = {};
   };
 
   /// Of a piece: its part, and on a joint the one beyond.

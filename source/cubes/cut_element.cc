@@ -256,62 +256,60 @@ void CutElement::add_tested(const int piece, Jet weighted, Vector &result) const
     add_to(parts[support.other], -1, {std::move(weighted[0])});
 }
 
-void CutElement::add_matrix(const int piece, const std::vector<Term> &terms, Matrix &matrix) const
+Matrix CutElement::across_joint(const int piece, const std::vector<Term> &terms) const
 {
+  // So many points at a time keep their matrices in the cache.
+  constexpr int points_at_once = 512;
   const Support &support = supports[piece];
+  const PolynomialBasis &own = parts[support.own].basis;
+  const PolynomialBasis &other = parts[support.other].basis;
   const auto n_points = static_cast<int>(support.rule->points.size());
-  // Beyond a joint only the value counts, with the other sign.
-  const auto entries_of = [&](const int side) { return side == support.own ? 4 : 1; };
-  for (const int test : {support.own, support.other})
-    for (const int trial : {support.own, support.other})
-    {
-      if (test < 0 || trial < 0)
-        continue;
-      const PolynomialBasis &rows = parts[test].basis;
-      const PolynomialBasis &columns = parts[trial].basis;
-      Matrix sum(rows.n_products(), columns.n_products());
-      for (int first = 0; first < n_points; first += PolynomialBasis::points_at_once)
-      {
-        const int count = std::min(PolynomialBasis::points_at_once, n_points - first);
-        std::array<Matrix, 4> trials;
-        std::array<Matrix, 4> weighted;
-        for (const Term &term : terms)
-        {
-          if (term.test >= entries_of(test) || term.trial >= entries_of(trial))
-            continue;
-          if (trials[term.trial].n_rows() == 0)
-            trials[term.trial] =
-                columns.products_at(&support.rule->points[first], count, term.trial);
-          Matrix scaled = with_rows_scaled(
-              trials[term.trial], Vector(&term.factors[first], &term.factors[first] + count));
-          if (weighted[term.test].n_rows() == 0)
-            weighted[term.test] = std::move(scaled);
-          else
-            weighted[term.test].add(1, scaled);
-        }
-        for (int entry = 0; entry < 4; ++entry)
-          if (weighted[entry].n_rows() > 0)
-            add_product(test == trial ? 1 : -1,
-                        test == trial && trials[entry].n_rows() > 0
-                            ? trials[entry]
-                            : rows.products_at(&support.rule->points[first], count, entry),
-                        weighted[entry], sum, Transpose::first);
-      }
-      const Matrix block =
-          product(rows.combinations, product(sum, columns.combinations), Transpose::first);
-      for (int j = 0; j < block.n_columns(); ++j)
-        for (int i = 0; i < block.n_rows(); ++i)
-          matrix(parts[test].first_dof + i, parts[trial].first_dof + j) += block(i, j);
-    }
+  Matrix sum(own.n_products(), other.n_products());
+  for (int first = 0; first < n_points; first += points_at_once)
+  {
+    const int count = std::min(points_at_once, n_points - first);
+    const Point3 *const points = &support.rule->points[first];
+    Matrix weighted(count, own.n_products());
+    for (const Term &term : terms)
+      if (term.trial == 0)
+        weighted.add(1,
+                     with_rows_scaled(own.products_at(points, count, term.test),
+                                      Vector(&term.factors[first], &term.factors[first] + count)));
+    add_product(-1, weighted, other.products_at(points, count, 0), sum, Transpose::first);
+  }
+  return own.tested(other.tested(sum.transposed()).transposed());
 }
 
 std::vector<DenseBlock> CutElement::matrices(const Form &form) const
 {
   std::vector<DenseBlock> blocks = {{std::vector<int>(n_dofs), Matrix(n_dofs, n_dofs)}};
   std::iota(blocks[0].unknowns.begin(), blocks[0].unknowns.end(), 0);
+  const auto add_block = [&](const int test, const int trial, const Matrix &block)
+  {
+    for (int j = 0; j < block.n_columns(); ++j)
+      for (int i = 0; i < block.n_rows(); ++i)
+        blocks[0].matrix(parts[test].first_dof + i, parts[trial].first_dof + j) += block(i, j);
+  };
+  for (int part = 0; part < static_cast<int>(parts.size()); ++part)
+  {
+    const PolynomialBasis &basis = parts[part].basis;
+    Matrix sum(basis.n_products(), basis.n_products());
+    for (std::size_t piece = 0; piece < pieces.size(); ++piece)
+      for (const Term &term : form.at(piece))
+        // Beyond a joint only the value counts.
+        if (supports[piece].own == part ||
+            (supports[piece].other == part && term.test == 0 && term.trial == 0))
+          basis.add_term(term, supports[piece].rule->points, sum);
+    add_block(part, part, basis.tested(basis.tested(sum.transposed()).transposed()));
+  }
+  // A joint's terms are symmetric.
   for (int piece = 0; piece < static_cast<int>(pieces.size()); ++piece)
-    if (!form.at(piece).empty())
-      add_matrix(piece, form[piece], blocks[0].matrix);
+    if (const Support &support = supports[piece]; support.other >= 0)
+    {
+      const Matrix block = across_joint(piece, form[piece]);
+      add_block(support.own, support.other, block);
+      add_block(support.other, support.own, block.transposed());
+    }
   return blocks;
 }
 
@@ -372,8 +370,9 @@ const NodeGroup *CutElement::group_at(const Entity &face, const Point3 &point) c
 Matrix CutElement::interpolation(const NodeGroup &group, const std::vector<Point3> &points) const
 {
   const PolynomialBasis &basis = facet_of(group).basis;
-  return product(basis.products_at(points.data(), static_cast<int>(points.size()), 0),
-                 basis.combinations);
+  return basis
+      .tested(basis.products_at(points.data(), static_cast<int>(points.size()), 0).transposed())
+      .transposed();
 }
 
 std::vector<Point3> CutElement::outward_areas() const

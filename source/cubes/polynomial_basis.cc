@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/limits.h>
+#include <pddsparse/base/polynomials.h>
+#include <pddsparse/base/shared_cache.h>
 #include <pddsparse/base/vector_clones.h>
 #include <pddsparse/cubes/polynomial_basis.h>
 #include <pddsparse/evolution/sampled_law.h>
@@ -14,7 +16,7 @@ namespace
 {
 /// Of a polynomial's squared norm on the part, over that of its coefficients. Rounding spoils one
 /// below this.
-constexpr double least_squared_norm = 1e-11;
+const double least_squared_norm = getenv("LSN") ? atof(getenv("LSN")) : 1e-11; // TUNE
 /// Both cubes at a face must choose the same of two points that are equally good.
 constexpr double tie_break = 1e-3;
 constexpr int lanes_of_points = 8;
@@ -47,8 +49,8 @@ struct Tables
   }
 
   // NOLINTBEGIN(modernize-avoid-c-arrays): a template would drop the type's attributes
-  Pack values[3][limits::degree + 3];
-  Pack slopes[3][limits::degree + 3];
+  Pack values[3][2 * limits::degree + 5];
+  Pack slopes[3][2 * limits::degree + 5];
   // NOLINTEND(modernize-avoid-c-arrays)
 };
 
@@ -126,6 +128,68 @@ void test_products(const Box3 &box, const Index3 &degrees, const int degree, con
   }
 }
 
+/// The same for values alone.
+PDDSPARSE_VECTOR_CLONES
+void sum_moments(const Box3 &box, const Index3 &degrees, const int degree, const Vector &weights,
+                 const std::vector<Point3> &points, Vector &sums)
+{
+  for (std::size_t first = 0; first < points.size(); first += lanes_of_points)
+  {
+    const int count =
+        static_cast<int>(std::min<std::size_t>(lanes_of_points, points.size() - first));
+    const Tables t(box, degrees, &points[first], count);
+    Pack given{};
+    for (int lane = 0; lane < count; ++lane)
+      given[lane] = weights[first + lane];
+    double *place = sums.data();
+    for_each_row(
+        degrees, degree, [&](const int j, const int k, const int n) __attribute__((always_inline)) {
+          const Pack across = given * t.values[1][j] * t.values[2][k];
+          for (int i = 0; i < n; ++i, place += lanes_of_points)
+          {
+            Pack sum;
+            std::memcpy(&sum, place, sizeof sum);
+            sum += across * t.values[0][i];
+            std::memcpy(place, &sum, sizeof sum);
+          }
+        });
+  }
+}
+
+/// On [0, 1]: a row for each pair of Legendre polynomials or their slopes, with the Legendre
+/// coefficients of their product.
+std::shared_ptr<const Matrix> products_of_pairs(const int degree, const bool is_first_slope,
+                                                const bool is_second_slope)
+{
+  static SharedCache<std::tuple<int, bool, bool>, std::shared_ptr<const Matrix>> known;
+  return known.get({degree, is_first_slope, is_second_slope},
+                   [&]
+                   {
+                     const Quadrature &rule = gauss_rule(2 * degree + 1);
+                     const Matrix values = legendre_values(rule.points, 2 * degree);
+                     Matrix slopes(values.n_rows(), degree + 1);
+                     for_each_index({0, 1, 0}, {values.n_rows(), degree + 1, 1},
+                                    [&](const Index3 &i)
+                                    {
+                                      slopes(i[0], i[1]) = (i[1] > 1 ? slopes(i[0], i[1] - 2) : 0) +
+                                                           (4 * i[1] - 2) * values(i[0], i[1] - 1);
+                                    });
+                     Matrix pairs((degree + 1) * (degree + 1), 2 * degree + 1);
+                     for_each_index(
+                         {}, {degree + 1, degree + 1, 2 * degree + 1},
+                         [&](const Index3 &i)
+                         {
+                           // Those above the product's degree are exactly zero.
+                           for (int q = 0; q < values.n_rows() && i[2] <= i[0] + i[1]; ++q)
+                             pairs(i[0] + (degree + 1) * i[1], i[2]) +=
+                                 (2 * i[2] + 1) * rule.weights[q] *
+                                 (is_first_slope ? slopes : values)(q, i[0]) *
+                                 (is_second_slope ? slopes : values)(q, i[1]) * values(q, i[2]);
+                         });
+                     return std::make_shared<const Matrix>(std::move(pairs));
+                   });
+}
+
 PDDSPARSE_VECTOR_CLONES
 void tabulate_products(const Box3 &box, const Index3 &degrees, const int degree,
                        const Point3 *points, const int entry, Matrix &result)
@@ -175,19 +239,22 @@ PolynomialBasis::PolynomialBasis(const Rule &rule, const int degree)
   combinations = Matrix(n, n);
   const Matrix mass = mass_of_products(rule);
   const double measure = rule.measure();
+  Matrix images(n, n);
   int n_kept = 0;
   for (const auto &[total_degree, index] : by_degree)
   {
     Vector own(n, 0.);
     own[index] = 1;
-    for (int round = 0; round < 2; ++round)
-      add(-1, product(combinations, product(combinations, product(mass, own), Transpose::first)),
-          own);
-    if (const double squared = dot(own, product(mass, own));
+    add(-1, product(combinations, images.block(index, 0, 1, n).values()), own);
+    add(-1, product(combinations, product(images, own, Transpose::first)), own);
+    const Vector image = product(mass, own);
+    if (const double squared = dot(own, image);
         squared > least_squared_norm * measure * dot(own, own))
     {
-      std::transform(own.begin(), own.end(), combinations.column_data(n_kept++),
-                     [&](const double entry) { return entry / std::sqrt(squared); });
+      for (int k = 0; k < n; ++k)
+        std::tie(combinations(k, n_kept), images(k, n_kept)) =
+            std::pair(own[k] / std::sqrt(squared), image[k] / std::sqrt(squared));
+      ++n_kept;
     }
   }
   combinations = combinations.block(0, 0, n, n_kept);
@@ -200,25 +267,77 @@ Matrix PolynomialBasis::products_at(const Point3 *points, const int count, const
   return result;
 }
 
+void PolynomialBasis::add_term(const Term &term, const std::vector<Point3> &points,
+                               Matrix &of_products) const
+{
+  // The points give only the moments of the factors, up to twice the degree. Those give all
+  // entries.
+  const Index3 doubled = {2 * degrees[0], 2 * degrees[1], 2 * degrees[2]};
+  const Index3 n_moments = {doubled[0] + 1, doubled[1] + 1, doubled[2] + 1};
+  Vector sums(static_cast<std::size_t>(size_of(n_moments)) * lanes_of_points, 0.);
+  sum_moments(box, doubled, 2 * degree, term.factors, points, sums);
+  Vector moments(size_of(n_moments), 0.);
+  auto next = sums.begin();
+  for_each_row(doubled, 2 * degree,
+               [&](const int j, const int k, const int n)
+               {
+                 for (int i = 0; i < n; ++i, next += lanes_of_points)
+                   moments[place_in(n_moments, {i, j, k})] =
+                       std::accumulate(next, next + lanes_of_points, 0.);
+               });
+
+  std::array<std::shared_ptr<const Matrix>, 3> pairs;
+  double scale = 1;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    pairs[axis] = products_of_pairs(degrees[axis], term.test == axis + 1, term.trial == axis + 1);
+    for (const int entry : {term.test, term.trial})
+      scale /= entry == axis + 1 ? box.width(axis) : 1;
+  }
+  // Along x only the pairs within the total degree are needed, which are few of all.
+  const Vector along_z = times_along(2, *pairs[2], moments, n_moments);
+  const Vector by_pairs =
+      times_along(1, *pairs[1], along_z, {n_moments[0], n_moments[1], pairs[2]->n_rows()});
+  const Index3 n_pairs = {n_moments[0], pairs[1]->n_rows(), pairs[2]->n_rows()};
+  int column = 0;
+  for_each_row(degrees, degree,
+               [&](const int trial_j, const int trial_k, const int n_trials)
+               {
+                 int row = 0;
+                 for_each_row(degrees, degree,
+                              [&](const int j, const int k, const int n_tests)
+                              {
+                                const double *const own =
+                                    &by_pairs[place_in(n_pairs, {0, j + trial_j * (degrees[1] + 1),
+                                                                 k + trial_k * (degrees[2] + 1)})];
+                                for (int trial = 0; trial < n_trials; ++trial)
+                                  for (int a = 0; a < n_tests + trial; ++a)
+                                    for (int i = 0; i < n_tests; ++i)
+                                      of_products(row + i, column + trial) +=
+                                          scale * own[a] *
+                                          (*pairs[0])(i + trial * (degrees[0] + 1), a);
+                                row += n_tests;
+                              });
+                 column += n_trials;
+               });
+}
+
 Matrix PolynomialBasis::mass_of_products(const Rule &rule) const
 {
   Matrix mass(n_products(), n_products());
-  const auto n_points = static_cast<int>(rule.points.size());
-  for (int first = 0; first < n_points; first += points_at_once)
-  {
-    const int count = std::min(points_at_once, n_points - first);
-    const Matrix values = products_at(&rule.points[first], count, 0);
-    add_product(
-        1, values,
-        with_rows_scaled(values, Vector(&rule.weights[first], &rule.weights[first] + count)), mass,
-        Transpose::first);
-  }
+  add_term({0, 0, rule.weights}, rule.points, mass);
   return mass;
 }
 
 Matrix PolynomialBasis::mass_matrix(const Rule &rule) const
 {
-  return product(combinations, product(mass_of_products(rule), combinations), Transpose::first);
+  return tested(tested(mass_of_products(rule)).transposed());
+}
+
+Matrix PolynomialBasis::tested(const Matrix &of_products) const
+{
+  Matrix result = product(combinations, of_products, Transpose::first);
+  return from_nodes.n_rows() > 0 ? product(from_nodes, result, Transpose::first) : result;
 }
 
 std::vector<Point3> PolynomialBasis::make_nodal(const Rule &rule)
@@ -233,9 +352,7 @@ std::vector<Point3> PolynomialBasis::make_nodal(const Rule &rule)
   chosen.resize(size());
   std::vector<int> all(size());
   std::iota(all.begin(), all.end(), 0);
-  combinations = Factorisation(values.selection(chosen, all))
-                     .solve(combinations.transposed(), true)
-                     .transposed();
+  from_nodes = Factorisation(values.selection(chosen, all)).solve(Matrix::identity(size()));
   std::vector<Point3> nodes(chosen.size());
   std::transform(chosen.begin(), chosen.end(), nodes.begin(),
                  [&](const int q) { return rule.points[q]; });
@@ -246,7 +363,10 @@ Jet PolynomialBasis::evaluate(const Vector &coefficients, const std::vector<Poin
 {
   Jet jet;
   jet.fill(Vector(points.size()));
-  sum_products(box, degrees, degree, product(combinations, coefficients), points, jet);
+  sum_products(box, degrees, degree,
+               product(combinations,
+                       from_nodes.n_rows() > 0 ? product(from_nodes, coefficients) : coefficients),
+               points, jet);
   return jet;
 }
 
@@ -254,9 +374,8 @@ Vector PolynomialBasis::tested(const Jet &weighted, const std::vector<Point3> &p
 {
   Vector sums(static_cast<std::size_t>(n_products()) * lanes_of_points, 0.);
   test_products(box, degrees, degree, weighted, points, sums);
-  return product(combinations,
-                 product(Matrix(lanes_of_points, n_products(), std::move(sums)),
-                         Vector(lanes_of_points, 1.), Transpose::first),
-                 Transpose::first);
+  return tested(Matrix(product(Matrix(lanes_of_points, n_products(), std::move(sums)),
+                               Vector(lanes_of_points, 1.), Transpose::first)))
+      .values();
 }
 } // namespace PDDSparse::internal::space

@@ -6,6 +6,7 @@
 #include <pddsparse/solid/cut_rules.h>
 #include <pddsparse/solid/symmetric.h>
 
+#include <boost/math/special_functions/chebyshev.hpp>
 #include <deal.II/base/function.h>
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/non_matching/quadrature_generator.h>
@@ -18,6 +19,8 @@ namespace
 {
 /// Of the box: no part is halved below this width.
 constexpr double narrowest_part = 1. / 256;
+/// A rule that still disagrees on a part of this width has met the noise of its level.
+constexpr double narrowest_part_for_accuracy = 1.01 / 8;
 /// A surface is a graph over a part if its level's least slope across is this share of the largest
 /// along.
 constexpr double least_steepness = 0.25;
@@ -25,6 +28,8 @@ constexpr double least_steepness = 0.25;
 constexpr double touching_share = 1e-12;
 /// deal.II gives up on the order past so many.
 constexpr unsigned most_own_splits = 14;
+/// A part below this share of the box need not be as accurate for its size.
+constexpr double least_share_for_accuracy = 0.01;
 constexpr int fewest_gauss_points = 5;
 constexpr int further_points_for_check = 2;
 
@@ -140,7 +145,7 @@ public:
   {
   }
 
-  void add(const Box3 &part, std::vector<int> open, Signs signs)
+  void add(const Box3 &part, std::vector<int> open, Signs signs, const int n_points)
   {
     std::optional<Surface::Bounds> last;
     const auto is_settled = [&](const int k)
@@ -156,7 +161,7 @@ public:
     };
     open.erase(std::remove_if(open.begin(), open.end(), is_settled), open.end());
     if (open.empty())
-      return rules.parts[signs].add(gauss_rule_on(part, n_points_for(part)));
+      return rules.parts[signs].add(gauss_rule_on(part, n_points));
     if (!body.may_reach(part.grown(body.nudge)))
       return;
 
@@ -171,10 +176,12 @@ public:
                             ", or nearly so. In three dimensions a curved or slanted surface may "
                             "meet only planes along the axes; keep the two apart"));
     if (open.size() == 1 && (is_narrowest || is_graph(*last, part)) &&
-        add_cut(part, open[0], signs, *last, is_narrowest))
+        add_cut(part, open[0], signs, *last, n_points,
+                share_of(part, axis) <= narrowest_part_for_accuracy))
       return;
     for (const bool is_upper : {false, true})
-      add(part.half(axis, is_upper), open, signs);
+      add(part.half(axis, is_upper), open, signs,
+          open.size() > 1 ? n_points_between_surfaces(part) : n_points);
   }
 
   CutRules rules;
@@ -193,14 +200,13 @@ private:
     return widest;
   }
 
-  /// A polynomial is of a lower degree on a small part, but for rounding.
-  int n_points_for(const Box3 &part) const
+  /// Between two surfaces that are close there are many small parts, on each of which a polynomial
+  /// is of a lower degree.
+  int n_points_between_surfaces(const Box3 &part) const
   {
-    return std::min(
-        degree + 2,
-        std::max(fewest_gauss_points,
-                 static_cast<int>(
-                     std::ceil(2 * (degree + 2) * std::sqrt(share_of(part, widest_axis(part)))))));
+    return std::clamp(static_cast<int>(std::ceil(2 * (degree + 2) *
+                                                 std::sqrt(share_of(part, widest_axis(part))))),
+                      std::min(fewest_gauss_points, degree + 2), degree + 2);
   }
 
   static bool is_graph(const Surface::Bounds &bounds, const Box3 &part)
@@ -216,43 +222,52 @@ private:
     return least > least_steepness * largest;
   }
 
-  /// Of a wave that the elements can just follow.
-  double test_integral(const Rule &rule) const
+  /// Whether two rules agree on a polynomial that swings as fast on their part as a shape function
+  /// could.
+  bool agree(const Rule &rule, const Rule &better, const int n_points, const double measure) const
   {
-    constexpr Point3 direction = {0.43, 0.59, 0.68};
-    double sum = 0;
-    for (std::size_t q = 0; q < rule.points.size(); ++q)
+    constexpr Point3 weights = {0.43, 0.59, 0.68};
+    const auto place_of = [&](const Point3 &point)
     {
-      double phase = 1;
+      double place = 0;
       for (int axis = 0; axis < 3; ++axis)
-        phase += whole.width(axis) > 0
-                     ? degree * direction[axis] * (rule.points[q][axis] - whole.lower[axis]) /
-                           whole.width(axis)
+        place += whole.width(axis) > 0
+                     ? weights[axis] * (point[axis] - whole.lower[axis]) / whole.width(axis)
                      : 0;
-      sum += rule.weights[q] * std::cos(phase);
-    }
-    return sum;
+      return place;
+    };
+    Interval range = {HUGE_VAL, -HUGE_VAL};
+    for (const Rule *own : {&rule, &better})
+      for (const Point3 &point : own->points)
+        range = {std::min(range.from, place_of(point)), std::max(range.to, place_of(point))};
+    double gap = 0;
+    for (const Rule *own : {&rule, &better})
+      for (std::size_t q = 0; q < own->points.size() && range.to > range.from; ++q)
+        gap += (own == &rule ? 1 : -1) * own->weights[q] *
+               boost::math::chebyshev_t(n_points,
+                                        (2 * place_of(own->points[q]) - range.from - range.to) /
+                                            (range.to - range.from));
+    return std::abs(gap) <=
+           accuracy * std::max(better.measure(), least_share_for_accuracy * measure);
   }
 
   /// Returns false, and adds nothing, if a rule with more points disagrees.
   bool add_cut(const Box3 &part, const int number, Signs signs, const Surface::Bounds &bounds,
-               const bool is_last_try)
+               const int n_points, const bool is_last_try)
   {
     const bool is_flat = whole.width(0) * whole.width(1) * whole.width(2) == 0;
     const double scale = std::isfinite(width(bounds.value)) ? width(bounds.value) : 1;
     const auto with = [&](const int n) {
       return (is_flat ? rules_round<2> : rules_round<3>)(layout.surfaces[number], part, scale, n);
     };
-    const std::array<Rule, 3> found = with(n_points_for(part) + 1);
+    const std::array<Rule, 3> found = with(n_points + 1);
     if (!is_last_try)
     {
-      const std::array<Rule, 3> better = with(n_points_for(part) + 1 + further_points_for_check);
-      const double allowed = accuracy * measure_of(whole) * share_of(part, widest_axis(part));
-      if (std::abs(test_integral(found[0]) - test_integral(better[0])) > allowed ||
-          std::abs(test_integral(found[2]) - test_integral(better[2])) *
-                  std::cbrt(measure_of(whole)) >
-              allowed)
-        return false;
+      const std::array<Rule, 3> better = with(n_points + 1 + further_points_for_check);
+      for (int k = 0; k < 3; ++k)
+        if (!agree(found[k], better[k], n_points,
+                   k < 2 ? measure_of(whole) : std::pow(measure_of(whole), 2. / 3)))
+          return false;
     }
     for (const bool is_positive : {true, false})
       if (signs[number] = is_positive; !found[is_positive ? 1 : 0].points.empty())
@@ -324,7 +339,7 @@ CutRules cut_rules(const Body &body, const Layout &layout, const Box3 &box, cons
   std::vector<int> all(layout.surfaces.size());
   std::iota(all.begin(), all.end(), 0);
   BoxCutter cutter(body, layout, box, degree, accuracy);
-  cutter.add(box, all, Signs(all.size()));
+  cutter.add(box, all, Signs(all.size()), degree + 2);
   return std::move(cutter.rules);
 }
 } // namespace PDDSparse::internal::space

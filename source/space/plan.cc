@@ -54,8 +54,9 @@ constexpr double most_reduction_of_round = 3000;
 /// In the body's roundings.
 constexpr double thinnest_cut = 1e3;
 constexpr int most_rounds_without_progress = 4;
-/// Of the error over the size of u, for the quadrature of cut cubes.
-constexpr double accuracy_of_cut_rules = 0.01;
+/// Of the error over the size of u, for the quadrature of cut cubes. Polynomials that peak in the
+/// corners of a part amplify its errors some thousand times.
+constexpr double accuracy_of_cut_rules = 1e-3;
 
 const std::array<const char *, 4> names_of_mesh_keys = {"Subdomains", "Subdomain degree",
                                                         "Subdomain cells", "Extra cell lines"};
@@ -194,7 +195,7 @@ Spaces Plan::spaces() const
   const auto grid =
       std::make_shared<const Grid>(task.model(), Mesh(task.model(), present), task.team);
   const double accuracy =
-      std::clamp(accuracy_of_cut_rules * target / task.survey.size, 1e-12, 1e-5);
+      std::clamp(accuracy_of_cut_rules * target / task.survey.size, 2e-11, 1e-6);
   return {std::make_shared<const Space>(grid, present.degree, given.elements, accuracy),
           std::make_shared<const Space>(grid, present.degree + 2, given.elements, accuracy)};
 }

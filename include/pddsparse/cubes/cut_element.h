@@ -82,7 +82,8 @@ private:
   int find_part(const Signs &signs, int face) const;
   const Part &facet_of(const NodeGroup &group) const;
   Vector dofs_of(int part, const Vector &dofs) const;
-  void add_matrix(int piece, const std::vector<Term> &terms, Matrix &matrix) const;
+  /// A row for each function of its own part, and a column for each of the one beyond.
+  Matrix across_joint(int piece, const std::vector<Term> &terms) const;
 
   const Model *model;
   /// The volumes come first, here and among the pieces.

@@ -28,16 +28,20 @@ public:
 
   /// Of the products, for an entry of a jet: a row for each of `count` points.
   Matrix products_at(const Point3 *points, int count, int entry) const;
+  /// To a matrix with a row and a column for each product.
+  void add_term(const Term &term, const std::vector<Point3> &points, Matrix &of_products) const;
   Matrix mass_matrix(const Rule &rule) const;
 
-  /// A column for each polynomial.
-  Matrix combinations;
-  /// So many points at a time keep such matrices in the cache.
-  static constexpr int points_at_once = 512;
+  /// From a row for each product to one for each polynomial.
+  Matrix tested(const Matrix &of_products) const;
 
 private:
   Matrix mass_of_products(const Rule &rule) const;
 
+  /// A column for each orthonormal polynomial, and what takes values at the nodes to those. Their
+  /// product would spread the rounding of the highest to all.
+  Matrix combinations;
+  Matrix from_nodes;
   Box3 box;
   /// Zero along a flat axis.
   Index3 degrees{};

@@ -9,7 +9,7 @@ namespace PDDSparse::internal::space
 namespace
 {
 /// Rows of W grow with the square of this, so a cube with more nodes along a side is split.
-constexpr int most_nodes_along_cube = 26;
+const int most_nodes_along_cube = getenv("NODES") ? atoi(getenv("NODES")) : 26; // TUNE
 /// But only along a line that leaves both parts this share of its width.
 constexpr double least_share_of_split = 0.2;
 /// In the body's roundings: no cell is thinner.

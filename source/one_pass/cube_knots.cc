@@ -24,6 +24,7 @@ const double cut_widths_per_spacing = tune("CW", 6); // TUNE
 /// Up to so many cubes, every rank factorises the coarse problem.
 constexpr double most_direct_cubes = 1000;
 constexpr double most_factorised_in_space = 6000;
+constexpr std::size_t most_knots_of_small_cube = 400;
 
 KnotSet::Traits traits_of(const Linearisation &system)
 {
@@ -34,10 +35,19 @@ KnotSet::Traits traits_of(const Linearisation &system)
       model.media.size() > 1 ||
       std::any_of(model.media[0].diffusion.begin(), model.media[0].diffusion.end(), has_branches);
   bool has_held_nodes = false;
+  std::size_t most_knots = 0;
   for (std::size_t cube = 0; cube < system.n_parts(); ++cube)
+  {
     has_held_nodes = has_held_nodes || !system.space()[cube].held.empty();
-  return {true,  has_zones,   !system.team().any(has_held_nodes) || has_zones || tune("GAL", 0) > 0,
-          false, usual_paths, most_factorised_in_space};
+    most_knots = std::max(most_knots, system.space()[cube].knot_dofs.size());
+  }
+  return {true,
+          has_zones,
+          !system.team().any(has_held_nodes) || has_zones || tune("GAL", 0) > 0,
+          false,
+          usual_paths,
+          most_factorised_in_space,
+          system.team().any(most_knots > most_knots_of_small_cube)};
 }
 } // namespace
 
@@ -131,11 +141,10 @@ void CubeKnots::describe(const std::size_t cube, const Vector &conductivities)
                    nodes.points[k],
                    conductivities[knot],
                    static_cast<float>(area),
-                   static_cast<float>(
-                       cube_core_per_width *
-                       (span_per_width > 0 ? largest[0] : std::sqrt(largest[0] * largest[1]))),
+                   static_cast<float>(cube_core_per_width * largest[0]),
                    static_cast<float>(cube_core_per_depth * least_depth),
-                   static_cast<float>(span_per_width * largest[1])};
+                   static_cast<float>(
+                       std::max(span_per_width * largest[1], cube_core_per_depth * least_depth))};
     }
   }
 }

@@ -87,7 +87,8 @@ public:
     IterationGoal goal = {
         std::max(error_goal(aim) / hidden_factor(aim), goal_per_rounding * aim.rounding),
         aim.reduction, static_cast<int>(given.maximum_iterations.value_or(usual_most_iterations)),
-        has_last_resort(), given.preconditioner == Settings::Preconditioner::multilevel};
+        has_last_resort() && !knots->traits().has_large_patches,
+        given.preconditioner == Settings::Preconditioner::multilevel};
     if (effort == Effort::reference)
     {
       goal.reduction.reset();
@@ -99,7 +100,7 @@ public:
     stopwatch.lap();
     IterationResult result =
         iterate(system, *preconditioner, right_hand_side, goal, run.time_limit, trace.values);
-    if (goal.is_impatient && have_paths_failed(aim, result) &&
+    if (has_last_resort() && have_paths_failed(aim, result) &&
         result.n_iterations < goal.most_iterations)
     {
       const int n_lost = result.n_iterations;

@@ -94,6 +94,16 @@ Vector PathPreconditioner::balanced(Vector error, const double own_sum) const
 
 Vector PathPreconditioner::from_rows(const Vector &defect, const bool is_multilevel) const
 {
+  if (!sheets)
+    return without_sheets(defect, is_multilevel);
+  Vector left = defect;
+  Vector error = sheets(left);
+  add(1, without_sheets(left, is_multilevel), error);
+  return error;
+}
+
+Vector PathPreconditioner::without_sheets(const Vector &defect, const bool is_multilevel) const
+{
   PDDSPARSE_ASSERT(static_cast<int>(defect.size()) == knots->n_owned());
   const Vector short_part = short_waves(defect);
   if (!interpolation)

@@ -17,6 +17,7 @@ inline double tune(const char *n, double d)
   return v ? atof(v) : d;
 } // TUNE
 using one_pass::CoarseSpace;
+using one_pass::DefectSplit;
 using one_pass::KnotMap;
 using one_pass::KnotRange;
 using one_pass::KnotSet;
@@ -86,6 +87,10 @@ public:
   CoarseSpace coarse_space() const override;
   GalerkinSolve galerkin_solve() const override;
   KnotMap short_waves() const override;
+  /// A knot stands for a slab of some depth across its face. Where knots are much closer than that
+  /// depth, S couples them as a conducting sheet would, from face to face, and paths do not see it.
+  /// This solves with such sheets, by finite volumes.
+  DefectSplit sheets() const override;
   std::shared_ptr<const KnotSet> of(const TraceSystem &other) const override;
   std::optional<RaisedDegree> raised_to(const KnotSet &finer) const override;
 

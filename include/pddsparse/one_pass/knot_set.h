@@ -61,6 +61,9 @@ struct CoarseSpace
 
 using KnotMap = std::function<Vector(const Vector &)>;
 
+/// Returns a part of the error of a defect at the owned knots, and leaves the defect of the rest.
+using DefectSplit = std::function<Vector(Vector &defect)>;
+
 /// From values at all knots to those at the owned knots of a higher degree, and its transpose.
 struct RaisedDegree
 {
@@ -86,6 +89,8 @@ public:
     unsigned n_paths;
     /// Every rank can factorise a G of so many rows.
     double most_factorised;
+    /// Whether solving all patches costs as much as many hundreds of iterations.
+    bool has_large_patches = false;
   };
 
   virtual ~KnotSet() = default;
@@ -115,6 +120,8 @@ public:
   virtual GalerkinSolve galerkin_solve() const = 0;
   /// From a defect at the owned knots to the part of its error that paths cannot see.
   virtual KnotMap short_waves() const = 0;
+  /// What comes before both, if anything does.
+  virtual DefectSplit sheets() const { return {}; }
 
   /// Those of a system of the same kind. Collective.
   virtual std::shared_ptr<const KnotSet> of(const TraceSystem &other) const = 0;

@@ -35,6 +35,7 @@ private:
                      std::shared_ptr<const GreenFunction> green, RaisedDegree interpolation);
 
   Vector from_rows(const Vector &defect, bool is_multilevel) const;
+  Vector without_sheets(const Vector &defect, bool is_multilevel) const;
   /// Adds a constant, so that the error's defect has this sum over all ranks' `own_sum`.
   Vector balanced(Vector error, double own_sum) const;
 
@@ -43,6 +44,7 @@ private:
   /// From the Green's function's knots to these, if they are others.
   std::optional<RaisedDegree> interpolation;
   KnotMap short_waves;
+  DefectSplit sheets = knots->sheets();
   /// S 1, if S is symmetric and no wall has values. The level of u then hangs on a balance of heat,
   /// which may be far finer than the noise of W, and so is struck exactly.
   std::optional<Vector> defect_of_level;

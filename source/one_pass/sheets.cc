@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include <pddsparse/cubes/tensor_element.h>
+#include <pddsparse/one_pass/cube_knots.h>
+
+namespace PDDSparse::internal::space
+{
+namespace
+{
+/// A knot is in a sheet if less than this share of its conductance leads into the cubes.
+const double most_leak_of_sheet = tune("LEAK", 0.1); // TUNE
+const double share_of_sheet = tune("SHEET", 0.6);    // TUNE
+
+/// One cube's share of the conductances at its knots.
+struct Conductances
+{
+  Conductances(const CubeKnots &knots, const std::size_t cube)
+  {
+    const auto &element = static_cast<const TensorElement &>(knots.linearisation().space()[cube]);
+    const SketchCell &mean = knots.sketches.own[cube].mean;
+    const Vector conductivities = knots.system().stiffnesses(cube);
+    std::vector<int> knot_at(element.n_dofs, -1);
+    for (int k = 0; k < static_cast<int>(conductivities.size()); ++k)
+      knot_at[element.knot_dofs[k]] = k;
+    rows.resize(conductivities.size());
+    all.resize(rows.size());
+    leaks.resize(rows.size());
+    const Index3 &n = element.n_nodes;
+    for (std::size_t k = 0; k < rows.size(); ++k)
+    {
+      const int dof = element.knot_dofs[k];
+      const Index3 node = {dof % n[0], dof / n[0] % n[1], dof / n[0] / n[1]};
+      double weight = conductivities[k] / mean.conductivity;
+      for (int axis = 0; axis < 3; ++axis)
+        weight *= element.axes[axis]->widths[node[axis]];
+      all[k] = leaks[k] = weight * std::max(0., mean.reaction);
+      for (int axis = 0; axis < 3; ++axis)
+        for (const int step : {-1, 1})
+          if (const Index3 next = shifted(node, axis, step); is_index(next[axis], n[axis]))
+          {
+            const AxisSpace &along = *element.axes[axis];
+            const double conductance = weight * mean.diffusion(axis, axis) /
+                                       along.widths[node[axis]] /
+                                       std::abs(along.nodes[next[axis]] - along.nodes[node[axis]]);
+            all[k] += conductance;
+            if (const int other = knot_at[place_in(n, next)]; other < 0)
+              leaks[k] += conductance;
+            else
+            {
+              rows[k].columns.push_back(other);
+              rows[k].values.push_back(-conductance);
+            }
+          }
+    }
+  }
+
+  /// To other knots.
+  std::vector<SparseRow> rows;
+  Vector all;
+  Vector leaks;
+};
+} // namespace
+
+DefectSplit CubeKnots::sheets() const
+{
+  const Linearisation &system = linearisation();
+  if (!system.is_continuous())
+    return {};
+  const SharedUnknowns &shared = system.unknowns();
+  std::vector<std::optional<Conductances>> of_cubes(system.n_parts());
+  Vector margins = shared.summed(system.for_each(Pieces(of_cubes.size()),
+                                                 [&](const std::size_t cube, const Vector &)
+                                                 {
+                                                   const Conductances &own =
+                                                       of_cubes[cube].emplace(*this, cube);
+                                                   Vector result(own.all.size(), 0.);
+                                                   add(most_leak_of_sheet, own.all, result);
+                                                   add(-1, own.leaks, result);
+                                                   return result;
+                                                 }));
+  if (!system.team().any(std::any_of(margins.begin(), margins.end(),
+                                     [](const double margin) { return margin > 0; })))
+    return {};
+
+  const Pieces on_cubes = shared.distributed(margins);
+  std::vector<int> numbers(shared.n_local(), -1);
+  std::vector<std::uint64_t> ids;
+  std::vector<SparseRow> rows;
+  std::vector<SparseRow> outflows(numbers.size());
+  for (std::size_t cube = 0; cube < of_cubes.size(); ++cube)
+  {
+    const std::vector<std::uint64_t> own_ids = system.ids(cube);
+    const std::vector<int> &indices = shared.indices(cube);
+    for (std::size_t k = 0; k < indices.size(); ++k)
+      if (on_cubes[cube][k] > 0 && numbers[indices[k]] < 0)
+      {
+        numbers[indices[k]] = static_cast<int>(ids.size());
+        ids.push_back(own_ids[k]);
+      }
+    rows.resize(ids.size());
+    for (std::size_t k = 0; k < indices.size(); ++k)
+    {
+      const int number = numbers[indices[k]];
+      const auto add_entry = [](SparseRow &row, const int column, const double value)
+      {
+        row.columns.push_back(column);
+        row.values.push_back(value);
+      };
+      if (number >= 0)
+      {
+        add_entry(rows[number], number, of_cubes[cube]->all[k]);
+        add_entry(outflows[indices[k]], number, of_cubes[cube]->leaks[k]);
+      }
+      const SparseRow &own = of_cubes[cube]->rows[k];
+      for (std::size_t j = 0; j < own.columns.size(); ++j)
+        if (const int other = numbers[indices[own.columns[j]]]; other >= 0)
+          add_entry(number >= 0 ? rows[number] : outflows[indices[k]], other,
+                    number >= 0 ? own.values[j] : -own.values[j]);
+    }
+  }
+  if (tune("V", 0) > 0)
+    printf("sheets %zu of %zu\n", ids.size(), numbers.size()); // TUNE
+  numbers.resize(shared.n_owned());
+  return [&system, numbers, size = ids.size(), outflows = PackedRows(outflows),
+          solve = make_coarse_solve(system.stack(), system.owners(), ids, std::move(rows),
+                                    tune("DIRECT", 1e9))](Vector &defect)
+  {
+    Vector load(size, 0.);
+    for (std::size_t knot = 0; knot < numbers.size(); ++knot)
+      if (numbers[knot] >= 0)
+        load[numbers[knot]] = std::exchange(defect[knot], 0);
+    const Vector values = solve(load);
+    add(1, system.unknowns().halo().summed_to_owners(outflows.times(system.team(), values)),
+        defect);
+    Vector error(numbers.size());
+    std::transform(numbers.begin(), numbers.end(), error.begin(),
+                   [&](const int number)
+                   { return number >= 0 ? share_of_sheet * values[number] : 0; });
+    return error;
+  };
+}
+} // namespace PDDSparse::internal::space

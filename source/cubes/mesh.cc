@@ -9,9 +9,10 @@ namespace PDDSparse::internal::space
 namespace
 {
 /// Rows of W grow with the square of this, so a cube with more nodes along a side is split.
-const int most_nodes_along_cube = getenv("NODES") ? atoi(getenv("NODES")) : 26; // TUNE
-/// But only along a line that leaves both parts this share of its width.
+constexpr int most_nodes_along_cube = 26;
+/// But only along a line that leaves both parts these shares of its width and of its cells.
 constexpr double least_share_of_split = 0.2;
+constexpr double least_share_of_cells = 0.3;
 /// In the body's roundings: no cell is thinner.
 constexpr double thinnest_cell = 100;
 
@@ -70,12 +71,14 @@ Mesh::Mesh(const Model &model, MeshKeys given) : keys(std::move(given))
       const int n_cells = static_cast<int>(own.size()) - 1;
       const auto off_middle = [&](const double line)
       { return std::abs((line - own.front()) / (own.back() - own.front()) - 0.5); };
-      const double split = *std::min_element(own.begin(), own.end(),
-                                             [&](const double a, const double b)
-                                             { return off_middle(a) < off_middle(b) - 1e-9; });
+      const auto split = std::min_element(own.begin(), own.end(),
+                                          [&](const double a, const double b)
+                                          { return off_middle(a) < off_middle(b) - 1e-9; });
       if (n_cells > keys.cells && n_cells * keys.degree > most_nodes_along_cube &&
-          off_middle(split) <= 0.5 - least_share_of_split)
-        planes[axis].insert(planes[axis].begin() + 1 + strip--, split);
+          off_middle(*split) <= 0.5 - least_share_of_split &&
+          static_cast<double>(std::min(split - own.begin(), own.end() - 1 - split)) >
+              least_share_of_cells * n_cells)
+        planes[axis].insert(planes[axis].begin() + 1 + strip--, *split);
     }
   }
 }

@@ -55,7 +55,8 @@ struct Iterate
                    std::divides<>());
     // G^-1 amplifies the noise of W r. GMRES cancels that with a smooth error of the trace, which
     // the estimate then hides. The same defect with other signs shows how large it can be.
-    const Vector scrambled = preconditioner.noisy_error_of(with_scrambled_signs(system, defect));
+    const Vector scrambled = preconditioner.noisy_error_of(
+        with_scrambled_signs(system, preconditioner.past_sheets(defect)));
 
     const Vector largest = system.team().max(
         Vector{largest_magnitude(estimate), largest_magnitude(scaled), largest_magnitude(scrambled),

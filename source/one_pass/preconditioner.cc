@@ -83,6 +83,13 @@ Vector PathPreconditioner::noisy_error_of(const Vector &defect) const
   return defect_of_level ? balanced(std::move(error), 0) : error;
 }
 
+Vector PathPreconditioner::past_sheets(Vector defect) const
+{
+  if (sheets)
+    sheets(defect);
+  return defect;
+}
+
 Vector PathPreconditioner::balanced(Vector error, const double own_sum) const
 {
   const Vector sums = knots->system().team().sum(

@@ -42,6 +42,11 @@ constexpr double most_growth_of_cubes = 2;
 constexpr double most_width_per_radius = 1.5;
 constexpr double least_radius_per_diameter = 1e-4;
 
+/// If this share of the strips is too rough and at no edge, the degree rises, to gain up to the
+/// second.
+constexpr double share_for_degree = 0.2;
+constexpr double most_gain_among_layers = 12;
+
 /// Cells close in on an edge by this ratio, by up to so many layers in a round.
 constexpr double grading = 0.25;
 constexpr int most_layers_at_once = 4;
@@ -51,6 +56,8 @@ constexpr double lopsidedness = 2.5;
 constexpr double unknown_exponent = 2;
 /// Far from an edge a strip is blamed for the edge's error, so no round aims at more.
 constexpr double most_reduction_of_round = 3000;
+/// A strip that is so rough needs finer cells, however much rougher others are.
+constexpr double roughness_per_target = 0.3;
 /// In the body's roundings.
 constexpr double thinnest_cut = 1e3;
 constexpr int most_rounds_without_progress = 4;
@@ -106,31 +113,55 @@ void take_keys(const Settings::Decomposition &given, MeshKeys &keys)
     std::copy_n(given.extra_cell_lines->begin(), 3, keys.extra_lines.begin());
 }
 
-/// Whether the error comes mostly from edges and layers, and the share of the strips that are
-/// rough.
-std::pair<bool, double> pattern_of(const Model &model, const Mesh &mesh, const Roughness &roughness,
-                                   const double least)
+/// Whether the error of a strip lies at that end.
+bool leans_to(const Roughness::Strip &strip, const int end)
 {
-  double n_strips = 0;
-  double n_rough = 0;
-  Point largest = {0, 0};
-  for (int axis = 0; axis < 3; ++axis)
-    for (std::size_t k = 0; k < roughness.strips[axis].size(); ++k, ++n_strips)
-    {
-      const Roughness::Strip &strip = roughness.strips[axis][k];
-      const auto is_edge = [&](const int end)
-      {
-        return strip.exponents[end] < 1 ||
-               (strip.at_ends[end] > lopsidedness * strip.at_ends[1 - end] &&
-                has_near(model.layout.planes_and_lines(axis), mesh.lines[axis][k + end],
-                         model.body.rounding));
-      };
-      double &own = largest[is_edge(0) || is_edge(1) ? 1 : 0];
-      own = std::max(own, strip.size);
-      n_rough += strip.size > std::min(least, share_of_rough_strips * roughness.largest()) ? 1 : 0;
-    }
-  return {largest[1] > lopsidedness * largest[0], n_rough / n_strips};
+  return strip.at_ends[end] > lopsidedness * strip.at_ends[1 - end];
 }
+
+/// Whether cells should close in on that end of a strip.
+bool is_edge(const Model &model, const Mesh &mesh, const Roughness &roughness, const int axis,
+             const std::size_t k, const int end)
+{
+  const Roughness::Strip &strip = roughness.strips[axis][k];
+  return strip.exponents[end] < 1
+             ? !leans_to(strip, 1 - end)
+             : leans_to(strip, end) && has_near(model.layout.planes_and_lines(axis),
+                                                mesh.lines[axis][k + end], model.body.rounding);
+}
+
+struct Pattern
+{
+  Pattern(const Model &model, const Mesh &mesh, const Roughness &roughness, const double least)
+  {
+    double n_strips = 0;
+    for (int axis = 0; axis < 3; ++axis)
+      for (std::size_t k = 0; k < roughness.strips[axis].size(); ++k, ++n_strips)
+      {
+        const double size = roughness.strips[axis][k].size;
+        const bool has_edge = is_edge(model, mesh, roughness, axis, k, 0) ||
+                              is_edge(model, mesh, roughness, axis, k, 1);
+        double &largest = has_edge ? at_edges : elsewhere;
+        largest = std::max(largest, size);
+        share_of_rough +=
+            size > std::min(least, share_of_rough_strips * roughness.largest()) ? 1 : 0;
+        share_away_from_edges += size > least && !has_edge ? 1 : 0;
+        if (getenv("V"))
+          printf("strip %d %.7f %.1e %d %d%d\n", axis, mesh.lines[axis][k], size / least, has_edge,
+                 leans_to(roughness.strips[axis][k], 0),
+                 leans_to(roughness.strips[axis][k], 1)); // TUNE
+      }
+    share_of_rough /= n_strips;
+    share_away_from_edges /= n_strips;
+  }
+
+  /// The largest errors of strips.
+  double at_edges = 0;
+  double elsewhere = 0;
+  /// Of all strips.
+  double share_of_rough = 0;
+  double share_away_from_edges = 0;
+};
 
 /// Into how many layers to cut towards an end.
 int n_layers(const double reduction, const double exponent)
@@ -314,7 +345,8 @@ bool Plan::spread_cubes(const Roughness &roughness, const double least, const do
   return present.subdomains != before;
 }
 
-bool Plan::cut_strips(const Roughness &roughness, const double least)
+bool Plan::cut_strips(const Roughness &roughness, const double least,
+                      const double least_away_from_edges)
 {
   const Mesh mesh(task.model(), present);
   const double thinnest = thinnest_cut * task.model().body.rounding;
@@ -334,20 +366,17 @@ bool Plan::cut_strips(const Roughness &roughness, const double least)
         continue;
       bool is_graded = false;
       for (int end = 0; end < 2; ++end)
-        if (const bool is_known = strip.exponents[end] < 1 &&
-                                  !(strip.at_ends[1 - end] > lopsidedness * strip.at_ends[end]);
-            is_known || strip.at_ends[end] > lopsidedness * strip.at_ends[1 - end])
+        if (is_edge(task.model(), mesh, roughness, axis, k, end))
         {
           is_graded = true;
-          for (int layer = task.model().is_curved()
-                               ? 1
-                               : n_layers(strip.size / least,
-                                          is_known ? strip.exponents[end] : unknown_exponent);
+          const double exponent =
+              strip.exponents[end] < 1 ? strip.exponents[end] : unknown_exponent;
+          for (int layer = task.model().is_curved() ? 1 : n_layers(strip.size / least, exponent);
                layer > 0; --layer)
             cut_at(end, std::pow(grading, layer));
         }
-      if (!is_graded)
-        cut_at(0, 0.5);
+      if (!is_graded && strip.size > least_away_from_edges)
+        cut_at(leans_to(strip, 1) ? 1 : 0, leans_to(strip, 0) || leans_to(strip, 1) ? 1. / 3 : 0.5);
     }
   has_refined_lines = true;
   return present.extra_lines != before;
@@ -377,9 +406,12 @@ std::string Plan::refine(const Roughness &roughness, const double error)
 
   const double reduction =
       std::clamp(error / (aim_of_refinement * target), 2., most_reduction_of_round);
-  const double least = roughness.largest() / reduction;
-  const auto [has_edges, share_of_rough] =
-      pattern_of(task.model(), Mesh(task.model(), present), roughness, least);
+  const double least =
+      std::clamp(roughness_per_target * target, roughness.largest() / most_reduction_of_round,
+                 roughness.largest() / reduction);
+  const Pattern pattern(task.model(), Mesh(task.model(), present), roughness, least);
+  const bool has_edges = pattern.at_edges > lopsidedness * pattern.elsewhere;
+  const double share_of_rough = pattern.share_of_rough;
   const MeshKeys before = present;
   const bool is_widespread =
       !has_edges && (share_of_rough > most_share_of_cuts || task.model().is_curved());
@@ -391,7 +423,13 @@ std::string Plan::refine(const Roughness &roughness, const double error)
     follow_data();
   if (!is_refined && may_cut())
   {
-    is_refined = cut_strips(roughness, least);
+    // Among graded cells a degree is cheaper than a cut of each.
+    if (has_refined_lines && !task.model().is_curved() &&
+        pattern.share_away_from_edges > share_for_degree)
+      is_refined = raise_degree(std::min(pattern.elsewhere / least, most_gain_among_layers));
+    is_refined = cut_strips(roughness, least,
+                            least * std::pow(gain_per_degree, present.degree - before.degree)) ||
+                 is_refined;
     // Many strips of cut cubes are dearer than a degree.
     is_refined = (task.model().is_curved() && raise_degree(gain_per_degree)) || is_refined;
   }

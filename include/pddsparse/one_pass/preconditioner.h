@@ -30,6 +30,9 @@ public:
   /// On the knots that the rows were made for.
   const GreenFunction &green_function() const { return *green; }
 
+  /// The defect as the rows get it.
+  Vector past_sheets(Vector defect) const;
+
 private:
   PathPreconditioner(std::shared_ptr<const KnotSet> knots,
                      std::shared_ptr<const GreenFunction> green, RaisedDegree interpolation);

@@ -50,7 +50,7 @@ private:
   void follow_data();
   bool raise_degree(double reduction);
   bool spread_cubes(const Roughness &roughness, double least, double reduction);
-  bool cut_strips(const Roughness &roughness, double least);
+  bool cut_strips(const Roughness &roughness, double least, double least_away_from_edges);
   std::string remedy_for_keys() const;
 
   const Task &task;

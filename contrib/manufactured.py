@@ -18,6 +18,7 @@ from pathlib import Path
 
 from manufactured_materials import draw_materials
 from manufactured_problems import ROOT, Problem, draw
+from manufactured_space import draw_in_space
 from manufactured_time import draw_in_time
 
 RIGHT = ("right", "right, with patch solves")
@@ -37,7 +38,7 @@ def judge(problem: Problem, folder: Path) -> tuple[str, str]:
 
     # Right beside a well the tolerance holds only at probes, and a knot's bar says so.
     errors = [(abs(float(row["error"])), float(row["error_bar"])) for row in table("knots")
-              if not problem.is_beside_well(float(row["x"]), float(row["y"]))]
+              if not problem.is_beside_well(*(float(row[c]) for c in "xyz" if c in row))]
     errors += [(abs(float(row["u"]) - value), float(row["error_bar"]))
                for row, value in zip(table("history") or table("probes"),
                                      problem.values_at_probes, strict=True)]
@@ -53,6 +54,8 @@ def judge(problem: Problem, folder: Path) -> tuple[str, str]:
 
 
 def problem_of(options: argparse.Namespace, seed: int) -> Problem:
+    if options.space:
+        return draw_in_space(seed)
     if options.time:
         return draw_in_time(seed)
     return draw_materials(seed) if options.materials else draw(seed, options.narrow)
@@ -88,6 +91,7 @@ def main() -> int:
     add("--narrow", action="store_true", help="add a well, a strip, a layer or a singular point")
     add("--materials", action="store_true", help="draw materials, wells and bodies of revolution")
     add("--time", action="store_true", help="draw problems in time or with nonlinear terms")
+    add("--space", action="store_true", help="draw problems in three dimensions")
     add("--strict", action="store_true")
     add("--verbose", action="store_true", help="list the right ones too")
     add("--print", action="store_true", help="write the first one's parameter file, and run none")

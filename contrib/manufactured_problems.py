@@ -23,13 +23,13 @@ class Problem:
     # In time, for each output time in turn.
     values_at_probes: list[float] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)
-    wells: list[Point] = field(default_factory=list)
+    wells: list[tuple[float, ...]] = field(default_factory=list)
     well_radius: float = 0
     # Of the diffusion.
     unit: float = 1
 
-    def is_beside_well(self, x: float, y: float) -> bool:
-        return any(math.dist((x, y), well) < self.well_radius for well in self.wells)
+    def is_beside_well(self, *point: float) -> bool:
+        return any(math.dist(point, well) < self.well_radius for well in self.wells)
 
 
 def as_calls(expression: Expression) -> Expression:

@@ -65,8 +65,8 @@ endfunction()
 set(parallel_suites base skeleton subdomain rows linear_system estimates tolerance classical solver
   gridded_data narrow checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs
   tables means pictures materials materials_in_code wells revolution figures in_time nonlinear
-  time_in_code resuming ${reader_suites})
-foreach(suite closed_forms spheres backends settings expression problem search geometry division branches accuracy coverage shapes walls reflection fuzz steps sudden ${parallel_suites})
+  time_in_code resuming boxes curved space_in_code volumes ${reader_suites})
+foreach(suite closed_forms spheres backends settings expression problem search geometry division branches accuracy coverage shapes walls reflection fuzz steps sudden parts_in_space ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()
 foreach(suite device_code batches failures)
@@ -84,7 +84,9 @@ endforeach()
 if(DEAL_II_WITH_PETSC)
   # PETSc wants a rank for each subdomain.
   pddsparse_test(unit/petsc_bddc.mpirun=9
-    ${MPIEXEC_EXECUTABLE} -np 9 $<TARGET_FILE:unit_tests> --run_test=petsc_bddc)
+    ${MPIEXEC_EXECUTABLE} -np 9 $<TARGET_FILE:unit_tests> --run_test=petsc_bddc/our_*)
+  pddsparse_test(unit/petsc_bddc.mpirun=27
+    ${MPIEXEC_EXECUTABLE} -np 27 $<TARGET_FILE:unit_tests> --run_test=petsc_bddc/*_on_cubes)
 endif()
 
 # Each NAME.prm is run on one rank and on three, and both must give NAME.output.
@@ -109,6 +111,7 @@ pddsparse_test(run/manufactured ${manufactured} 0 24)
 pddsparse_test(run/manufactured_narrow ${manufactured} --narrow 12 10)
 pddsparse_test(run/manufactured_materials ${manufactured} --materials 0 16)
 pddsparse_test(run/manufactured_time ${manufactured} --time 0 6)
+pddsparse_test(run/manufactured_space ${manufactured} --space 0 10)
 # Its operator changes, and at one probe whole and half steps have the same error.
 pddsparse_test(run/manufactured_agreeing_steps ${manufactured} --time 272)
 # Its worst cell has no high modes that would show it.
@@ -120,7 +123,7 @@ pddsparse_test(run/manufactured_thin_tip ${manufactured} 1345)
 # A drift enters through a flux wall, where two degrees amplified their rounding alike.
 pddsparse_test(run/manufactured_resting_paths ${manufactured} 396)
 
-foreach(step 1 2 3 4 5)
+foreach(step 1 2 3 4 5 6)
   pddsparse_test(tutorial/step-${step} ${MPIEXEC_EXECUTABLE} -np 2 $<TARGET_FILE:step-${step}>)
 endforeach()
 pddsparse_test(package/install bash ${CMAKE_CURRENT_SOURCE_DIR}/package/install.sh

@@ -7,7 +7,7 @@ if(NOT TARGET PDDSparse::pddsparse)
   find_package(PDDSparse REQUIRED)
 endif()
 
-foreach(step step-1 step-2 step-3 step-4 step-5)
+foreach(step step-1 step-2 step-3 step-4 step-5 step-6)
   add_executable(${step} ${step}.cc)
   target_link_libraries(${step} PRIVATE PDDSparse::pddsparse $<TARGET_NAME_IF_EXISTS:pddsparse_options>)
 endforeach()

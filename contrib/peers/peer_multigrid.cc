@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-// Matrix-free geometric multigrid for the paper's solution on [-L, L]^2, on one thread.
+// Matrix-free geometric multigrid on one thread: for the paper's solution on [-L, L]^2, or with
+// `cube` in place of L for that of smooth-cube.prm.
 //   peer_multigrid L COARSE_CELLS REFINEMENTS RESIDUAL_REDUCTION
 #include <deal.II/base/mpi.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -28,8 +29,8 @@ using namespace dealii;
 constexpr int degree = 8;
 template <typename T>
 using Values = LinearAlgebra::distributed::Vector<T>;
-template <typename T>
-using Laplace = MatrixFreeOperators::LaplaceOperator<2, degree, degree + 1, 1, Values<T>>;
+template <int dim, typename T>
+using Laplace = MatrixFreeOperators::LaplaceOperator<dim, degree, degree + 1, 1, Values<T>>;
 
 double exact(const Point<2> &p)
 {
@@ -38,8 +39,9 @@ double exact(const Point<2> &p)
          std::tanh(std::sin(x / 20 - 0.12 * y) + std::sin(0.12 * x + y / 20)) / 3 + 3;
 }
 
-double source(const double x, const double y)
+double source(const Point<2> &p)
 {
+  const double x = p[0], y = p[1];
   const double r = std::sqrt(x * x / 100 + y * y / 50 + 1);
   const double slope2 = (x * x / 1e4 + y * y / 2500) / (r * r);
   const double rings = -std::sin(r) * slope2 + std::cos(r) * (0.03 - slope2) / r;
@@ -49,27 +51,39 @@ double source(const double x, const double y)
   return -(rings + waves) / 3;
 }
 
-template <typename T>
-std::shared_ptr<MatrixFree<2, T>> make_storage(const DoFHandler<2> &dofs,
-                                               const AffineConstraints<double> &constraints,
-                                               const unsigned int level)
+double exact(const Point<3> &p)
 {
-  typename MatrixFree<2, T>::AdditionalData data;
+  return std::sin(3 * p[0] + 1) * std::cos(2 * p[1]) * std::exp(p[2]);
+}
+
+double source(const Point<3> &p)
+{
+  return 12 * exact(p);
+}
+
+template <int dim, typename T>
+std::shared_ptr<MatrixFree<dim, T>> make_storage(const DoFHandler<dim> &dofs,
+                                                 const AffineConstraints<double> &constraints,
+                                                 const unsigned int level)
+{
+  typename MatrixFree<dim, T>::AdditionalData data;
   data.tasks_parallel_scheme = data.none;
   data.mapping_update_flags = update_gradients | update_JxW_values | update_quadrature_points;
   data.mg_level = level;
-  auto storage = std::make_shared<MatrixFree<2, T>>();
-  storage->reinit(MappingQ<2>(1), dofs, constraints, QGauss<1>(degree + 1), data);
+  auto storage = std::make_shared<MatrixFree<dim, T>>();
+  storage->reinit(MappingQ<dim>(1), dofs, constraints, QGauss<1>(degree + 1), data);
   return storage;
 }
 
-// All cells of a level are equal squares, so one cell's diagonal serves for all.
-std::shared_ptr<DiagonalMatrix<Values<float>>> inverse_diagonal(const MatrixFree<2, float> &storage)
+// All cells of a level are equal, so one cell's diagonal serves for all.
+template <int dim>
+std::shared_ptr<DiagonalMatrix<Values<float>>>
+inverse_diagonal(const MatrixFree<dim, float> &storage)
 {
   auto result = std::make_shared<DiagonalMatrix<Values<float>>>();
   auto &vector = result->get_vector();
   storage.initialize_dof_vector(vector);
-  FEEvaluation<2, degree, degree + 1, 1, float> phi(storage);
+  FEEvaluation<dim, degree, degree + 1, 1, float> phi(storage);
   AlignedVector<VectorizedArray<float>> local(phi.dofs_per_cell);
   phi.reinit(0);
   for (unsigned int i = 0; i < phi.dofs_per_cell; ++i)
@@ -93,33 +107,32 @@ std::shared_ptr<DiagonalMatrix<Values<float>>> inverse_diagonal(const MatrixFree
   return result;
 }
 
-int main(int argc, char **argv)
+template <int dim>
+void solve(const double lower, const double upper, char **argv)
 {
-  Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-  if (argc != 5)
-    return 2;
   const auto cpu = [] { return double(std::clock()) / CLOCKS_PER_SEC; };
-  const double start = cpu(), half_width = std::stod(argv[1]);
+  const double start = cpu();
+  const ScalarFunctionFromFunctionObject<dim> solution([](const Point<dim> &p)
+                                                       { return exact(p); });
 
-  Triangulation<2> mesh(Triangulation<2>::limit_level_difference_at_vertices);
-  GridGenerator::subdivided_hyper_cube(mesh, std::stoi(argv[2]), -half_width, half_width);
+  Triangulation<dim> mesh(Triangulation<dim>::limit_level_difference_at_vertices);
+  GridGenerator::subdivided_hyper_cube(mesh, std::stoi(argv[2]), lower, upper);
   mesh.refine_global(std::stoi(argv[3]));
-  DoFHandler<2> dofs(mesh);
-  dofs.distribute_dofs(FE_Q<2>(degree));
+  DoFHandler<dim> dofs(mesh);
+  dofs.distribute_dofs(FE_Q<dim>(degree));
   dofs.distribute_mg_dofs();
   AffineConstraints<double> walls;
-  VectorTools::interpolate_boundary_values(dofs, 0, ScalarFunctionFromFunctionObject<2>(exact),
-                                           walls);
+  VectorTools::interpolate_boundary_values(dofs, 0, solution, walls);
   walls.close();
 
   const auto storage = make_storage<double>(dofs, walls, numbers::invalid_unsigned_int);
-  Laplace<double> matrix;
+  Laplace<dim, double> matrix;
   matrix.initialize(storage);
   Values<double> u, load;
   storage->initialize_dof_vector(u);
   storage->initialize_dof_vector(load);
   walls.distribute(u);
-  FEEvaluation<2, degree> phi(*storage);
+  FEEvaluation<dim, degree> phi(*storage);
   for (unsigned int cell = 0; cell < storage->n_cell_batches(); ++cell)
   {
     phi.reinit(cell);
@@ -130,19 +143,24 @@ int main(int argc, char **argv)
       const auto p = phi.quadrature_point(q);
       VectorizedArray<double> f;
       for (unsigned int lane = 0; lane < f.size(); ++lane)
-        f[lane] = source(p[0][lane], p[1][lane]);
+      {
+        Point<dim> own;
+        for (int axis = 0; axis < dim; ++axis)
+          own[axis] = p[axis][lane];
+        f[lane] = source(own);
+      }
       phi.submit_gradient(-phi.get_gradient(q), q);
       phi.submit_value(f, q);
     }
     phi.integrate_scatter(EvaluationFlags::values | EvaluationFlags::gradients, load);
   }
 
-  using Smoother = PreconditionChebyshev<Laplace<float>, Values<float>>;
+  using Smoother = PreconditionChebyshev<Laplace<dim, float>, Values<float>>;
   const unsigned int finest = mesh.n_global_levels() - 1;
   MGConstrainedDoFs level_walls;
   level_walls.initialize(dofs);
   level_walls.make_zero_boundary_constraints(dofs, {0});
-  MGLevelObject<Laplace<float>> levels(0, finest);
+  MGLevelObject<Laplace<dim, float>> levels(0, finest);
   MGLevelObject<Smoother::AdditionalData> smoothing(0, finest);
   for (unsigned int level = 0; level <= finest; ++level)
   {
@@ -156,15 +174,15 @@ int main(int argc, char **argv)
     smoothing[level].degree = level ? 4 : numbers::invalid_unsigned_int;
     smoothing[level].eig_cg_n_iterations = level ? 10 : levels[0].m();
   }
-  MGTransferMatrixFree<2, float> transfer(level_walls);
+  MGTransferMatrixFree<dim, float> transfer(level_walls);
   transfer.build(dofs);
   mg::SmootherRelaxation<Smoother, Values<float>> smoother;
   smoother.initialize(levels, smoothing);
   MGCoarseGridApplySmoother<Values<float>> coarse(smoother);
   mg::Matrix<Values<float>> level_matrices(levels);
   Multigrid<Values<float>> cycle(level_matrices, coarse, transfer, smoother, smoother);
-  PreconditionMG<2, Values<float>, MGTransferMatrixFree<2, float>> preconditioner(dofs, cycle,
-                                                                                  transfer);
+  PreconditionMG<dim, Values<float>, MGTransferMatrixFree<dim, float>> preconditioner(dofs, cycle,
+                                                                                      transfer);
 
   const double set_up = cpu();
   ReductionControl control(100, 0, std::stod(argv[4]));
@@ -176,11 +194,23 @@ int main(int argc, char **argv)
   getrusage(RUSAGE_SELF, &usage);
 
   Vector<double> errors(mesh.n_active_cells());
-  VectorTools::integrate_difference(dofs, u, ScalarFunctionFromFunctionObject<2>(exact), errors,
-                                    QIterated<2>(QTrapezoid<1>(), 11), VectorTools::Linfty_norm);
+  VectorTools::integrate_difference(dofs, u, solution, errors,
+                                    QIterated<dim>(QTrapezoid<1>(), dim == 2 ? 11 : 3),
+                                    VectorTools::Linfty_norm);
   std::printf("{\"seconds\": %.4f, \"solve_seconds\": %.4f, \"error\": %.2e, \"dofs\": %u, "
               "\"iterations\": %u, "
               "\"peak_memory_mb\": %ld, \"simd_lanes\": %zu}\n",
               end - start, end - set_up, errors.linfty_norm(), unsigned(dofs.n_dofs()),
               control.last_step(), usage.ru_maxrss / 1024, VectorizedArray<double>::size());
+}
+
+int main(int argc, char **argv)
+{
+  Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  if (argc != 5)
+    return 2;
+  if (std::string(argv[1]) == "cube")
+    solve<3>(0, 1, argv);
+  else
+    solve<2>(-std::stod(argv[1]), std::stod(argv[1]), argv);
 }

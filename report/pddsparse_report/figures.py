@@ -51,6 +51,20 @@ def dots(axes: Any, table: Table, values: Any, title: str, kind: str = "positive
                               linewidths=0, **style(values, kind)), title)
 
 
+def paint_slice(axes: Any, table: Table, across: str, title: str = "u") -> None:
+    """All slices share one scale of colours."""
+    own = table["across"] == across
+    names = "xyz".replace(across, "")
+    (first, columns), (second, rows) = (np.unique(table[name][own], return_inverse=True)
+                                        for name in names)
+    values = np.full((len(second), len(first)), np.nan)
+    values[rows, columns] = table["u"][own]
+    drawn = axes.pcolormesh(first, second, values, cmap="inferno", vmin=np.nanmin(table["u"]),
+                            vmax=np.nanmax(table["u"]))
+    axes.set(xlabel=names[0], ylabel=names[1])
+    finish(axes, drawn, f"{title} at {across} = {table[across][own][0]:.4g}")
+
+
 def last_pass(results: Results) -> Table:
     """The rows that had paths in it."""
     rows = results.tables["rows"]
@@ -63,7 +77,7 @@ def last_pass(results: Results) -> Table:
 def solution(results: Results) -> Optional[Figure]:
     """The solution, and each knot's error bar."""
     mesh, knots = results.mesh, results.tables["knots"]
-    if not mesh and not knots:
+    if results.tables["slices"] or not (mesh or knots):
         return None
     figure, axes = panels(2 if knots else 1)
     if mesh:
@@ -72,6 +86,18 @@ def solution(results: Results) -> Optional[Figure]:
         dots(axes[0], knots, knots["u"], "u at the knots", "")
     if knots:
         dots(axes[1], knots, knots["error_bar"], "knots and their error bars")
+    return figure
+
+
+def slices(results: Results) -> Optional[Figure]:
+    """The solution on the middle planes of the box."""
+    table = results.tables["slices"]
+    if not table:
+        return None
+    planes = np.unique(table["across"])
+    figure, axes = panels(len(planes))
+    for panel, across in zip(axes, planes):
+        paint_slice(panel, table, across)
     return figure
 
 
@@ -93,7 +119,7 @@ def history(results: Results) -> Optional[Figure]:
     """The dots are the output times. The lines between them only guide the eye."""
     tables = results.tables
     plots: list[tuple[Table, str, list[str], str]] = [
-        (tables["history"], "u", ["x", "y"], "u at the probes"),
+        (tables["history"], "u", [c for c in "xyz" if c in tables["history"]], "u at the probes"),
         (tables["flux_history"], "outflow", ["id"], "outflow"),
         (tables["heat_history"], "stored_heat", [], "stored heat")]
     plots = [plot for plot in plots if plot[0]]

@@ -83,7 +83,8 @@ def page(results: Results, title: str) -> str:
     moment = f"<p>From here on, t = {summary['time']:g}.</p>" if "time" in summary else ""
     sections = {
         "History": picture(figures.history, results) + columns(tables["history"]),
-        "Solution": moment + picture(figures.solution, results) + columns(tables["probes"]),
+        "Solution": (moment + picture(figures.solution, results) + picture(figures.slices, results)
+                     + columns(tables["probes"])),
         "Materials": columns(tables["materials"]),
         "Flux through the boundary": (columns(tables["fluxes"]) + columns(tables["loops"])
                                       + totals(summary)),

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 Table = dict[str, Any]
-TEXT_COLUMNS = {"name", "phase", "solver", "status"}
+TEXT_COLUMNS = {"across", "name", "phase", "solver", "status"}
 
 
 class Unreadable(Exception):
@@ -81,11 +81,12 @@ def read_results(folder: Path) -> Results:
         parameters = file.read_text(encoding="utf-8", errors="replace") if file.exists() else ""
         tables = {}
         for name in ("knots", "probes", "rows", "fluxes", "loops", "materials", "comparison",
-                     "history", "flux_history", "heat_history"):
+                     "history", "flux_history", "heat_history", "slices"):
             file = folder / f"{name}.csv"
             tables[name] = read_table(file) if file.exists() else {}
         file = folder / "solution.pvtu"
-        return Results(summary, parameters, tables, read_mesh(file) if file.exists() else None)
+        is_flat = file.exists() and not tables["slices"]
+        return Results(summary, parameters, tables, read_mesh(file) if is_flat else None)
     except OSError as error:
         raise Unreadable(f"{error.filename}: {error.strerror}") from None
     except (ValueError, LookupError, TypeError, ElementTree.ParseError, zlib.error) as error:

@@ -72,7 +72,7 @@ Check check_of_g(const std::string &name, const SphereCall &call, const std::uin
 Check check_of_w(const std::string &name, SphereCall call, const std::uint32_t n_paths,
                  const double exact, const double conductivity = 1)
 {
-  call.sources[0] = {{1, 1.5, 1}, 0.02F, 0, conductivity};
+  call.sources[0] = {{1, 1.5, 1}, 0.02F, 0, conductivity, 0, 0.02F};
   const auto green = [](const SphereRows &rows, const RowHead &head)
   { return head.n_of_w > 0 ? rows.values.at(head.first_entry + head.n_of_g) : 0; };
   return {"one pass in " + std::to_string(call.dim) + "D" + name + ": Green's function",

@@ -125,7 +125,7 @@ SphereCall trial_sphere_call(const int dim)
     call.cells.insert(call.cells.end(), cell.begin(), cell.end());
   }
 
-  call.sources.push_back({{1, 1.9, 1.1}, 0.02F, 0.03F, 2.5, 71});
+  call.sources.push_back({{1, 1.9, 1.1}, 0.02F, 0.03F, 2.5, 71, 0.3F});
   call.sources.push_back({{1, 0.3, 1.95}, 0.1F, 0, 0.5, 72});
   patch.n_sources = 3;
   call.jobs.clear();

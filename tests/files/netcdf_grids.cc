@@ -2,6 +2,8 @@
 
 #include "grids.h"
 
+#include <pddsparse/solid/volume_field.h>
+
 #include <hdf5.h>
 #include <netcdf.h>
 
@@ -108,6 +110,25 @@ BOOST_AUTO_TEST_CASE(packed_values_are_unpacked_in_every_format)
                                   {{"scale_factor", {1. / 16}}},
                                   {{"_Unsigned", "true"}}},
                                  0)) < 1e-13);
+}
+
+BOOST_AUTO_TEST_CASE(a_third_axis_gives_layers_in_any_place)
+{
+  Vector values;
+  for (const double y : four_lines)
+    for (const double value : on_grid(four_lines, four_lines,
+                                      [&](const double z, const double x) {
+                                        return tests::slanted({x, y}) + 100 * z;
+                                      }))
+      values.push_back(value);
+  const space::VolumeField field(
+      "k",
+      write({{"x", {"x"}, four_lines},
+             {"y", {"y"}, four_lines},
+             {"depth", {"depth"}, four_lines, NC_DOUBLE, {}, {{"axis", "Z"}}},
+             {"k", {"y", "depth", "x"}, values}}),
+      false, {{0, 0, 0}, {1, 1, 1}});
+  BOOST_TEST(std::abs(field.value_at({0.3, 0.9, 0.6}) - tests::slanted({0.3, 0.9}) - 60) < 1e-11);
 }
 
 BOOST_AUTO_TEST_CASE(dimensions_go_by_their_names_in_any_order_and_direction)

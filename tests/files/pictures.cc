@@ -104,4 +104,31 @@ BOOST_AUTO_TEST_CASE(no_cell_of_a_picture_crosses_an_interface)
   BOOST_TEST(team.max(n_inside) > 0.);
 }
 
+BOOST_AUTO_TEST_CASE(a_cell_in_space_holds_its_polynomial_in_vtks_order)
+{
+  Solver<3> solver(tests::solved_by("x*y*z", {{"Domain/Box", "0,0,0; 2,2,2"},
+                                              {"Decomposition/Subdomains", "2,2,2"},
+                                              {"Decomposition/Subdomain degree", "4"},
+                                              {"Output/Directory", path}}));
+  solver.solve();
+  solver.write_output();
+  const std::string vtu = read_file(path / text("solution.", team.rank(), ".vtu"), 100);
+  const auto points = array_in<float>(vtu, R"(Float32" NumberOfComponents="3")");
+  const auto values = array_in<float>(vtu, R"(Float32" Name="u")");
+  const auto nodes = array_in<std::int32_t>(vtu, R"(Int32" Name="connectivity")");
+  BOOST_TEST_REQUIRE(team.sum(static_cast<double>(nodes.size())) == 8 * 125);
+  const auto place_of = [&](const std::size_t k)
+  {
+    const float *const at = &points.at(std::size_t{3} * nodes.at(k));
+    return Point3{at[0], at[1], at[2]};
+  };
+  for (std::size_t k = 0; k < nodes.size(); ++k)
+    BOOST_TEST_REQUIRE(
+        std::abs(values.at(nodes[k]) - place_of(k)[0] * place_of(k)[1] * place_of(k)[2]) < 1e-5);
+  // A corner, the first nodes of an edge and of a face, and the last inside.
+  for (const auto &[k, offset] : std::map<int, Point3>{
+           {2, {1, 1, 0}}, {8, {0.25, 0, 0}}, {44, {0, 0.25, 0.25}}, {124, {0.75, 0.75, 0.75}}})
+    BOOST_TEST((moved(place_of(k), -1, place_of(0)) == offset));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

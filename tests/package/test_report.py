@@ -68,6 +68,14 @@ class Report(unittest.TestCase):
             self.assertIn("t = 60", page.text)
             self.assertEqual(page.tags.count("img"), 4)
 
+    def test_three_dimensions_have_slices_with_or_without_a_picture(self):
+        for picture in ("vtu", "none"):
+            page = self.page_of("cube", "--set", f"Output/Solution format={picture}",
+                                "--set", "Domain/Cut-outs=0.6,0.4,0; 1,1,1",
+                                "--set", "Method/Tolerance=1e-2")
+            self.assertIn("middle planes", page.text)
+            self.assertEqual(page.tags.count("img"), 3)
+
     def test_a_missing_or_damaged_file_is_named(self):
         self.assertIn("summary.json: No such file", self.report().stderr)
         self.page_of("square")

@@ -84,9 +84,7 @@ template <int dim>
 PDDSPARSE_PORTABLE double green_of(const SphereView &view, const Source &source,
                                    const std::uint64_t visits)
 {
-  return static_cast<double>(visits) /
-         (visit_scale * static_cast<double>(view.n_paths) * M_PI * source.conductivity *
-          (dim == 2 ? 8
-                    : 4 * (source.span > 0 ? source.span : fmaxf(source.core, source.least_core))));
+  return static_cast<double>(visits) / (visit_scale * static_cast<double>(view.n_paths) * M_PI *
+                                        source.conductivity * (dim == 2 ? 8 : 4 * source.span));
 }
 } // namespace PDDSparse::internal::trajectory

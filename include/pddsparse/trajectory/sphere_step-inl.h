@@ -586,17 +586,12 @@ PDDSPARSE_STEP Real smoothed_green(const Real squared_distance, const Real radiu
     return larger(minus_two_log(inner / outer), splat(0.F));
   else
   {
-    const Real unit = splat(source.core > source.least_core ? source.core : source.least_core);
     // Along a needle of half length s, 1/r has the mean asinh(s/r)/s.
-    if (source.span > 0)
-    {
-      const Real span = splat(source.span);
-      const Real near = span + root(fused(span, span, inner));
-      const Real far = span + root(fused(span, span, outer));
-      return larger(minus_two_log(inner / outer * ((far / near) * (far / near))), splat(0.F)) *
-             splat(0.25F);
-    }
-    return unit / root(inner) - unit / root(outer);
+    const Real span = splat(source.span);
+    const Real near = span + root(fused(span, span, inner));
+    const Real far = span + root(fused(span, span, outer));
+    return larger(minus_two_log(inner / outer * ((far / near) * (far / near))), splat(0.F)) *
+           splat(0.25F);
   }
 }
 

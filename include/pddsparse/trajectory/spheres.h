@@ -56,9 +56,9 @@ struct Source
   double conductivity = 1;
   /// In W.
   int column = 0;
-  /// In space, if it is positive: half the length of the knot, which may be a needle. The cores are
-  /// then for its width.
-  float span = 0;
+  /// In space: half the length of the knot, which may be a needle. The cores are then for its
+  /// width.
+  float span = 0.05F;
 };
 
 /**

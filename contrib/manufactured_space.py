@@ -237,8 +237,8 @@ def draw_in_space(seed: int) -> Problem:
         "Method/Tolerance": repr(problem.tolerance), "Monte Carlo/Seed": str(seed),
         "Output/Probes": d.places(*probes)}
     if course != "steady":
-        problem.keys["Problem/Initial values"] = d.scaled(d.size, d.level + u.subs(S, 0) * (
-            times[0] > 0))
+        start = u.subs(S, 0) if times[0] else 0
+        problem.keys["Problem/Initial values"] = d.scaled(d.size, d.level + start)
     if times[0]:
         problem.keys |= {"Time/End": repr(duration), "Time/Output times": repr(times[0] * duration)}
     return problem

@@ -189,8 +189,8 @@ Vector CubeSolver::solve(const Vector &load, const Vector &trace, const double a
 
 Vector CubeSolver::diagonal() const
 {
-  if (separable)
-    return gathered(separable->diagonal(), element->knot_dofs);
+  if (fast_inverse)
+    return gathered(separable->condensed_diagonal(*fast_inverse), element->knot_dofs);
   Vector result(element->knot_dofs.size());
   for (int k = 0; k < static_cast<int>(result.size()); ++k)
     result[k] = std::abs(schur_complement()(k, k));

@@ -10,6 +10,7 @@ namespace
 {
 /// Of a coefficient that counts as constant.
 constexpr double most_variation = 1e-14;
+constexpr double rounding_of_diagonal = 1e-13;
 
 Vector diagonal_of(const Matrix &matrix)
 {
@@ -96,6 +97,35 @@ FastInverse Separable::inverse(const bool fixes_shared_sides) const
     modes[axis] = element->axes[axis]->modes(ends);
   }
   return {modes, diffusion, reaction};
+}
+
+Vector Separable::condensed_diagonal(const FastInverse &inverse) const
+{
+  // A node's coupling to a mode is a sum of three products, and its square one of nine.
+  std::array<std::array<Matrix, 2>, 3> couplings;
+  for (int axis = 0; axis < 3; ++axis)
+    couplings[axis] = {product(element->axes[axis]->mass, inverse.modes[axis]->vectors),
+                       product(stiffnesses[axis], inverse.modes[axis]->vectors)};
+  Vector result = own_diagonal;
+  for (int first = 0; first < 3 && !inverse.inverse_values.empty(); ++first)
+    for (int second = first; second < 3; ++second)
+    {
+      std::array<Matrix, 3> squares;
+      for (int axis = 0; axis < 3; ++axis)
+      {
+        const Matrix &own = couplings[axis][axis == first ? 1 : 0];
+        Vector entries = couplings[axis][axis == second ? 1 : 0].values();
+        multiply(own.values(), entries);
+        squares[axis] = Matrix(own.n_rows(), own.n_columns(), std::move(entries));
+      }
+      const Vector sums =
+          times_along_each({squares.data(), &squares[1], &squares[2]}, inverse.inverse_values);
+      for (std::size_t k = 0; k < result.size(); ++k)
+        result[k] -= (first == second ? 1 : 2) * sums[k] / (own_scales[k] * own_scales[k]);
+    }
+  for (std::size_t k = 0; k < result.size(); ++k)
+    result[k] = std::max(result[k], rounding_of_diagonal * own_diagonal[k]);
+  return result;
 }
 
 Vector Separable::conductivities() const

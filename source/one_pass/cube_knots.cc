@@ -43,9 +43,9 @@ KnotSet::Traits traits_of(const Linearisation &system)
   }
   return {true,
           has_zones,
-          !system.team().any(has_held_nodes) || has_zones || tune("GAL", 0) > 0,
+          !system.team().any(has_held_nodes) || has_zones,
           false,
-          usual_paths,
+          paths_in_space,
           most_factorised_in_space,
           system.team().any(most_knots > most_knots_of_small_cube)};
 }

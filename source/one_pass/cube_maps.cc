@@ -12,7 +12,7 @@ namespace
 {
 
 // Both were fitted to the iterations of the problems in the tests.
-const double share_of_slab = tune("SLAB", 0.6);   // TUNE
+const double share_of_slab = tune("SLAB", 0.4);   // TUNE
 const double share_on_cut_faces = tune("CUT", 1); // TUNE
 
 /// Calls `action(cube, group, knots)` for the groups of knots that the rank owns.

@@ -8,8 +8,8 @@ namespace PDDSparse::internal::space
 namespace
 {
 /// A knot is in a sheet if less than this share of its conductance leads into the cubes.
-const double most_leak_of_sheet = tune("LEAK", 0.1); // TUNE
-const double share_of_sheet = tune("SHEET", 0.6);    // TUNE
+const double most_leak_of_sheet = tune("LEAK", 0.03); // TUNE
+const double share_of_sheet = tune("SHEET", 0.6);     // TUNE
 
 /// One cube's share of the conductances at its knots.
 struct Conductances
@@ -25,6 +25,7 @@ struct Conductances
     rows.resize(conductivities.size());
     all.resize(rows.size());
     leaks.resize(rows.size());
+    is_on_face.resize(rows.size());
     const Index3 &n = element.n_nodes;
     for (std::size_t k = 0; k < rows.size(); ++k)
     {
@@ -44,7 +45,10 @@ struct Conductances
                                        std::abs(along.nodes[next[axis]] - along.nodes[node[axis]]);
             all[k] += conductance;
             if (const int other = knot_at[place_in(n, next)]; other < 0)
+            {
               leaks[k] += conductance;
+              is_on_face[k] = true;
+            }
             else
             {
               rows[k].columns.push_back(other);
@@ -58,7 +62,45 @@ struct Conductances
   std::vector<SparseRow> rows;
   Vector all;
   Vector leaks;
+  /// The others lie on edges, and have only knots for neighbours.
+  std::vector<bool> is_on_face;
 };
+
+/// Positive at the knots of sheets, for each cube. An edge's knots belong to the sheets beside
+/// them.
+Pieces sheets_among(const Linearisation &system,
+                    const std::vector<std::optional<Conductances>> &of_cubes)
+{
+  const auto assembled = [&](const auto &value_of)
+  {
+    return system.unknowns().distributed(
+        system.unknowns().summed(system.for_each(Pieces(of_cubes.size()),
+                                                 [&](const std::size_t cube, const Vector &)
+                                                 {
+                                                   Vector values(of_cubes[cube]->all.size());
+                                                   for (std::size_t k = 0; k < values.size(); ++k)
+                                                     values[k] = value_of(*of_cubes[cube], cube, k);
+                                                   return values;
+                                                 })));
+  };
+  const Pieces margins = assembled([](const Conductances &own, std::size_t, const std::size_t k)
+                                   { return most_leak_of_sheet * own.all[k] - own.leaks[k]; });
+  Pieces found = assembled([&](const Conductances &own, const std::size_t cube, const std::size_t k)
+                           { return own.is_on_face[k] && margins[cube][k] > 0 ? 1 : 0; });
+  // From faces to edges, and from those to vertices.
+  for (int round = 0; round < 2; ++round)
+    found = assembled(
+        [&](const Conductances &own, const std::size_t cube, const std::size_t k)
+        {
+          const std::vector<int> &others = own.rows[k].columns;
+          const auto is_found = [&](const std::size_t knot) { return found[cube][knot] > 0; };
+          return is_found(k) || (margins[cube][k] > 0 &&
+                                 std::any_of(others.begin(), others.end(), is_found))
+                     ? 1
+                     : 0;
+        });
+  return found;
+}
 } // namespace
 
 DefectSplit CubeKnots::sheets() const
@@ -68,21 +110,13 @@ DefectSplit CubeKnots::sheets() const
     return {};
   const SharedUnknowns &shared = system.unknowns();
   std::vector<std::optional<Conductances>> of_cubes(system.n_parts());
-  Vector margins = shared.summed(system.for_each(Pieces(of_cubes.size()),
-                                                 [&](const std::size_t cube, const Vector &)
-                                                 {
-                                                   const Conductances &own =
-                                                       of_cubes[cube].emplace(*this, cube);
-                                                   Vector result(own.all.size(), 0.);
-                                                   add(most_leak_of_sheet, own.all, result);
-                                                   add(-1, own.leaks, result);
-                                                   return result;
-                                                 }));
-  if (!system.team().any(std::any_of(margins.begin(), margins.end(),
-                                     [](const double margin) { return margin > 0; })))
+  system.team().for_each(of_cubes.size(),
+                         [&](const std::size_t cube) { of_cubes[cube].emplace(*this, cube); });
+  const Pieces on_cubes = sheets_among(system, of_cubes);
+  if (!system.team().any(std::any_of(on_cubes.begin(), on_cubes.end(),
+                                     [](const Vector &own) { return largest_magnitude(own) > 0; })))
     return {};
 
-  const Pieces on_cubes = shared.distributed(margins);
   std::vector<int> numbers(shared.n_local(), -1);
   std::vector<std::uint64_t> ids;
   std::vector<SparseRow> rows;

@@ -16,7 +16,7 @@ constexpr int survey_points_per_side = 10;
 constexpr double survey_step_off_surface = 1e-6;
 constexpr int n_surveyed_times = 8;
 /// A neck between flux walls can be of any width.
-constexpr double trapping_by_flux_walls = 100;
+constexpr double most_trapping_by_walls = 100;
 /// A source that swings or is narrow moves u by far less than its peaks would.
 constexpr double share_of_peaks = 0.02;
 constexpr double most_trapping = 1e12;
@@ -54,6 +54,18 @@ double value_at(const Datum &datum, Expression::Arguments place, const double ti
   place[Expression::time] = time;
   place[Expression::unknown] = u;
   return datum.formula ? datum.formula->value(place) : datum.at(point_of(place), time, u);
+}
+
+/// A plain box has no neck, and an error leaves it by the share of its walls that have values.
+double trapping_by_walls(const Model &model, const std::vector<WallPoint> &walls)
+{
+  std::array<double, 2> areas{};
+  for (const WallPoint &wall : walls)
+    for (int axis = 0; axis < 3; ++axis)
+      areas[wall.is_flux ? 1 : 0] += std::abs(wall.normal[axis]) / model.body.box.width(axis);
+  if (areas[1] > 0 && (model.body.level || !model.body.cut_outs.empty()))
+    return most_trapping_by_walls;
+  return std::min(most_trapping_by_walls, std::pow(1 + areas[1] / areas[0], 2));
 }
 } // namespace
 
@@ -245,7 +257,6 @@ void Survey::measure_terms()
     }
   log_diffusion = moved(Point3{}, 1 / n_points, log_diffusion);
 
-  bool has_flux_walls = false;
   for (const WallPoint &wall : on_walls)
     if (wall.is_flux)
     {
@@ -257,7 +268,6 @@ void Survey::measure_terms()
       size = std::max(size, std::abs(model.walls(wall.id).flux_at(places)[0] - transfer * level) /
                                 (transfer + 4 * least_diffusion[wall.material] / length));
       is_anchored = is_anchored || transfer > 0;
-      has_flux_walls = true;
     }
   const Vector rates = model.wells.rates(times[0]);
   for (std::size_t k = 0; k < rates.size(); ++k)
@@ -271,7 +281,7 @@ void Survey::measure_terms()
   // An inward drift holds an error as the exponential of about this share of the Peclet number.
   constexpr double trapping_per_peclet = 0.25;
   trapping = std::min(most_trapping, contrast * std::exp(trapping_per_peclet * peclet) *
-                                         (has_flux_walls ? trapping_by_flux_walls : 1));
+                                         trapping_by_walls(model, on_walls));
 }
 
 std::vector<Expression::Arguments> Survey::places_for(const Model::Entry &entry,

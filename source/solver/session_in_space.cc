@@ -200,7 +200,7 @@ void Session::complete(const Settings &variant, const Task &task, const Run &run
           : (settings.decomposition.elements == Settings::Elements::deal_ii ? "deal.II" : "tensor");
 
   Settings &used = outcome.settings;
-  used.monte_carlo.paths = used.monte_carlo.paths.value_or(usual_paths);
+  used.monte_carlo.paths = used.monte_carlo.paths.value_or(paths_in_space);
   used.linear_solver.estimate_condition = used.linear_solver.estimate_condition.value_or(false);
   used.execution.backend = backend_kind;
   complete_execution(task.settings, team, summary, used);

@@ -53,18 +53,22 @@ Linearisation::Linearisation(const Settings &settings, std::shared_ptr<const Spa
                 ? shared.get(static_cast<const TensorElement &>(space()[cube]).signature(), make)
                 : make();
       });
-  assembled_diagonal =
-      unknowns().summed(for_each(Pieces(n_parts()), [&](const std::size_t cube, const Vector &)
-                                 { return solvers[cube]->diagonal(); }));
+  SharedCache<const CubeSolver *, Vector> diagonals;
+  assembled_diagonal = unknowns().summed(for_each(
+      Pieces(n_parts()), [&](const std::size_t cube, const Vector &)
+      { return diagonals.get(solvers[cube].get(), [&] { return solvers[cube]->diagonal(); }); }));
   has_iterations =
       team().any(std::any_of(solvers.begin(), solvers.end(), std::mem_fn(&CubeSolver::iterates)));
 }
 
 Vector Linearisation::apply(const Vector &values) const
 {
-  return unknowns().summed(
-      for_each(unknowns().distributed(values), [&](const std::size_t cube, const Vector &trace)
-               { return trace.empty() ? trace : solvers[cube]->schur_times(trace, accuracy); }));
+  return unknowns().summed(for_each(unknowns().distributed(values),
+                                    [&](const std::size_t cube, const Vector &trace) {
+                                      return largest_magnitude(trace) == 0
+                                                 ? trace
+                                                 : solvers[cube]->schur_times(trace, accuracy);
+                                    }));
 }
 
 Matrix Linearisation::local_product(const std::size_t cube, const Matrix &columns) const

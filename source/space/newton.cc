@@ -20,8 +20,9 @@ constexpr double least_reduction = 1e-11;
 constexpr double least_reduction_of_iterating_cubes = 3e-6;
 constexpr double inner_accuracy_per_reduction = 0.1;
 constexpr double most_reduction = 0.03;
-/// The classical solvers measure the residual. These are their reductions over one pass's, which
-/// measures the error, as in the plane.
+/// What each solver is asked for, over the reduction of the error that it then gives. One pass has
+/// margins of its own, and the classical solvers measure the residual.
+constexpr double with_paths = 3;
 constexpr double with_preconditioner = 5;
 constexpr double without_preconditioner = 0.05;
 constexpr double most_classical_reduction = 0.01;
@@ -30,6 +31,8 @@ constexpr double harmless_trapping = 30;
 /// From this contrast on, rounding spoils a solve, and only a further one shows how far.
 constexpr double contrast_for_checks = 1e3;
 constexpr int most_linear_passes = 8;
+/// A pass aims at a guess of the size of u. If that was too low by this much, no other follows.
+constexpr double near_miss = 2;
 
 constexpr int most_newton_steps = 60;
 constexpr double reduction_for_newton = 1e-3;
@@ -83,7 +86,7 @@ Newton::Correction Newton::correction(const std::vector<Vector> &residual, const
   const double asked = given.value_or(
       is_classical ? std::min(most_classical_reduction, with_preconditioner * reduction) *
                          (is_plain ? without_preconditioner / with_preconditioner : 1)
-                   : reduction);
+                   : std::min(most_reduction, with_paths * reduction));
 
   Stopwatch stopwatch;
   Linearisation &system = *level->system;
@@ -137,7 +140,8 @@ Newton::Result Newton::solve_linear(const Stage &stage, Field &u, const Goal &go
     if (task.settings.linear_solver.residual_reduction && effort == Effort::answer)
       return {result.error, result.change,
               "the iteration stops too early; lower Linear solver/Residual reduction"};
-    if ((result.error <= std::max(goal.error, goal.share * result.change) && !needs_check) ||
+    if ((result.error <= near_miss * std::max(goal.error, goal.share * result.change) &&
+         !needs_check) ||
         (run.time_limit.is_set() && run.time_limit.seconds_left() < 0))
       break;
     result.error = needs_check

@@ -18,8 +18,10 @@ constexpr double usual_n_cubes = 27;
 /// No cube starts with sides that differ by more, unless there would be more cubes than the second.
 constexpr double most_aspect = 6;
 constexpr double most_first_cubes = 600;
-/// The first degree is the digits that are asked for, and this.
-constexpr double degree_beyond_digits = 1.5;
+/// The first degree is the first of these, and the second for each digit that is asked for. Cut
+/// cubes have only the polynomials up to a total degree.
+constexpr Point first_degree_of_tensor_cubes = {2.7, 0.55};
+constexpr Point first_degree_of_cut_cubes = {1.5, 1};
 
 constexpr int most_degree = 8;
 /// For more digits than that degree gives on a few cubes.
@@ -174,9 +176,11 @@ int n_layers(const double reduction, const double exponent)
 
 MeshKeys Plan::plainest_keys(const Settings &settings, const Survey &survey, const double target)
 {
+  const auto [base, per_digit] =
+      survey.model.is_curved() ? first_degree_of_cut_cubes : first_degree_of_tensor_cubes;
   MeshKeys keys{
       first_cubes(survey),
-      std::clamp(static_cast<int>(std::lround(n_digits(survey, target) + degree_beyond_digits)),
+      std::clamp(static_cast<int>(std::lround(base + per_digit * n_digits(survey, target))),
                  least_degree, highest_degree(settings, survey, target))};
   take_keys(settings.decomposition, keys);
   return keys;
@@ -337,10 +341,12 @@ bool Plan::spread_cubes(const Roughness &roughness, const double least, const do
     for (const Roughness::Strip &strip : roughness.strips[axis])
       largest = std::max(largest, strip.size);
     if (largest > least)
-      present.subdomains[axis] = static_cast<int>(std::ceil(
-          before[axis] *
-          std::clamp(std::pow(reduction * largest / roughness.largest(), 1. / present.degree),
-                     least_growth_of_cubes, most_growth_of_cubes)));
+      present.subdomains[axis] =
+          std::max(before[axis] + 1,
+                   static_cast<int>(std::lround(
+                       before[axis] * std::clamp(std::pow(reduction * largest / roughness.largest(),
+                                                          1. / present.degree),
+                                                 least_growth_of_cubes, most_growth_of_cubes))));
   }
   return present.subdomains != before;
 }
@@ -411,12 +417,12 @@ std::string Plan::refine(const Roughness &roughness, const double error)
                  roughness.largest() / reduction);
   const Pattern pattern(task.model(), Mesh(task.model(), present), roughness, least);
   const bool has_edges = pattern.at_edges > lopsidedness * pattern.elsewhere;
-  const double share_of_rough = pattern.share_of_rough;
+
   const MeshKeys before = present;
   const bool is_widespread =
-      !has_edges && (share_of_rough > most_share_of_cuts || task.model().is_curved());
-  const bool may_spread =
-      !may_cut() || (is_widespread && !has_refined_lines && share_of_rough > most_share_of_cuts);
+      !has_edges && (pattern.share_of_rough > most_share_of_cuts || task.model().is_curved());
+  const bool may_spread = !may_cut() || (is_widespread && !has_refined_lines &&
+                                         pattern.share_of_rough > most_share_of_cuts);
   bool is_refined = (is_widespread || !may_cut()) && raise_degree(reduction);
   if (!is_refined && may_spread && (is_refined = spread_cubes(roughness, least, reduction)) &&
       memory.allows(present))

@@ -35,7 +35,8 @@ public:
   bool is_factorised() const { return uses_factors; }
   bool iterates() const { return !uses_factors && !is_direct; }
 
-  /// Both at the knots. The first is about that of the Schur complement, or above it.
+  /// Both at the knots. The first is that of the Schur complement, or about so where coefficients
+  /// vary.
   Vector diagonal() const;
   Vector stiffnesses() const;
 

@@ -35,8 +35,8 @@ public:
   /// It ignores the load on fixed nodes, and is zero there.
   Vector solve(const Vector &load) const;
 
-private:
   std::array<std::shared_ptr<const AxisModes>, 3> modes;
+  /// For each product of modes.
   Vector inverse_values;
 };
 } // namespace PDDSparse::internal::space

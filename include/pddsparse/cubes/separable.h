@@ -22,6 +22,9 @@ public:
 
   /// Of the form's matrix, from its terms that are not negative.
   const Vector &diagonal() const { return own_diagonal; }
+  /// The same once the nodes that `inverse` solves for are eliminated. Beside flat cells it is far
+  /// less.
+  Vector condensed_diagonal(const FastInverse &inverse) const;
   /// At each node: the root of this operator's diagonal over that. Between two such factors, its
   /// inverse follows coefficients that vary.
   const Vector &scales() const { return own_scales; }

@@ -27,6 +27,9 @@ using one_pass::PatchWriter;
 using one_pass::RaisedDegree;
 using one_pass::Rows;
 
+/// What Paths = auto takes. More save no iteration.
+constexpr unsigned paths_in_space = 16;
+
 struct CubeKnot
 {
   std::uint64_t id;

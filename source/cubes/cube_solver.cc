@@ -142,7 +142,7 @@ std::optional<Vector> CubeSolver::inner_solution(const Vector &load, const doubl
   return solution;
 }
 
-Vector CubeSolver::schur_times(const Vector &trace, const double accuracy) const
+CubeSolver::AtKnots CubeSolver::schur_times(const Vector &trace, const double accuracy) const
 {
   if (!uses_factors)
   {
@@ -150,22 +150,21 @@ Vector CubeSolver::schur_times(const Vector &trace, const double accuracy) const
     if (const std::optional<Vector> inner = inner_solution(times(dofs), accuracy))
     {
       add_by_blas(-1, *inner, dofs);
-      return gathered(times(dofs), element->knot_dofs);
+      return {gathered(times(dofs), element->knot_dofs), is_direct ? Vector() : std::move(dofs)};
     }
   }
-  return product(schur_complement(), trace);
+  return {product(schur_complement(), trace)};
 }
 
-Vector CubeSolver::condensed(const Vector &load, const double accuracy) const
+CubeSolver::AtKnots CubeSolver::condensed(const Vector &load, const double accuracy) const
 {
-  if (const std::optional<Vector> inner =
-          uses_factors ? std::nullopt : inner_solution(load, accuracy))
+  if (std::optional<Vector> inner = uses_factors ? std::nullopt : inner_solution(load, accuracy))
   {
     Vector result = gathered(load, element->knot_dofs);
     add(-1, gathered(times(*inner), element->knot_dofs), result);
-    return result;
+    return {std::move(result), is_direct ? Vector() : std::move(*inner)};
   }
-  return factors().kept_part(factors().condensed(load));
+  return {factors().kept_part(factors().condensed(load))};
 }
 
 Vector CubeSolver::solve(const Vector &load, const Vector &trace, const double accuracy) const

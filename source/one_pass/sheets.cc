@@ -3,6 +3,8 @@
 #include <pddsparse/cubes/tensor_element.h>
 #include <pddsparse/one_pass/cube_knots.h>
 
+#include <boost/container/static_vector.hpp>
+
 namespace PDDSparse::internal::space
 {
 namespace
@@ -50,16 +52,13 @@ struct Conductances
               is_on_face[k] = true;
             }
             else
-            {
-              rows[k].columns.push_back(other);
-              rows[k].values.push_back(-conductance);
-            }
+              rows[k].emplace_back(other, conductance);
           }
     }
   }
 
   /// To other knots.
-  std::vector<SparseRow> rows;
+  std::vector<boost::container::static_vector<std::pair<int, double>, n_faces>> rows;
   Vector all;
   Vector leaks;
   /// The others lie on edges, and have only knots for neighbours.
@@ -92,10 +91,11 @@ Pieces sheets_among(const Linearisation &system,
     found = assembled(
         [&](const Conductances &own, const std::size_t cube, const std::size_t k)
         {
-          const std::vector<int> &others = own.rows[k].columns;
-          const auto is_found = [&](const std::size_t knot) { return found[cube][knot] > 0; };
-          return is_found(k) || (margins[cube][k] > 0 &&
-                                 std::any_of(others.begin(), others.end(), is_found))
+          const auto is_found = [&](const std::pair<int, double> &link)
+          { return found[cube][link.first] > 0; };
+          return found[cube][k] > 0 ||
+                         (margins[cube][k] > 0 &&
+                          std::any_of(own.rows[k].begin(), own.rows[k].end(), is_found))
                      ? 1
                      : 0;
         });
@@ -145,11 +145,10 @@ DefectSplit CubeKnots::sheets() const
         add_entry(rows[number], number, of_cubes[cube]->all[k]);
         add_entry(outflows[indices[k]], number, of_cubes[cube]->leaks[k]);
       }
-      const SparseRow &own = of_cubes[cube]->rows[k];
-      for (std::size_t j = 0; j < own.columns.size(); ++j)
-        if (const int other = numbers[indices[own.columns[j]]]; other >= 0)
+      for (const auto &[neighbour, conductance] : of_cubes[cube]->rows[k])
+        if (const int other = numbers[indices[neighbour]]; other >= 0)
           add_entry(number >= 0 ? rows[number] : outflows[indices[k]], other,
-                    number >= 0 ? own.values[j] : -own.values[j]);
+                    number >= 0 ? -conductance : conductance);
     }
   }
   if (tune("V", 0) > 0)

@@ -35,7 +35,7 @@ bool needs_matrices(const Settings &settings)
 Linearisation::Linearisation(const Settings &settings, std::shared_ptr<const Space> given,
                              const Stage &stage, const Field &u)
   : time(stage.time), rate(stage.rate), shared_space(std::move(given)),
-    algebra(&stack_of(settings)), solvers(space().n_cubes()),
+    algebra(&stack_of(settings)), solvers(space().n_cubes()), last_solves(solvers.size()),
     symmetric(stage.model.is_self_adjoint() && !stage.model.is_nonlinear())
 {
   PDDSPARSE_ASSERT(&stage.space == &space());
@@ -64,10 +64,16 @@ Linearisation::Linearisation(const Settings &settings, std::shared_ptr<const Spa
 Vector Linearisation::apply(const Vector &values) const
 {
   return unknowns().summed(for_each(unknowns().distributed(values),
-                                    [&](const std::size_t cube, const Vector &trace) {
-                                      return largest_magnitude(trace) == 0
-                                                 ? trace
-                                                 : solvers[cube]->schur_times(trace, accuracy);
+                                    [&](const std::size_t cube, const Vector &trace)
+                                    {
+                                      if (largest_magnitude(trace) == 0)
+                                        return trace;
+                                      CubeSolver::AtKnots image =
+                                          solvers[cube]->schur_times(trace, accuracy);
+                                      last_solves[cube].trace =
+                                          image.dofs.empty() ? Vector() : trace;
+                                      last_solves[cube].of_trace = std::move(image.dofs);
+                                      return std::move(image.values);
                                     }));
 }
 
@@ -75,21 +81,34 @@ Matrix Linearisation::local_product(const std::size_t cube, const Matrix &column
 {
   Matrix result(columns.n_rows(), columns.n_columns());
   for (int j = 0; j < columns.n_columns(); ++j)
-    result.set_column(j, solvers[cube]->schur_times(columns.column(j), accuracy));
+    result.set_column(j, solvers[cube]->schur_times(columns.column(j), accuracy).values);
   return result;
 }
 
 Vector Linearisation::condensed(const std::vector<Vector> &loads) const
 {
-  return unknowns().summed(for_each(Pieces(n_parts()), [&](const std::size_t cube, const Vector &)
-                                    { return solvers[cube]->condensed(loads[cube], accuracy); }));
+  return unknowns().summed(for_each(Pieces(n_parts()),
+                                    [&](const std::size_t cube, const Vector &)
+                                    {
+                                      CubeSolver::AtKnots load =
+                                          solvers[cube]->condensed(loads[cube], accuracy);
+                                      last_solves[cube] = {{}, {}, std::move(load.dofs)};
+                                      return std::move(load.values);
+                                    }));
 }
 
 std::vector<Vector> Linearisation::extended(const std::vector<Vector> &loads,
                                             const Vector &trace) const
 {
-  return for_each(unknowns().distributed(trace), [&](const std::size_t cube, const Vector &own)
-                  { return solvers[cube]->solve(loads[cube], own, accuracy); });
+  return for_each(unknowns().distributed(trace),
+                  [&](const std::size_t cube, const Vector &own)
+                  {
+                    LastSolves last = std::exchange(last_solves[cube], {});
+                    if (last.of_trace.empty() || last.of_load.empty() || last.trace != own)
+                      return solvers[cube]->solve(loads[cube], own, accuracy);
+                    add_by_blas(1, last.of_trace, last.of_load);
+                    return std::move(last.of_load);
+                  });
 }
 
 PartFunctions Linearisation::hats(const std::size_t cube) const

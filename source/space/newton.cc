@@ -86,7 +86,7 @@ Newton::Correction Newton::correction(const std::vector<Vector> &residual, const
   const double asked = given.value_or(
       is_classical ? std::min(most_classical_reduction, with_preconditioner * reduction) *
                          (is_plain ? without_preconditioner / with_preconditioner : 1)
-                   : std::min(most_reduction, with_paths * reduction));
+                   : with_paths * reduction);
 
   Stopwatch stopwatch;
   Linearisation &system = *level->system;

@@ -23,10 +23,16 @@ public:
   /// `wants_matrix` says that schur_complement() will be asked for.
   CubeSolver(std::shared_ptr<const Element> element, Form form, bool wants_matrix);
 
+  struct AtKnots
+  {
+    Vector values;
+    /// The solution at all nodes that gave them, if it took an iteration.
+    Vector dofs = {};
+  };
   /// An iteration leaves the share `accuracy` of its error, here and below.
-  Vector schur_times(const Vector &trace, double accuracy) const;
+  AtKnots schur_times(const Vector &trace, double accuracy) const;
   /// A load on all nodes, moved to the knots.
-  Vector condensed(const Vector &load, double accuracy) const;
+  AtKnots condensed(const Vector &load, double accuracy) const;
   /// At all nodes.
   Vector solve(const Vector &load, const Vector &trace, double accuracy) const;
   Vector times(const Vector &dofs) const;

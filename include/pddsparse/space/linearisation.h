@@ -25,7 +25,7 @@ public:
   /// Whether any cube has no direct solve.
   bool iterates() const { return has_iterations; }
 
-  /// From each cube's load at its nodes to r, and from e to all nodes. Collective.
+  /// From each cube's load at its nodes to r, and then from e to all nodes. Collective.
   Vector condensed(const std::vector<Vector> &loads) const;
   std::vector<Vector> extended(const std::vector<Vector> &loads, const Vector &trace) const;
 
@@ -66,6 +66,12 @@ private:
   std::shared_ptr<const Space> shared_space;
   const Stack *algebra;
   std::vector<std::shared_ptr<const CubeSolver>> solvers;
+  /// One pass ends with a product by its answer. That and the load's solve sum to the solution.
+  struct LastSolves
+  {
+    Vector trace, of_trace, of_load;
+  };
+  mutable std::vector<LastSolves> last_solves;
   Vector assembled_diagonal;
   bool symmetric;
   bool has_iterations = false;

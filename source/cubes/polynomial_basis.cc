@@ -16,7 +16,7 @@ namespace
 {
 /// Of a polynomial's squared norm on the part, over that of its coefficients. Rounding spoils one
 /// below this.
-const double least_squared_norm = getenv("LSN") ? atof(getenv("LSN")) : 1e-11; // TUNE
+constexpr double least_squared_norm = 1e-11;
 /// Both cubes at a face must choose the same of two points that are equally good.
 constexpr double tie_break = 1e-3;
 constexpr int lanes_of_points = 8;

@@ -12,14 +12,14 @@ namespace
 
 // All were fitted to the iterations of the problems in the tests.
 /// A core is this share of the lesser width that its knot stands for, and a span of the greater.
-const double cube_core_per_width = tune("CORE", 0.28); // TUNE
-const double span_per_width = tune("SPAN", 0.5);       // TUNE
+constexpr double cube_core_per_width = 0.28;
+constexpr double span_per_width = 0.5;
 /// Waves shorter than the knot's depth are left to `short_waves`.
-const double cube_core_per_depth = tune("DEPTH", 0.4); // TUNE
+constexpr double cube_core_per_depth = 0.4;
 
 /// The polynomials of a cut face are far from point loads, so its paths give only the smooth part
 /// of an error.
-const double cut_widths_per_spacing = tune("CW", 6); // TUNE
+constexpr double cut_widths_per_spacing = 6;
 
 /// Up to so many cubes, every rank factorises the coarse problem.
 constexpr double most_direct_cubes = 1000;

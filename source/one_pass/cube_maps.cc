@@ -11,9 +11,8 @@ namespace PDDSparse::internal::space
 namespace
 {
 
-// Both were fitted to the iterations of the problems in the tests.
-const double share_of_slab = tune("SLAB", 0.4);   // TUNE
-const double share_on_cut_faces = tune("CUT", 1); // TUNE
+/// It was fitted to the iterations of the problems in the tests.
+constexpr double share_of_slab = 0.4;
 
 /// Calls `action(cube, group, knots)` for the groups of knots that the rank owns.
 template <typename Action>
@@ -106,7 +105,7 @@ private:
                 Matrix block(range.size(), range.size());
                 for (int j = 0; j < range.size(); ++j)
                   std::copy_n(&columns[j][range.first], range.size(), block.column_data(j));
-                scales.emplace_back(range.size(), std::sqrt(share_on_cut_faces));
+                scales.emplace_back(range.size(), 1.);
                 blocks.emplace_back(range, [factors = Factorisation(block)](const Vector &load)
                                     { return factors.solve(load); });
               });

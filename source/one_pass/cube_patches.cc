@@ -9,12 +9,12 @@ namespace PDDSparse::internal::space
 namespace
 {
 
-// These are as in the plane.
+// These mean what they do in the plane.
 /// How large a sphere may be: times the length over which k changes by a factor of e, times that
 /// over which reaction damps u so, and in sides where k varies.
-const double cube_reach_per_change = tune("REACH", 2);   // TUNE
-const double cube_reach_per_damping = tune("DAMP", 1.5); // TUNE
-const double cube_varying_reach = tune("VARY", 1);       // TUNE
+constexpr double cube_reach_per_change = 4;
+constexpr double cube_reach_per_damping = 1.5;
+constexpr double cube_varying_reach = 2;
 constexpr double largest_table_entry = 1e15;
 constexpr double least_cube_speed = 1e-6;
 constexpr double least_interface_jump = 1.3;

@@ -10,8 +10,10 @@ namespace PDDSparse::internal::space
 namespace
 {
 /// A knot is in a sheet if less than this share of its conductance leads into the cubes.
-const double most_leak_of_sheet = tune("LEAK", 0.03); // TUNE
-const double share_of_sheet = tune("SHEET", 0.6);     // TUNE
+constexpr double most_leak_of_sheet = 0.03;
+constexpr double share_of_sheet = 0.6;
+/// Up to so many, every rank factorises their matrix. Past that a cycle of multigrid serves.
+constexpr double most_direct_sheet_knots = 1e5;
 
 /// One cube's share of the conductances at its knots.
 struct Conductances
@@ -151,12 +153,12 @@ DefectSplit CubeKnots::sheets() const
                     number >= 0 ? -conductance : conductance);
     }
   }
-  if (tune("V", 0) > 0)
-    printf("sheets %zu of %zu\n", ids.size(), numbers.size()); // TUNE
+  const bool is_small =
+      system.team().sum(static_cast<double>(ids.size())) <= most_direct_sheet_knots;
   numbers.resize(shared.n_owned());
   return [&system, numbers, size = ids.size(), outflows = PackedRows(outflows),
           solve = make_coarse_solve(system.stack(), system.owners(), ids, std::move(rows),
-                                    tune("DIRECT", 1e9))](Vector &defect)
+                                    is_small ? HUGE_VAL : 0)](Vector &defect)
   {
     Vector load(size, 0.);
     for (std::size_t knot = 0; knot < numbers.size(); ++knot)

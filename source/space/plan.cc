@@ -148,10 +148,6 @@ struct Pattern
         share_of_rough +=
             size > std::min(least, share_of_rough_strips * roughness.largest()) ? 1 : 0;
         share_away_from_edges += size > least && !has_edge ? 1 : 0;
-        if (getenv("V"))
-          printf("strip %d %.7f %.1e %d %d%d\n", axis, mesh.lines[axis][k], size / least, has_edge,
-                 leans_to(roughness.strips[axis][k], 0),
-                 leans_to(roughness.strips[axis][k], 1)); // TUNE
       }
     share_of_rough /= n_strips;
     share_away_from_edges /= n_strips;

@@ -11,11 +11,6 @@
 
 namespace PDDSparse::internal::space
 {
-inline double tune(const char *n, double d)
-{
-  const char *v = getenv(n);
-  return v ? atof(v) : d;
-} // TUNE
 using one_pass::CoarseSpace;
 using one_pass::DefectSplit;
 using one_pass::KnotMap;

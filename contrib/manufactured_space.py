@@ -163,7 +163,7 @@ class DrawInSpace(Draw):
         is_generator = may_be_generator and self.kind(
             "form", "divergence", "divergence", "generator") == "generator"
         sign = -1 if is_generator else 1
-        speed = 0 if is_plain else self.decades(-0.5, 2) * parts[0].diffusion[2, 2]
+        speed = 0 if is_plain else self.decades(-0.5, 2) * parts[0].diffusion[2, 2].subs(U, 0)
         drift = speed * symbolic.Matrix({
             "none": [0, 0, 0], "constant": [self.number(-1, 1) for _ in PLACE],
             "turning": [0.5 - Y, X - 0.5, 0.2]}[self.kind("drift", "none", "constant", "turning")])

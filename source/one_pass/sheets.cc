@@ -13,19 +13,25 @@ namespace
 constexpr double most_leak_of_sheet = 0.03;
 constexpr double share_of_sheet = 0.6;
 /// Up to so many, every rank factorises their matrix. Past that a cycle of multigrid serves.
-constexpr double most_direct_sheet_knots = 1e5;
+constexpr double most_direct_sheet_knots = 3e5;
 
-/// One cube's share of the conductances at its knots.
+/// One cube's share of the conductances at its knots. They lead to other knots, to walls, or leak
+/// into the cube.
 struct Conductances
 {
+  static constexpr int inner_node = -1;
+  static constexpr int held_node = -2;
+
   Conductances(const CubeKnots &knots, const std::size_t cube)
   {
     const auto &element = static_cast<const TensorElement &>(knots.linearisation().space()[cube]);
     const SketchCell &mean = knots.sketches.own[cube].mean;
     const Vector conductivities = knots.system().stiffnesses(cube);
-    std::vector<int> knot_at(element.n_dofs, -1);
+    std::vector<int> knot_at(element.n_dofs, inner_node);
     for (int k = 0; k < static_cast<int>(conductivities.size()); ++k)
       knot_at[element.knot_dofs[k]] = k;
+    for (const int dof : element.held_dofs)
+      knot_at[dof] = held_node;
     rows.resize(conductivities.size());
     all.resize(rows.size());
     leaks.resize(rows.size());
@@ -35,9 +41,10 @@ struct Conductances
     {
       const int dof = element.knot_dofs[k];
       const Index3 node = {dof % n[0], dof / n[0] % n[1], dof / n[0] / n[1]};
-      double weight = conductivities[k] / mean.conductivity;
+      double volume = 1;
       for (int axis = 0; axis < 3; ++axis)
-        weight *= element.axes[axis]->widths[node[axis]];
+        volume *= element.axes[axis]->widths[node[axis]];
+      const double weight = volume * conductivities[k] / mean.conductivity;
       all[k] = leaks[k] = weight * std::max(0., mean.reaction);
       for (int axis = 0; axis < 3; ++axis)
         for (const int step : {-1, 1})
@@ -48,13 +55,18 @@ struct Conductances
                                        along.widths[node[axis]] /
                                        std::abs(along.nodes[next[axis]] - along.nodes[node[axis]]);
             all[k] += conductance;
-            if (const int other = knot_at[place_in(n, next)]; other < 0)
+            if (const int other = knot_at[place_in(n, next)]; other == inner_node)
             {
               leaks[k] += conductance;
               is_on_face[k] = true;
             }
-            else
+            else if (other != held_node)
               rows[k].emplace_back(other, conductance);
+          }
+          else
+          {
+            const double transfer = knots.sketches.own[cube].transfers[2 * axis + (step + 1) / 2];
+            all[k] += std::max(0., transfer) * volume / element.axes[axis]->widths[node[axis]];
           }
     }
   }

@@ -36,7 +36,9 @@ constexpr double aim_of_refinement = 0.4;
 constexpr int most_cuts_for_data = 24;
 /// If this share of the cubes or strips asks for finer cells, more cubes are cheaper.
 constexpr double most_share_of_cuts = 0.6;
-/// Of the roughest: a strip counts for that from here on.
+/// Of the roughest: a strip never counts for that below the first, and always does above the
+/// second.
+constexpr double least_share_of_rough_strips = 0.01;
 constexpr double share_of_rough_strips = 0.1;
 constexpr double least_growth_of_cubes = 1.25;
 constexpr double most_growth_of_cubes = 2;
@@ -145,14 +147,20 @@ struct Pattern
                               is_edge(model, mesh, roughness, axis, k, 1);
         double &largest = has_edge ? at_edges : elsewhere;
         largest = std::max(largest, size);
+        is_singular = is_singular || roughness.strips[axis][k].exponents != Point{1, 1};
         share_of_rough +=
-            size > std::min(least, share_of_rough_strips * roughness.largest()) ? 1 : 0;
+            size > std::clamp(least, least_share_of_rough_strips * roughness.largest(),
+                              share_of_rough_strips * roughness.largest())
+                ? 1
+                : 0;
         share_away_from_edges += size > least && !has_edge ? 1 : 0;
       }
     share_of_rough /= n_strips;
     share_away_from_edges /= n_strips;
   }
 
+  /// Then strips far from an edge show its error, until cells have closed in on it.
+  bool is_singular = false;
   /// The largest errors of strips.
   double at_edges = 0;
   double elsewhere = 0;
@@ -426,7 +434,7 @@ std::string Plan::refine(const Roughness &roughness, const double error)
   if (!is_refined && may_cut())
   {
     // Among graded cells a degree is cheaper than a cut of each.
-    if (has_refined_lines && !task.model().is_curved() &&
+    if ((has_refined_lines || !pattern.is_singular) && !task.model().is_curved() &&
         pattern.share_away_from_edges > share_for_degree)
       is_refined = raise_degree(std::min(pattern.elsewhere / least, most_gain_among_layers));
     is_refined = cut_strips(roughness, least,

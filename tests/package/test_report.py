@@ -68,12 +68,12 @@ class Report(unittest.TestCase):
             self.assertIn("t = 60", page.text)
             self.assertEqual(page.tags.count("img"), 4)
 
-    def test_three_dimensions_have_slices_with_or_without_a_picture(self):
-        for picture in ("vtu", "none"):
+    def test_three_dimensions_have_slices_in_place_of_the_picture(self):
+        for picture, n_slices in (("vtu", 1), ("none", 0)):
             page = self.page_of("cube", "--set", f"Output/Solution format={picture}",
                                 "--set", "Domain/Cut-outs=0.6,0.4,0; 1,1,1",
                                 "--set", "Method/Tolerance=1e-2")
-            self.assertIn("middle planes", page.text)
+            self.assertEqual(page.text.count("middle planes"), n_slices)
             self.assertEqual(page.tags.count("img"), 3)
 
     def test_a_missing_or_damaged_file_is_named(self):

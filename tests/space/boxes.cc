@@ -82,6 +82,13 @@ BOOST_AUTO_TEST_CASE(steeply_graded_cells_cost_few_iterations)
   }
 }
 
+BOOST_AUTO_TEST_CASE(strong_cooling_and_drift_along_a_wall_cost_few_iterations)
+{
+  for (const Keys &keys : {Keys{{"Problem/Transfer coefficient", "1e5"}},
+                           Keys{{"Domain/Box", "0,0,0; 1,1,0.03"}, {"Problem/Drift", "20; -20; 0"}}})
+    BOOST_TEST(solve_in_space(on_cubes(3, 6, settings_of(keys, in_cube({{"Problem/Source", "1"}, {"Problem/Flux boundary", "id < 3"}})))).phases[0].iterations <= 25U);
+}
+
 BOOST_AUTO_TEST_CASE(cells_close_in_on_a_singular_edge)
 {
   solve_in_space(in_cube("(1 + z)*(x^2 + y^2)^(1/3)*cos(2/3*atan2(x + y, y - x))",

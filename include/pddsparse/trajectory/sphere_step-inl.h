@@ -517,11 +517,21 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   if (!is_all_zero(local[cell_reaction]))
     w.loss = loss_after(w.loss, local[cell_reaction] * time * w.is_walking);
 
+  // The tally follows half of the drift, but not by a wall, whose knots would seem to be behind it.
+  Real lead = splat(0.5F);
+  if (patch.n_reflecting > 0)
+  {
+    make_round(frame, image, sphere.image);
+    Real across[dim];
+    for (int axis = 0; axis < dim; ++axis)
+      across[axis] = splat(0.5F) * (sphere.image[axis] - sphere.centre[axis]);
+    lead = choose(is_less(squared_length(across), radius * radius), splat(0.F), lead);
+  }
   Real centre[dim];
   for (int axis = 0; axis < dim; ++axis)
   {
     shift[axis] = shift[axis] * time;
-    centre[axis] = fused(splat(0.5F), shift[axis], w.x[axis]);
+    centre[axis] = fused(lead, shift[axis], w.x[axis]);
   }
   sphere.radius = radius;
   sphere.weight = (splat(visit_scale) - splat(visit_scale) * w.loss) * w.is_walking *
@@ -530,12 +540,6 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   {
     sphere.weight = sphere.weight * (length * length / fused(radius, radius, splat(least_float)));
     make_round(frame, centre, sphere.centre);
-  }
-  if (patch.n_reflecting > 0)
-  {
-    for (int axis = 0; axis < dim; ++axis)
-      image[axis] = fused(splat(0.5F), shift[axis], image[axis]);
-    make_round(frame, image, sphere.image);
   }
 
   Real direction[dim];

@@ -22,7 +22,7 @@ int main(int argc, char **argv)
 
   PDDSparse::Functions<3> functions;
   functions.boundary_values = PDDSparse::make_function<3>(
-      [](const dealii::Point<3> &p)
+      [&](const dealii::Point<3> &p)
       {
         const double dipole = std::pow(radius / std::max(radius, p.norm()), 3);
         return p[2] * (1 - (contrast - 1) / (contrast + 2) * dipole);

@@ -30,14 +30,6 @@ Vector subdivided(const Vector &ends, const std::function<int(double width)> &n_
 }
 } // namespace
 
-int interval_at(const Vector &list, const double coordinate)
-{
-  PDDSPARSE_ASSERT(list.size() >= 2);
-  return static_cast<int>(std::upper_bound(list.begin() + 1, list.end() - 1, coordinate) -
-                          list.begin()) -
-         1;
-}
-
 void MeshKeys::record(Settings::Decomposition &keys) const
 {
   keys.subdomains.emplace(subdomains.begin(), subdomains.end());

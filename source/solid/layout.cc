@@ -47,6 +47,14 @@ bool has_near(const Vector &list, const double coordinate, const double closenes
   return next != list.end() && *next <= coordinate + closeness;
 }
 
+int interval_at(const Vector &list, const double coordinate)
+{
+  PDDSPARSE_ASSERT(list.size() >= 2);
+  return static_cast<int>(std::upper_bound(list.begin() + 1, list.end() - 1, coordinate) -
+                          list.begin()) -
+         1;
+}
+
 void insert_apart(const double coordinate, const double closeness, Vector &list)
 {
   if (!has_near(list, coordinate, closeness))
@@ -116,12 +124,16 @@ void Layout::add(const Datum &datum, const Need need)
     }
     else
       borders.levels.push_back(level_of(plane));
-  if (need == Need::cubes || need == Need::cells)
-    for (Expression &level : borders.levels)
-      add_surface(datum, std::move(level));
+  const bool is_on_walls = need == Need::cubes_on_walls || need == Need::cells_on_walls;
+  for (Expression &level : borders.levels)
+    if (is_on_walls && (surfaces.empty() || new_surface(datum, level)))
+      not_followed.insert(datum.key);
+    else if (std::optional<Surface> surface =
+                 is_on_walls ? std::nullopt : new_surface(datum, std::move(level)))
+      surfaces.push_back(std::move(*surface));
 }
 
-void Layout::add_surface(const Datum &datum, Expression level)
+std::optional<Surface> Layout::new_surface(const Datum &datum, Expression level) const
 {
   Surface surface({datum.key, std::move(level)}, body->box);
   const double diameter = body->box.diameter();
@@ -143,7 +155,8 @@ void Layout::add_surface(const Datum &datum, Expression level)
   };
   if (std::any_of(points.begin(), points.end(), is_border) &&
       std::none_of(surfaces.begin(), surfaces.end(), is_known))
-    surfaces.push_back(std::move(surface));
+    return surface;
+  return std::nullopt;
 }
 
 void Layout::add_lines_through(const Point3 &point)

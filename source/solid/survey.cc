@@ -3,6 +3,7 @@
 #include <pddsparse/base/tensor.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/evolution/peaks_in_u.h>
+#include <pddsparse/solid/connection.h>
 #include <pddsparse/solid/survey.h>
 
 #include <set>
@@ -113,7 +114,6 @@ void Survey::note_wall(const Point3 &point, const Point3 &normal, const double s
       WallPoint{point, outward, body.wall_id(point, moved(Point3{}, step, outward)), false,
                 body.material_at(moved(point, -step, outward))});
   wall.is_flux = wall.value_of(model.walls(wall.id).is_flux, 0, 0) != 0;
-  has_held_walls = has_held_walls || !wall.is_flux;
 }
 
 void Survey::find_points()
@@ -218,7 +218,7 @@ void Survey::measure_terms()
   double largest_diffusion = 0;
   double peclet = 0;
   double n_points = 0;
-  bool is_anchored = has_held_walls || model.evolves();
+  std::vector<Point3> anchors;
   for (const double time : times)
     for (std::size_t k = 0; k < inside.size(); ++k)
     {
@@ -252,13 +252,17 @@ void Survey::measure_terms()
           size = std::max(size, std::max(mean_source, share_of_peaks * std::abs(source[q])) /
                                     (3 * M_PI * M_PI * diffusion.trace() / 3 / (length * length) +
                                      damping + (model.has_time ? capacity[q] / times.back() : 0)));
-        is_anchored = is_anchored || damping > 0;
+        if (damping > 0)
+          anchors.push_back(inside[k][q]);
       }
     }
   log_diffusion = moved(Point3{}, 1 / n_points, log_diffusion);
 
+  std::vector<Point3> on_flux_walls;
   for (const WallPoint &wall : on_walls)
-    if (wall.is_flux)
+    if (const Point3 behind = moved(wall.at, -model.body.nudge, wall.normal); !wall.is_flux)
+      anchors.push_back(behind);
+    else
     {
       const std::vector<Point3> points = {wall.at};
       const std::vector<Point3> normals = {wall.normal};
@@ -267,16 +271,17 @@ void Survey::measure_terms()
       const double transfer = std::max(0., model.walls(wall.id).transfer_at(places)[0]);
       size = std::max(size, std::abs(model.walls(wall.id).flux_at(places)[0] - transfer * level) /
                                 (transfer + 4 * least_diffusion[wall.material] / length));
-      is_anchored = is_anchored || transfer > 0;
+      (transfer > 0 ? anchors : on_flux_walls).push_back(behind);
     }
   const Vector rates = model.wells.rates(times[0]);
   for (std::size_t k = 0; k < rates.size(); ++k)
     size = std::max(size, std::abs(rates[k]) * model.wells.all()[k].strength * 2 / length);
-  if (!is_anchored)
-    throw InputError(
-        "Problem/Flux boundary: no wall has values or is cooled, and there is no reaction, so u is "
-        "not unique; give values on a wall, or a Transfer coefficient");
-
+  if (!model.evolves() && !on_flux_walls.empty())
+    if (const std::optional<Point3> point =
+            cut_off_point(model.body, model.layout, on_flux_walls, anchors))
+      throw InputError("Problem/Flux boundary: no wall of the part round " + point_text(*point) +
+                       " has values or is cooled, and it has no reaction, so u is "
+                       "not unique; give values on a wall, or a Transfer coefficient");
   contrast = std::max(1., largest_diffusion / scales.least_diffusion);
   // An inward drift holds an error as the exponential of about this share of the Peclet number.
   constexpr double trapping_per_peclet = 0.25;

@@ -171,7 +171,7 @@ private:
         wall.is_flux = wall.value_of(model.walls(wall.id).is_flux, 0, 0) != 0;
         add_once(wall, face);
       }
-    for (std::size_t k = 0; k < survey.on_walls.size() && is_cut; ++k)
+    for (std::size_t k = 0; k < survey.on_walls.size() && is_cut && body.level; ++k)
       if (const WallPoint &wall = survey.on_walls[k];
           std::count(wall.normal.begin(), wall.normal.end(), 0.) < 2 &&
           distance(whole, wall.at) < whole.diameter())
@@ -235,19 +235,16 @@ private:
 
   bool may_matter(const Subject &subject, const Box3 &box) const
   {
-    const auto is_crossed = [&](const Surface &surface)
-    { return zero_in(surface.bounds(box).value); };
     return !is_cut ||
            (model.body.may_reach(box) &&
-            (!subject.is_on_curve ||
-             std::any_of(model.layout.surfaces.begin(), model.layout.surfaces.end(), is_crossed)));
+            (!subject.is_on_curve || zero_in(Surface::bounds_of(*model.body.level, box).value)));
   }
 
   /// The elements follow a switch in a cut cube, so there each side counts alone.
   Datum smooth_round(const Subject &subject, const Point3 &point) const
   {
     const Datum &datum = subject.datum;
-    return is_cut && subject.face < 0 && !subject.is_on_curve && datum.formula &&
+    return is_cut && model.layout.not_followed.count(datum.key) == 0 && datum.formula &&
                    datum.formula->has_branches()
                ? Datum(datum.key, branch_at(*datum.formula, point))
                : datum;

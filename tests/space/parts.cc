@@ -58,7 +58,7 @@ BOOST_AUTO_TEST_CASE(fast_solves_agree_with_the_factors)
   for (const Settings &settings :
        {tests::example("brick"), tests::in_cube({{"Problem/Diffusion", "1; 0; 0; 30; 0; 0.1"},
                                                  {"Problem/Reaction", "7"},
-                                                 {"Problem/Flux boundary", "id % 2 == 1"},
+                                                 {"Problem/Flux boundary", "nx + ny + nz > 0"},
                                                  {"Problem/Transfer coefficient", "id - 1"}})})
   {
     const space::Session session(settings, MPI_COMM_SELF);
@@ -102,12 +102,23 @@ BOOST_AUTO_TEST_CASE(cut_rules_keep_the_divergence_theorem_on_any_ellipsoid)
                                        exact_text(squash), "*z - ", d[2] / 4, ")^2 - 1")}}),
         MPI_COMM_SELF);
     const space::Model &model = *session.model;
-    const space::CutRules rules = cut_rules(model.body, model.layout, model.body.box, 4, 1e-9);
-    const space::Rule &wall = rules.surfaces.at({0, {false}});
+    double volume = 0;
     double flow = 0;
-    for (std::size_t q = 0; q < wall.points.size(); ++q)
-      flow += wall.weights[q] * dot(wall.normals[q], wall.points[q]) / 3;
-    BOOST_TEST(std::abs(rules.parts.at({false}).measure() - 4 * M_PI / (3 * squash)) < 1e-7);
+    const Box3 &box = model.body.box;
+    for_each_index({}, {5, 5, 5},
+                   [&](const Index3 &i)
+                   {
+                     space::CutRules rules =
+                         cut_rules(model.body, model.layout,
+                                   {box.at({i[0] / 5., i[1] / 5., i[2] / 5.}),
+                                    box.at({(i[0] + 1) / 5., (i[1] + 1) / 5., (i[2] + 1) / 5.})},
+                                   4, 1e-9);
+                     volume += rules.parts[{false}].measure();
+                     const space::Rule &wall = rules.surfaces[{0, {false}}];
+                     for (std::size_t q = 0; q < wall.points.size(); ++q)
+                       flow += wall.weights[q] * dot(wall.normals[q], wall.points[q]) / 3;
+                   });
+    BOOST_TEST(std::abs(volume - 4 * M_PI / (3 * squash)) < 1e-7);
     BOOST_TEST(std::abs(flow - 4 * M_PI / (3 * squash)) < 1e-7);
   }
 }

@@ -47,6 +47,4 @@ struct Mesh
   std::array<Vector, 3> lines;
 };
 
-/// The interval of an ascending list that holds a coordinate, or the nearest one.
-int interval_at(const Vector &list, double coordinate);
 } // namespace PDDSparse::internal::space

@@ -7,6 +7,8 @@
 #include <pddsparse/solid/body.h>
 #include <pddsparse/solid/surface.h>
 
+#include <set>
+
 namespace PDDSparse::internal::space
 {
 class Layout
@@ -39,10 +41,13 @@ public:
   /// Those that only cells need.
   std::array<Vector, 3> lines;
   std::vector<Surface> surfaces;
+  /// The keys of data on walls that switch on curves where no surface is.
+  std::set<std::string> not_followed;
 
 private:
   void add_region(const Datum &level);
-  void add_surface(const Datum &datum, Expression level);
+  /// Nothing if it is known, or the datum does not change there.
+  std::optional<Surface> new_surface(const Datum &datum, Expression level) const;
   void insert(int axis, double coordinate, Vector &list) const;
 
   const Body *body;
@@ -53,4 +58,6 @@ void insert_apart(double coordinate, double closeness, Vector &list);
 
 /// Whether an ascending list has one that close.
 bool has_near(const Vector &list, double coordinate, double closeness);
+/// The interval of such a list that holds a coordinate, or the nearest one.
+int interval_at(const Vector &list, double coordinate);
 } // namespace PDDSparse::internal::space

@@ -52,7 +52,7 @@ public:
   double contrast = 1;
   /// By how much an error may escape more slowly than in a plain medium.
   double trapping = 1;
-  bool has_held_walls = false;
+
   Scales scales;
   std::vector<std::string> warnings;
 

@@ -204,8 +204,8 @@ def draw_in_space(seed: int) -> Problem:
     times = [0.3, 1.] if "time" in course else [0.]
 
     rest = Part("Problem", symbolic.eye(3) if is_plain else d.conductivity(d.kind(
-        "diffusion", "constant", "constant", "smooth", "contrast",
-        *["tensor", "strata"] * (extra != "ball"))),
+        "diffusion", "constant", "constant",
+        *["smooth", "contrast", "tensor", "strata"] * (extra != "ball"))),
         d.wave(3) * d.wave(3) * (symbolic.cos(2 * S) if times[0] else 1) + d.number(-1, 1) * X * Z)
     d.add_feature(extra, rest, is_inside)
     condition, parts = symbolic.false, [rest]

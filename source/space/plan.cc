@@ -21,7 +21,7 @@ constexpr double most_first_cubes = 600;
 /// The first degree is the first of these, and the second for each digit that is asked for. Cut
 /// cubes have only the polynomials up to a total degree.
 constexpr Point first_degree_of_tensor_cubes = {2.7, 0.55};
-constexpr Point first_degree_of_cut_cubes = {1.5, 1};
+constexpr Point first_degree_of_cut_cubes = {0.5, 1};
 
 constexpr int most_degree = 8;
 /// For more digits than that degree gives on a few cubes.
@@ -56,6 +56,8 @@ constexpr double grading = 0.25;
 constexpr int most_layers_at_once = 4;
 /// An error lies at one end of a strip if it shows so much more there.
 constexpr double lopsidedness = 2.5;
+/// If its modes fall by this much over two degrees, u is smooth there, whatever it might be.
+constexpr double fall_of_smooth_modes = 12;
 /// For a layer or a singularity of which the body says nothing.
 constexpr double unknown_exponent = 2;
 /// Far from an edge a strip is blamed for the edge's error, so no round aims at more.
@@ -128,6 +130,8 @@ bool is_edge(const Model &model, const Mesh &mesh, const Roughness &roughness, c
              const std::size_t k, const int end)
 {
   const Roughness::Strip &strip = roughness.strips[axis][k];
+  if (std::max(strip.at_ends[0], strip.at_ends[1]) > fall_of_smooth_modes * strip.size)
+    return false;
   return strip.exponents[end] < 1
              ? !leans_to(strip, 1 - end)
              : leans_to(strip, end) && has_near(model.layout.planes_and_lines(axis),
@@ -147,7 +151,8 @@ struct Pattern
                               is_edge(model, mesh, roughness, axis, k, 1);
         double &largest = has_edge ? at_edges : elsewhere;
         largest = std::max(largest, size);
-        is_singular = is_singular || roughness.strips[axis][k].exponents != Point{1, 1};
+        is_singular =
+            is_singular || (has_edge && roughness.strips[axis][k].exponents != Point{1, 1});
         share_of_rough +=
             size > std::clamp(least, least_share_of_rough_strips * roughness.largest(),
                               share_of_rough_strips * roughness.largest())

@@ -13,6 +13,9 @@ namespace
 /// Of the diagonal: the rounding of a product.
 constexpr double rounding_of_products = 1e-9;
 
+/// In a thinner one, opposite averages are too alike for multipliers on a faintly held operator.
+constexpr double most_aspect_of_fast_cube = 100;
+
 /// Drift in its skew-symmetric form keeps each cube's matrix positive. This is what that adds to
 /// the diagonal at its knots, and it cancels between neighbours.
 Vector skew_terms(const Linearisation &system, const std::size_t cube)
@@ -155,7 +158,9 @@ ConstrainedPart constrained_cube(const Linearisation &system, const std::size_t 
 {
   const CubeSolver &solver = system.solver(cube);
   const Vector skew = skew_terms(system, cube);
-  if (solver.is_factorised() || averages.empty())
+  const Box3 &box = solver.element->box;
+  const auto [thinnest, widest] = std::minmax({box.width(0), box.width(1), box.width(2)});
+  if (solver.is_factorised() || averages.empty() || widest > most_aspect_of_fast_cube * thinnest)
   {
     Matrix local = averages.empty() ? Matrix() : solver.schur_complement();
     for (int k = 0; k < local.n_rows(); ++k)

@@ -13,6 +13,9 @@ constexpr int most_nodes_along_cube = 26;
 /// But only along a line that leaves both parts these shares of its width and of its cells.
 constexpr double least_share_of_split = 0.2;
 constexpr double least_share_of_cells = 0.3;
+/// Past so many nodes it is split at its middle line, however thin that leaves a part.
+constexpr int most_nodes_along_graded_cube = 56;
+
 /// In the body's roundings: no cell is thinner.
 constexpr double thinnest_cell = 100;
 
@@ -28,6 +31,7 @@ Vector subdivided(const Vector &ends, const std::function<int(double width)> &n_
   }
   return result;
 }
+
 } // namespace
 
 void MeshKeys::record(Settings::Decomposition &keys) const
@@ -56,7 +60,6 @@ Mesh::Mesh(const Model &model, MeshKeys given) : keys(std::move(given))
         insert_apart(line, thinnest_cell * model.body.rounding, lines[axis]);
     if (model.is_curved())
       planes[axis] = lines[axis];
-
     for (int strip = 0; strip < n_strips(axis); ++strip)
     {
       const Vector own = lines_of(axis, strip);
@@ -71,6 +74,8 @@ Mesh::Mesh(const Model &model, MeshKeys given) : keys(std::move(given))
           static_cast<double>(std::min(split - own.begin(), own.end() - 1 - split)) >
               least_share_of_cells * n_cells)
         planes[axis].insert(planes[axis].begin() + 1 + strip--, *split);
+      else if (n_cells > keys.cells && n_cells * keys.degree > most_nodes_along_graded_cube)
+        planes[axis].insert(planes[axis].begin() + 1 + strip--, own[n_cells / 2]);
     }
   }
 }

@@ -10,6 +10,28 @@
 
 namespace PDDSparse::internal
 {
+namespace
+{
+/// A large matrix with so many entries fills in, and KLU then takes ten times as long as LAPACK.
+LinearMap inverse_of(const Stack &stack, const std::vector<SparseRow> &rows)
+{
+  constexpr double least_entries_of_dense_row = 150;
+  constexpr int most_dense_rows = 8000;
+  const auto n = static_cast<int>(rows.size());
+  double n_entries = 0;
+  for (const SparseRow &row : rows)
+    n_entries += static_cast<double>(row.columns.size());
+  if (n > most_dense_rows || n_entries < least_entries_of_dense_row * n)
+    return stack.own_inverse(whole_matrix(rows));
+  Matrix dense(n, n);
+  for (int i = 0; i < n; ++i)
+    for (std::size_t k = 0; k < rows[i].columns.size(); ++k)
+      dense(i, rows[i].columns[k]) += rows[i].values[k];
+  return [factors = std::make_shared<const Factorisation>(std::move(dense))](const Matrix &load)
+  { return factors->solve(load); };
+}
+} // namespace
+
 CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
                                 const std::vector<std::uint64_t> &ids,
                                 const std::vector<SparseRow> &rows)
@@ -57,8 +79,8 @@ CoarseSolve solve_on_every_rank(const Stack &stack, const Team &team,
   numbers.resize(ids.size());
   std::transform(ids.begin(), ids.end(), numbers.begin(), number_of);
 
-  return [&team, numbers, size = sorted.size(),
-          inverse = stack.own_inverse(whole_matrix(whole))](const Vector &load)
+  return
+      [&team, numbers, size = sorted.size(), inverse = inverse_of(stack, whole)](const Vector &load)
   {
     Vector whole_load(size, 0.);
     add_at(1, load, numbers, whole_load);

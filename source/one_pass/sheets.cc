@@ -12,20 +12,30 @@ namespace
 /// A knot is in a sheet if less than this share of its conductance leads into the cubes.
 constexpr double most_leak_of_sheet = 0.03;
 constexpr double share_of_sheet = 0.6;
+constexpr double most_thickness_of_plate = 0.1;
 /// Up to so many, every rank factorises their matrix. Past that a cycle of multigrid serves.
 constexpr double most_direct_sheet_knots = 3e5;
 
-/// One cube's share of the conductances at its knots. They lead to other knots, to walls, or leak
-/// into the cube.
-struct Conductances
+/// In the metric of K: the axis across which a cube is a plate, or -1.
+int thin_axis_of(const Box3 &box, const Symmetric &diffusion)
 {
-  static constexpr int inner_node = -1;
-  static constexpr int held_node = -2;
+  const auto width = [&](const int axis)
+  { return box.width(axis % 3) / std::sqrt(diffusion(axis % 3, axis % 3)); };
+  for (int axis = 0; axis < 3; ++axis)
+    if (width(axis) < most_thickness_of_plate * std::min(width(axis + 1), width(axis + 2)))
+      return axis;
+  return -1;
+}
 
+/// One cube's share of the conductances at its knots. They lead to other knots, to walls, or leak
+/// into the cube. The two faces of a plate share all of it, and nothing leaks.
+class Conductances
+{
+public:
   Conductances(const CubeKnots &knots, const std::size_t cube)
+    : element(static_cast<const TensorElement &>(knots.linearisation().space()[cube])),
+      sketch(knots.sketches.own[cube]), thin_axis(thin_axis_of(element.box, sketch.mean.diffusion))
   {
-    const auto &element = static_cast<const TensorElement &>(knots.linearisation().space()[cube]);
-    const SketchCell &mean = knots.sketches.own[cube].mean;
     const Vector conductivities = knots.system().stiffnesses(cube);
     std::vector<int> knot_at(element.n_dofs, inner_node);
     for (int k = 0; k < static_cast<int>(conductivities.size()); ++k)
@@ -33,42 +43,10 @@ struct Conductances
     for (const int dof : element.held_dofs)
       knot_at[dof] = held_node;
     rows.resize(conductivities.size());
-    all.resize(rows.size());
-    leaks.resize(rows.size());
+    all = leaks = Vector(rows.size(), 0.);
     is_on_face.resize(rows.size());
-    const Index3 &n = element.n_nodes;
     for (std::size_t k = 0; k < rows.size(); ++k)
-    {
-      const int dof = element.knot_dofs[k];
-      const Index3 node = {dof % n[0], dof / n[0] % n[1], dof / n[0] / n[1]};
-      double volume = 1;
-      for (int axis = 0; axis < 3; ++axis)
-        volume *= element.axes[axis]->widths[node[axis]];
-      const double weight = volume * conductivities[k] / mean.conductivity;
-      all[k] = leaks[k] = weight * std::max(0., mean.reaction);
-      for (int axis = 0; axis < 3; ++axis)
-        for (const int step : {-1, 1})
-          if (const Index3 next = shifted(node, axis, step); is_index(next[axis], n[axis]))
-          {
-            const AxisSpace &along = *element.axes[axis];
-            const double conductance = weight * mean.diffusion(axis, axis) /
-                                       along.widths[node[axis]] /
-                                       std::abs(along.nodes[next[axis]] - along.nodes[node[axis]]);
-            all[k] += conductance;
-            if (const int other = knot_at[place_in(n, next)]; other == inner_node)
-            {
-              leaks[k] += conductance;
-              is_on_face[k] = true;
-            }
-            else if (other != held_node)
-              rows[k].emplace_back(other, conductance);
-          }
-          else
-          {
-            const double transfer = knots.sketches.own[cube].transfers[2 * axis + (step + 1) / 2];
-            all[k] += std::max(0., transfer) * volume / element.axes[axis]->widths[node[axis]];
-          }
-    }
+      add_knot(k, conductivities[k] / sketch.mean.conductivity, knot_at);
   }
 
   /// To other knots.
@@ -77,6 +55,57 @@ struct Conductances
   Vector leaks;
   /// The others lie on edges, and have only knots for neighbours.
   std::vector<bool> is_on_face;
+
+private:
+  static constexpr int inner_node = -1;
+  static constexpr int held_node = -2;
+
+  void add_knot(const std::size_t k, const double local_share, const std::vector<int> &knot_at)
+  {
+    const Index3 &n = element.n_nodes;
+    const int dof = element.knot_dofs[k];
+    const Index3 node = {dof % n[0], dof / n[0] % n[1], dof / n[0] / n[1]};
+    const bool is_on_plate = thin_axis >= 0 && node[thin_axis] % (n[thin_axis] - 1) == 0;
+    Point3 widths{};
+    for (int axis = 0; axis < 3; ++axis)
+      widths[axis] = is_on_plate && axis == thin_axis ? element.box.width(axis) / 2
+                                                      : element.axes[axis]->widths[node[axis]];
+    const double volume = widths[0] * widths[1] * widths[2];
+    const double share = is_on_plate ? 1 : local_share;
+    all[k] = leaks[k] = share * volume * sketch.mean.reaction;
+
+    for (int face = 0; face < n_faces; ++face)
+    {
+      const int axis = face / 2;
+      const double area = volume / widths[axis];
+      Index3 next = beyond(node, face);
+      if (!is_index(next[axis], n[axis]))
+      {
+        all[k] += area * std::max(0., sketch.transfers[face]);
+        continue;
+      }
+      const Vector &nodes = element.axes[axis]->nodes;
+      const bool leads_in = knot_at[place_in(n, next)] == inner_node;
+      is_on_face[k] = is_on_face[k] || leads_in;
+      const bool crosses = leads_in && is_on_plate && axis == thin_axis;
+      next[axis] = crosses ? n[axis] - 1 - node[axis] : next[axis];
+      const int other = knot_at[place_in(n, next)];
+      const double conductance = share * area * sketch.mean.diffusion(axis, axis) /
+                                 std::abs(nodes[next[axis]] - nodes[node[axis]]);
+      if (crosses && other == inner_node)
+        all[k] += 1 / (1 / conductance + 1 / (area * std::max(0., sketch.transfers[face])));
+      else
+        all[k] += conductance;
+      if (other >= 0)
+        rows[k].emplace_back(other, conductance);
+      else if (other == inner_node && !crosses)
+        leaks[k] += conductance;
+    }
+  }
+
+  const TensorElement &element;
+  const Sketch &sketch;
+  int thin_axis;
 };
 
 /// Positive at the knots of sheets, for each cube. An edge's knots belong to the sheets beside

@@ -29,6 +29,24 @@ Model::Walls walls_of(const Settings::Problem &typed, const Scope &scope, const 
                     typed.transfer_coefficient, scope, all)};
 }
 
+bool may_jump(const Datum &datum)
+{
+  using expression::Operation;
+  return datum.formula &&
+         (datum.formula->has_steps() || datum.formula->has(Operation::less) ||
+          datum.formula->has(Operation::less_equal) || datum.formula->has(Operation::floor));
+}
+
+Layout::Need need_of(const Model::Entry &entry, const Body &body)
+{
+  if (entry.role == Laws::diffusion)
+    return Layout::Need::cubes;
+  // No lines follow the rim of a heated disc on a flat wall, but a surface through the body does.
+  const bool has_rim = entry.role != Laws::boundary_values && !body.level && may_jump(*entry.datum);
+  return Laws::is_on_walls(entry.role) && !has_rim ? Layout::Need::cells_on_walls
+                                                   : Layout::Need::cells;
+}
+
 /// The outward part of a vector, or the one value.
 Vector outward_part(const Data &data, const Places &places,
                     const std::function<Vector(const Datum &)> &values_of)
@@ -92,10 +110,7 @@ Model::Model(const Settings &settings, const Scope &scope, const GivenData &give
   layout.add(usual_walls.is_flux, Layout::Need::cubes_on_walls);
   for (const Entry &entry : entries())
     if (entry.role != Laws::capacity || has_time)
-      layout.add(*entry.datum,
-                 Laws::is_on_walls(entry.role)
-                     ? Layout::Need::cells_on_walls
-                     : (entry.role == Laws::diffusion ? Layout::Need::cubes : Layout::Need::cells));
+      layout.add(*entry.datum, need_of(entry, body));
   if (has_time)
     layout.add(*initial_values, Layout::Need::cells);
   wells = Wells(typed.point_sources, scope, body, layout, media);
@@ -155,13 +170,10 @@ void Model::add_media(const Settings &settings, const Scope &scope, const GivenD
 
 void Model::check_generator_form() const
 {
-  using expression::Operation;
+
   for (const Medium &medium : media)
     for (const Datum &datum : medium.diffusion)
-      if (datum.key != media[0].diffusion[0].key ||
-          (datum.formula &&
-           (datum.formula->has_steps() || datum.formula->has(Operation::less) ||
-            datum.formula->has(Operation::less_equal) || datum.formula->has(Operation::floor))))
+      if (datum.key != media[0].diffusion[0].key || may_jump(datum))
         throw InputError(datum.key + ": in generator form A must not jump; use Form = divergence");
 }
 

@@ -219,6 +219,10 @@ void Survey::measure_terms()
   double peclet = 0;
   double n_points = 0;
   std::vector<Point3> anchors;
+  // The conductances by which heat leaves a unit of volume.
+  double by_damping = 0;
+  double by_cooling = 0;
+  double by_held_walls = 0;
   for (const double time : times)
     for (std::size_t k = 0; k < inside.size(); ++k)
     {
@@ -252,6 +256,7 @@ void Survey::measure_terms()
           size = std::max(size, std::max(mean_source, share_of_peaks * std::abs(source[q])) /
                                     (3 * M_PI * M_PI * diffusion.trace() / 3 / (length * length) +
                                      damping + (model.has_time ? capacity[q] / times.back() : 0)));
+        by_damping += damping + (model.has_time ? capacity[q] / times.back() : 0);
         if (damping > 0)
           anchors.push_back(inside[k][q]);
       }
@@ -261,7 +266,10 @@ void Survey::measure_terms()
   std::vector<Point3> on_flux_walls;
   for (const WallPoint &wall : on_walls)
     if (const Point3 behind = moved(wall.at, -model.body.nudge, wall.normal); !wall.is_flux)
+    {
       anchors.push_back(behind);
+      by_held_walls = scales.least_diffusion / (3 * length * length);
+    }
     else
     {
       const std::vector<Point3> points = {wall.at};
@@ -271,6 +279,7 @@ void Survey::measure_terms()
       const double transfer = std::max(0., model.walls(wall.id).transfer_at(places)[0]);
       size = std::max(size, std::abs(model.walls(wall.id).flux_at(places)[0] - transfer * level) /
                                 (transfer + 4 * least_diffusion[wall.material] / length));
+      by_cooling += transfer / (length * static_cast<double>(on_walls.size()));
       (transfer > 0 ? anchors : on_flux_walls).push_back(behind);
     }
   const Vector rates = model.wells.rates(times[0]);
@@ -282,6 +291,11 @@ void Survey::measure_terms()
       throw InputError("Problem/Flux boundary: no wall of the part round " + point_text(*point) +
                        " has values or is cooled, and it has no reaction, so u is "
                        "not unique; give values on a wall, or a Transfer coefficient");
+  const double conductance =
+      std::max({by_damping / n_points,
+                std::min(by_cooling, scales.least_diffusion / (length * length)), by_held_walls});
+  const Box3 &box = model.body.box;
+  resistance = conductance > 0 ? 1 / (conductance * box.width(0) * box.width(1) * box.width(2)) : 0;
   contrast = std::max(1., largest_diffusion / scales.least_diffusion);
   // An inward drift holds an error as the exponential of about this share of the Peclet number.
   constexpr double trapping_per_peclet = 0.25;

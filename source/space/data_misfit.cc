@@ -46,7 +46,20 @@ struct Subject
   /// Of the cube, for a flat wall.
   int face = -1;
   bool is_on_curve = false;
+  /// Whether the datum is the inverse of a diffusion, in which a barrier is a peak.
+  bool is_inverse = false;
 };
+
+Datum inverse_of(const Datum &datum)
+{
+  if (!datum.formula)
+    return {datum.key, [datum](const Point3 &point, double, double) { return 1 / datum.at(point); },
+            false, false};
+  expression::Graph graph = datum.formula->graph();
+  const int own = graph.size() - 1;
+  const int inverse = graph.add(expression::Operation::divide, graph.constant(1), own);
+  return {datum.key, Expression(graph, inverse, datum.formula->fields())};
+}
 
 struct Worst
 {
@@ -149,7 +162,17 @@ private:
       if (!Laws::is_on_walls(entry.role) && entry.role != Laws::wells && !entry.datum->is_uniform &&
           (entry.role != Laws::capacity || model.has_time) &&
           (is_cut || entry.material == body.material_at(whole.centre())))
+      {
+        const std::size_t first = subjects.size();
         add_subject(*entry.datum, {*entry.datum, entry.role, entry.material});
+        const Data &diffusion = model.media[entry.material].diffusion;
+        for (std::size_t k = first, end = subjects.size(); k < end && entry.role == Laws::diffusion;
+             ++k)
+          for (int axis = 0; axis < 3; ++axis)
+            if (entry.datum - diffusion.data() == Symmetric::place(axis, axis))
+              subjects.push_back(
+                  {inverse_of(subjects[k].datum), entry.role, entry.material, -1, false, true});
+      }
     if (model.has_time)
       add_subject(*model.initial_values, {*model.initial_values, std::nullopt, -1});
 
@@ -197,13 +220,16 @@ private:
     const double diffusion = std::isfinite(survey.least_diffusion[subject.material])
                                  ? survey.least_diffusion[subject.material]
                                  : survey.scales.least_diffusion;
-    const double of_source = widths[0] * widths[1] / diffusion;
-    const double of_flux = widths[subject.is_on_curve ? 0 : 1] / diffusion;
+    const double of_source =
+        widths[0] * widths[1] * std::max(1 / diffusion, widths[2] * survey.resistance);
+    const double of_flux = widths[subject.is_on_curve ? 0 : 1] *
+                           std::max(1 / diffusion, widths[2] * survey.resistance);
     const double of_u = survey.size + std::abs(survey.level);
     switch (*subject.role)
     {
     case Laws::diffusion:
-      return survey.size * widths[0] / (diffusion * model.body.box.diameter());
+      return survey.size * widths[0] * (subject.is_inverse ? diffusion : 1 / diffusion) /
+             model.body.box.diameter();
     case Laws::drift:
       return survey.size * of_source / cell.diameter();
     case Laws::reaction:

@@ -34,6 +34,8 @@ constexpr double gain_per_degree = 3.5;
 constexpr double share_for_data = 0.2;
 constexpr double aim_of_refinement = 0.4;
 constexpr int most_cuts_for_data = 24;
+/// Along an axis, for data that no cuts would follow to the target.
+constexpr std::size_t most_lines_in_vain = 8;
 /// If this share of the cubes or strips asks for finer cells, more cubes are cheaper.
 constexpr double most_share_of_cuts = 0.6;
 /// Of the roughest: a strip never counts for that below the first, and always does above the
@@ -58,6 +60,9 @@ constexpr int most_layers_at_once = 4;
 constexpr double lopsidedness = 2.5;
 /// If its modes fall by this much over two degrees, u is smooth there, whatever it might be.
 constexpr double fall_of_smooth_modes = 12;
+/// Of a cube, for each degree.
+constexpr double least_peclet_of_layer = 5;
+constexpr double growth_in_layer = 3;
 /// For a layer or a singularity of which the body says nothing.
 constexpr double unknown_exponent = 2;
 /// Far from an edge a strip is blamed for the edge's error, so no round aims at more.
@@ -117,6 +122,39 @@ void take_keys(const Settings::Decomposition &given, MeshKeys &keys)
   keys.cells = static_cast<int>(given.subdomain_cells.value_or(1));
   if (given.extra_cell_lines && given.extra_cell_lines->size() == 3)
     std::copy_n(given.extra_cell_lines->begin(), 3, keys.extra_lines.begin());
+}
+
+/// Drift that leaves through a wall with values makes a layer there. Cells that miss it would ring
+/// all the way upstream, and not show where to cut.
+std::array<Vector, 3> lines_for_drift(const Survey &survey, const MeshKeys &keys)
+{
+  const Model &model = survey.model;
+  // By the axis, the wall's coordinate and its normal.
+  std::map<std::tuple<int, double, double>, double> rates;
+  for (const WallPoint &wall : survey.on_walls)
+    for (int axis = 0; axis < 3; ++axis)
+      if (const Medium &medium = model.media[wall.material]; !wall.is_flux && !model.is_curved() &&
+                                                             wall.normal[axis] != 0 &&
+                                                             !medium.drift[axis].is_zero())
+      {
+        const Point3 inside = moved(wall.at, -model.body.nudge, wall.normal);
+        double &rate = rates[{axis, wall.at[axis], wall.normal[axis]}];
+        rate = std::max(rate,
+                        (medium.is_generator ? -1 : 1) * wall.normal[axis] *
+                            medium.drift[axis].at(inside, survey.times[0]) /
+                            medium.diffusion_at(inside, survey.times[0], survey.level)(axis, axis));
+      }
+  std::array<Vector, 3> lines;
+  for (const auto &[wall, rate] : rates)
+  {
+    const auto [axis, coordinate, normal] = wall;
+    const double side = model.body.box.width(axis) / keys.subdomains[axis];
+    for (double depth = keys.degree / (2 * rate);
+         rate * side > least_peclet_of_layer * keys.degree && depth < side / 2;
+         depth *= growth_in_layer)
+      insert_apart(coordinate - normal * depth, model.body.rounding, lines[axis]);
+  }
+  return lines;
 }
 
 /// Whether the error of a strip lies at that end.
@@ -288,7 +326,7 @@ void Plan::follow_data()
   // Data that are rough all over get a higher degree and more cubes first.
   for (bool has_grown = !has_refined_lines; has_grown;)
   {
-    present.extra_lines = {};
+    present.extra_lines = lines_for_drift(task.survey, present);
     close_in_on_curves();
     const DataMisfit misfit = misfit_to(1);
     if (misfit.cuts.empty())
@@ -318,7 +356,11 @@ void Plan::follow_data()
     for (const DataCut &cut : misfit.cuts)
       if (cut.depth < depth)
         insert_apart(cut.line, model.body.rounding, next.extra_lines[cut.axis]);
-    if (depth > 0 && !memory.allows(next))
+    const auto is_crowded = [&](const int axis) {
+      return next.extra_lines[axis].size() > present.extra_lines[axis].size() + most_lines_in_vain;
+    };
+    if (depth > 0 && (!memory.allows(next) ||
+                      (misfit.error > target && (is_crowded(0) || is_crowded(1) || is_crowded(2)))))
       continue;
     present = std::move(next);
     if (depth < most_cuts_for_data)
@@ -415,7 +457,7 @@ std::string Plan::refine(const Roughness &roughness, const double error)
     return "rounding errors are of that size; raise Tolerance";
   if (unseen > target && may_cut())
     return "the data are too rough near " + place_of_unseen +
-           " for the cells that fit the memory; smooth them, or raise Tolerance";
+           " for cells along the axes that fit the memory; smooth them, or raise Tolerance";
   if (n_rounds_without_progress >= most_rounds_without_progress || !std::isfinite(error))
     return remedy_for_keys();
 

@@ -84,9 +84,15 @@ BOOST_AUTO_TEST_CASE(steeply_graded_cells_cost_few_iterations)
 
 BOOST_AUTO_TEST_CASE(strong_cooling_and_drift_along_a_wall_cost_few_iterations)
 {
-  for (const Keys &keys : {Keys{{"Problem/Transfer coefficient", "1e5"}},
-                           Keys{{"Domain/Box", "0,0,0; 1,1,0.03"}, {"Problem/Drift", "20; -20; 0"}}})
-    BOOST_TEST(solve_in_space(on_cubes(3, 6, settings_of(keys, in_cube({{"Problem/Source", "1"}, {"Problem/Flux boundary", "id < 3"}})))).phases[0].iterations <= 25U);
+  for (const Keys &keys :
+       {Keys{{"Problem/Transfer coefficient", "1e5"}},
+        Keys{{"Domain/Box", "0,0,0; 1,1,0.03"}, {"Problem/Drift", "20; -20; 0"}}})
+    BOOST_TEST(
+        solve_in_space(on_cubes(3, 6,
+                                settings_of(keys, in_cube({{"Problem/Source", "1"},
+                                                           {"Problem/Flux boundary", "id < 3"}}))))
+            .phases[0]
+            .iterations <= 25U);
 }
 
 BOOST_AUTO_TEST_CASE(cells_close_in_on_a_singular_edge)
@@ -112,6 +118,53 @@ BOOST_AUTO_TEST_CASE(layers_conduct_in_series_at_any_contrast)
     check_outflow(summary.boundary_fluxes[4], flow, 1e-4 * flow + 1e-8);
     BOOST_TEST(summary.materials[1].volume == 0.25, boost::test_tools::tolerance(1e-12));
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_foil_costs_few_iterations)
+{
+  for (const char *k : {"1e-3", "1", "1e3"})
+    for (const auto &[solver, most] : {std::pair("pddsparse", 30U), {"bddc", 1000U}})
+      BOOST_TEST(solve_in_space(on_cubes(3, 3,
+                                         in_cube({{"Problem/Boundary values", "z*cos(3*x)*exp(y)"},
+                                                  {"Problem/Flux boundary", "id < 4"},
+                                                  {"Material foil/Box", "0,0,0.3; 1,1,0.3003"},
+                                                  {"Material foil/Diffusion", k},
+                                                  {"Method/Solver", solver}})))
+                         .phases[0]
+                         .iterations <= most,
+                 k << solver);
+}
+
+BOOST_AUTO_TEST_CASE(a_barrier_between_all_points_is_found)
+{
+  solve_in_space(in_cube("(z + (1 + erf(1e4*(z - 0.3)))/2)/2",
+                         {{"Problem/Diffusion", "1/(1 + 1e4*exp(-1e8*(z - 0.3)^2)/sqrt(pi))"},
+                          {"Problem/Flux boundary", "id < 4"},
+                          {"Decomposition/Subdomains", "1,1,2"},
+                          {"Method/Tolerance", "1e-2"}}));
+}
+
+BOOST_AUTO_TEST_CASE(a_faint_narrow_source_heats_a_body_that_is_hardly_cooled)
+{
+  // Its heat is 1e-6, and all walls together lose 6e-6 for each degree.
+  const Summary summary = solve_in_space(
+      in_cube({{"Problem/Source",
+                "exp(-1e5*((x - 0.37)^2 + (y - 0.52)^2 + (z - 0.61)^2))*(1e5/pi)^1.5*1e-6"},
+               {"Problem/Flux boundary", "1"},
+               {"Problem/Transfer coefficient", "1e-6"},
+               {"Method/Tolerance", "2e-2"}}));
+  BOOST_TEST(std::abs(summary.integral - 1. / 6) < summary.budget.total);
+}
+
+BOOST_AUTO_TEST_CASE(cells_await_the_layer_where_drift_leaves)
+{
+  const Summary summary =
+      solve_in_space(in_cube("exp(300*(z - 1))", {{"Problem/Drift", "0; 0; 300"},
+                                                  {"Problem/Flux boundary", "id < 4"},
+                                                  {"Decomposition/Subdomains", "1,1,3"},
+                                                  {"Method/Tolerance", "1e-3"},
+                                                  {"Output/Probes", "0.5,0.5,0.997"}}));
+  BOOST_TEST(summary.dofs < 5000U);
 }
 
 BOOST_AUTO_TEST_CASE(a_well_has_its_field_inside_and_on_an_insulated_wall)

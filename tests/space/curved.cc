@@ -58,6 +58,15 @@ BOOST_AUTO_TEST_CASE(a_core_of_another_material_has_its_own_parabola)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_heated_disc_on_a_flat_wall_gives_all_its_heat)
+{
+  const Summary summary =
+      solve_in_space(on_cubes(2, 3,
+                              in_cube({{"Problem/Flux boundary", "id < 5"},
+                                       {"Problem/Flux", "id == 4 && x^2 + y^2 < 0.36"}})));
+  BOOST_TEST(std::abs(summary.boundary_fluxes.at(5).outflow - 0.09 * M_PI) < 1e-5);
+}
+
 BOOST_AUTO_TEST_CASE(a_balls_slowest_mode_decays_at_its_rate)
 {
   const std::string mode = "sin(pi*sqrt(x^2 + y^2 + z^2 + 1e-20))/sqrt(x^2 + y^2 + z^2 + 1e-20)";

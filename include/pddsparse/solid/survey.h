@@ -52,6 +52,8 @@ public:
   double contrast = 1;
   /// By how much an error may escape more slowly than in a plain medium.
   double trapping = 1;
+  /// About how far a source of 1 in all could raise u everywhere.
+  double resistance = 0;
 
   Scales scales;
   std::vector<std::string> warnings;

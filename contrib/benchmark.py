@@ -109,11 +109,12 @@ def share_for_gpu() -> None:
     print_table(["run", *parts, "gain at most"], rows)
 
 
-def least_seconds(example: str, tolerance: float, solvers: list[str]) -> list[float]:
+def least_seconds(example: str, tolerance: float, solvers: list[str],
+                  n_rounds: int = 3) -> list[float]:
     """The solvers take turns, so that a slow spell of the machine falls on all."""
     keys: dict[str, object] = {"Method/Tolerance": tolerance, **ONE_THREAD, **NO_ERRORS}
     rounds = [[run(example, {**keys, "Method/Solver": solver}).summary["seconds"]
-               for solver in solvers] for _ in range(3)]
+               for solver in solvers] for _ in range(n_rounds)]
     return [min(seconds) for seconds in zip(*rounds)]
 
 
@@ -180,9 +181,13 @@ def beside_peers(cases: list[tuple[str, float, str, tuple[int, int], tuple[float
                  "multigrid, best mesh"], rows)
 
 
-def beside_other_codes() -> None:
+def build_multigrid() -> None:
     subprocess.run(["cmake", "--build", ROOT / "build", "--target", "peer_multigrid"], check=True,
                    stdout=subprocess.DEVNULL)
+
+
+def beside_other_codes() -> None:
+    build_multigrid()
     beside_peers([("paper-auto", 1e-2, "paper", (8, 6), (100, 1, 3, 1e-3)),
                   ("paper-auto", 1e-5, "paper", (20, 8), (100, 3, 3, 1e-6)),
                   ("divergence", 1e-6, "divergence", (2, 7), ()),
@@ -237,7 +242,7 @@ def growing_grids() -> None:
     print_table(["squares", "knots", "one pass", "bddc"], rows)
 
 
-def memory() -> None:
+def print_forecasts(cases: list[tuple[str, str, dict[str, object], dict[str, object]]]) -> None:
     """--validate tells the forecast when it does not fit, so it is given next to no memory."""
     def figures(example: str, keys: dict[str, object], megabytes: float) -> list[float]:
         words = subprocess.run(
@@ -250,6 +255,17 @@ def memory() -> None:
 
     least_limit = 930 - figures("square", square_grid(2000), 900)[1]
     libraries = run("square", ONE_THREAD).summary["peak_memory_mb"]
+    rows = []
+    for example, size, grid, more in cases:
+        keys = grid | {"Method/Tolerance": 1, "Output/Solution format": "none", **more}
+        forecast = figures(example, keys, least_limit)[0]
+        peak = (run(example, keys).summary["peak_memory_mb"] - libraries) * 2**20 / 1e6
+        rows.append([example, size, ", ".join(map(str, more.values())), f"{forecast:.0f}",
+                     f"{peak:.0f}", f"{forecast / peak:.2f}"])
+    print_table(["example", "grid", "with", "forecast (MB)", "peak (MB)", "ratio"], rows)
+
+
+def memory() -> None:
     cases: list[tuple[str, int, dict[str, object]]] = [
         ("square", 158, {}), ("square", 100, {"Output/Solution format": "vtu"}),
         ("divergence", 50, {}), ("divergence", 12, {"Decomposition/Subdomain cells": 4}),
@@ -258,14 +274,8 @@ def memory() -> None:
         ("square", 60, {"Method/Scheme": "defect"}),
         ("divergence", 24, {"Time/End": 0.01}), ("disk", 20, {"Time/End": 0.01}),
         ("disk", 20, {"Problem/Source": "exp(u)/100"})]
-    rows = []
-    for example, side, more in cases:
-        keys = square_grid(side) | {"Method/Tolerance": 1, "Output/Solution format": "none", **more}
-        forecast = figures(example, keys, least_limit)[0]
-        peak = (run(example, keys).summary["peak_memory_mb"] - libraries) * 2**20 / 1e6
-        rows.append([example, f"{side}²", ", ".join(map(str, more.values())), f"{forecast:.0f}",
-                     f"{peak:.0f}", f"{forecast / peak:.2f}"])
-    print_table(["example", "squares", "with", "forecast (MB)", "peak (MB)", "ratio"], rows)
+    print_forecasts([(example, f"{side}²", square_grid(side), more)
+                     for example, side, more in cases])
 
 
 def statistical_schemes() -> None:

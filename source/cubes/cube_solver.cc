@@ -15,6 +15,8 @@ constexpr int nodes_of_large_cube = 20000;
 constexpr int most_iterations_of_large_cube = 400;
 /// Steeply graded cells can cost fast diagonalisation its last digits.
 constexpr double most_error_of_direct_solve = 1e-11;
+/// Past this, a residual understates the error behind a poor conductor.
+constexpr double harmless_contrast = 30;
 constexpr double best_inner_accuracy = 1e-14;
 
 std::vector<DenseBlock> without_nodes(std::vector<DenseBlock> blocks, const std::vector<int> &nodes,
@@ -84,10 +86,12 @@ CubeSolver::CubeSolver(std::shared_ptr<const Element> given_element, Form given_
   if (tensor == nullptr || !tensor->is_fast() || (wants_matrix && !separable->is_exact()))
   {
     factors();
-    uses_factors = true;
     return;
   }
   fast_inverse = separable->inverse(true);
+  const auto [least, most] =
+      std::minmax_element(separable->scales().begin(), separable->scales().end());
+  share_of_accuracy = std::min(1., harmless_contrast * std::pow(*least / *most, 2));
   if (separable->is_exact())
   {
     const Vector bulge = fast_inverse->solve(separable->diagonal());
@@ -105,6 +109,7 @@ const Condensation &CubeSolver::factors() const
                    own_factors.emplace(
                        without_nodes(element->matrices(form), element->held_dofs, element->n_dofs),
                        element->n_dofs, element->knot_dofs);
+                   uses_factors = !is_direct;
                  });
   return *own_factors;
 }
@@ -134,7 +139,7 @@ std::optional<Vector> CubeSolver::inner_solution(const Vector &load, const doubl
   };
   std::optional<Vector> solution =
       solve_near_identity([&](const Vector &values) { return preconditioned(times(values)); },
-                          preconditioned(load), accuracy,
+                          preconditioned(load), share_of_accuracy * accuracy,
                           element->n_dofs < nodes_of_large_cube ? most_inner_iterations
                                                                 : most_iterations_of_large_cube);
   if (!solution)

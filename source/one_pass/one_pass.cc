@@ -63,7 +63,7 @@ public:
   /// For the reference of `answer`.
   OnePass(const OnePass &answer, const TraceSystem &finer)
     : knots(answer.knots->of(finer)), kind_of_rows(answer.kind_of_rows), options(answer.options),
-      inverse(answer.inverse),
+      inverse(can_factorise() ? answer.inverse : Inverse::cycle),
       preconditioner(answer.is_exact ? std::nullopt
                                      : answer.preconditioner->at_higher_degree(knots))
   {
@@ -270,9 +270,8 @@ private:
   const TraceSystem &system = knots->system();
   Settings::Rows kind_of_rows;
   WalkOptions options;
-  Inverse inverse = Inverse::cycle;
-
   double n_all_knots = system.team().sum(static_cast<double>(knots->n_owned()));
+  Inverse inverse = Inverse::cycle;
   std::optional<one_pass::PathPreconditioner> preconditioner;
   /// Whether all rows are from solves.
   bool is_exact = false;

@@ -35,8 +35,9 @@ PathPreconditioner::PathPreconditioner(std::shared_ptr<const KnotSet> given, Row
                                        const Inverse inverse)
   : knots(std::move(given)),
     green(std::make_shared<const GreenFunction>(knots, std::move(rows), inverse)),
-    short_waves(knots->short_waves()), defect_of_level(defect_of_free_level(*knots)),
-    galerkin_solve(galerkin_solve_of(*knots))
+    short_waves(knots->short_waves()),
+    sheets(inverse == Inverse::factors ? DefectSplit() : knots->sheets()),
+    defect_of_level(defect_of_free_level(*knots)), galerkin_solve(galerkin_solve_of(*knots))
 {
 }
 
@@ -44,8 +45,8 @@ PathPreconditioner::PathPreconditioner(std::shared_ptr<const KnotSet> given,
                                        std::shared_ptr<const GreenFunction> green,
                                        RaisedDegree interpolation)
   : knots(std::move(given)), green(std::move(green)), interpolation(std::move(interpolation)),
-    short_waves(knots->short_waves()), defect_of_level(defect_of_free_level(*knots)),
-    galerkin_solve(galerkin_solve_of(*knots))
+    short_waves(knots->short_waves()), sheets(knots->sheets()),
+    defect_of_level(defect_of_free_level(*knots)), galerkin_solve(galerkin_solve_of(*knots))
 {
 }
 

@@ -8,7 +8,7 @@ namespace PDDSparse::internal::space
 {
 namespace
 {
-// All are fitted to the peaks that `contrib/benchmark.py memory` prints, on the low side: a run
+// All are fitted to the peaks that `contrib/benchmark_space.py memory` prints, on the low side: a run
 // that is refused is lost, and the Watchdog ends one that outgrows its forecast.
 constexpr double bytes_per_node_of_cube = 45;
 constexpr double bytes_per_knot = 350;

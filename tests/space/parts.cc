@@ -75,14 +75,14 @@ BOOST_AUTO_TEST_CASE(fast_solves_agree_with_the_factors)
           elements.shared_element(cube),
           space::WeakForm(model, elements[cube], 0).linearised({zero, {}}), false);
       const Vector trace = random_values(elements[cube].knot_dofs.size(), random);
-      BOOST_TEST(gap_between(solver.schur_times(trace, 1e-12).values,
-                             product(solver.schur_complement(), trace)) < 1e-10);
+      const Vector image = solver.schur_times(trace, 1e-12).values;
       const Vector diagonal = solver.diagonal();
-      for (int k = 0; k < static_cast<int>(trace.size()); ++k)
-        BOOST_TEST(std::abs(diagonal[k] / solver.schur_complement()(k, k) - 1) <
-                   (solver.iterates() ? 0.5 : 1e-9));
       BOOST_TEST(!solver.is_factorised());
       BOOST_TEST(solver.iterates() == !model.is_self_adjoint());
+      BOOST_TEST(gap_between(image, product(solver.schur_complement(), trace)) < 1e-10);
+      for (int k = 0; k < static_cast<int>(trace.size()); ++k)
+        BOOST_TEST(std::abs(diagonal[k] / solver.schur_complement()(k, k) - 1) <
+                   (model.is_self_adjoint() ? 1e-9 : 0.5));
     }
   }
 }

@@ -37,6 +37,7 @@ public:
   Vector solve(const Vector &load, const Vector &trace, double accuracy) const;
   Vector times(const Vector &dofs) const;
 
+  /// From then on its factors take the place of the iteration.
   const Matrix &schur_complement() const { return factors().schur_complement(); }
   bool is_factorised() const { return uses_factors; }
   bool iterates() const { return !uses_factors && !is_direct; }
@@ -59,6 +60,7 @@ private:
 
   std::optional<FastInverse> fast_inverse;
   bool is_direct = false;
+  double share_of_accuracy = 1;
   mutable std::atomic<bool> uses_factors = false;
   mutable std::once_flag factorising;
   mutable std::optional<Condensation> own_factors;

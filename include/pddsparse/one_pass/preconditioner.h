@@ -47,7 +47,8 @@ private:
   /// From the Green's function's knots to these, if they are others.
   std::optional<RaisedDegree> interpolation;
   KnotMap short_waves;
-  DefectSplit sheets = knots->sheets();
+  /// Empty beside factors of G, which are exact.
+  DefectSplit sheets;
   /// S 1, if S is symmetric and no wall has values. The level of u then hangs on a balance of heat,
   /// which may be far finer than the noise of W, and so is struck exactly.
   std::optional<Vector> defect_of_level;

@@ -260,8 +260,8 @@ def print_forecasts(cases: list[tuple[str, str, dict[str, object], dict[str, obj
         keys = grid | {"Method/Tolerance": 1, "Output/Solution format": "none", **more}
         forecast = figures(example, keys, least_limit)[0]
         peak = (run(example, keys).summary["peak_memory_mb"] - libraries) * 2**20 / 1e6
-        rows.append([example, size, ", ".join(map(str, more.values())), f"{forecast:.0f}",
-                     f"{peak:.0f}", f"{forecast / peak:.2f}"])
+        rows.append([example, size, ", ".join(map(str, more.values()))[:30],
+                     f"{forecast:.0f}", f"{peak:.0f}", f"{forecast / peak:.2f}"])
     print_table(["example", "grid", "with", "forecast (MB)", "peak (MB)", "ratio"], rows)
 
 

@@ -42,7 +42,7 @@ def beside_ngsolve() -> None:
 def growing_grids() -> None:
     def best(side: int, solver: str) -> dict[str, Any]:
         keys = {**cube_grid(side, 6), "Method/Solver": solver, **NO_ERRORS}
-        return min((run("smooth-cube", keys).summary for _ in range(3 if side < 12 else 2)),
+        return min((run("smooth-cube", keys, reads_knots=False).summary for _ in range(3)),
                    key=itemgetter("seconds"))
 
     rows = []
@@ -57,9 +57,10 @@ def growing_grids() -> None:
 def largest() -> None:
     """Needs 16 GB. The multigrid's mesh is the one nearest in size that its levels allow."""
     build_multigrid()
-    ours = run("smooth-cube", cube_grid(38, 8) | {"Method/Tolerance": 1e-5}).summary
+    ours = run("smooth-cube", cube_grid(33, 8) | {"Method/Tolerance": 1e-5},
+               reads_knots=False).summary
     theirs = json.loads(subprocess.check_output(
-        [ROOT / "build/peer_multigrid", "cube", "5", "3", "1e-9"]).splitlines()[-1])
+        [ROOT / "build/peer_multigrid", "cube", "1", "5", "1e-9"]).splitlines()[-1])
     phase = ours["phases"][0]
     print_table(["", "unknowns", "iterations", "seconds", "peak memory (MB)", "error"],
                 [[name, f"{one['dofs']:,}", iterations, f"{one['seconds']:.0f}",
@@ -74,10 +75,10 @@ def memory() -> None:
     graded = ", ".join(repr(0.5 + sign / 4**k) for k in range(1, 5) for sign in (1, -1))
     cases: list[tuple[str, int, int, dict[str, object]]] = [
         ("cube", 12, 8, {}), ("cube", 20, 4, {"Output/Solution format": "vtu"}),
-        ("brick", 7, 7, {}), ("cube", 14, 7, {"Method/Solver": "bddc"}),
-        ("brick", 5, 5, {"Method/Solver": "global"}), ("ball", 7, 4, {}),
-        ("cube", 2, 6, {"Decomposition/Extra cell lines": "; ".join([graded] * 3)}),
-        ("cube", 8, 6, {"Time/End": 0.01, "Time/Step": 0.01})]
+        ("brick", 9, 7, {}), ("cube", 14, 7, {"Method/Solver": "bddc"}),
+        ("brick", 5, 5, {"Method/Solver": "global"}), ("ball", 9, 4, {}),
+        ("cube", 2, 10, {"Decomposition/Extra cell lines": "; ".join([graded] * 3)}),
+        ("cube", 10, 6, {"Time/End": 0.01, "Time/Step": 0.01})]
     print_forecasts([(example, f"{side}³ of degree {degree}", cube_grid(side, degree), more)
                      for example, side, degree, more in cases])
 

@@ -33,11 +33,13 @@ def save(figure: Optional[Figure], name: str, dpi: int = 85) -> None:
 def main() -> None:
     # These give the same pictures as others.
     examples = {file.stem: solve(file) for file in sorted((ROOT / "parameter_files").glob("*.prm"))
-                if file.stem not in ("paper", "wide", "frame-mesh")}
+                if file.stem not in ("paper", "wide", "frame-mesh", "smooth-cube")}
     for name in ("perforated-plate", "bracket"):
         save(figures.solution(examples[name]), name)
 
     save(figures.history(examples["billet"]), "billet")
+
+    save(figures.slices(examples["cooled-block"]), "cooled-block")
 
     sink = examples["heat-sink"].mesh
     assert sink is not None
@@ -47,11 +49,13 @@ def main() -> None:
     figures.paint(panels[1], sink, np.minimum(flux, 150), "flux (kW/m²), up to 150")
     save(figure, "heat-sink")
 
-    sheet = Figure(figsize=(13, 14), layout="constrained")
+    sheet = Figure(figsize=(13, 16), layout="constrained")
     for k, (name, results) in enumerate(examples.items()):
-        assert results.mesh is not None
         axes = sheet.add_subplot(math.ceil(len(examples) / 4), 4, k + 1, xticks=[], yticks=[])
-        figures.paint(axes, results.mesh, results.mesh.fields["u"], name)
+        if results.mesh is None:
+            figures.paint_slice(axes, results.tables["slices"], "y", name)
+        else:
+            figures.paint(axes, results.mesh, results.mesh.fields["u"], name)
     save(sheet, "gallery", 70)
 
 

@@ -22,7 +22,7 @@ class Run:
 
 
 def run(example: str, keys: dict[str, object], flags: Sequence[str] = (),
-        launcher: Sequence[str] = ()) -> Run:
+        launcher: Sequence[str] = (), reads_knots: bool = True) -> Run:
     """Solves one of parameter_files/ with some keys changed."""
     # Not in /tmp, which the nodes of a cluster do not share.
     with tempfile.TemporaryDirectory(dir=ROOT / "build") as name:
@@ -42,7 +42,7 @@ def run(example: str, keys: dict[str, object], flags: Sequence[str] = (),
         def table(file: str) -> Table:
             return list(csv.DictReader(contents(file).splitlines()))
 
-        return Run(json.loads(contents("summary.json")), table("knots.csv"),
+        return Run(json.loads(contents("summary.json")), table("knots.csv") if reads_knots else [],
                    table("comparison.csv"),
                    {file.parent.name: json.loads(file.read_text())
                     for file in folder.glob("*/summary.json")})

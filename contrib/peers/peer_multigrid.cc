@@ -125,7 +125,7 @@ void solve(const double lower, const double upper, char **argv)
   VectorTools::interpolate_boundary_values(dofs, 0, solution, walls);
   walls.close();
 
-  const auto storage = make_storage<double>(dofs, walls, numbers::invalid_unsigned_int);
+  const auto storage = make_storage<dim, double>(dofs, walls, numbers::invalid_unsigned_int);
   Laplace<dim, double> matrix;
   matrix.initialize(storage);
   Values<double> u, load;
@@ -161,13 +161,13 @@ void solve(const double lower, const double upper, char **argv)
   level_walls.initialize(dofs);
   level_walls.make_zero_boundary_constraints(dofs, {0});
   MGLevelObject<Laplace<dim, float>> levels(0, finest);
-  MGLevelObject<Smoother::AdditionalData> smoothing(0, finest);
+  MGLevelObject<typename Smoother::AdditionalData> smoothing(0, finest);
   for (unsigned int level = 0; level <= finest; ++level)
   {
     AffineConstraints<double> zero;
     zero.add_lines(level_walls.get_boundary_indices(level));
     zero.close();
-    const auto level_storage = make_storage<float>(dofs, zero, level);
+    const auto level_storage = make_storage<dim, float>(dofs, zero, level);
     levels[level].initialize(level_storage, level_walls, level);
     smoothing[level].preconditioner = inverse_diagonal(*level_storage);
     smoothing[level].smoothing_range = level ? 15 : 1e-3;

@@ -8,21 +8,24 @@ namespace PDDSparse::internal::space
 {
 namespace
 {
-// All are fitted to the peaks that `contrib/benchmark_space.py memory` prints, on the low side: a run
-// that is refused is lost, and the Watchdog ends one that outgrows its forecast.
-constexpr double bytes_per_node_of_cube = 45;
-constexpr double bytes_per_knot = 350;
-/// For its row of G, and each entry of its row of W.
+// All are fitted to the peaks that `contrib/benchmark_space.py memory` prints, on the low side: a
+// run that is refused is lost, and the Watchdog ends one that outgrows its forecast.
+constexpr double bytes_per_node_of_cube = 28;
+constexpr double bytes_per_knot = 210;
+/// For its row of G, and for each pair of knots on a face, of which W holds few.
 constexpr double bytes_per_walked_knot = 900;
-constexpr double bytes_per_entry_of_w = 12;
+constexpr double bytes_per_entry_of_w = 2.5;
 /// Where the coefficients vary.
-constexpr double bytes_per_point = 60;
+constexpr double bytes_per_point = 90;
 /// For each entry of a cube's Schur complement, with the factors that come with it.
 constexpr double bytes_per_entry_of_factors = 30;
-constexpr double bytes_per_cut_cube_and_node = 6000;
+/// The global solver assembles and factorises those too.
+constexpr double copies_for_global_solve = 3;
+constexpr double bytes_per_cut_cube_and_node = 1400;
 constexpr double bytes_per_node_of_picture = 130;
 /// In time there are two tracks of the answer's degree, and each keeps its stages.
-constexpr double fields_in_time = 14;
+constexpr double levels_in_time = 1.2;
+constexpr double fields_in_time = 12;
 /// So many cubes are looked at along each axis.
 constexpr int most_looks_per_side = 24;
 /// With constant coefficients, this many cubes differ at the most, but for graded cells.
@@ -87,9 +90,10 @@ double bytes_of_level(const Settings &settings, const Model &model, const LevelS
                                         std::mem_fn(&Medium::has_uniform_operator));
   const bool has_factors = model.is_curved() || needs_matrices(settings) ||
                            settings.decomposition.elements == Settings::Elements::deal_ii;
-  const double share_with_factors = is_uniform && settings.method.solver != Settings::Solver::global
-                                        ? std::min(1., distinct_cubes / size.n_cubes)
-                                        : 1;
+  const double share_with_factors =
+      settings.method.solver == Settings::Solver::global
+          ? copies_for_global_solve
+          : (is_uniform ? std::min(1., distinct_cubes / size.n_cubes) : 1);
   return size.n_nodes * (bytes_per_node_of_cube + (is_uniform ? 0 : bytes_per_point) +
                          (model.is_curved() ? bytes_per_cut_cube_and_node : 0) +
                          (model.has_time ? fields_in_time * sizeof(double) : 0)) +
@@ -111,7 +115,7 @@ double forecast_memory(const Settings &settings, const Model &model, const MeshK
   const Mesh mesh(model, keys);
   const LevelSize answer = size_at(model, mesh, keys.degree);
   const bool has_picture = settings.output.solution_format == Settings::SolutionFormat::vtu;
-  return (model.has_time ? 2 : 1) *
+  return (model.has_time ? levels_in_time : 1) *
              bytes_of_level(settings, model, answer,
                             settings.method.solver == Settings::Solver::pddsparse) +
          std::max(bytes_of_level(settings, model, size_at(model, mesh, keys.degree + 2), false),

@@ -28,6 +28,8 @@ constexpr double least_steepness = 0.25;
 constexpr double touching_share = 1e-12;
 /// deal.II gives up on the order past so many.
 constexpr unsigned most_own_splits = 14;
+/// With its default of 2 it misses two roots that are close, where a surface grazes an edge.
+constexpr unsigned most_splits_for_roots = 24;
 /// A part below this share of the box need not be as accurate for its size.
 constexpr double least_share_for_accuracy = 0.01;
 constexpr int fewest_gauss_points = 5;
@@ -106,7 +108,9 @@ std::array<Rule, 3> rules_round(const Surface &surface, const Box3 &box, const d
 {
   const UnitLevel<dim> level(surface, box, scale);
   const dealii::hp::QCollection<1> gauss{dealii::QGauss<1>(n_points)};
-  dealii::NonMatching::QuadratureGenerator<dim> generator(gauss, {most_own_splits});
+  dealii::NonMatching::AdditionalQGeneratorData options(most_own_splits);
+  options.max_root_finder_splits = most_splits_for_roots;
+  dealii::NonMatching::QuadratureGenerator<dim> generator(gauss, options);
   generator.generate(level, dealii::create_unit_bounding_box<dim>());
   std::array<Rule, 3> rules;
   const auto take = [&](const dealii::Quadrature<dim> &unit, Rule &rule)

@@ -15,7 +15,7 @@ status=$?
   echo "status $status"
   grep '^pddsparse:' "$scratch/stderr"
   for probes in "$scratch"/out/probes.csv "$scratch"/out/*/probes.csv; do
-    [ ! -e "$probes" ] || cut -d, -f1-4 "$probes" | tr ',' ' '
+    [ ! -e "$probes" ] || cut -d, -f"1-$(head -1 "$probes" | grep -q ,z, && echo 5 || echo 4)" "$probes" | tr ',' ' '
   done
 } > "$scratch/result"
 

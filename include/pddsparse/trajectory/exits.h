@@ -12,7 +12,9 @@ namespace PDDSparse::internal::trajectory
 template <int dim>
 struct Exit
 {
-  static constexpr int n_corners = dim == 2 ? 2 : 4;
+  /// In space the nearest knot takes it all. Four would make G three times as large, and save no
+  /// iteration.
+  static constexpr int n_corners = dim == 2 ? 2 : 1;
 
   /// Among the patch's columns, or -1.
   int slots[n_corners];
@@ -61,9 +63,10 @@ PDDSPARSE_PORTABLE Exit<dim> exit_of(const SphereView &view, const SphereFrame<d
     const Bracket bracket(places, opening.n_places[k], frame.job.start[axis] + way);
     for (int corner = 0; corner < exit.n_corners; ++corner)
     {
-      const bool is_after = ((corner >> k) & 1) == 1;
+      const bool is_after = dim == 2 ? corner == 1 : bracket.share_of_after > 0.5;
       nodes[corner] += stride * (is_after ? bracket.after : bracket.before);
-      exit.weights[corner] *= is_after ? bracket.share_of_after : 1 - bracket.share_of_after;
+      if (dim == 2)
+        exit.weights[corner] *= is_after ? bracket.share_of_after : 1 - bracket.share_of_after;
     }
     places += opening.n_places[k];
     stride *= opening.n_places[k];

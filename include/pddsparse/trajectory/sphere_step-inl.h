@@ -8,6 +8,7 @@
 
 /// A path ends this close to a facet, as a share of the first sphere's radius.
 constexpr float shell_share = 0.1F;
+constexpr float shell_share_in_space = 0.25F;
 /// A path that has gone far is treated as if it had started with this share of the way to spare.
 constexpr float coarsening = 0.3F;
 /// Drift allows spheres of this many times k / |d|, at the least.
@@ -479,9 +480,10 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   make_round(frame, w.x, sphere.centre);
   const Real way = root(squared_length(sphere.centre));
   const Real grain = splat(coarsening) * way;
-  const Real shell =
-      larger(smaller(splat(shell_share) * larger(w.first_radius, grain), splat(patch.widest_shell)),
-             splat(least_shell_per_way) * way);
+  const Real shell = larger(
+      smaller(splat(dim == 2 ? shell_share : shell_share_in_space) * larger(w.first_radius, grain),
+              splat(patch.widest_shell)),
+      splat(least_shell_per_way) * way);
   const Mask walks = is_less(splat(0.F), w.is_walking);
   w.facet = choose(both(walks, is_less(gap, shell)), nearest, w.facet);
   w.is_walking = choose(is_less(gap, shell), splat(0.F), w.is_walking);

@@ -111,7 +111,8 @@ pddsparse_test(run/manufactured ${manufactured} 0 24)
 pddsparse_test(run/manufactured_narrow ${manufactured} --narrow 12 10)
 pddsparse_test(run/manufactured_materials ${manufactured} --materials 0 16)
 pddsparse_test(run/manufactured_time ${manufactured} --time 0 6)
-pddsparse_test(run/manufactured_space ${manufactured} --space 0 10)
+pddsparse_test(run/manufactured_space ${manufactured} --space 76 5)
+pddsparse_test(run/manufactured_space_edge ${manufactured} --space 60 4)
 # Its operator changes, and at one probe whole and half steps have the same error.
 pddsparse_test(run/manufactured_agreeing_steps ${manufactured} --time 272)
 # Its worst cell has no high modes that would show it.

@@ -41,7 +41,7 @@ def beside_ngsolve() -> None:
 
 def growing_grids() -> None:
     def best(side: int, solver: str) -> dict[str, Any]:
-        keys = {**cube_grid(side, 6), "Method/Solver": solver, **NO_ERRORS}
+        keys = cube_grid(side, 6) | NO_ERRORS | {"Method/Solver": solver}
         return min((run("smooth-cube", keys, reads_knots=False).summary for _ in range(3)),
                    key=itemgetter("seconds"))
 
@@ -57,7 +57,7 @@ def growing_grids() -> None:
 def largest() -> None:
     """Needs 16 GB. The multigrid's mesh is the one nearest in size that its levels allow."""
     build_multigrid()
-    ours = run("smooth-cube", cube_grid(33, 8) | {"Method/Tolerance": 1e-5},
+    ours = run("smooth-cube", cube_grid(35, 8) | {"Method/Tolerance": 1e-5},
                reads_knots=False).summary
     theirs = json.loads(subprocess.check_output(
         [ROOT / "build/peer_multigrid", "cube", "1", "5", "1e-9"]).splitlines()[-1])

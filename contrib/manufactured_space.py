@@ -74,9 +74,10 @@ class DrawInSpace(Draw):
             self.corner = (1, self.decades(-0.7, 0), self.decades(-2, -0.5))
         self.problem.keys["Domain/Box"] = self.places((0, 0, 0), self.corner)
         a, b, c = self.place(0.25, 0.7)
-        self.cut_outs = {"notch": [((a, 0, 0), (1, b, 1))], "corner": [((a, b, c), (1, 1, 1))],
-                         "cavity": [((a, b, c), (a + 0.2, b + self.decades(-2, -0.7), c + 0.2))]
-                         }.get(name, [])
+        boxes: dict[str, tuple[Place, Place]] = {
+            "notch": ((a, 0, 0), (1, b, 1)), "corner": ((a, b, c), (1, 1, 1)),
+            "cavity": ((a, b, c), (a + 0.2, b + self.decades(-2, -0.7), c + 0.2))}
+        self.cut_outs = [boxes[name]] if name in boxes else []
         self.problem.keys["Domain/Cut-outs"] = " | ".join(self.places(*box)
                                                           for box in self.cut_outs)
         squared, round_z = squared_distance((0.5, 0.5, 0.5)), (X - 0.5)**2 + (Y - 0.5)**2
@@ -177,8 +178,8 @@ class DrawInSpace(Draw):
                          else (k.subs(U, u) * slope).jacobian(PLACE)).trace())
             if "nonlinear" in course:
                 source += u**3 - U**3
-            components = ([k[0, 0]] if k == k[0, 0] * symbolic.eye(3) else
-                          [k[pair] for pair in itertools.combinations_with_replacement(range(3), 2)])
+            pairs = itertools.combinations_with_replacement(range(3), 2)
+            components = [k[0, 0]] if k == k[0, 0] * symbolic.eye(3) else [k[ij] for ij in pairs]
             self.problem.keys |= {
                 f"{part.section}/Diffusion": self.scaled(self.unit * (2 if is_generator else 1),
                                                          *components),

@@ -25,6 +25,7 @@ constexpr double cut_widths_per_spacing = 6;
 constexpr double most_direct_cubes = 1000;
 constexpr double most_factorised_in_space = 6000;
 constexpr std::size_t most_knots_of_small_cube = 400;
+constexpr int sweeps_beside_iterations = 2;
 
 KnotSet::Traits traits_of(const Linearisation &system)
 {
@@ -47,7 +48,8 @@ KnotSet::Traits traits_of(const Linearisation &system)
           false,
           paths_in_space,
           most_factorised_in_space,
-          system.team().any(most_knots > most_knots_of_small_cube)};
+          system.team().any(most_knots > most_knots_of_small_cube),
+          system.iterates() ? sweeps_beside_iterations : 1};
 }
 } // namespace
 

@@ -82,21 +82,18 @@ void GCycle::sweep(const Vector &b, Vector &x) const
   x.resize(b.size());
 }
 
-Vector GCycle::solve(const Vector &b) const
+Vector GCycle::solve(const Vector &b, const int n_sweeps) const
 {
   PDDSPARSE_ASSERT(b.size() == g.n_rows());
-  if (!coarse_solve)
+  Vector x(b.size(), 0.);
+  if (coarse_solve)
   {
-    Vector x(b.size(), 0.);
-    sweep(b, x);
-    return x;
+    Vector weighted(b.size());
+    std::transform(b.begin(), b.end(), measure.begin(), weighted.begin(), std::multiplies<>());
+    x = prolongation.times(*team, coarse_solve(prolongation.transposed_times(weighted, n_coarse)));
   }
-  Vector weighted(b.size());
-  std::transform(b.begin(), b.end(), measure.begin(), weighted.begin(), std::multiplies<>());
-  Vector x =
-      prolongation.times(*team, coarse_solve(prolongation.transposed_times(weighted, n_coarse)));
-
-  sweep(b, x);
+  for (int k = 0; k < n_sweeps; ++k)
+    sweep(b, x);
   return x;
 }
 } // namespace PDDSparse::internal::one_pass

@@ -75,6 +75,7 @@ Vector GreenFunction::apply(const Vector &defect, const bool is_multilevel) cons
   Vector within_patches = w.times(knots().system().team(), knots().halo().with_ghosts(defect));
   if (!is_multilevel)
     return within_patches;
-  return direct_solve ? direct_solve(within_patches) : cycle->solve(within_patches);
+  return direct_solve ? direct_solve(within_patches)
+                      : cycle->solve(within_patches, knots().traits().n_sweeps);
 }
 } // namespace PDDSparse::internal::one_pass

@@ -31,7 +31,7 @@ public:
   /// G x
   Vector apply(const Vector &x) const { return g.times(*team, halo->with_ghosts(x)); }
   /// About G^-1 b.
-  Vector solve(const Vector &b) const;
+  Vector solve(const Vector &b, int n_sweeps = 1) const;
 
   /// In the maximum norm, by one solve. It is exact for rows from paths, since the inverse of G
   /// then has no negative entry, and else a lower bound.

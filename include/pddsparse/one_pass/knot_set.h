@@ -91,6 +91,8 @@ public:
     double most_factorised;
     /// Whether solving all patches costs as much as many hundreds of iterations.
     bool has_large_patches = false;
+    /// In the cycle for G. More pay where a product with S is dear.
+    int n_sweeps = 1;
   };
 
   virtual ~KnotSet() = default;

@@ -51,12 +51,19 @@ def dots(axes: Any, table: Table, values: Any, title: str, kind: str = "positive
                               linewidths=0, **style(values, kind)), title)
 
 
+def lattice_of(coordinates: Any) -> tuple[Any, Any]:
+    """Evenly spaced lines, also through gaps in the body, and the index of each coordinate."""
+    lines = np.unique(coordinates)
+    step = np.diff(lines).min() if len(lines) > 1 else 1
+    indices = np.rint((coordinates - lines[0]) / step).astype(int)
+    return lines[0] + step * np.arange(indices.max() + 1), indices
+
+
 def paint_slice(axes: Any, table: Table, across: str, title: str = "u") -> None:
     """All slices share one scale of colours."""
     own = table["across"] == across
     names = "xyz".replace(across, "")
-    (first, columns), (second, rows) = (np.unique(table[name][own], return_inverse=True)
-                                        for name in names)
+    (first, columns), (second, rows) = (lattice_of(table[name][own]) for name in names)
     values = np.full((len(second), len(first)), np.nan)
     values[rows, columns] = table["u"][own]
     drawn = axes.pcolormesh(first, second, values, cmap="inferno", vmin=np.nanmin(table["u"]),

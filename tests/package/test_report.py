@@ -76,6 +76,12 @@ class Report(unittest.TestCase):
             self.assertEqual(page.text.count("middle planes"), n_slices)
             self.assertEqual(page.tags.count("img"), 3)
 
+    def test_a_slice_keeps_the_gap_between_two_fins(self):
+        sys.path.insert(0, str(EXAMPLES.parent / "report"))
+        from pddsparse_report.figures import lattice_of, np
+        lines, indices = lattice_of(np.array([0.5, 1.5, 4.5, 0.5]))
+        self.assertEqual((list(lines), list(indices)), ([0.5, 1.5, 2.5, 3.5, 4.5], [0, 1, 4, 0]))
+
     def test_a_missing_or_damaged_file_is_named(self):
         self.assertIn("summary.json: No such file", self.report().stderr)
         self.page_of("square")

@@ -36,7 +36,7 @@ def beside_bddc() -> None:
 
 
 def beside_ngsolve() -> None:
-    beside_peers([("smooth-cube", 1e-6, "cube", (2, 7), ())])
+    beside_peers([("smooth-cube", 1e-6, "cube", (1, 9), ())])
 
 
 def growing_grids() -> None:

@@ -137,4 +137,12 @@ void add_products(const double factor, const Vector &a, const Vector &b, Vector 
   for (std::size_t k = 0; k < a.size(); ++k)
     sum[k] += factor * a[k] * b[k];
 }
+
+Matrix entrywise_product(const Matrix &a, const Matrix &b)
+{
+  PDDSPARSE_ASSERT(a.n_rows() == b.n_rows() && a.n_columns() == b.n_columns());
+  Vector entries = a.values();
+  multiply(b.values(), entries);
+  return {a.n_rows(), a.n_columns(), std::move(entries)};
+}
 } // namespace PDDSparse::internal

@@ -32,6 +32,26 @@ Vector subdivided(const Vector &ends, const std::function<int(double width)> &n_
   return result;
 }
 
+/// The line along which to split a strip of cubes that has these, if it has too many.
+std::optional<double> split_of(const Vector &lines, const MeshKeys &keys)
+{
+  const int n_cells = static_cast<int>(lines.size()) - 1;
+  if (n_cells <= keys.cells || n_cells * keys.degree <= most_nodes_along_cube)
+    return std::nullopt;
+
+  const auto off_middle = [&](const double line)
+  { return std::abs((line - lines.front()) / (lines.back() - lines.front()) - 0.5); };
+  const auto nearest = std::min_element(lines.begin(), lines.end(),
+                                        [&](const double a, const double b)
+                                        { return off_middle(a) < off_middle(b) - 1e-9; });
+  const auto n_in_smaller_part = std::min(nearest - lines.begin(), lines.end() - 1 - nearest);
+  if (off_middle(*nearest) <= 0.5 - least_share_of_split &&
+      static_cast<double>(n_in_smaller_part) > least_share_of_cells * n_cells)
+    return *nearest;
+  if (n_cells * keys.degree > most_nodes_along_graded_cube)
+    return lines[n_cells / 2];
+  return std::nullopt;
+}
 } // namespace
 
 void MeshKeys::record(Settings::Decomposition &keys) const
@@ -61,22 +81,8 @@ Mesh::Mesh(const Model &model, MeshKeys given) : keys(std::move(given))
     if (model.is_curved())
       planes[axis] = lines[axis];
     for (int strip = 0; strip < n_strips(axis); ++strip)
-    {
-      const Vector own = lines_of(axis, strip);
-      const int n_cells = static_cast<int>(own.size()) - 1;
-      const auto off_middle = [&](const double line)
-      { return std::abs((line - own.front()) / (own.back() - own.front()) - 0.5); };
-      const auto split = std::min_element(own.begin(), own.end(),
-                                          [&](const double a, const double b)
-                                          { return off_middle(a) < off_middle(b) - 1e-9; });
-      if (n_cells > keys.cells && n_cells * keys.degree > most_nodes_along_cube &&
-          off_middle(*split) <= 0.5 - least_share_of_split &&
-          static_cast<double>(std::min(split - own.begin(), own.end() - 1 - split)) >
-              least_share_of_cells * n_cells)
-        planes[axis].insert(planes[axis].begin() + 1 + strip--, *split);
-      else if (n_cells > keys.cells && n_cells * keys.degree > most_nodes_along_graded_cube)
-        planes[axis].insert(planes[axis].begin() + 1 + strip--, own[n_cells / 2]);
-    }
+      while (const std::optional<double> split = split_of(lines_of(axis, strip), keys))
+        planes[axis].insert(planes[axis].begin() + strip + 1, *split);
   }
 }
 

@@ -112,12 +112,8 @@ Vector Separable::condensed_diagonal(const FastInverse &inverse) const
     {
       std::array<Matrix, 3> squares;
       for (int axis = 0; axis < 3; ++axis)
-      {
-        const Matrix &own = couplings[axis][axis == first ? 1 : 0];
-        Vector entries = couplings[axis][axis == second ? 1 : 0].values();
-        multiply(own.values(), entries);
-        squares[axis] = Matrix(own.n_rows(), own.n_columns(), std::move(entries));
-      }
+        squares[axis] = entrywise_product(couplings[axis][axis == first ? 1 : 0],
+                                          couplings[axis][axis == second ? 1 : 0]);
       const Vector sums =
           times_along_each({squares.data(), &squares[1], &squares[2]}, inverse.inverse_values);
       for (std::size_t k = 0; k < result.size(); ++k)

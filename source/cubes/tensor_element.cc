@@ -184,11 +184,8 @@ Vector TensorElement::diagonal(const int piece, const std::vector<Term> &terms) 
   {
     std::array<Matrix, 3> squares;
     for (int axis = 0; axis < 3; ++axis)
-    {
-      Vector entries = own[axis]->transposes[order_along(term.test, axis)].values();
-      multiply(own[axis]->transposes[order_along(term.trial, axis)].values(), entries);
-      squares[axis] = Matrix(n_nodes[axis], own[axis]->size(), std::move(entries));
-    }
+      squares[axis] = entrywise_product(own[axis]->transposes[order_along(term.test, axis)],
+                                        own[axis]->transposes[order_along(term.trial, axis)]);
     add(1, times_along_each({squares.data(), &squares[1], &squares[2]}, term.factors), result);
   }
   return result;

@@ -70,7 +70,12 @@ SphereCall knots_in_box(const int dim)
   for (int j = 1; j < (dim == 2 ? 2 : n_gaps); ++j)
     for (int i = 1; i < n_gaps; ++i)
     {
-      call.sources.push_back({{1, i * gap, j * gap}, static_cast<float>(0.3 * gap), 0});
+      call.sources.push_back({{1, i * gap, j * gap},
+                              static_cast<float>(0.3 * gap),
+                              0,
+                              1,
+                              0,
+                              static_cast<float>(0.5 * gap)});
       call.jobs.push_back({0, 0, {1, i * gap, j * gap}, 0});
     }
   call.patches[0].n_sources = static_cast<int>(call.sources.size());

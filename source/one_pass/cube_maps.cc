@@ -58,10 +58,7 @@ public:
           for (std::size_t k = first; k < end; ++k)
           {
             const auto &[range, inverse] = blocks[k];
-            Vector own(defect.begin() + range.first, defect.begin() + range.end);
-            multiply(scales[k], own);
-            own = inverse(own);
-            multiply(scales[k], own);
+            const Vector own = inverse({defect.begin() + range.first, defect.begin() + range.end});
             std::copy(own.begin(), own.end(), error.begin() + range.first);
           }
         });
@@ -105,9 +102,9 @@ private:
                 Matrix block(range.size(), range.size());
                 for (int j = 0; j < range.size(); ++j)
                   std::copy_n(&columns[j][range.first], range.size(), block.column_data(j));
-                scales.emplace_back(range.size(), 1.);
-                blocks.emplace_back(range, [factors = Factorisation(block)](const Vector &load)
-                                    { return factors.solve(load); });
+
+                blocks.emplace_back(range, [factors = Factorisation(block)](Vector load)
+                                    { return factors.solve(std::move(load)); });
               });
         });
   }
@@ -133,19 +130,24 @@ private:
       modes[axis] = known;
     }
     const Symmetric shape = mean.diffusion.scaled(1 / mean.conductivity);
-    Vector &own = scales.emplace_back();
+    Vector scales;
     for (int knot = range.first; knot < range.end; ++knot)
-      own.push_back(std::sqrt(share_of_slab / knots[knot].conductivity));
-    blocks.emplace_back(
-        range, [inverse = FastInverse(modes, {shape(0, 0), shape(1, 1), shape(2, 2)},
-                                      mean.reaction / mean.conductivity)](const Vector &load)
-        { return inverse.solve(load); });
+      scales.push_back(std::sqrt(share_of_slab / knots[knot].conductivity));
+    blocks.emplace_back(range,
+                        [scales = std::move(scales),
+                         inverse = FastInverse(modes, {shape(0, 0), shape(1, 1), shape(2, 2)},
+                                               mean.reaction / mean.conductivity)](Vector load)
+                        {
+                          multiply(scales, load);
+                          load = inverse.solve(load);
+                          multiply(scales, load);
+                          return load;
+                        });
   }
 
   const CubeKnots &knots;
   std::map<std::pair<const AxisSpace *, double>, std::shared_ptr<const AxisModes>> known_modes;
-  std::vector<std::pair<KnotRange, KnotMap>> blocks;
-  std::vector<Vector> scales;
+  std::vector<std::pair<KnotRange, std::function<Vector(Vector)>>> blocks;
 };
 
 /// Interpolates from one degree's knots to a higher one's, one entity at a time.

@@ -126,10 +126,12 @@ void Layout::add(const Datum &datum, const Need need)
       borders.levels.push_back(level_of(plane));
   const bool is_on_walls = need == Need::cubes_on_walls || need == Need::cells_on_walls;
   for (Expression &level : borders.levels)
-    if (is_on_walls && (surfaces.empty() || new_surface(datum, level)))
-      not_followed.insert(datum.key);
-    else if (std::optional<Surface> surface =
-                 is_on_walls ? std::nullopt : new_surface(datum, std::move(level)))
+    if (is_on_walls)
+    {
+      if (surfaces.empty() || new_surface(datum, std::move(level)))
+        not_followed.insert(datum.key);
+    }
+    else if (std::optional<Surface> surface = new_surface(datum, std::move(level)))
       surfaces.push_back(std::move(*surface));
 }
 

@@ -212,17 +212,29 @@ void Survey::measure_level()
     size = std::max(size, std::abs(value - level));
 }
 
-void Survey::measure_terms()
+/// The ways by which heat leaves the body.
+struct Survey::Sinks
 {
-  const double length = model.body.box.diameter() / std::sqrt(3);
-  double largest_diffusion = 0;
-  double peclet = 0;
-  double n_points = 0;
-  std::vector<Point3> anchors;
-  // The conductances by which heat leaves a unit of volume.
+  /// The conductances of a unit of volume.
   double by_damping = 0;
   double by_cooling = 0;
   double by_held_walls = 0;
+  /// Points at which it can leave, and points by walls through which it cannot.
+  std::vector<Point3> anchors;
+  std::vector<Point3> by_flux_walls;
+};
+
+double Survey::length() const
+{
+  return model.body.box.diameter() / std::sqrt(3);
+}
+
+void Survey::measure_media(Sinks &sinks)
+{
+  const double side = length();
+  double largest_diffusion = 0;
+  double peclet = 0;
+  double n_points = 0;
   for (const double time : times)
     for (std::size_t k = 0; k < inside.size(); ++k)
     {
@@ -242,7 +254,8 @@ void Survey::measure_terms()
         const Symmetric diffusion = diffusions.at(q);
         const double least =
             std::min({3 * diffusion.least(), diffusion(0, 0), diffusion(1, 1), diffusion(2, 2)});
-        const double damping = reaction.empty() ? 0 : std::max(0., reaction[q]);
+        const double decay = reaction.empty() ? 0 : std::max(0., reaction[q]);
+        const double damping = decay + (model.has_time ? capacity[q] / times.back() : 0);
         least_diffusion[k] = std::min(least_diffusion[k], least);
         largest_diffusion = std::max(largest_diffusion, diffusion.trace() / 3);
         scales.include(least, capacity[q]);
@@ -250,25 +263,33 @@ void Survey::measure_terms()
           log_diffusion[axis] += std::log(diffusion(axis, axis));
         if (!drift.empty())
           peclet =
-              std::max(peclet, std::hypot(drift[0][q], drift[1][q], drift[2][q]) * length / least);
+              std::max(peclet, std::hypot(drift[0][q], drift[1][q], drift[2][q]) * side / least);
         // The slowest mode of a cube with cold walls.
         if (!source.empty())
           size = std::max(size, std::max(mean_source, share_of_peaks * std::abs(source[q])) /
-                                    (3 * M_PI * M_PI * diffusion.trace() / 3 / (length * length) +
-                                     damping + (model.has_time ? capacity[q] / times.back() : 0)));
-        by_damping += damping + (model.has_time ? capacity[q] / times.back() : 0);
-        if (damping > 0)
-          anchors.push_back(inside[k][q]);
+                                    (M_PI * M_PI * diffusion.trace() / (side * side) + damping));
+        sinks.by_damping += damping;
+        if (decay > 0)
+          sinks.anchors.push_back(inside[k][q]);
       }
     }
+  sinks.by_damping /= n_points;
   log_diffusion = moved(Point3{}, 1 / n_points, log_diffusion);
+  contrast = std::max(1., largest_diffusion / scales.least_diffusion);
+  // An inward drift holds an error as the exponential of about this share of the Peclet number.
+  constexpr double trapping_per_peclet = 0.25;
+  trapping = std::min(most_trapping, contrast * std::exp(trapping_per_peclet * peclet) *
+                                         trapping_by_walls(model, on_walls));
+}
 
-  std::vector<Point3> on_flux_walls;
+void Survey::measure_walls(Sinks &sinks)
+{
+  const double side = length();
   for (const WallPoint &wall : on_walls)
     if (const Point3 behind = moved(wall.at, -model.body.nudge, wall.normal); !wall.is_flux)
     {
-      anchors.push_back(behind);
-      by_held_walls = scales.least_diffusion / (3 * length * length);
+      sinks.anchors.push_back(behind);
+      sinks.by_held_walls = scales.least_diffusion / (3 * side * side);
     }
     else
     {
@@ -278,29 +299,32 @@ void Survey::measure_terms()
       const Places places{points, times[0], &u, wall.id, &normals};
       const double transfer = std::max(0., model.walls(wall.id).transfer_at(places)[0]);
       size = std::max(size, std::abs(model.walls(wall.id).flux_at(places)[0] - transfer * level) /
-                                (transfer + 4 * least_diffusion[wall.material] / length));
-      by_cooling += transfer / (length * static_cast<double>(on_walls.size()));
-      (transfer > 0 ? anchors : on_flux_walls).push_back(behind);
+                                (transfer + 4 * least_diffusion[wall.material] / side));
+      sinks.by_cooling += transfer / (side * static_cast<double>(on_walls.size()));
+      (transfer > 0 ? sinks.anchors : sinks.by_flux_walls).push_back(behind);
     }
+  sinks.by_cooling = std::min(sinks.by_cooling, scales.least_diffusion / (side * side));
+}
+
+void Survey::measure_terms()
+{
+  Sinks sinks;
+  measure_media(sinks);
+  measure_walls(sinks);
   const Vector rates = model.wells.rates(times[0]);
   for (std::size_t k = 0; k < rates.size(); ++k)
-    size = std::max(size, std::abs(rates[k]) * model.wells.all()[k].strength * 2 / length);
-  if (!model.evolves() && !on_flux_walls.empty())
+    size = std::max(size, std::abs(rates[k]) * model.wells.all()[k].strength * 2 / length());
+
+  if (!model.evolves() && !sinks.by_flux_walls.empty())
     if (const std::optional<Point3> point =
-            cut_off_point(model.body, model.layout, on_flux_walls, anchors))
+            cut_off_point(model.body, model.layout, sinks.by_flux_walls, sinks.anchors))
       throw InputError("Problem/Flux boundary: no wall of the part round " + point_text(*point) +
                        " has values or is cooled, and it has no reaction, so u is "
                        "not unique; give values on a wall, or a Transfer coefficient");
-  const double conductance =
-      std::max({by_damping / n_points,
-                std::min(by_cooling, scales.least_diffusion / (length * length)), by_held_walls});
+
+  const double conductance = std::max({sinks.by_damping, sinks.by_cooling, sinks.by_held_walls});
   const Box3 &box = model.body.box;
   resistance = conductance > 0 ? 1 / (conductance * box.width(0) * box.width(1) * box.width(2)) : 0;
-  contrast = std::max(1., largest_diffusion / scales.least_diffusion);
-  // An inward drift holds an error as the exponential of about this share of the Peclet number.
-  constexpr double trapping_per_peclet = 0.25;
-  trapping = std::min(most_trapping, contrast * std::exp(trapping_per_peclet * peclet) *
-                                         trapping_by_walls(model, on_walls));
 }
 
 std::vector<Expression::Arguments> Survey::places_for(const Model::Entry &entry,

@@ -155,6 +155,16 @@ private:
       add(datum, Laws::flux);
   }
 
+  bool is_on_diagonal_of_k(const Model::Entry &entry) const
+  {
+    const Data &diffusion = model.media[entry.material].diffusion;
+    for (int axis = 0; axis < 3; ++axis)
+      if (const auto place = static_cast<std::size_t>(Symmetric::place(axis, axis));
+          place < diffusion.size() && entry.datum == &diffusion[place])
+        return true;
+    return false;
+  }
+
   void list_subjects()
   {
     const Body &body = model.body;
@@ -165,13 +175,10 @@ private:
       {
         const std::size_t first = subjects.size();
         add_subject(*entry.datum, {*entry.datum, entry.role, entry.material});
-        const Data &diffusion = model.media[entry.material].diffusion;
-        for (std::size_t k = first, end = subjects.size(); k < end && entry.role == Laws::diffusion;
+        for (std::size_t k = first, end = subjects.size(); k < end && is_on_diagonal_of_k(entry);
              ++k)
-          for (int axis = 0; axis < 3; ++axis)
-            if (entry.datum - diffusion.data() == Symmetric::place(axis, axis))
-              subjects.push_back(
-                  {inverse_of(subjects[k].datum), entry.role, entry.material, -1, false, true});
+          subjects.push_back(
+              {inverse_of(subjects[k].datum), entry.role, entry.material, -1, false, true});
       }
     if (model.has_time)
       add_subject(*model.initial_values, {*model.initial_values, std::nullopt, -1});

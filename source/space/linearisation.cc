@@ -35,7 +35,7 @@ bool needs_matrices(const Settings &settings)
 Linearisation::Linearisation(const Settings &settings, std::shared_ptr<const Space> given,
                              const Stage &stage, const Field &u)
   : time(stage.time), rate(stage.rate), shared_space(std::move(given)),
-    algebra(&stack_of(settings)), solvers(space().n_cubes()), last_solves(solvers.size()),
+    algebra(&stack_of(settings)), solvers(space().n_cubes()), last_products(solvers.size()),
     symmetric(stage.model.is_self_adjoint() && !stage.model.is_nonlinear())
 {
   PDDSPARSE_ASSERT(&stage.space == &space());
@@ -70,9 +70,8 @@ Vector Linearisation::apply(const Vector &values) const
                                         return trace;
                                       CubeSolver::AtKnots image =
                                           solvers[cube]->schur_times(trace, accuracy);
-                                      last_solves[cube].trace =
-                                          image.dofs.empty() ? Vector() : trace;
-                                      last_solves[cube].of_trace = std::move(image.dofs);
+                                      if (!image.dofs.empty())
+                                        last_products[cube] = {trace, std::move(image.dofs)};
                                       return std::move(image.values);
                                     }));
 }
@@ -85,30 +84,32 @@ Matrix Linearisation::local_product(const std::size_t cube, const Matrix &column
   return result;
 }
 
-Vector Linearisation::condensed(const std::vector<Vector> &loads) const
+Linearisation::CondensedLoad Linearisation::condensed(const std::vector<Vector> &loads) const
 {
-  return unknowns().summed(for_each(Pieces(n_parts()),
-                                    [&](const std::size_t cube, const Vector &)
-                                    {
-                                      CubeSolver::AtKnots load =
-                                          solvers[cube]->condensed(loads[cube], accuracy);
-                                      last_solves[cube] = {{}, {}, std::move(load.dofs)};
-                                      return std::move(load.values);
-                                    }));
+  std::vector<Vector> in_cubes(n_parts());
+  const auto condense = [&](const std::size_t cube, const Vector &)
+  {
+    CubeSolver::AtKnots load = solvers[cube]->condensed(loads[cube], accuracy);
+    in_cubes[cube] = std::move(load.dofs);
+    return std::move(load.values);
+  };
+  Vector at_knots = unknowns().summed(for_each(Pieces(n_parts()), condense));
+  return {std::move(at_knots), std::move(in_cubes)};
 }
 
 std::vector<Vector> Linearisation::extended(const std::vector<Vector> &loads,
-                                            const Vector &trace) const
+                                            std::vector<Vector> in_cubes, const Vector &trace) const
 {
-  return for_each(unknowns().distributed(trace),
-                  [&](const std::size_t cube, const Vector &own)
-                  {
-                    LastSolves last = std::exchange(last_solves[cube], {});
-                    if (last.of_trace.empty() || last.of_load.empty() || last.trace != own)
-                      return solvers[cube]->solve(loads[cube], own, accuracy);
-                    add_by_blas(1, last.of_trace, last.of_load);
-                    return std::move(last.of_load);
-                  });
+  PDDSPARSE_ASSERT(loads.size() == n_parts() && in_cubes.size() == n_parts());
+  const auto extend = [&](const std::size_t cube, const Vector &own)
+  {
+    const LastProduct last = std::exchange(last_products[cube], {});
+    if (last.dofs.empty() || in_cubes[cube].empty() || last.trace != own)
+      return solvers[cube]->solve(loads[cube], own, accuracy);
+    add_by_blas(1, last.dofs, in_cubes[cube]);
+    return std::move(in_cubes[cube]);
+  };
+  return for_each(unknowns().distributed(trace), extend);
 }
 
 PartFunctions Linearisation::hats(const std::size_t cube) const

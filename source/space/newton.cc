@@ -91,7 +91,7 @@ Newton::Correction Newton::correction(const std::vector<Vector> &residual, const
   Stopwatch stopwatch;
   Linearisation &system = *level->system;
   system.accuracy = inner_accuracy_per_reduction * std::min(asked, given.value_or(reduction));
-  const Vector right_hand_side = system.condensed(residual);
+  Linearisation::CondensedLoad load = system.condensed(residual);
   work.phase.seconds.subdomains += stopwatch.lap();
   Settings limits = settings;
   if (effort == Effort::reference)
@@ -100,13 +100,13 @@ Newton::Correction Newton::correction(const std::vector<Vector> &residual, const
   const Trace trace = level->solver->solve(
       {limits, task.tolerance(), size, 1, false, rounding_error(task.survey, size),
        rounding_error(task.survey, size) * task.survey.contrast, asked},
-      run, right_hand_side, std::nullopt, Effort::answer);
+      run, load.at_knots, std::nullopt, Effort::answer);
   stopwatch.lap();
-  Correction result{
-      {system.extended(residual, trace.values), Vector(task.model().wells.all().size(), 0.)},
-      0,
-      0,
-      trace.remedy};
+  Correction result{{system.extended(residual, std::move(load.in_cubes), trace.values),
+                     Vector(task.model().wells.all().size(), 0.)},
+                    0,
+                    0,
+                    trace.remedy};
   result.size = space->magnitude(result.field);
   result.error = std::max(trace.error, given.value_or(reduction) * result.size / 2);
 

@@ -63,7 +63,7 @@ SphereCall sphere_call_in_box(const int dim, const int n_reflecting, const int n
   call.cells[cell_reach] = 2;
   for (int axis = 0; axis < dim; ++axis)
     call.cells[cell_shape + axis * (axis + 3) / 2] = 1;
-  call.sources = {{{1, 1, 1}, 0.05F, 0}};
+  call.sources = {{{1, 1, 1}, 0.05F, 0, 1, 0, 0.05F}};
   call.jobs = {{1, 0, {1, 1, 1}, 0.1F}};
   return call;
 }
@@ -126,7 +126,7 @@ SphereCall trial_sphere_call(const int dim)
   }
 
   call.sources.push_back({{1, 1.9, 1.1}, 0.02F, 0.03F, 2.5, 71, 0.3F});
-  call.sources.push_back({{1, 0.3, 1.95}, 0.1F, 0, 0.5, 72});
+  call.sources.push_back({{1, 0.3, 1.95}, 0.1F, 0, 0.5, 72, 0.05F});
   patch.n_sources = 3;
   call.jobs.clear();
   for (const Source &source : call.sources)

@@ -134,7 +134,8 @@ BOOST_AUTO_TEST_CASE(and_so_they_are_on_cubes)
     const space::Stage stage{model, *cubes, loading};
     const space::Field zero{{Vector((*cubes)[0].n_dofs, 0.)}, {}};
     const space::Linearisation system(settings, cubes, stage, zero);
-    check_against_petsc(system, space::make_bddc(system), system.condensed(stage.residual(zero)));
+    check_against_petsc(system, space::make_bddc(system),
+                        system.condensed(stage.residual(zero)).at_knots);
   }
 }
 

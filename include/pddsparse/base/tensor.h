@@ -56,6 +56,8 @@ Vector outer_product(const Vector &a, const Vector &b, const Vector &c);
 /// a[k] *= b[k]
 void multiply(const Vector &b, Vector &a);
 
+/// a(i, j) b(i, j)
+Matrix entrywise_product(const Matrix &a, const Matrix &b);
 /// sum[k] += factor * a[k] * b[k]. An empty sum counts as zero.
 void add_products(double factor, const Vector &a, const Vector &b, Vector &sum);
 } // namespace PDDSparse::internal

@@ -59,9 +59,15 @@ public:
   std::vector<std::string> warnings;
 
 private:
+  struct Sinks;
+
+  /// The side of a cube with the box's diameter.
+  double length() const;
   void find_points();
   void note_wall(const Point3 &point, const Point3 &normal, double step);
   void measure_level();
+  void measure_media(Sinks &sinks);
+  void measure_walls(Sinks &sinks);
   void measure_terms();
   void check_wells() const;
   void check_materials();

@@ -25,9 +25,17 @@ public:
   /// Whether any cube has no direct solve.
   bool iterates() const { return has_iterations; }
 
+  struct CondensedLoad
+  {
+    /// r
+    Vector at_knots;
+    /// For each cube that iterates, the solution with zero at its knots.
+    std::vector<Vector> in_cubes;
+  };
   /// From each cube's load at its nodes to r, and then from e to all nodes. Collective.
-  Vector condensed(const std::vector<Vector> &loads) const;
-  std::vector<Vector> extended(const std::vector<Vector> &loads, const Vector &trace) const;
+  CondensedLoad condensed(const std::vector<Vector> &loads) const;
+  std::vector<Vector> extended(const std::vector<Vector> &loads, std::vector<Vector> in_cubes,
+                               const Vector &trace) const;
 
   /// The trilinear functions of a cube's corners. A cut cube has them for each material apart.
   PartFunctions hats(std::size_t cube) const;
@@ -66,12 +74,12 @@ private:
   std::shared_ptr<const Space> shared_space;
   const Stack *algebra;
   std::vector<std::shared_ptr<const CubeSolver>> solvers;
-  /// One pass ends with a product by its answer. That and the load's solve sum to the solution.
-  struct LastSolves
+  /// One pass ends with a product by its answer, which extended() need not then solve for again.
+  struct LastProduct
   {
-    Vector trace, of_trace, of_load;
+    Vector trace, dofs;
   };
-  mutable std::vector<LastSolves> last_solves;
+  mutable std::vector<LastProduct> last_products;
   Vector assembled_diagonal;
   bool symmetric;
   bool has_iterations = false;

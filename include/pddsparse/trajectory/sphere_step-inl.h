@@ -522,8 +522,9 @@ PDDSPARSE_STEP bool step_on_sphere(const SphereFrame<dim> &frame, const NearFace
   // The tally follows half of the drift, but not by a wall, whose knots would seem to be behind it.
   Real lead = splat(0.5F);
   if (patch.n_reflecting > 0)
-  {
     make_round(frame, image, sphere.image);
+  if (patch.n_reflecting > 0 && patch.has_drift)
+  {
     Real across[dim];
     for (int axis = 0; axis < dim; ++axis)
       across[axis] = splat(0.5F) * (sphere.image[axis] - sphere.centre[axis]);

@@ -58,7 +58,7 @@ struct Source
   int column = 0;
   /// In space: half the length of the knot, which may be a needle. The cores are then for its
   /// width.
-  float span = 0.05F;
+  float span = 0;
 };
 
 /**

@@ -66,7 +66,7 @@ set(parallel_suites base skeleton subdomain rows linear_system estimates toleran
   gridded_data narrow checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs
   tables means pictures materials materials_in_code wells revolution figures in_time nonlinear
   time_in_code resuming boxes curved space_in_code volumes ${reader_suites})
-foreach(suite closed_forms spheres backends settings expression problem search geometry division branches accuracy coverage shapes walls reflection fuzz steps sudden parts_in_space ${parallel_suites})
+foreach(suite landscape closed_forms spheres backends settings expression problem search geometry division branches accuracy coverage shapes walls reflection fuzz steps sudden parts_in_space ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()
 foreach(suite device_code batches failures)

@@ -145,4 +145,12 @@ Matrix entrywise_product(const Matrix &a, const Matrix &b)
   multiply(b.values(), entries);
   return {a.n_rows(), a.n_columns(), std::move(entries)};
 }
+
+int interval_at(const Vector &list, const double coordinate)
+{
+  PDDSPARSE_ASSERT(list.size() >= 2);
+  return static_cast<int>(std::upper_bound(list.begin() + 1, list.end() - 1, coordinate) -
+                          list.begin()) -
+         1;
+}
 } // namespace PDDSparse::internal

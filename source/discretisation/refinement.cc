@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/landscape.h>
 #include <pddsparse/base/watchdog.h>
 #include <pddsparse/discretisation/difference.h>
 #include <pddsparse/discretisation/refinement.h>
@@ -99,8 +100,9 @@ std::string refine_to_target(MeshPlan &plan, Trial &trial, const Means &means,
       continue;
 
     const bool is_trapped = survey.may_trap() && error > growth_in_traps * least_error;
-    return is_trapped && remedy == plan.remedy() ? remedy_for_trap() + "; failing that, " + remedy
-                                                 : remedy;
+    return is_trapped && remedy == plan.remedy()
+               ? std::string(remedy_for_trap) + "; failing that, " + remedy
+               : remedy;
   }
 }
 
@@ -120,12 +122,5 @@ bool refine_cells(MeshPlan &plan, const Solution &reference, const double shown,
       unseen.largest > 0 ? all_cuts(team, unseen.cuts) : std::vector<Cut>();
   const bool is_cut = !cuts.empty() && plan.cut(cuts);
   return is_cut || (is_refined && (unseen.largest <= plan.target || !plan.may_cut()));
-}
-
-std::string remedy_for_trap()
-{
-  return "drift, poor conductors or insulated walls trap what enters, so that an error of that "
-         "size leaves next to no defect; give values on a wall through which drift enters, or "
-         "raise Tolerance";
 }
 } // namespace PDDSparse::internal

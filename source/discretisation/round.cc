@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/landscape.h>
 #include <pddsparse/discretisation/blind_spots.h>
 #include <pddsparse/discretisation/refinement.h>
 #include <pddsparse/discretisation/round.h>
+#include <pddsparse/problem/traps.h>
 #include <pddsparse/subdomain/cut_subdomain.h>
 
 namespace PDDSparse::internal
@@ -111,6 +113,18 @@ double blindness(const Task &task, const Run &run, const Round &round)
       level.solver->solve(aim_of(task), run, right_hand_side, shifted, Effort::reference).values;
   add(-1, found, gaps);
   return task.team().max(largest_magnitude(gaps));
+}
+
+/// No iteration shows this, nor do cells that are too coarse to hold the trap.
+double rounding_of_trap(const Task &task, const Round &round)
+{
+  if (task.problem().load().evolves())
+    return 0;
+  double depth = 0;
+  task.team().collectively([&] { depth = depth_of_trap(task.problem().equation()); });
+  return rounding_in_trap(depth) *
+         task.team().max(std::max({task.survey.solution_size(), task.tolerance(),
+                                   largest_magnitude(round.reference->trace.values)}));
 }
 
 void add_knots(const Task &task, Round &round, Outcome &outcome)
@@ -221,7 +235,7 @@ void Round::judge(const Task &task, const Run &run, const double target, const d
   if (task.survey.may_trap() &&
       (error <= task.tolerance() || error > progress_share * earlier_error))
   {
-    of_blindness = 2 * blindness(task, run, *this);
+    of_blindness = 2 * blindness(task, run, *this) + rounding_of_trap(task, *this);
     bound.add(of_blindness);
     of_iterations += of_blindness;
     error += of_blindness;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/landscape.h>
 #include <pddsparse/discretisation/round_trial.h>
 #include <pddsparse/exceptions.h>
 
@@ -118,9 +119,9 @@ std::string RoundTrial::remedy_for_iterations()
   }
   // Coarse cells can make a trap worse than it is, so finer ones get one try.
   if (round.of_blindness > most_share_of_iteration * tolerance && ++n_blind_rounds > 1)
-    return remedy_for_trap() + (task.settings.method.solver == Settings::Solver::global
-                                    ? ""
-                                    : ", or try Solver = global");
+    return std::string(remedy_for_trap) + (task.settings.method.solver == Settings::Solver::global
+                                               ? ""
+                                               : ", or try Solver = global");
   if (round.of_iterations - round.of_blindness >
       most_share_of_iteration * std::max(tolerance, round.error))
     return trace.remedy.empty() ? round.reference->trace.remedy : trace.remedy;

@@ -59,7 +59,9 @@ StoredArray dataset(const Handle &file, const std::string &name,
   std::vector<hsize_t> shape(std::max(0, H5Sget_simple_extent_ndims(whole.id)));
   H5Sget_simple_extent_dims(whole.id, shape.data(), nullptr);
   if (shape.empty() || shape.size() > most_dimensions)
-    throw std::invalid_argument("the dataset '" + name + "' must have one or two dimensions");
+    throw std::invalid_argument("the dataset '" + name +
+                                "' must have one or two dimensions; 'value' may have three if the "
+                                "Box has, and there is a dataset 'z'");
 
   const auto read = [=](const StoredArray::Extents &first, const StoredArray::Extents &count)
   {

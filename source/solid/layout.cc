@@ -47,14 +47,6 @@ bool has_near(const Vector &list, const double coordinate, const double closenes
   return next != list.end() && *next <= coordinate + closeness;
 }
 
-int interval_at(const Vector &list, const double coordinate)
-{
-  PDDSPARSE_ASSERT(list.size() >= 2);
-  return static_cast<int>(std::upper_bound(list.begin() + 1, list.end() - 1, coordinate) -
-                          list.begin()) -
-         1;
-}
-
 void insert_apart(const double coordinate, const double closeness, Vector &list)
 {
   if (!has_near(list, coordinate, closeness))

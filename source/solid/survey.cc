@@ -3,8 +3,8 @@
 #include <pddsparse/base/tensor.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/evolution/peaks_in_u.h>
-#include <pddsparse/solid/connection.h>
 #include <pddsparse/solid/survey.h>
+#include <pddsparse/solid/traps.h>
 
 #include <set>
 
@@ -96,7 +96,8 @@ try : model(model), inside(model.media.size()), times({0}),
   check_wells();
   measure_level();
   measure_terms();
-  size = std::max(size, settings.method.tolerance);
+  likely_size = std::max(likely_size, settings.method.tolerance);
+  size = std::max(size, likely_size);
 }
 catch (const BadState &error)
 {
@@ -126,7 +127,10 @@ void Survey::find_points()
   };
   std::array<Vector, 3> lattice;
   for (int axis = 0; axis < 3; ++axis)
-    lattice[axis] = survey_coordinates(model.layout.planes_and_lines(axis));
+  {
+    block_lines[axis] = model.layout.planes_and_lines(axis);
+    lattice[axis] = survey_coordinates(block_lines[axis]);
+  }
   const auto for_each_point = [](const std::array<Vector, 3> &axes, const auto &action)
   {
     for (const double z : axes[2])
@@ -209,7 +213,7 @@ void Survey::measure_level()
       n_initial > 0 ? values.begin() + static_cast<std::ptrdiff_t>(n_initial) : values.end());
   level = (*lowest + *highest) / 2;
   for (const double value : values)
-    size = std::max(size, std::abs(value - level));
+    likely_size = std::max(likely_size, std::abs(value - level));
 }
 
 /// The ways by which heat leaves the body.
@@ -229,11 +233,24 @@ double Survey::length() const
   return model.body.box.diameter() / std::sqrt(3);
 }
 
+Point3 Survey::shares_of_block(const Point3 &point) const
+{
+  Point3 shares{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const Vector &lines = block_lines[axis];
+    const int block = interval_at(lines, point[axis]);
+    shares[axis] = (lines[block + 1] - lines[block]) / model.body.box.width(axis);
+  }
+  std::sort(shares.begin(), shares.end());
+  return shares;
+}
+
 void Survey::measure_media(Sinks &sinks)
 {
   const double side = length();
   double largest_diffusion = 0;
-  double peclet = 0;
+
   double n_points = 0;
   for (const double time : times)
     for (std::size_t k = 0; k < inside.size(); ++k)
@@ -264,10 +281,17 @@ void Survey::measure_media(Sinks &sinks)
         if (!drift.empty())
           peclet =
               std::max(peclet, std::hypot(drift[0][q], drift[1][q], drift[2][q]) * side / least);
-        // The slowest mode of a cube with cold walls.
-        if (!source.empty())
-          size = std::max(size, std::max(mean_source, share_of_peaks * std::abs(source[q])) /
-                                    (M_PI * M_PI * diffusion.trace() / (side * side) + damping));
+        if (!source.empty() && source[q] != 0)
+        {
+          // The slowest mode of a cube with cold walls, and that of a rod like the block.
+          const double heat = std::max(mean_source, share_of_peaks * std::abs(source[q]));
+          const double by_walls = M_PI * M_PI * diffusion.trace() / (side * side);
+          const Point3 shares = shares_of_block(inside[k][q]);
+          size = std::max(size, heat / (by_walls + damping));
+          likely_size = std::max(likely_size, std::min(heat / (by_walls + damping),
+                                                       std::abs(source[q]) * shares[0] * shares[1] *
+                                                           side * side / least));
+        }
         sinks.by_damping += damping;
         if (decay > 0)
           sinks.anchors.push_back(inside[k][q]);
@@ -276,10 +300,6 @@ void Survey::measure_media(Sinks &sinks)
   sinks.by_damping /= n_points;
   log_diffusion = moved(Point3{}, 1 / n_points, log_diffusion);
   contrast = std::max(1., largest_diffusion / scales.least_diffusion);
-  // An inward drift holds an error as the exponential of about this share of the Peclet number.
-  constexpr double trapping_per_peclet = 0.25;
-  trapping = std::min(most_trapping, contrast * std::exp(trapping_per_peclet * peclet) *
-                                         trapping_by_walls(model, on_walls));
 }
 
 void Survey::measure_walls(Sinks &sinks)
@@ -298,8 +318,12 @@ void Survey::measure_walls(Sinks &sinks)
       const Vector u = {level};
       const Places places{points, times[0], &u, wall.id, &normals};
       const double transfer = std::max(0., model.walls(wall.id).transfer_at(places)[0]);
-      size = std::max(size, std::abs(model.walls(wall.id).flux_at(places)[0] - transfer * level) /
-                                (transfer + 4 * least_diffusion[wall.material] / side));
+      const double inflow = std::abs(model.walls(wall.id).flux_at(places)[0] - transfer * level);
+      const double by_body = least_diffusion[wall.material] / side;
+      size = std::max(size, inflow / (transfer + 4 * by_body));
+      likely_size =
+          std::max(likely_size,
+                   inflow / (transfer + by_body * std::max(4., 1 / shares_of_block(behind)[0])));
       sinks.by_cooling += transfer / (side * static_cast<double>(on_walls.size()));
       (transfer > 0 ? sinks.anchors : sinks.by_flux_walls).push_back(behind);
     }
@@ -313,14 +337,24 @@ void Survey::measure_terms()
   measure_walls(sinks);
   const Vector rates = model.wells.rates(times[0]);
   for (std::size_t k = 0; k < rates.size(); ++k)
-    size = std::max(size, std::abs(rates[k]) * model.wells.all()[k].strength * 2 / length());
+    likely_size =
+        std::max(likely_size, std::abs(rates[k]) * model.wells.all()[k].strength * 2 / length());
 
   if (!model.evolves() && !sinks.by_flux_walls.empty())
     if (const std::optional<Point3> point =
-            cut_off_point(model.body, model.layout, sinks.by_flux_walls, sinks.anchors))
+            cut_off_point(model, sinks.by_flux_walls, sinks.anchors))
       throw InputError("Problem/Flux boundary: no wall of the part round " + point_text(*point) +
                        " has values or is cooled, and it has no reaction, so u is "
                        "not unique; give values on a wall, or a Transfer coefficient");
+
+  if (!model.evolves() && peclet > harmless_depth)
+    depth_of_trap = space::depth_of_trap(model, sinks.anchors);
+  // Even where there is a way out, a drift holds an error as the exponential of about this share of
+  // the Peclet number.
+  constexpr double trapping_per_peclet = 0.25;
+  trapping = std::min(most_trapping,
+                      contrast * std::exp(std::max(trapping_per_peclet * peclet, depth_of_trap)) *
+                          trapping_by_walls(model, on_walls));
 
   const double conductance = std::max({sinks.by_damping, sinks.by_cooling, sinks.by_held_walls});
   const Box3 &box = model.body.box;

@@ -13,19 +13,19 @@ namespace
 constexpr double bytes_per_node_of_cube = 28;
 constexpr double bytes_per_knot = 210;
 /// For its row of G, and for each pair of knots on a face, of which W holds few.
-constexpr double bytes_per_walked_knot = 900;
+constexpr double bytes_per_walked_knot = 750;
 constexpr double bytes_per_entry_of_w = 2.5;
 /// Where the coefficients vary.
 constexpr double bytes_per_point = 90;
 /// For each entry of a cube's Schur complement, with the factors that come with it.
-constexpr double bytes_per_entry_of_factors = 30;
+constexpr double bytes_per_entry_of_factors = 23;
 /// The global solver assembles and factorises those too.
 constexpr double copies_for_global_solve = 3;
 constexpr double bytes_per_cut_cube_and_node = 1400;
 constexpr double bytes_per_node_of_picture = 130;
 /// In time there are two tracks of the answer's degree, and each keeps its stages.
 constexpr double levels_in_time = 1.2;
-constexpr double fields_in_time = 12;
+constexpr double fields_in_time = 8;
 /// So many cubes are looked at along each axis.
 constexpr int most_looks_per_side = 24;
 /// With constant coefficients, this many cubes differ at the most, but for graded cells.

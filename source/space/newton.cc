@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/landscape.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/discretisation/results.h>
 #include <pddsparse/space/newton.h>
@@ -28,6 +29,7 @@ constexpr double without_preconditioner = 0.05;
 constexpr double most_classical_reduction = 0.01;
 /// So much trapping is within the iteration's own margins.
 constexpr double harmless_trapping = 30;
+constexpr double margin_to_rounding_in_trap = 1e3;
 /// From this contrast on, rounding spoils a solve, and only a further one shows how far.
 constexpr double contrast_for_checks = 1e3;
 constexpr int most_linear_passes = 8;
@@ -71,7 +73,9 @@ double Newton::reduction_for(const double error, const double expected) const
                                    least_reduction, most_reduction);
   // Passes of equal length.
   const double least =
-      level->system->iterates() ? least_reduction_of_iterating_cubes : least_reduction;
+      std::clamp(margin_to_rounding_in_trap * rounding_in_trap(task.survey.depth_of_trap),
+                 level->system->iterates() ? least_reduction_of_iterating_cubes : least_reduction,
+                 most_reduction);
   return std::max(std::pow(wanted, 1 / std::ceil(std::log(wanted) / std::log(least))), least);
 }
 
@@ -90,7 +94,9 @@ Newton::Correction Newton::correction(const std::vector<Vector> &residual, const
 
   Stopwatch stopwatch;
   Linearisation &system = *level->system;
-  system.accuracy = inner_accuracy_per_reduction * std::min(asked, given.value_or(reduction));
+  // A trap amplifies what the cubes' own iterations leave.
+  system.accuracy = inner_accuracy_per_reduction * std::min(asked, given.value_or(reduction)) *
+                    std::exp(-task.survey.depth_of_trap);
   Linearisation::CondensedLoad load = system.condensed(residual);
   work.phase.seconds.subdomains += stopwatch.lap();
   Settings limits = settings;
@@ -126,22 +132,27 @@ Newton::Result Newton::solve_linear(const Stage &stage, Field &u, const Goal &go
 {
   space->impose(stage.model, stage.loading, u);
   Result result{goal.expected, 0};
+  const Survey &survey = task.survey;
+  // In a trap the error is this share of the change, however small the last pass's was.
+  double share_hidden = survey.has_trap() ? std::exp(survey.depth_of_trap) : 0;
   for (int pass = 0; pass < most_linear_passes; ++pass)
   {
     const double expected = result.error;
-    const Correction step = correction(
-        stage.residual(u),
-        reduction_for(std::max(goal.error, goal.share * (pass == 0 ? expected : result.change)),
-                      expected));
+    const double reduction = reduction_for(
+        std::max(goal.error, goal.share * (pass == 0 ? expected : result.change)), expected);
+    const Correction step = correction(stage.residual(u), reduction);
     u.add(1, step.field);
-    result = {step.error, pass == 0 ? step.size : result.change, step.remedy};
-    const bool needs_check =
-        task.survey.contrast > contrast_for_checks && goal.share == 0 && step.size > goal.error;
+    share_hidden *= reduction;
+    const double change = std::max(step.size, result.change);
+    result = {std::max(step.error, share_hidden * change), change, step.remedy};
+    const double allowed = std::max(
+        {goal.error, goal.share * change, rounding_in_trap(survey.depth_of_trap) * change});
+    const bool needs_check = (survey.contrast > contrast_for_checks || survey.has_trap()) &&
+                             goal.share == 0 && step.size > allowed;
     if (task.settings.linear_solver.residual_reduction && effort == Effort::answer)
       return {result.error, result.change,
               "the iteration stops too early; lower Linear solver/Residual reduction"};
-    if ((result.error <= near_miss * std::max(goal.error, goal.share * result.change) &&
-         !needs_check) ||
+    if ((result.error <= near_miss * allowed && !needs_check) ||
         (run.time_limit.is_set() && run.time_limit.seconds_left() < 0))
       break;
     result.error = needs_check

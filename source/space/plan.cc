@@ -56,6 +56,10 @@ constexpr double most_gain_among_layers = 12;
 /// Cells close in on an edge by this ratio, by up to so many layers in a round.
 constexpr double grading = 0.25;
 constexpr int most_layers_at_once = 4;
+/// Round a small source u falls as 1/r, so the cells beside it may be no more than this much wider.
+constexpr double most_growth_of_cells = 8;
+/// Other strips show up to this share of the error of such wide cells.
+constexpr double share_spread_by_wide_cells = 0.1;
 /// An error lies at one end of a strip if it shows so much more there.
 constexpr double lopsidedness = 2.5;
 /// If its modes fall by this much over two degrees, u is smooth there, whatever it might be.
@@ -102,7 +106,9 @@ Index3 first_cubes(const Survey &survey)
 
 double n_digits(const Survey &survey, const double target)
 {
-  return std::log10(survey.size / target);
+  // A trap amplifies the errors of the cells. In one that leaves no digit, no degree helps.
+  const double depth = rounding_in_trap(survey.depth_of_trap) < 1 ? survey.depth_of_trap : 0;
+  return std::log10(survey.likely_size / target) + depth / M_LN10;
 }
 
 int highest_degree(const Settings &settings, const Survey &survey, const double target)
@@ -211,6 +217,32 @@ struct Pattern
   double share_of_rough = 0;
   double share_away_from_edges = 0;
 };
+
+/// Cuts for the rough strips beside much thinner ones. Those strips then count as smooth.
+std::array<Vector, 3> lines_from_thin_cells(const Mesh &mesh, const double least,
+                                            Roughness &roughness)
+{
+  std::array<Vector, 3> lines;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const Vector &own = mesh.lines[axis];
+    for (std::size_t line = 1; line + 1 < own.size(); ++line)
+    {
+      const Point widths = {own[line] - own[line - 1], own[line + 1] - own[line]};
+      const int wide = widths[1] > widths[0] ? 1 : 0;
+      Roughness::Strip &strip = roughness.strips[axis][line - 1 + wide];
+      if (widths[wide] < most_growth_of_cells * widths[1 - wide] || !(strip.size > least) ||
+          !leans_to(strip, 1 - wide) || strip.exponents[1 - wide] < 1)
+        continue;
+      strip = {};
+      for (double depth = std::max(2 * widths[1 - wide],
+                                   widths[wide] * std::pow(grading, most_layers_at_once + 1));
+           depth < widths[wide] / 2; depth /= grading)
+        lines[axis].push_back(own[line] + (wide == 1 ? depth : -depth));
+    }
+  }
+  return lines;
+}
 
 /// Into how many layers to cut towards an end.
 int n_layers(const double reduction, const double exponent)
@@ -439,6 +471,35 @@ bool Plan::cut_strips(const Roughness &roughness, const double least,
   return present.extra_lines != before;
 }
 
+bool Plan::refine_strips(const Roughness &roughness, const double least, const double reduction)
+{
+  const Pattern pattern(task.model(), Mesh(task.model(), present), roughness, least);
+  const bool has_edges = pattern.at_edges > lopsidedness * pattern.elsewhere;
+  const int degree_before = present.degree;
+  const bool is_widespread =
+      !has_edges && (pattern.share_of_rough > most_share_of_cuts || task.model().is_curved());
+  const bool may_spread = !may_cut() || (is_widespread && !has_refined_lines &&
+                                         pattern.share_of_rough > most_share_of_cuts);
+
+  bool is_refined = (is_widespread || !may_cut()) && raise_degree(reduction);
+  if (!is_refined && may_spread && (is_refined = spread_cubes(roughness, least, reduction)) &&
+      memory.allows(present))
+    follow_data();
+  if (!is_refined && may_cut())
+  {
+    // Among graded cells a degree is cheaper than a cut of each.
+    if ((has_refined_lines || !pattern.is_singular) && !task.model().is_curved() &&
+        pattern.share_away_from_edges > share_for_degree)
+      is_refined = raise_degree(std::min(pattern.elsewhere / least, most_gain_among_layers));
+    is_refined = cut_strips(roughness, least,
+                            least * std::pow(gain_per_degree, present.degree - degree_before)) ||
+                 is_refined;
+    // Many strips of cut cubes are dearer than a degree.
+    is_refined = (task.model().is_curved() && raise_degree(gain_per_degree)) || is_refined;
+  }
+  return is_refined || raise_degree(reduction);
+}
+
 std::string Plan::remedy_for_keys() const
 {
   return given.subdomains || given.subdomain_degree || !may_cut()
@@ -466,32 +527,22 @@ std::string Plan::refine(const Roughness &roughness, const double error)
   const double least =
       std::clamp(roughness_per_target * target, roughness.largest() / most_reduction_of_round,
                  roughness.largest() / reduction);
-  const Pattern pattern(task.model(), Mesh(task.model(), present), roughness, least);
-  const bool has_edges = pattern.at_edges > lopsidedness * pattern.elsewhere;
-
   const MeshKeys before = present;
-  const bool is_widespread =
-      !has_edges && (pattern.share_of_rough > most_share_of_cuts || task.model().is_curved());
-  const bool may_spread = !may_cut() || (is_widespread && !has_refined_lines &&
-                                         pattern.share_of_rough > most_share_of_cuts);
-  bool is_refined = (is_widespread || !may_cut()) && raise_degree(reduction);
-  if (!is_refined && may_spread && (is_refined = spread_cubes(roughness, least, reduction)) &&
-      memory.allows(present))
-    follow_data();
-  if (!is_refined && may_cut())
-  {
-    // Among graded cells a degree is cheaper than a cut of each.
-    if ((has_refined_lines || !pattern.is_singular) && !task.model().is_curved() &&
-        pattern.share_away_from_edges > share_for_degree)
-      is_refined = raise_degree(std::min(pattern.elsewhere / least, most_gain_among_layers));
-    is_refined = cut_strips(roughness, least,
-                            least * std::pow(gain_per_degree, present.degree - before.degree)) ||
-                 is_refined;
-    // Many strips of cut cubes are dearer than a degree.
-    is_refined = (task.model().is_curved() && raise_degree(gain_per_degree)) || is_refined;
-  }
-  if (!is_refined && !raise_degree(reduction))
+  Roughness rest = roughness;
+  const std::array<Vector, 3> lines =
+      may_cut() ? lines_from_thin_cells(Mesh(task.model(), present), least, rest)
+                : std::array<Vector, 3>();
+  const bool has_lines = lines != std::array<Vector, 3>();
+  has_refined_lines = has_refined_lines || has_lines;
+  const double share_of_rest = has_lines ? rest.largest() / roughness.largest() : 1;
+  const bool is_refined = share_of_rest > share_spread_by_wide_cells &&
+                          refine_strips(rest, least, std::max(1., share_of_rest * reduction));
+  if (!is_refined && !has_lines)
     return remedy_for_keys();
+  for (int axis = 0; axis < 3; ++axis)
+    for (const double line : lines[axis])
+      insert_apart(line, task.model().body.rounding, present.extra_lines[axis]);
+
   if (memory.allows(present))
     return "";
   return memory.remedy(std::exchange(present, before));

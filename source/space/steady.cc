@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/base/landscape.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/base/watchdog.h>
 #include <pddsparse/space/data_misfit.h>
@@ -66,13 +67,16 @@ public:
     reference.emplace(task.model(), for_reference.space, std::move(better), 0);
     estimate.emplace(task, *answer, *reference, stages[1]);
     of_iterations = solved.error + 2 * checked.error;
-    remedy_for_iterations =
-        solved.error > task.tolerance() / 2
-            ? (solved.remedy.empty() ? "rounding errors are of that size; raise Tolerance"
-                                     : solved.remedy)
-            : "";
-    estimate->bound.add(of_iterations + unseen +
-                        rounding_error(survey, std::max(survey.size, solved.change)));
+    const double size = std::max(survey.size, solved.change);
+    const double of_trap = rounding_in_trap(survey.depth_of_trap) * size;
+    if (of_trap > task.tolerance() / 2)
+      remedy_for_iterations = remedy_for_trap;
+    else if (solved.error > task.tolerance() / 2)
+      remedy_for_iterations = solved.remedy.empty()
+                                  ? "rounding errors are of that size; raise Tolerance"
+                                  : solved.remedy;
+    of_iterations += of_trap;
+    estimate->bound.add(of_iterations + unseen + rounding_error(survey, size));
     error = estimate->bound.largest(task.team);
   }
 

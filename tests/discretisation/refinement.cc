@@ -2,6 +2,7 @@
 
 #include "../support.h"
 
+#include <pddsparse/base/landscape.h>
 #include <pddsparse/discretisation/refinement.h>
 
 using namespace PDDSparse;
@@ -47,7 +48,7 @@ BOOST_AUTO_TEST_SUITE(tolerance)
 BOOST_AUTO_TEST_CASE(errors_that_grow_with_refinement_are_put_down_to_a_trap)
 {
   const Vector growing = {1e-2, 2e-4, 0.2, 30};
-  BOOST_TEST(remedy_after(growing, "id == 0").find(remedy_for_trap()) == 0U);
+  BOOST_TEST(remedy_after(growing, "id == 0").find(remedy_for_trap) == 0U);
   BOOST_TEST(remedy_after(growing, "0").find("the shape or the data") == 0U);
   BOOST_TEST(remedy_after({1e-2, 2e-4, 3e-4}, "id == 0").find("the shape or the data") == 0U);
   BOOST_TEST(remedy_after({2e-4, 30, 1e-6}, "id == 0").empty());

@@ -15,9 +15,10 @@ inline double slanted(const internal::Point &point)
   return 2 + point[0] + 10 * point[1] + point[0] * point[1];
 }
 
-/// The datasets x, y and value, whose rows run along x.
+/// The datasets x, y and value, whose rows run along x. With z it has a layer for each.
 inline void write_plain_hdf5(const std::string &name, const internal::Vector &x,
-                             const internal::Vector &y, const internal::Vector &values)
+                             const internal::Vector &y, const internal::Vector &values,
+                             const internal::Vector &z = {})
 {
   const hid_t file = H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
   const auto add =
@@ -32,7 +33,13 @@ inline void write_plain_hdf5(const std::string &name, const internal::Vector &x,
   };
   add("x", {x.size()}, x);
   add("y", {y.size()}, y);
-  add("value", {y.size(), x.size()}, values);
+  if (z.empty())
+    add("value", {y.size(), x.size()}, values);
+  else
+  {
+    add("z", {z.size()}, z);
+    add("value", {z.size(), y.size(), x.size()}, values);
+  }
   H5Fclose(file);
 }
 

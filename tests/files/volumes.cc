@@ -36,6 +36,22 @@ BOOST_AUTO_TEST_CASE(a_field_is_exact_for_cubics)
     BOOST_TEST(std::abs(field.value_at(point) - cubic(point)) < 1e-12);
 }
 
+BOOST_AUTO_TEST_CASE(plain_hdf5_has_its_layers_first)
+{
+  const Vector x = {0, 0.2, 0.5, 1};
+  const Vector y = {0, 0.4, 1};
+  const Vector z = {1, 0};
+  Vector values;
+  for_each_index({}, {4, 3, 2},
+                 [&](const Index3 &i) {
+                   values.push_back(tests::slanted({x[i[0]], y[i[1]]}) + 100 * z[i[2]]);
+                 });
+  const space::VolumeField field(
+      "k", made([&](const std::string &file) { tests::write_plain_hdf5(file, x, y, values, z); }),
+      false, unit_cube);
+  BOOST_TEST(std::abs(field.value_at({0.3, 0.9, 0.6}) - tests::slanted({0.3, 0.9}) - 60) < 1e-11);
+}
+
 BOOST_AUTO_TEST_CASE(a_grid_without_layers_holds_at_every_height)
 {
   const space::VolumeField field("k", with_text("x,y,k\n0,0,2\n1,0,3\n0,1,12\n1,1,14\n"), false,

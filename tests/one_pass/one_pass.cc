@@ -226,6 +226,25 @@ BOOST_AUTO_TEST_CASE(no_solver_is_sure_of_what_a_trap_hides)
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_trap_counts_though_coarse_cells_do_not_hold_it)
+{
+  // The faint flux makes all of u, and two low degrees would agree on zero.
+  for (const int peclet : {30, 33, 60})
+  {
+    const Summary summary =
+        tests::Setting(tests::settings_of(
+                           {{"Problem/Drift", text(-peclet, "; 0")},
+                            {"Problem/Flux boundary", "id != 0"},
+                            {"Problem/Flux", text("id == 1 ? ", peclet, "*exp(-", peclet, ") : 0")},
+                            {"Method/Tolerance", peclet == 30 ? "1e-4" : "1e-2"}}))
+            .solve()
+            .summary;
+    BOOST_TEST_REQUIRE(!summary.meets_tolerance, peclet);
+    BOOST_TEST(summary.warnings.back().find("wall through which drift enters") !=
+               std::string::npos);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(trapping_patches_are_solved_and_counted_or_else_named)
 {
   const Summary summary = tests::Setting(thin_fin({})).check_tolerance("a thin fin").summary;

@@ -189,6 +189,43 @@ BOOST_AUTO_TEST_CASE(a_peak_between_all_points_is_found)
                           {"Output/Probes", "0.37,0.52,0.61; 0.372,0.52,0.61"}}));
 }
 
+BOOST_AUTO_TEST_CASE(cells_grow_gradually_from_a_small_heater)
+{
+  // The potential at the centre of a charged cube, and that of its images, by Madelung's constant.
+  const internal::space::Session session(
+      in_cube(
+          {{"Problem/Source", "max(abs(x - 0.5), abs(y - 0.5), abs(z - 0.5)) < 0.005 ? 1e6 : 0"},
+           {"Method/Tolerance", "0.1"},
+           {"Output/Probes", "0.5,0.5,0.5"}}),
+      MPI_COMM_WORLD);
+  const internal::space::Outcome outcome = session.solve();
+  const double exact =
+      ((3 * std::log(2 + std::sqrt(3.)) - M_PI / 2) / 0.01 - 1.747565) / (4 * M_PI);
+  BOOST_TEST(outcome.summary.meets_tolerance);
+  BOOST_TEST(std::abs(outcome.probe_values[0] - exact) <= outcome.probe_bars[0]);
+  BOOST_TEST(outcome.summary.dofs < 150000U);
+}
+
+BOOST_AUTO_TEST_CASE(a_trap_is_solved_or_named)
+{
+  // The drift enters through a wall whose faint flux makes all of u.
+  const auto channel = [](const double peclet, const char *solver)
+  {
+    return in_cube(text("exp(-", peclet, "*x) - 1"),
+                   {{"Problem/Drift", text(-peclet, "; 0; 0")},
+                    {"Problem/Flux boundary", "id != 0"},
+                    {"Problem/Flux", text("id == 1 ? -", peclet, "*exp(-", peclet, ") : 0")},
+                    {"Method/Solver", solver},
+                    {"Method/Tolerance", "1e-2"}});
+  };
+  for (const char *solver : {"pddsparse", "bddc"})
+    BOOST_TEST_CONTEXT(solver) solve_in_space(channel(15, solver));
+  const Summary summary =
+      internal::space::Session(channel(40, "pddsparse"), MPI_COMM_WORLD).solve().summary;
+  BOOST_TEST_REQUIRE(!summary.meets_tolerance);
+  BOOST_TEST(summary.warnings.back().find("wall through which drift enters") != std::string::npos);
+}
+
 BOOST_AUTO_TEST_CASE(a_quenched_cube_follows_its_series)
 {
   const Summary summary = solve_in_space(in_cube({{"Problem/Initial values", "1"},

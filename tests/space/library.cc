@@ -105,6 +105,26 @@ BOOST_AUTO_TEST_CASE(tables_have_z_and_the_written_parameters_run_again)
   BOOST_TEST(std::abs(second.integral - first.integral) < 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(a_steady_run_goes_on_from_its_last_mesh)
+{
+  const Settings settings =
+      example("cube", {{"Output/Directory", path}, {"Execution/Checkpoint interval", "1e-9"}});
+  Summary whole;
+  {
+    Solver<3> first(settings);
+    first.use_checkpoints();
+    whole = first.solve();
+  }
+  // Its first mesh is too coarse, and this leaves no time for a second.
+  const Settings hurried = settings_of({{"Execution/Time limit", "1e-3"}}, settings);
+  BOOST_TEST(!Solver<3>(hurried).solve().meets_tolerance);
+  Solver<3> solver(hurried);
+  solver.use_checkpoints(true);
+  const Summary &resumed = solver.solve();
+  BOOST_TEST(resumed.meets_tolerance);
+  BOOST_TEST(resumed.dofs == whole.dofs);
+}
+
 BOOST_AUTO_TEST_CASE(a_run_in_time_goes_on_on_other_ranks)
 {
   const std::string mode = "sin(pi*x)*sin(pi*y)*sin(pi*z)";

@@ -44,6 +44,9 @@ void for_each_index(const Index3 &first, const Index3 &end, const Action &action
 /// The places of those.
 std::vector<int> places_in(const Index3 &n, const Index3 &first, const Index3 &end);
 
+/// The interval of an ascending list that holds a coordinate, or the nearest one.
+int interval_at(const Vector &list, double coordinate);
+
 /// The matrix times each line along an axis of a lattice of size `n`.
 Vector times_along(int axis, const Matrix &matrix, const Vector &values, const Index3 &n);
 

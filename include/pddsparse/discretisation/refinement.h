@@ -41,6 +41,4 @@ std::string refine_to_target(MeshPlan &plan, Trial &trial, const Means &means,
 /// not. `worst_places` are as for MeshPlan::refine. False if that cannot be done. Collective.
 bool refine_cells(MeshPlan &plan, const Solution &reference, double shown,
                   const std::vector<Point> &worst_places, const Unseen &unseen);
-
-std::string remedy_for_trap();
 } // namespace PDDSparse::internal

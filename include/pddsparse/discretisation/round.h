@@ -62,7 +62,8 @@ struct Round
   double error = 0;
   double of_iterations = 0;
 
-  /// What of a shift of the reference's trace by the tolerance a second solve failed to undo.
+  /// What of a shift of the reference's trace by the tolerance a second solve failed to undo, and
+  /// what a trap makes of rounding.
   double of_blindness = 0;
   CuspError of_cusps;
 

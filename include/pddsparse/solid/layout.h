@@ -4,6 +4,7 @@
 /// @file
 /// The planes and curved surfaces at which a body ends, or its data jump or kink.
 
+#include <pddsparse/base/tensor.h>
 #include <pddsparse/solid/body.h>
 #include <pddsparse/solid/surface.h>
 
@@ -58,6 +59,4 @@ void insert_apart(double coordinate, double closeness, Vector &list);
 
 /// Whether an ascending list has one that close.
 bool has_near(const Vector &list, double coordinate, double closeness);
-/// The interval of such a list that holds a coordinate, or the nearest one.
-int interval_at(const Vector &list, double coordinate);
 } // namespace PDDSparse::internal::space

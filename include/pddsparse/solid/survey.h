@@ -45,6 +45,9 @@ public:
   /// A usual value of u, and how far u may be from it.
   double level = 0;
   double size = 0;
+  /// The same, if a source or a flux on a small block does not reach past it. It may be far too
+  /// low.
+  double likely_size = 0;
   /// Of K in each material.
   Vector least_diffusion;
   /// The mean of the logarithms of K's diagonal.
@@ -52,6 +55,9 @@ public:
   double contrast = 1;
   /// By how much an error may escape more slowly than in a plain medium.
   double trapping = 1;
+  /// As Landscape::depth_of_trap.
+  double depth_of_trap = 0;
+  bool has_trap() const { return depth_of_trap > harmless_depth; }
   /// About how far a source of 1 in all could raise u everywhere.
   double resistance = 0;
 
@@ -59,10 +65,14 @@ public:
   std::vector<std::string> warnings;
 
 private:
+  static constexpr double harmless_depth = 4;
+
   struct Sinks;
 
   /// The side of a cube with the box's diameter.
   double length() const;
+  /// Of the block round a point, over those of the box, in ascending order.
+  Point3 shares_of_block(const Point3 &point) const;
   void find_points();
   void note_wall(const Point3 &point, const Point3 &normal, double step);
   void measure_level();
@@ -72,5 +82,8 @@ private:
   void check_wells() const;
   void check_materials();
   std::vector<Expression::Arguments> places_for(const Model::Entry &entry, std::size_t most) const;
+
+  std::array<Vector, 3> block_lines;
+  double peclet = 0;
 };
 } // namespace PDDSparse::internal::space

@@ -51,6 +51,7 @@ private:
   bool raise_degree(double reduction);
   bool spread_cubes(const Roughness &roughness, double least, double reduction);
   bool cut_strips(const Roughness &roughness, double least, double least_away_from_edges);
+  bool refine_strips(const Roughness &roughness, double least, double reduction);
   std::string remedy_for_keys() const;
 
   const Task &task;

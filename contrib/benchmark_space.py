@@ -57,7 +57,7 @@ def growing_grids() -> None:
 def largest() -> None:
     """Needs 16 GB. The multigrid's mesh is the one nearest in size that its levels allow."""
     build_multigrid()
-    ours = run("smooth-cube", cube_grid(35, 8) | {"Method/Tolerance": 1e-5},
+    ours = run("smooth-cube", cube_grid(37, 8) | {"Method/Tolerance": 1e-5},
                reads_knots=False).summary
     theirs = json.loads(subprocess.check_output(
         [ROOT / "build/peer_multigrid", "cube", "1", "5", "1e-9"]).splitlines()[-1])

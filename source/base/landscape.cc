@@ -30,6 +30,13 @@ Landscape::Landscape(std::array<Vector, 3> given) : planes(std::move(given)), n{
     n[axis] = static_cast<int>(planes[axis].size()) - 1;
   PDDSPARSE_ASSERT(n[0] > 0 && n[1] > 0 && n[2] > 0);
   slopes.resize(size_of(n));
+  heights_of_exits.resize(slopes.size(), HUGE_VAL);
+}
+
+void Landscape::add_exit(const int block, const double height)
+{
+  PDDSPARSE_ASSERT(height >= 0);
+  heights_of_exits.at(block) = std::min({heights_of_exits.at(block), height, highest_climb});
 }
 
 int Landscape::block_at(const Point3 &point) const
@@ -60,41 +67,41 @@ void Landscape::for_each_way_to(const int block, const Action &action) const
         }
 }
 
-Vector Landscape::climbs_to(const std::vector<int> &exits) const
+Vector Landscape::climbs() const
 {
-  Vector climbs(slopes.size(), HUGE_VAL);
+  Vector result(slopes.size(), HUGE_VAL);
   std::queue<int> open;
   std::vector<bool> is_open(slopes.size(), false);
   const auto lower = [&](const int block, const double climb)
   {
-    if (!(climb < climbs.at(block) - least_gain))
+    if (!(climb < result[block] - least_gain))
       return;
-    climbs[block] = climb;
+    result[block] = climb;
     if (!is_open[block])
       open.push(block);
     is_open[block] = true;
   };
-  for (const int block : exits)
-    lower(block, 0);
+  for (int block = 0; block < size_of(n); ++block)
+    lower(block, heights_of_exits[block]);
   for (; !open.empty(); open.pop())
   {
     const int block = open.front();
     is_open[block] = false;
     for_each_way_to(block, [&](const int other, const double rise)
-                    { lower(other, std::clamp(climbs[block] + rise, 0., highest_climb)); });
+                    { lower(other, std::clamp(result[block] + rise, 0., highest_climb)); });
   }
-  return climbs;
+  return result;
 }
 
-double Landscape::depth_of_trap(const std::vector<int> &exits) const
+double Landscape::depth_of_trap() const
 {
-  const Vector climbs = climbs_to(exits);
+  const Vector result = climbs();
   double highest = 0;
   double largest_step = 0;
   for (int block = 0; block < size_of(n); ++block)
-    if (std::isfinite(climbs[block]))
+    if (std::isfinite(result[block]))
     {
-      highest = std::max(highest, climbs[block]);
+      highest = std::max(highest, result[block]);
       for_each_way_to(block,
                       [&](int, const double rise) { largest_step = std::max(largest_step, rise); });
     }

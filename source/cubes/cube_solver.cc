@@ -121,8 +121,14 @@ Vector CubeSolver::times(const Vector &dofs) const
 
 Vector CubeSolver::on_all_nodes(const Vector &trace) const
 {
-  Vector dofs(element->n_dofs, 0.);
-  add_at(1, trace, element->knot_dofs, dofs);
+  // From their mean an iteration errs by a share of how much they vary, whatever their level.
+  const double mean =
+      element->held.empty() && !trace.empty()
+          ? std::accumulate(trace.begin(), trace.end(), 0.) / static_cast<double>(trace.size())
+          : 0;
+  Vector dofs(element->n_dofs, mean);
+  for (std::size_t k = 0; k < trace.size(); ++k)
+    dofs[element->knot_dofs[k]] = trace[k];
   return dofs;
 }
 

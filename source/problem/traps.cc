@@ -30,7 +30,6 @@ double depth_of_trap(const Equation &equation)
     return landscape.block_at({point[0], point[1], 0});
   };
 
-  std::vector<int> exits;
   std::vector<bool> has_wall(landscape.slopes.size(), false);
   for (const Arc &arc : domain.arcs())
   {
@@ -45,7 +44,7 @@ double depth_of_trap(const Equation &equation)
       has_wall[block_at(point)] = true;
       if (!arc.is_flux ||
           (!arc.is_axis() && equation.transfer(point, {arc.id(), arc.normal(parameter)}) > 0))
-        exits.push_back(block_at(point));
+        landscape.add_exit(block_at(point));
     }
   }
 
@@ -68,8 +67,8 @@ double depth_of_trap(const Equation &equation)
         SymmetricTensor{k.yy, -k.xy, k.xx}.times({terms.drift[0][q], terms.drift[1][q]});
     landscape.slopes[blocks[q]] = {slope[0] / k.determinant(), slope[1] / k.determinant(), 0};
     if (terms.reaction[q] > 0)
-      exits.push_back(blocks[q]);
+      landscape.add_exit(blocks[q]);
   }
-  return landscape.depth_of_trap(exits);
+  return landscape.depth_of_trap();
 }
 } // namespace PDDSparse::internal

@@ -21,6 +21,10 @@ constexpr double most_trapping_by_walls = 100;
 /// A source that swings or is narrow moves u by far less than its peaks would.
 constexpr double share_of_peaks = 0.02;
 constexpr double most_trapping = 1e12;
+/// By which a heat imbalance may move u more than in a plain cube: within the solvers' own margins,
+/// and if only nonlinear terms hold u.
+constexpr double harmless_gain = 300;
+constexpr double most_unknown_gain = 1e5;
 constexpr std::size_t places_for_peaks = 4;
 constexpr std::size_t places_for_sweeps = 8;
 
@@ -224,7 +228,7 @@ struct Survey::Sinks
   double by_cooling = 0;
   double by_held_walls = 0;
   /// Points at which it can leave, and points by walls through which it cannot.
-  std::vector<Point3> anchors;
+  std::vector<WayOut> exits;
   std::vector<Point3> by_flux_walls;
 };
 
@@ -278,9 +282,8 @@ void Survey::measure_media(Sinks &sinks)
         scales.include(least, capacity[q]);
         for (int axis = 0; axis < 3; ++axis)
           log_diffusion[axis] += std::log(diffusion(axis, axis));
-        if (!drift.empty())
-          peclet =
-              std::max(peclet, std::hypot(drift[0][q], drift[1][q], drift[2][q]) * side / least);
+        const double speed = drift.empty() ? 0 : std::hypot(drift[0][q], drift[1][q], drift[2][q]);
+        peclet = std::max(peclet, speed * side / least);
         if (!source.empty() && source[q] != 0)
         {
           // The slowest mode of a cube with cold walls, and that of a rod like the block.
@@ -293,8 +296,10 @@ void Survey::measure_media(Sinks &sinks)
                                                            side * side / least));
         }
         sinks.by_damping += damping;
-        if (decay > 0)
-          sinks.anchors.push_back(inside[k][q]);
+        if (medium.reaction.has_u || medium.source.has_u)
+          sinks.exits.push_back({inside[k][q]});
+        else if (damping > 0)
+          sinks.exits.push_back({inside[k][q], std::log1p(speed * speed / (least * damping))});
       }
     }
   sinks.by_damping /= n_points;
@@ -308,7 +313,7 @@ void Survey::measure_walls(Sinks &sinks)
   for (const WallPoint &wall : on_walls)
     if (const Point3 behind = moved(wall.at, -model.body.nudge, wall.normal); !wall.is_flux)
     {
-      sinks.anchors.push_back(behind);
+      sinks.exits.push_back({behind});
       sinks.by_held_walls = scales.least_diffusion / (3 * side * side);
     }
     else
@@ -317,15 +322,22 @@ void Survey::measure_walls(Sinks &sinks)
       const std::vector<Point3> normals = {wall.normal};
       const Vector u = {level};
       const Places places{points, times[0], &u, wall.id, &normals};
-      const double transfer = std::max(0., model.walls(wall.id).transfer_at(places)[0]);
-      const double inflow = std::abs(model.walls(wall.id).flux_at(places)[0] - transfer * level);
+      const Model::Walls &walls = model.walls(wall.id);
+      const double transfer = std::max(0., walls.transfer_at(places)[0]);
+      const double inflow = std::abs(walls.flux_at(places)[0] - transfer * level);
       const double by_body = least_diffusion[wall.material] / side;
       size = std::max(size, inflow / (transfer + 4 * by_body));
       likely_size =
           std::max(likely_size,
                    inflow / (transfer + by_body * std::max(4., 1 / shares_of_block(behind)[0])));
       sinks.by_cooling += transfer / (side * static_cast<double>(on_walls.size()));
-      (transfer > 0 ? sinks.anchors : sinks.by_flux_walls).push_back(behind);
+      if (walls.flux_has_u() || walls.transfer.has_u)
+        sinks.exits.push_back({behind});
+      else if (transfer > 0)
+        sinks.exits.push_back(
+            {behind, std::log1p(peclet * scales.least_diffusion / (side * transfer))});
+      else
+        sinks.by_flux_walls.push_back(behind);
     }
   sinks.by_cooling = std::min(sinks.by_cooling, scales.least_diffusion / (side * side));
 }
@@ -341,14 +353,13 @@ void Survey::measure_terms()
         std::max(likely_size, std::abs(rates[k]) * model.wells.all()[k].strength * 2 / length());
 
   if (!model.evolves() && !sinks.by_flux_walls.empty())
-    if (const std::optional<Point3> point =
-            cut_off_point(model, sinks.by_flux_walls, sinks.anchors))
+    if (const std::optional<Point3> point = cut_off_point(model, sinks.by_flux_walls, sinks.exits))
       throw InputError("Problem/Flux boundary: no wall of the part round " + point_text(*point) +
                        " has values or is cooled, and it has no reaction, so u is "
                        "not unique; give values on a wall, or a Transfer coefficient");
 
-  if (!model.evolves() && peclet > harmless_depth)
-    depth_of_trap = space::depth_of_trap(model, sinks.anchors);
+  if (peclet > harmless_depth)
+    depth_of_trap = space::depth_of_trap(model, times.back(), level, sinks.exits);
   // Even where there is a way out, a drift holds an error as the exponential of about this share of
   // the Peclet number.
   constexpr double trapping_per_peclet = 0.25;
@@ -359,6 +370,11 @@ void Survey::measure_terms()
   const double conductance = std::max({sinks.by_damping, sinks.by_cooling, sinks.by_held_walls});
   const Box3 &box = model.body.box;
   resistance = conductance > 0 ? 1 / (conductance * box.width(0) * box.width(1) * box.width(2)) : 0;
+  const double over_cooling =
+      conductance > 0 ? contrast * scales.least_diffusion / (length() * length() * conductance)
+                      : most_unknown_gain;
+  gain_of_imbalance =
+      std::max({1., over_cooling / harmless_gain, has_trap() ? std::exp(depth_of_trap) : 1});
 }
 
 std::vector<Expression::Arguments> Survey::places_for(const Model::Entry &entry,

@@ -11,7 +11,8 @@ constexpr int blocks_along_curves = 24;
 constexpr int blocks_along_drift = 32;
 
 /// The blocks end on the layout's planes.
-Landscape level_landscape(const Model &model, const int n_blocks_per_side)
+Landscape level_landscape(const Model &model, const int n_blocks_per_side,
+                          const std::vector<WayOut> &exits)
 {
   const Body &body = model.body;
   std::array<Vector, 3> planes = model.layout.planes;
@@ -22,33 +23,29 @@ Landscape level_landscape(const Model &model, const int n_blocks_per_side)
   for (int block = 0; block < static_cast<int>(landscape.slopes.size()); ++block)
     if (body.may_reach(landscape.box_of(block).grown(-body.nudge)))
       landscape.slopes[block] = Point3{};
+  for (const WayOut &exit : exits)
+    landscape.add_exit(landscape.block_at(exit.at), exit.height);
   return landscape;
 }
 
-std::vector<int> blocks_at(const Landscape &landscape, const std::vector<Point3> &points)
-{
-  std::vector<int> blocks(points.size());
-  std::transform(points.begin(), points.end(), blocks.begin(),
-                 [&](const Point3 &point) { return landscape.block_at(point); });
-  return blocks;
-}
 } // namespace
 
 std::optional<Point3> cut_off_point(const Model &model, const std::vector<Point3> &points,
-                                    const std::vector<Point3> &exits)
+                                    const std::vector<WayOut> &exits)
 {
-  const Landscape landscape = level_landscape(model, model.body.level ? blocks_along_curves : 1);
-  const Vector climbs = landscape.climbs_to(blocks_at(landscape, exits));
+  const Landscape landscape =
+      level_landscape(model, model.body.level ? blocks_along_curves : 1, exits);
+  const Vector climbs = landscape.climbs();
   const auto found = std::find_if(points.begin(), points.end(),
                                   [&](const Point3 &point)
                                   { return std::isinf(climbs[landscape.block_at(point)]); });
   return found != points.end() ? std::optional(*found) : std::nullopt;
 }
 
-double depth_of_trap(const Model &model, const std::vector<Point3> &exits)
+double depth_of_trap(const Model &model, const double time, const double level,
+                     const std::vector<WayOut> &exits)
 {
-  PDDSPARSE_ASSERT(!model.evolves());
-  Landscape landscape = level_landscape(model, blocks_along_drift);
+  Landscape landscape = level_landscape(model, blocks_along_drift, exits);
   std::vector<std::vector<int>> blocks(model.media.size());
   std::vector<std::vector<Point3>> points(model.media.size());
   for (int block = 0; block < static_cast<int>(landscape.slopes.size()); ++block)
@@ -63,7 +60,8 @@ double depth_of_trap(const Model &model, const std::vector<Point3> &exits)
 
   for (std::size_t material = 0; material < points.size(); ++material)
   {
-    const Places places{points[material]};
+    const Vector u(points[material].size(), level);
+    const Places places{points[material], time, &u};
     const Diffusions diffusions = model.media[material].diffusion_at(places);
     const Components drift = model.media[material].drift_at(places, {});
     for (std::size_t q = 0; q < points[material].size() && !drift.empty(); ++q)
@@ -75,6 +73,6 @@ double depth_of_trap(const Model &model, const std::vector<Point3> &exits)
                 shape.adjugate().times({drift[0][q], drift[1][q], drift[2][q]}));
     }
   }
-  return landscape.depth_of_trap(blocks_at(landscape, exits));
+  return landscape.depth_of_trap();
 }
 } // namespace PDDSparse::internal::space

@@ -66,16 +66,27 @@ void Newton::linearise(const Stage &stage, const Field &u)
   level = std::make_shared<const Level>(std::move(next));
 }
 
+double Newton::gain() const
+{
+  // With exact cubes the coarse space holds what a contrast or faint cooling traps.
+  return task.survey.has_trap() || level->system->iterates() ? task.survey.gain_of_imbalance : 1;
+}
+
+double Newton::least_reduction_of_pass() const
+{
+  return std::clamp(margin_to_rounding_in_trap * rounding_in_trap(task.survey.depth_of_trap),
+                    level->system->iterates() ? least_reduction_of_iterating_cubes
+                                              : least_reduction,
+                    most_reduction);
+}
+
 double Newton::reduction_for(const double error, const double expected) const
 {
   const double hidden = std::max(1., task.survey.trapping / harmless_trapping);
   const double wanted = std::clamp(std::min(most_reduction, error / expected) / hidden,
                                    least_reduction, most_reduction);
   // Passes of equal length.
-  const double least =
-      std::clamp(margin_to_rounding_in_trap * rounding_in_trap(task.survey.depth_of_trap),
-                 level->system->iterates() ? least_reduction_of_iterating_cubes : least_reduction,
-                 most_reduction);
+  const double least = least_reduction_of_pass();
   return std::max(std::pow(wanted, 1 / std::ceil(std::log(wanted) / std::log(least))), least);
 }
 
@@ -94,9 +105,9 @@ Newton::Correction Newton::correction(const std::vector<Vector> &residual, const
 
   Stopwatch stopwatch;
   Linearisation &system = *level->system;
-  // A trap amplifies what the cubes' own iterations leave.
-  system.accuracy = inner_accuracy_per_reduction * std::min(asked, given.value_or(reduction)) *
-                    std::exp(-task.survey.depth_of_trap);
+  // What the cubes' own iterations leave does not balance.
+  system.accuracy =
+      inner_accuracy_per_reduction * std::min(asked, given.value_or(reduction)) / gain();
   Linearisation::CondensedLoad load = system.condensed(residual);
   work.phase.seconds.subdomains += stopwatch.lap();
   Settings limits = settings;
@@ -133,8 +144,8 @@ Newton::Result Newton::solve_linear(const Stage &stage, Field &u, const Goal &go
   space->impose(stage.model, stage.loading, u);
   Result result{goal.expected, 0};
   const Survey &survey = task.survey;
-  // In a trap the error is this share of the change, however small the last pass's was.
-  double share_hidden = survey.has_trap() ? std::exp(survey.depth_of_trap) : 0;
+  // The error may be this share of the change, however small the last pass's was.
+  double share_hidden = gain() > 1 ? gain() : 0;
   for (int pass = 0; pass < most_linear_passes; ++pass)
   {
     const double expected = result.error;
@@ -147,7 +158,7 @@ Newton::Result Newton::solve_linear(const Stage &stage, Field &u, const Goal &go
     result = {std::max(step.error, share_hidden * change), change, step.remedy};
     const double allowed = std::max(
         {goal.error, goal.share * change, rounding_in_trap(survey.depth_of_trap) * change});
-    const bool needs_check = (survey.contrast > contrast_for_checks || survey.has_trap()) &&
+    const bool needs_check = (survey.contrast > contrast_for_checks || gain() > 1) &&
                              goal.share == 0 && step.size > allowed;
     if (task.settings.linear_solver.residual_reduction && effort == Effort::answer)
       return {result.error, result.change,
@@ -165,6 +176,27 @@ Newton::Result Newton::solve_linear(const Stage &stage, Field &u, const Goal &go
   return result;
 }
 
+Newton::Correction Newton::newton_correction(const std::vector<Vector> &residual)
+{
+  if (!task.survey.has_trap())
+    return correction(residual, reduction_for_newton);
+
+  // In a trap a large error leaves so little defect that only further passes find it.
+  const double reduction = least_reduction_of_pass();
+  Correction sum = correction(residual, reduction);
+  for (int pass = 1;
+       pass < most_linear_passes && gain() * std::pow(reduction, pass) > reduction_for_newton;
+       ++pass)
+  {
+    std::vector<Vector> rest = residual;
+    for (std::size_t cube = 0; cube < rest.size(); ++cube)
+      add(-1, level->system->solver(cube).times(sum.field.dofs[cube]), rest[cube]);
+    sum.field.add(1, correction(rest, reduction).field);
+  }
+  sum.size = space->magnitude(sum.field);
+  return sum;
+}
+
 Newton::Result Newton::iterate(const Stage &stage, Field &u, const Goal &goal)
 {
   // The walls' new values come in by the linearised equation, so that u has no steep rise to them.
@@ -179,9 +211,13 @@ Newton::Result Newton::iterate(const Stage &stage, Field &u, const Goal &goal)
        ++cube)
     add(1, level->system->solver(cube).times(lift.dofs[cube]), residual[cube]);
 
-  Correction step = correction(residual, reduction_for_newton);
+  Correction step = newton_correction(residual);
   const double change = std::max(step.size, space->magnitude(lift));
   const double allowed = std::max(goal.error, goal.share * change);
+
+  const double rounding =
+      rounding_error(task.survey, task.survey.size) +
+      rounding_in_trap(task.survey.depth_of_trap) * std::max(task.survey.size, change);
   bool is_fresh = false;
   double last_size = change;
   for (int count = 0; count < most_newton_steps; ++count)
@@ -196,10 +232,8 @@ Newton::Result Newton::iterate(const Stage &stage, Field &u, const Goal &goal)
         trial = u;
         trial.add(damping, step.field);
         residual = stage.residual(trial);
-        next = correction(residual, reduction_for_newton);
-        const bool is_stalled =
-            next->size <=
-            std::max(allowed, roundings_of_stall * rounding_error(task.survey, task.survey.size));
+        next = newton_correction(residual);
+        const bool is_stalled = next->size <= std::max(allowed, roundings_of_stall * rounding);
         if (is_stalled && !(next->size < good_contraction * last_size))
           return u = std::move(trial), Result{next->size, change, next->remedy};
         // The first step must bring the walls in, whatever it does to the residual.
@@ -227,7 +261,7 @@ Newton::Result Newton::iterate(const Stage &stage, Field &u, const Goal &goal)
     {
       lower.reset();
       linearise(stage, u);
-      next = correction(next ? residual : stage.residual(u), reduction_for_newton);
+      next = newton_correction(next ? residual : stage.residual(u));
     }
     step = std::move(*next);
     last_size = step.size;

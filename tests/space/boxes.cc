@@ -206,6 +206,19 @@ BOOST_AUTO_TEST_CASE(cells_grow_gradually_from_a_small_heater)
   BOOST_TEST(outcome.summary.dofs < 150000U);
 }
 
+BOOST_AUTO_TEST_CASE(faint_cooling_sets_the_level_where_cubes_iterate)
+{
+  for (const char *solver : {"pddsparse", "bddc"})
+    for (const char *transfer : {"1e-6", "1e-9"})
+      BOOST_TEST_CONTEXT(solver << ", " << transfer)
+  solve_in_space(in_cube("1", {{"Problem/Diffusion", "exp(x*y + z)"},
+                               {"Problem/Flux boundary", "1"},
+                               {"Problem/Transfer coefficient", transfer},
+                               {"Problem/Flux", transfer},
+                               {"Method/Solver", solver},
+                               {"Method/Tolerance", "1e-2"}}));
+}
+
 BOOST_AUTO_TEST_CASE(a_trap_is_solved_or_named)
 {
   // The drift enters through a wall whose faint flux makes all of u.
@@ -220,6 +233,10 @@ BOOST_AUTO_TEST_CASE(a_trap_is_solved_or_named)
   };
   for (const char *solver : {"pddsparse", "bddc"})
     BOOST_TEST_CONTEXT(solver) solve_in_space(channel(15, solver));
+  solve_in_space(
+      settings_of({{"Problem/Reaction", "1e-6"}, {"Problem/Source", "1e-6*(exp(-20*x) - 1)"}},
+                  channel(20, "pddsparse")));
+  solve_in_space(settings_of({{"Problem/Diffusion", "1 + 1e-30*u^2"}}, channel(18, "pddsparse")));
   const Summary summary =
       internal::space::Session(channel(40, "pddsparse"), MPI_COMM_WORLD).solve().summary;
   BOOST_TEST_REQUIRE(!summary.meets_tolerance);

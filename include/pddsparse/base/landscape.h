@@ -22,11 +22,14 @@ public:
   int block_at(const Point3 &point) const;
   Box3 box_of(int block) const;
 
-  /// For each block: how far above it the lowest way to one of these blocks rises. It is infinite
-  /// if there is no way.
-  Vector climbs_to(const std::vector<int> &exits) const;
+  /// One that seldom takes a path counts as so much higher than its block.
+  void add_exit(int block, double height = 0);
+
+  /// For each block: how far above it the lowest way to an exit rises. It is infinite if there is
+  /// no way.
+  Vector climbs() const;
   /// The highest finite climb, less what the blocks' size may have added to it.
-  double depth_of_trap(const std::vector<int> &exits) const;
+  double depth_of_trap() const;
 
   /// Empty outside the domain.
   std::vector<std::optional<Point3>> slopes;
@@ -42,6 +45,7 @@ private:
 
   std::array<Vector, 3> planes;
   Index3 n;
+  Vector heights_of_exits;
 };
 
 /// Over the size of u: what rounding errors grow to in a trap of that depth.

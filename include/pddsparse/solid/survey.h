@@ -58,6 +58,8 @@ public:
   /// As Landscape::depth_of_trap.
   double depth_of_trap = 0;
   bool has_trap() const { return depth_of_trap > harmless_depth; }
+  /// By how much more than usual a trap, a contrast or faint cooling lets a small defect move u.
+  double gain_of_imbalance = 1;
   /// About how far a source of 1 in all could raise u everywhere.
   double resistance = 0;
 

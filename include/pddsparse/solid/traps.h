@@ -8,11 +8,20 @@
 
 namespace PDDSparse::internal::space
 {
+/// A point at which paths can leave.
+struct WayOut
+{
+  Point3 at;
+  /// As in Landscape::add_exit.
+  double height = 0;
+};
+
 /// One of `points` from which no way through the body leads to an exit. All must lie inside.
 /// Curved parts that are close count as joined.
 std::optional<Point3> cut_off_point(const Model &model, const std::vector<Point3> &points,
-                                    const std::vector<Point3> &exits);
+                                    const std::vector<WayOut> &exits);
 
-/// As Landscape::depth_of_trap, for a steady and linear model. Throws InputError.
-double depth_of_trap(const Model &model, const std::vector<Point3> &exits);
+/// As Landscape::depth_of_trap, at one time and one level of u. Throws InputError.
+double depth_of_trap(const Model &model, double time, double level,
+                     const std::vector<WayOut> &exits);
 } // namespace PDDSparse::internal::space

@@ -77,6 +77,10 @@ private:
   void linearise(const Stage &stage, const Field &u);
   Correction correction(const std::vector<Vector> &residual, double reduction);
   double reduction_for(double error, double expected) const;
+  Correction newton_correction(const std::vector<Vector> &residual);
+  /// As Survey::gain_of_imbalance, where it matters.
+  double gain() const;
+  double least_reduction_of_pass() const;
   Result solve_linear(const Stage &stage, Field &u, const Goal &goal);
   Result iterate(const Stage &stage, Field &u, const Goal &goal);
 

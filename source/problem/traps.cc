@@ -21,10 +21,11 @@ Landscape landscape_over(const Box &box)
 
 double depth_of_trap(const Equation &equation)
 {
-  if (!equation.may_have_layers())
-    return 0;
   const Domain &domain = equation.domain();
   const Box &box = domain.bounding_box();
+  if (equation.has_constant_drift() &&
+      equation.drift(domain.pulled_inside(box.centre())) == Point{0, 0})
+    return 0;
   Landscape landscape = landscape_over(box);
   const auto block_at = [&](const Point &point) {
     return landscape.block_at({point[0], point[1], 0});

@@ -254,7 +254,6 @@ void Survey::measure_media(Sinks &sinks)
 {
   const double side = length();
   double largest_diffusion = 0;
-
   double n_points = 0;
   for (const double time : times)
     for (std::size_t k = 0; k < inside.size(); ++k)

@@ -532,7 +532,7 @@ std::string Plan::refine(const Roughness &roughness, const double error)
   const std::array<Vector, 3> lines =
       may_cut() ? lines_from_thin_cells(Mesh(task.model(), present), least, rest)
                 : std::array<Vector, 3>();
-  const bool has_lines = lines != std::array<Vector, 3>();
+  const bool has_lines = !std::all_of(lines.begin(), lines.end(), std::mem_fn(&Vector::empty));
   has_refined_lines = has_refined_lines || has_lines;
   const double share_of_rest = has_lines ? rest.largest() / roughness.largest() : 1;
   const bool is_refined = share_of_rest > share_spread_by_wide_cells &&

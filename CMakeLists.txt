@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 cmake_minimum_required(VERSION 3.21)
-project(PDDSparse VERSION 0.2.0 LANGUAGES C CXX)
+project(PDDSparse VERSION 0.3.0 LANGUAGES C CXX)
 
 option(PDDSPARSE_KERNELS_ONLY "Build only pddsparse-kernels, which needs no library" OFF)
 option(PDDSPARSE_WITH_CUDA "Build the CUDA back end if nvcc is found" ON)

@@ -214,6 +214,13 @@ struct Settings
     SolutionFormat solution_format = SolutionFormat::vtu;
     std::optional<bool> write_rows;
     bool write_system = false;
+    /// The corners of each line along which u is written.
+    std::vector<std::vector<Coordinates>> lines = {};
+    unsigned line_points = 101;
+    /// Along each axis of a grid on which u is written. Empty for none.
+    std::vector<unsigned> grid_points = {};
+    /// Empty for the box round the domain.
+    std::vector<Coordinates> grid_box = {};
   } output;
 
   /// The same problem with other data. What is empty is as in `problem`, but for the exact

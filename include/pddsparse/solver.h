@@ -64,10 +64,10 @@ struct LinearSystem
  * solver.write_output();
  * @endcode
  *
- * All members but report_to(), stop_when(), keep_operators(), at_output_times(), used_settings(),
- * knots() and probes() are collective, and throw InputError or RunError on all ranks at once. A
- * solver prints nothing unless asked, and shares no state with others. `dim` is 2 or 3, and must be
- * the number of coordinates of the corners in Settings::Domain::box.
+ * All members but report_to(), report_details(), stop_when(), keep_operators(), at_output_times(),
+ * used_settings(), knots() and probes() are collective, and throw InputError or RunError on all
+ * ranks at once. A solver prints nothing unless asked, and shares no state with others. `dim` is 2
+ * or 3, and must be the number of coordinates of the corners in Settings::Domain::box.
  */
 template <int dim>
 class Solver
@@ -80,8 +80,12 @@ public:
   Solver &operator=(const Solver &) = delete;
   ~Solver();
 
-  /// From now on rank 0 reports to `stream`, with a progress bar if that is a terminal.
+  /// From now on rank 0 prints the answers to `stream`. During a long solve a thread of ours writes
+  /// the stage and the time left there, as one line that updates if that is a terminal.
   void report_to(std::ostream &stream, bool is_terminal = false);
+
+  /// With report_to(), it then prints the method's figures too, as `pddsparse --verbose` does.
+  void report_details(bool are_wanted = true);
 
   /// Refuses an output folder that cannot be written, so that no work is lost to it. Leaves
   /// nothing behind.

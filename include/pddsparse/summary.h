@@ -88,6 +88,9 @@ struct Summary
     /// Neither is negative, and `outflow` is the first less the second.
     Figure leaving = {};
     Figure entering = {};
+    /// In Summary::boundary_fluxes: that of a mesh's physical group, or of a box's side. It may be
+    /// empty.
+    std::string name = {};
   };
 
   /// An outline or a hole.

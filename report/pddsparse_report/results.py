@@ -11,14 +11,14 @@ from xml.etree import ElementTree
 import numpy as np
 
 Table = dict[str, Any]
-TEXT_COLUMNS = {"across", "name", "phase", "solver", "status"}
+TEXT_COLUMNS = {"across", "phase", "solver", "status"}
 
 
 class Unreadable(Exception):
     """The message names the file and the cause."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Mesh:
     x: Any
     y: Any
@@ -32,6 +32,11 @@ class Results:
     parameters: str
     tables: dict[str, Table]
     mesh: Optional[Mesh]
+
+    @property
+    def error_bar(self) -> float:
+        """The largest."""
+        return float(self.summary["budget"].get("total", 0))
 
 
 def read_table(file: Path) -> Table:
@@ -80,12 +85,13 @@ def read_results(folder: Path) -> Results:
         file = folder / "parameters.prm"
         parameters = file.read_text(encoding="utf-8", errors="replace") if file.exists() else ""
         tables = {}
-        for name in ("knots", "probes", "rows", "fluxes", "loops", "materials", "comparison",
-                     "history", "flux_history", "heat_history", "slices"):
+        for name in ("knots", "probes", "rows", "loops", "comparison", "history",
+                     "flux_history", "heat_history", "slices", "wall_pieces", "line_values",
+                     "line_history"):
             file = folder / f"{name}.csv"
             tables[name] = read_table(file) if file.exists() else {}
         file = folder / "solution.pvtu"
-        is_flat = file.exists() and not tables["slices"]
+        is_flat = file.exists() and not tables["slices"] and "z0" not in tables["wall_pieces"]
         return Results(summary, parameters, tables, read_mesh(file) if is_flat else None)
     except OSError as error:
         raise Unreadable(f"{error.filename}: {error.strerror}") from None

@@ -21,7 +21,7 @@ Request parse_command_line(const int argc, const char *const *argv)
   bool print_parameters = false;
   bool prints_reference = false;
 
-  CLI::App app("Solves a 2D elliptic boundary value problem by probabilistic domain decomposition.",
+  CLI::App app("Solves a diffusion problem to a tolerance, by probabilistic domain decomposition.",
                "pddsparse");
   app.add_option("file", file, "The parameter file")->type_name("FILE.prm");
   app.add_option("--set", overrides, "Override a key of the file; may be repeated")
@@ -36,6 +36,8 @@ Request parse_command_line(const int argc, const char *const *argv)
   app.add_flag("--validate", request.only_validate, "Check all input, and compute nothing");
   app.add_flag("--resume", request.resumes,
                "Go on from the checkpoint in the output folder, if there is one");
+  app.add_flag("--verbose", request.is_verbose,
+               "Also print each mesh, and the figures of the method");
   app.add_flag("--print-parameters", print_parameters,
                "Print every key with its default and its meaning");
   app.add_flag("--print-reference", prints_reference, "The same, as a page of Markdown");
@@ -63,7 +65,9 @@ Request parse_command_line(const int argc, const char *const *argv)
   {
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos)
-      throw InputError("--set: '" + assignment + "' is not of the form Section/Key=value");
+      throw InputError(
+          "--set: '" + assignment +
+          "' is not of the form Section/Key=value; write it as --set Method/Tolerance=1e-4");
     request.settings.set(assignment.substr(0, equals), assignment.substr(equals + 1));
   }
   if (output->count() > 0)

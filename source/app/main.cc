@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/app/command_line.h>
+#include <pddsparse/base/log.h>
 #include <pddsparse/base/team.h>
 #include <pddsparse/solver.h>
 
@@ -45,13 +46,30 @@ void catch_signals()
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+bool has_launcher()
+{
+  const std::array names = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"};
+  return std::any_of(names.begin(), names.end(),
+                     [](const char *name) { return std::getenv(name) != nullptr; });
+}
+
+/// Known before MPI starts, which sets some of those names itself.
+const bool is_lone_rank = !has_launcher();
+
+/// mpirun gives each rank a terminal, even if its own output goes to a file.
+bool writes_to_terminal()
+{
+  const char *const kind = std::getenv("TERM");
+  return is_lone_rank && isatty(STDOUT_FILENO) != 0 &&
+         (kind == nullptr || std::string_view(kind) != "dumb");
+}
+
 /// Without a launcher there is one rank. Open MPI then needs no daemon, and need not probe for
 /// networks and devices, which is most of its start-up. What the user has set stays.
 void spare_a_lone_rank_the_network()
 {
-  for (const char *launched : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"})
-    if (std::getenv(launched) != nullptr)
-      return;
+  if (!is_lone_rank)
+    return;
   for (const auto &[name, value] : {std::pair("OMPI_MCA_ess_singleton_isolated", "1"),
                                     // Lone ranks would share one, and remove it under each other.
                                     {"OMPI_MCA_orte_create_session_dirs", "0"},
@@ -88,19 +106,24 @@ Status report(const std::vector<PDDSparse::Comparison> &comparison, std::ostream
 template <int dim>
 Status solve(const PDDSparse::internal::Request &request, std::ostream &out, std::ostream &errors)
 {
+  std::optional<PDDSparse::internal::Ticker> ticker;
+  ticker.emplace(PDDSparse::internal::Log(out, writes_to_terminal()),
+                 [] { return "checking the input"; });
   PDDSparse::Solver<dim> solver(request.settings, MPI_COMM_WORLD);
   solver.check_output_directory();
   if (!request.only_validate)
     solver.lock_output_directory();
   solver.use_checkpoints(request.resumes);
   solver.stop_when(is_asked_to_stop);
+  ticker.reset();
   if (request.only_validate)
   {
     warn(solver.warnings(), errors);
     out << "The input is valid." << std::endl;
     return done;
   }
-  solver.report_to(out, isatty(STDOUT_FILENO) != 0);
+  solver.report_to(out, writes_to_terminal());
+  solver.report_details(request.is_verbose);
   solver.at_output_times(
       [&](const double time, const PDDSparse::Summary &)
       {
@@ -179,8 +202,9 @@ int main(int argc, char **argv)
   {
     // Only this rank may know, and the others would wait for it.
     std::cerr << "pddsparse: "
-              << (dynamic_cast<const std::bad_alloc *>(&error) != nullptr ? "out of memory"
-                                                                          : error.what())
+              << (dynamic_cast<const std::bad_alloc *>(&error) != nullptr
+                      ? "out of memory; raise Tolerance, or use more nodes"
+                      : error.what())
               << std::endl;
     MPI_Abort(MPI_COMM_WORLD, failed);
     return failed;

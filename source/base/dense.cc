@@ -256,7 +256,8 @@ Factorisation::Factorisation(Matrix matrix) : factors(std::move(matrix)), pivots
   if (n > 0)
     dgetrf_(&n, &n, factors.column_data(0), &n, pivots.data(), &status);
   if (status != 0)
-    throw RunError("a local matrix is singular");
+    throw RunError("a local matrix is singular; check that the data give one solution, or try "
+                   "other Decomposition/Subdomains");
 }
 
 Matrix Factorisation::solve(Matrix right_hand_sides, const bool transposed) const
@@ -324,7 +325,8 @@ Matrix orthonormaliser(Matrix matrix)
     std::copy_n(matrix.column_data(j), j + 1, triangle.column_data(j));
   dtrtri_("U", "N", &n, triangle.column_data(0), &n, &status);
   if (status != 0)
-    throw RunError("a local basis is singular");
+    throw RunError("a local basis is singular; try other Decomposition/Subdomains, or a lower "
+                   "Subdomain degree");
   return triangle;
 }
 
@@ -361,7 +363,8 @@ Vector symmetric_eigenvalues(Matrix matrix)
     dsyev_("N", "U", &n, matrix.column_data(0), &n, eigenvalues.data(), work.data(), &work_size,
            &status);
   if (status != 0)
-    throw RunError("the eigenvalues of a local matrix did not converge");
+    throw RunError("the eigenvalues of a local matrix did not converge; try other "
+                   "Decomposition/Subdomains, or a lower Subdomain degree");
   return eigenvalues;
 }
 

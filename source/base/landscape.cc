@@ -47,7 +47,7 @@ int Landscape::block_at(const Point3 &point) const
 
 Box3 Landscape::box_of(const int block) const
 {
-  const auto [i, j, k] = index_of(block);
+  const auto [i, j, k] = index_at(n, block);
   return {{planes[0][i], planes[1][j], planes[2][k]},
           {planes[0][i + 1], planes[1][j + 1], planes[2][k + 1]}};
 }
@@ -55,7 +55,7 @@ Box3 Landscape::box_of(const int block) const
 template <typename Action>
 void Landscape::for_each_way_to(const int block, const Action &action) const
 {
-  const Index3 own = index_of(block);
+  const Index3 own = index_at(n, block);
   for (int axis = 0; axis < 3 && slopes[block]; ++axis)
     for (const int step : {-1, 1})
       if (const Index3 next = shifted(own, axis, step); is_index(next[axis], n[axis]))

@@ -2,6 +2,7 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/log.h>
+#include <pddsparse/base/stopwatch.h>
 
 #include <algorithm>
 #include <utility>
@@ -10,73 +11,78 @@ namespace PDDSparse::internal
 {
 namespace
 {
-// In seconds. A terminal soon gets a bar that moves; a log gets a line ever more seldom.
-constexpr double first_bar = 1;
-constexpr double between_bars = 0.2;
-constexpr double least_between_lines = 5;
-constexpr double most_between_lines = 600;
+constexpr Ticker::Pace pace_on_terminal = {1, 0.2, 0.2};
+constexpr Ticker::Pace pace_in_log = {5, 5, 600};
 
 const char *const erase_line = "\r\033[K";
+// A line that wrapped could not be erased.
+const char *const stop_wrapping = "\033[?7l";
+const char *const wrap_again = "\033[?7h";
 } // namespace
 
-Progress::Progress(const Log &log, std::string task, const double total)
-  : log(log), task(std::move(task)), total(total),
-    next_report(log.is_terminal ? first_bar : least_between_lines)
+struct Log::Screen
+{
+  Screen(std::ostream &stream, const bool is_terminal) : stream(stream), is_terminal(is_terminal) {}
+
+  std::ostream &stream;
+  bool is_terminal;
+  bool has_status = false;
+  std::recursive_mutex mutex;
+};
+
+Log::Log(std::ostream &stream, const bool is_terminal)
+  : screen(std::make_shared<Screen>(stream, is_terminal))
 {
 }
 
-Progress::~Progress()
+std::unique_lock<std::recursive_mutex> Log::hold() const
 {
-  clear();
+  if (!screen)
+    return {};
+  std::unique_lock lock(screen->mutex);
+  if (std::exchange(screen->has_status, false))
+    screen->stream << erase_line << std::flush;
+  return lock;
 }
 
-void Progress::clear()
+void Log::write(const std::string &line) const
 {
-  if (std::exchange(is_drawn, false))
-    *log.stream << erase_line << std::flush;
+  const auto lock = hold();
+  screen->stream << line << std::endl;
 }
 
-void Progress::advance(const double amount)
+void Log::show_status(const std::string &status) const
 {
-  PDDSPARSE_ASSERT(amount >= 0);
-  if (log.stream == nullptr)
+  if (!screen->is_terminal)
+    return write(status);
+  const std::lock_guard lock(screen->mutex);
+  screen->stream << erase_line + (stop_wrapping + status) + wrap_again << std::flush;
+  screen->has_status = true;
+}
+
+Ticker::Ticker(const Log &log, std::function<std::string()> status, const std::optional<Pace> given)
+{
+  PDDSPARSE_ASSERT(status != nullptr);
+  if (!log.screen)
     return;
-  const std::lock_guard<std::mutex> lock(mutex);
-  done += amount;
-  report_if_due();
+  const Pace pace = given.value_or(log.screen->is_terminal ? pace_on_terminal : pace_in_log);
+  ticking = std::async(
+      std::launch::async,
+      [log, pace, status = std::move(status), dismissed = dismissal.get_future()]
+      {
+        const Stopwatch clock;
+        for (double wait = pace.first;
+             dismissed.wait_for(std::chrono::duration<double>(wait)) != std::future_status::ready;
+             wait = std::clamp(clock.seconds() / 2, pace.least_interval, pace.most_interval))
+          log.show_status(text("  [", duration_text(std::round(clock.seconds())), "] ", status()));
+        log.hold();
+      });
 }
 
-void Progress::reach(const double amount, const std::string &place)
+Ticker::~Ticker()
 {
-  if (log.stream == nullptr)
-    return;
-  const std::lock_guard<std::mutex> lock(mutex);
-  done = amount;
-  task = place;
-  report_if_due();
-}
-
-void Progress::report_if_due()
-{
-  const double now = stopwatch.seconds();
-  if (now < next_report || done <= 0)
-    return;
-
-  const double share = std::min(1., done / total);
-  const std::string state =
-      text(static_cast<int>(100 * share), "%, ", duration_text(now * (1 - share) / share), " left");
-  if (log.is_terminal)
-  {
-    constexpr std::size_t width = 30;
-    const auto filled = static_cast<std::size_t>(share * width);
-    *log.stream << erase_line << "  " << task << " [" << std::string(filled, '#')
-                << std::string(width - filled, '.') << "] " << state << std::flush;
-    is_drawn = true;
-  }
-  else
-    log.line("  ", task, ": ", state);
-  next_report =
-      now + (log.is_terminal ? between_bars
-                             : std::clamp(now / 2, least_between_lines, most_between_lines));
+  dismissal.set_value();
+  if (ticking.valid())
+    ticking.wait();
 }
 } // namespace PDDSparse::internal

@@ -15,8 +15,8 @@ namespace
 {
 [[noreturn]] void fail(const std::filesystem::path &path, const int cause)
 {
-  throw RunError(path.string() +
-                 ": cannot write the file: " + std::generic_category().message(cause));
+  throw RunError(path.string() + ": cannot write the file: " +
+                 std::generic_category().message(cause) + remedy_for_writing);
 }
 
 /// Opens a file for `action`, which returns false if it fails.
@@ -148,7 +148,8 @@ std::uint64_t SharedFile::append(const std::string_view own_part)
       [&]
       {
         if (!cause.empty())
-          throw RunError(partial.string() + ": cannot write the file: " + cause);
+          throw RunError(partial.string() + ": cannot write the file: " + cause +
+                         remedy_for_writing);
       });
   return offset;
 }
@@ -226,7 +227,7 @@ void check_directory(const Team &team, const std::filesystem::path &directory)
         }
         if (has_failed)
           throw InputError("Output/Directory: cannot write in '" + directory.string() +
-                           "': " + cause);
+                           "': " + cause + "; choose another folder, with --output");
       });
 }
 } // namespace PDDSparse::internal

@@ -47,6 +47,7 @@ struct Team::Arena
   bool allows_halts = false;
   std::atomic<bool> is_halted = false;
   std::string cause_of_halt;
+  Progress progress;
 };
 
 Team::Team(MPI_Comm communicator, const std::optional<unsigned> n_threads)
@@ -245,6 +246,11 @@ void Team::on_threads_in_ranges(const std::size_t n,
 {
   const std::size_t count = n_ranges(n);
   on_threads(count, [&](const std::size_t i) { work(i * n / count, (i + 1) * n / count); });
+}
+
+Progress &Team::progress() const
+{
+  return arena->progress;
 }
 
 double Team::seconds_on_threads() const

@@ -15,10 +15,11 @@ std::string read_file(const std::filesystem::path &file, const std::size_t most_
   PDDSPARSE_ASSERT(most_mebibytes > 0);
   std::error_code error;
   if (std::filesystem::is_directory(file, error))
-    throw std::invalid_argument("this is a folder, not a file");
+    throw std::invalid_argument("this is a folder, not a file; name the file in it");
   std::ifstream stream(file, std::ios::binary);
   if (!stream)
-    throw std::invalid_argument("cannot read the file: " + std::generic_category().message(errno));
+    throw std::invalid_argument("cannot read the file: " + std::generic_category().message(errno) +
+                                "; check its path");
 
   // A pipe or a device has no size to ask for.
   const std::uintmax_t size = std::filesystem::file_size(file, error);

@@ -82,9 +82,11 @@ private:
     phase.name = value_text(aim.settings, "Method", "Solver");
     if (!result.has_converged)
       throw RunError(text(phase.name, " did not converge: the residual did not fall by ",
-                          control.reduction, " in ", control.most_iterations,
-                          " iterations; see Linear solver/Maximum iterations, Residual reduction "
-                          "and Preconditioner"));
+                          control.reduction, " in ", result.n_iterations, " iterations; ",
+                          result.n_iterations >= control.most_iterations
+                              ? "raise Linear solver/Maximum iterations or Residual reduction, or "
+                              : "",
+                          "try another Method/Solver"));
     phase.iterations = result.n_iterations;
     phase.condition = result.condition > 0 ? std::optional(result.condition) : std::nullopt;
     phase.seconds = {std::exchange(seconds_to_set_up, 0), stopwatch.seconds(), 0};
@@ -195,12 +197,15 @@ KrylovResult solve_interface(const TraceSystem &system,
     }
   }
 
+  const auto apply = [&](const Vector &values)
+  {
+    system.team().progress().note(Progress::iteration);
+    return system.apply(values);
+  };
   control.is_symmetric = system.is_symmetric();
-  KrylovResult result = krylov_solve(
-      system.team(),
-      scaled([&](const Vector &values) { return system.apply(values); }, inverse_scales),
-      preconditioner ? scaled(preconditioner, scales) : LinearMap(),
-      with_rows_scaled(Matrix(residual), inverse_scales), control);
+  KrylovResult result = krylov_solve(system.team(), scaled(apply, inverse_scales),
+                                     preconditioner ? scaled(preconditioner, scales) : LinearMap(),
+                                     with_rows_scaled(Matrix(residual), inverse_scales), control);
   result.solution = with_rows_scaled(result.solution, inverse_scales);
   result.solution.add(1, Matrix(start));
   return result;

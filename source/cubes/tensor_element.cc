@@ -286,8 +286,7 @@ Rule TensorElement::nodes_of(const NodeGroup &group) const
   Rule result;
   for (const int dof : group.dofs)
   {
-    const Index3 node = {dof % n_nodes[0], dof / n_nodes[0] % n_nodes[1],
-                         dof / (n_nodes[0] * n_nodes[1])};
+    const Index3 node = index_at(n_nodes, dof);
     double weight = 1;
     for (int axis = 0; axis < 3; ++axis)
       weight *= group.entity.extends_along(axis) ? axes[axis]->widths[node[axis]] : 1;

@@ -33,6 +33,7 @@ double watched_estimate(MeshPlan &plan, Trial &trial, const Means &means)
 try
 {
   const Watchdog watchdog(plan.survey.team(), means.time_limit);
+  plan.survey.team().progress().begin_mesh();
   return trial.estimate(plan);
 }
 catch (const std::bad_alloc &)

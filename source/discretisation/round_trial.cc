@@ -59,10 +59,11 @@ void RoundTrial::judge(const Task &judged)
 {
   round.judge(judged, run, run.load.with_room(tolerance), earlier_error);
   const Mesh &mesh = round.answer->solution->mesh();
-  run.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, degree ",
-               mesh.degree(), ", ", count_text(round.answer->solution->subdomains().n_dofs()),
-               " DoFs, ", round.answer->trace.phase.iterations, " + ",
-               round.reference->trace.phase.iterations, " iterations: error ", round.error);
+  run.log.detail("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1],
+                 " squares, degree ", mesh.degree(), ", ",
+                 count_text(round.answer->solution->subdomains().n_dofs()), " DoFs, ",
+                 round.answer->trace.phase.iterations, " + ",
+                 round.reference->trace.phase.iterations, " iterations: error ", round.error);
   n_stalled_rounds =
       round.unseen->largest > progress_share * std::exchange(earlier_unseen, round.unseen->largest)
           ? n_stalled_rounds + 1

@@ -54,6 +54,7 @@ private:
                                   task.problem(), level.discretisation->subdomains()));
     };
     const Watchdog watchdog(task.team(), run.time_limit);
+    task.team().progress().begin_mesh();
     // This mesh is only on trial, and must not replace one that was saved for this load.
     solve_answer([&] { return reloaded(kept->level); });
     judge_by([&] { return reloaded(kept->reference_level); });
@@ -121,6 +122,7 @@ private:
 
   void judge_by(const std::function<LoadedLevel()> &of_reference)
   {
+    task.team().progress().begin_error_bars();
     std::shared_ptr<const Subdomains> loaded;
     std::tie(round.reference_level, loaded) = of_reference();
     if (!round.reference_level.solver && round.level.solver)

@@ -39,8 +39,8 @@ public:
           save();
         if (std::optional<Outcome> last = take_step())
           return std::move(*last);
-        progress->reach(march.time() - first_time,
-                        text("t = ", march.time(), " of ", task.settings.time.end));
+        task.team().progress().reach(march.time() - first_time,
+                                     stage_in_time(march.time(), task.settings.time.end, n_starts));
       }
     }
     catch (const RunError &)
@@ -72,7 +72,8 @@ private:
   void reset_progress()
   {
     first_time = march.time();
-    progress.emplace(run.log, "", task.settings.time.end - first_time);
+    task.team().progress().begin(stage_in_time(first_time, task.settings.time.end, ++n_starts),
+                                 task.settings.time.end - first_time);
   }
 
   void save()
@@ -129,8 +130,7 @@ private:
 
   std::optional<Outcome> start_again(const std::string &cause)
   {
-    progress->clear();
-    run.log.line("  ", cause, ", so the run starts again");
+    run.log.detail("  ", cause, ", so the run starts again");
     march.start();
     reset_progress();
     return std::nullopt;
@@ -219,13 +219,12 @@ private:
     if ((n_times - 1 - step.period->output) % ((n_times - 1) / most_logged_times + 1) != 0)
       return;
     const Mesh &mesh = result.solution.mesh();
-    progress->clear();
-    run.log.line("  t = ", std::setprecision(6), step.end, std::setprecision(3), " after ",
-                 count_text(static_cast<double>(march.n_steps())),
-                 " steps: ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1],
-                 " squares, degree ", mesh.degree(), ", ",
-                 count_text(result.solution.subdomains().n_dofs()), " DoFs: error ",
-                 result.summary.budget.total);
+    run.log.detail("  t = ", std::setprecision(6), step.end, std::setprecision(3), " after ",
+                   count_text(static_cast<double>(march.n_steps())),
+                   " steps: ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1],
+                   " squares, degree ", mesh.degree(), ", ",
+                   count_text(result.solution.subdomains().n_dofs()), " DoFs: error ",
+                   result.summary.budget.total);
   }
 
   Workshop shop;
@@ -238,7 +237,7 @@ private:
   /// Before the present step.
   std::pair<Position, Tracks> reached;
   std::size_t n_restored_instants = 0;
-  std::optional<Progress> progress;
+  int n_starts = 0;
   double first_time = 0;
 };
 } // namespace

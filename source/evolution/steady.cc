@@ -59,6 +59,7 @@ private:
     KeptJacobian lower{{mesh, partition, Effort::answer}};
     const Solved answer = solve(lower, guess);
     saved.note(mesh);
+    task.team().progress().begin_error_bars();
     KeptJacobian higher{{plan.reference(), partition, Effort::reference},
                         [&] { return lower.current; }};
     const Solved reference = solve(higher, answer.snapshot);
@@ -87,7 +88,7 @@ private:
     }
     catch (const NoConvergence &failure)
     {
-      run.log.line("  Newton's method fails from the guess, so it takes steps in a false time");
+      run.log.detail("  Newton's method fails from the guess, so it takes steps in a false time");
       result = by_false_time(jacobian, start);
       if (!result)
         throw RunError(text("Newton's method did not converge: ", failure.what(),

@@ -41,6 +41,12 @@ Vector output_times_of(const Settings::Time &time)
   return times;
 }
 
+std::string stage_in_time(const double time, const double end, const int n_starts)
+{
+  return text("t = ", time, " of ", exact_text(end),
+              n_starts > 1 ? text(", start ", n_starts) : "");
+}
+
 Scales::Scales(const Survey &survey) : length(survey.problem().domain().extent().diameter())
 {
   const Problem &problem = survey.problem();

@@ -38,7 +38,8 @@ std::string with_plain_signs(std::string expression)
     const bool is_blank = std::isspace(static_cast<unsigned char>(letter)) != 0;
     // muParser would stop at some, and skip others.
     if (!is_blank && std::iscntrl(static_cast<unsigned char>(letter)) != 0)
-      throw std::invalid_argument("an expression holds a control character");
+      throw std::invalid_argument(
+          "an expression holds a control character; type it anew, in plain text");
     if (letter == '(')
       result.erase(result.find_last_not_of(' ') + 1);
     // deal.II writes && and || with one sign.
@@ -48,7 +49,7 @@ std::string with_plain_signs(std::string expression)
       result += is_blank ? ' ' : letter;
   }
   if (result.empty())
-    throw std::invalid_argument("an expression is empty");
+    throw std::invalid_argument("an expression is empty; give a value, or leave the key out");
   check_length(result);
   return result;
 }

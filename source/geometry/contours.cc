@@ -291,7 +291,8 @@ std::vector<Contour> find_contours(const LevelFunction &level, const Box &box,
 
   const LevelLattice lattice(level, with_margins(box, n_cells), n_cells);
   if (const std::optional<Point> point = lattice.negative_point_on_edge(); point && must_close)
-    throw std::invalid_argument("the domain leaves its Box near " + point_text(*point));
+    throw std::invalid_argument("the domain leaves its Box near " + point_text(*point) +
+                                "; enlarge the Box");
 
   std::vector<Contour> contours;
   std::vector<Point> seeds;

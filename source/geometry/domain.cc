@@ -288,14 +288,24 @@ Point Domain::pulled_inside(const Point &point) const
   return contains(inside) ? inside : closest.point;
 }
 
-Point Domain::taken_in(const std::string &key, const Point &point, const double reach) const
+std::optional<Point> Domain::point_inside_near(const Point &point, const double reach) const
 {
   if (contains(point))
     return point;
   const Point closest = closest_boundary_point(point).point;
-  if (!(distance(closest, point) <= reach + typed_accuracy * box.diameter()))
-    throw InputError(key + ": " + point_text(point) + " lies outside the domain");
-  return closest;
+  return distance(closest, point) <= reach + typed_accuracy * box.diameter()
+             ? std::optional(closest)
+             : std::nullopt;
+}
+
+Point Domain::taken_in(const std::string &key, const Point &point, const double reach) const
+{
+  if (const std::optional<Point> near = point_inside_near(point, reach))
+    return *near;
+  throw InputError(
+      key + ": " + point_text(point) +
+      " lies outside the domain; move it inside, or onto a wall, which is closest at " +
+      point_text(closest_boundary_point(point).point));
 }
 
 int Domain::side_of(const Point &point, const int axis, const double coordinate) const

@@ -51,7 +51,8 @@ MshFormat prepare(std::string &contents)
   MshFormat format;
   start_of(section_of(contents, "MeshFormat")) >> format.version >> format.is_binary;
   if (contents.find("$EndElements") == std::string::npos)
-    throw std::invalid_argument("it has no $EndElements, so it is cut short or holds no mesh");
+    throw std::invalid_argument(
+        "it has no $EndElements, so it is cut short or holds no mesh; save it again with gmsh -2");
   return format;
 }
 
@@ -81,7 +82,8 @@ void check_all_were_read(const std::string_view contents, const MshFormat &forma
   for (const std::vector<std::size_t> &of_type : elements)
     n_read += of_type.size();
   if (n_lines > 1 + n_read)
-    throw std::invalid_argument("$Elements holds more than its count says");
+    throw std::invalid_argument(
+        "$Elements holds more than its count says; save it again with gmsh -2");
 }
 
 /// Before format 3 each element has its own group, and other programs put elements of different

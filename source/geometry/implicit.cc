@@ -179,7 +179,8 @@ std::vector<Arc> traced(const ImplicitShape &shape, const bool is_boundary,
   const auto tamed = [&](const double value, const Point &point)
   {
     if (std::isnan(value) && is_boundary && distance(shape.box, point) == 0)
-      throw std::invalid_argument("the value at " + point_text(point) + " is not a number");
+      throw std::invalid_argument("the value at " + point_text(point) +
+                                  " is not a number; it must be defined in all of the Box");
     return std::isnan(value) ? 1 : std::clamp(value, -largest_level, largest_level);
   };
   LevelFunction level = shape.level;
@@ -226,11 +227,13 @@ std::unique_ptr<Domain> make_implicit(const ImplicitShape &shape)
   {
     const std::vector<Arc> arcs = traced(shape, true, on_lattice(usual_lattice_cells, true));
     if (arcs.empty())
-      throw std::invalid_argument("the domain is empty: it is nowhere negative in the Box");
+      throw std::invalid_argument("the domain is empty: it is nowhere negative in the Box; change "
+                                  "its sign, or move the Box");
     auto domain = std::make_unique<Domain>(arcs, box);
     for (const Arc &arc : domain->arcs())
       if (distance(box, arc.end()) > domain->tolerance())
-        throw std::invalid_argument("the domain leaves its Box near " + point_text(arc.end()));
+        throw std::invalid_argument("the domain leaves its Box near " + point_text(arc.end()) +
+                                    "; enlarge the Box");
     return domain;
   }
   catch (const std::invalid_argument &error)

@@ -35,7 +35,8 @@ void check_plane(const GmshFile &file)
   for (const auto &[number, node] : file.nodes)
   {
     if (!std::isfinite(node[0] + node[1] + node[2]))
-      throw std::invalid_argument(text("the coordinates of node ", number, " are not finite"));
+      throw std::invalid_argument(
+          text("the coordinates of node ", number, " are not finite; mesh it again"));
     width = std::max(width, std::hypot(node[0] - first[0], node[1] - first[1]));
     height = std::max(height, std::abs(node[2] - first[2]));
   }
@@ -94,7 +95,8 @@ void orient(std::vector<CellSide> &sides)
       area += cross(moved(at(1), -1, at(0)), moved(at(2), -1, at(1))) / 3;
   }
   if (area == 0)
-    throw std::invalid_argument("the cell at " + point_text(origin) + " has no area");
+    throw std::invalid_argument("the cell at " + point_text(origin) +
+                                " has no area; mesh it again");
   if (area < 0)
     for (CellSide &side : sides)
       side.reverse();
@@ -149,7 +151,8 @@ public:
         result.erase(other);
       }
       else if (!result.emplace(Ends{side.points.front(), side.points.back()}, side).second)
-        throw std::invalid_argument("cells overlap at " + point_text(side.points.front()));
+        throw std::invalid_argument("cells overlap at " + point_text(side.points.front()) +
+                                    "; let the surfaces share their curves, and mesh it again");
     }
     return result;
   }
@@ -178,7 +181,8 @@ private:
       }
       // A quadrilateral may have a side of no length.
       else if (side.points.front() != side.points.back() && !by_nodes.emplace(ends, side).second)
-        throw std::invalid_argument("cells overlap at " + point_text(side.points.front()));
+        throw std::invalid_argument("cells overlap at " + point_text(side.points.front()) +
+                                    "; let the surfaces share their curves, and mesh it again");
     }
   }
 

@@ -74,7 +74,8 @@ std::string boundary_as_text(const std::string &file, const Team &team, const bo
   };
   if (std::optional<std::string> answer = in_child_process(work, limits))
     return std::move(*answer);
-  throw std::invalid_argument("gmsh's reader failed on it: it is damaged, or memory ran out");
+  throw std::invalid_argument("gmsh's reader failed on it: it is damaged, or memory ran out; save "
+                              "it again with gmsh -2, with fewer cells if it is large");
 }
 
 Arc arc_of(const MeshBoundary::Side &side)

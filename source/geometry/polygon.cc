@@ -76,7 +76,8 @@ std::unique_ptr<Domain> make_polygon(const std::vector<std::vector<Settings::Coo
     const bool is_hole = &ring != &rings.front();
     if (vertices.size() < 3)
       throw InputError(
-          text(key, ": ", is_hole ? "a hole" : "the outline", " has fewer than three vertices"));
+          text(key, ": ", is_hole ? "a hole" : "the outline",
+               " has fewer than three vertices; write ; between vertices, and | before each hole"));
 
     // Boost's tolerances are absolute, so it gets the polygon at unit size.
     Polygon::ring_type &scaled = is_hole ? polygon.inners().emplace_back() : polygon.outer();

@@ -63,7 +63,7 @@ std::vector<Arc> with_straight_runs_joined(const std::vector<Arc> &arcs)
 std::unique_ptr<Domain> make_from_arcs(const std::string &key, const std::vector<Arc> &arcs)
 {
   if (arcs.empty())
-    throw InputError(key + ": the domain is empty");
+    throw InputError(key + ": the domain is empty; give it an outline that has an area");
   Box box = {arcs[0].start(), arcs[0].start()};
   for (const Arc &arc : arcs)
     for (const Arc &part : arc.monotone_parts())

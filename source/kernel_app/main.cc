@@ -45,13 +45,13 @@ Command parse(const std::vector<std::string> &words)
   Command command;
   for (const std::string &word : words)
     if (flags.count(word) + kinds.count(word) == 0)
-      throw std::invalid_argument("there is no option or back end " + word);
+      throw std::invalid_argument("there is no option or back end " + word + "; see --help");
     else
       (flags.count(word) > 0 ? command.flags : command.kinds).insert(word);
   if (!command.has("--help") && !command.has("--check") && !command.has("--benchmark"))
     throw std::invalid_argument("give --check or --benchmark");
   if (command.has("--quick") && !command.has("--benchmark"))
-    throw std::invalid_argument("--quick is for --benchmark");
+    throw std::invalid_argument("--quick is for --benchmark; add that, or leave it out");
   return command;
 }
 

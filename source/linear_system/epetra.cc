@@ -24,7 +24,8 @@ constexpr int most_ml_levels = 10;
 void check(const int status, const std::string &action)
 {
   if (status < 0)
-    throw RunError("Trilinos could not " + action + " (code " + std::to_string(status) + ")");
+    throw RunError("Trilinos could not " + action + " (code " + std::to_string(status) +
+                   "); try Linear solver/Stack = tpetra");
 }
 
 void copy(const Matrix &from, Epetra_MultiVector &to)

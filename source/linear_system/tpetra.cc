@@ -219,7 +219,8 @@ public:
     }
     catch (const std::runtime_error &)
     {
-      throw RunError("Trilinos could not factorise a matrix");
+      throw RunError("Trilinos could not factorise a matrix; try another Method/Solver, or other "
+                     "Decomposition/Subdomains");
     }
     return [klu, map](const Matrix &vectors)
     {

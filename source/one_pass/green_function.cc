@@ -37,7 +37,9 @@ GreenFunction::GreenFunction(std::shared_ptr<const KnotSet> given, Rows rows, co
   PackedRows g(std::exchange(rows.of_g, {}));
   CoarseSpace coarse;
   GCycle::CoarseSolveMaker make_solve;
-  if (!knots().traits().has_galerkin_solve)
+  const auto traits = knots().traits();
+  n_sweeps = traits.n_sweeps;
+  if (!traits.has_galerkin_solve)
   {
     coarse = knots().coarse_space();
     make_solve = [&](std::vector<SparseRow> coarse_rows)
@@ -75,7 +77,6 @@ Vector GreenFunction::apply(const Vector &defect, const bool is_multilevel) cons
   Vector within_patches = w.times(knots().system().team(), knots().halo().with_ghosts(defect));
   if (!is_multilevel)
     return within_patches;
-  return direct_solve ? direct_solve(within_patches)
-                      : cycle->solve(within_patches, knots().traits().n_sweeps);
+  return direct_solve ? direct_solve(within_patches) : cycle->solve(within_patches, n_sweeps);
 }
 } // namespace PDDSparse::internal::one_pass

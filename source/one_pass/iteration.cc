@@ -91,7 +91,10 @@ IterationResult iterate(const TraceSystem &system, const PathPreconditioner &pre
   { return Iterate(time_limit, system, preconditioner, right_hand_side, std::move(values)); };
   const bool is_multilevel = goal.is_multilevel;
   const LinearMap preconditioned = [&](const Matrix &x)
-  { return Matrix(preconditioner.error_of(system.apply(x.values()), is_multilevel)); };
+  {
+    system.team().progress().note(Progress::iteration);
+    return Matrix(preconditioner.error_of(system.apply(x.values()), is_multilevel));
+  };
 
   Iterate latest = judged(trace);
   const auto allowed_for = [&](const Iterate &given)

@@ -25,8 +25,6 @@ constexpr double goal_per_tolerance = 2e-4;
 constexpr double goal_per_size = 1e-6;
 /// It aims no lower than this share of the floor that rounding sets.
 constexpr double goal_per_rounding = 0.1;
-/// So much trapping is within the iteration's own margins.
-constexpr double harmless_trapping = 30;
 // A stalled iteration is put down to the paths only if its error is above both of these shares.
 // Below the first it may be rounding, and below the second it does no harm.
 constexpr double stall_per_size = 1e-9;
@@ -35,13 +33,6 @@ constexpr double stall_per_tolerance = 1e-3;
 double error_goal(const Aim &aim)
 {
   return std::min(goal_per_tolerance * aim.tolerance, goal_per_size * aim.size);
-}
-
-/// Crude paths and a coarse space can underrate an error that is slow to escape. The data bound by
-/// how much, and the iteration goes that much further.
-double hidden_factor(const Aim &aim)
-{
-  return std::max(1., aim.trapping / harmless_trapping);
 }
 
 class OnePass : public TraceSolver
@@ -85,7 +76,7 @@ public:
     PDDSPARSE_ASSERT(has_size(right_hand_side, knots->n_owned()));
     const Settings::LinearSolver &given = aim.settings.linear_solver;
     IterationGoal goal = {
-        std::max(error_goal(aim) / hidden_factor(aim), goal_per_rounding * aim.rounding),
+        std::max(error_goal(aim) / hidden_factor(aim.trapping), goal_per_rounding * aim.rounding),
         aim.reduction, static_cast<int>(given.maximum_iterations.value_or(usual_most_iterations)),
         has_last_resort() && !knots->traits().has_large_patches,
         given.preconditioner == Settings::Preconditioner::multilevel};
@@ -105,8 +96,8 @@ public:
     {
       const int n_lost = result.n_iterations;
       inverse = can_factorise() ? Inverse::factors : Inverse::cycle;
-      run.log.line("  the iteration stalls, so all patches are solved",
-                   can_factorise() ? ", and G is factorised" : "");
+      run.log.detail("  the iteration stalls, so all patches are solved",
+                     can_factorise() ? ", and G is factorised" : "");
       solve_all_patches();
       goal.is_impatient = false;
       result =
@@ -122,8 +113,8 @@ public:
                               : "",
                           remedy_for_paths()));
 
-    trace.error =
-        std::max(result.error, std::min(hidden_factor(aim) * result.error, error_goal(aim)));
+    trace.error = std::max(result.error,
+                           std::min(hidden_factor(aim.trapping) * result.error, error_goal(aim)));
     trace.reduction = std::clamp(result.reduction, limits::least_reduction, limits::most_reduction);
     trace.remedy = result.end == IterationResult::out_of_time
                        ? "the Time limit stopped the iteration; raise it"

@@ -64,7 +64,7 @@ private:
   {
     const Index3 &n = element.n_nodes;
     const int dof = element.knot_dofs[k];
-    const Index3 node = {dof % n[0], dof / n[0] % n[1], dof / n[0] / n[1]};
+    const Index3 node = index_at(n, dof);
     const bool is_on_plate = thin_axis >= 0 && node[thin_axis] % (n[thin_axis] - 1) == 0;
     Point3 widths{};
     for (int axis = 0; axis < 3; ++axis)

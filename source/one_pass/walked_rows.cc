@@ -138,7 +138,11 @@ WalkReport walk_share(const KnotSet &knots, const PatchWriter &add_patches,
                    {}};
     const std::size_t n_paths = options.backend.preferred_paths();
     while (part < end && next.call.jobs.size() * options.n_paths < n_paths)
+    {
       add_patches(part++, selected, next);
+      knots.system().team().progress().note(Progress::paths,
+                                            1 / static_cast<double>(knots.system().n_parts()));
+    }
     return next.patches.empty() ? nullptr
                                 : std::make_unique<Walk>(std::move(next), options.backend);
   };
@@ -158,6 +162,7 @@ WalkReport walk_rows(const KnotSet &knots, const PatchChoice &selected, const Wa
 {
   PDDSPARSE_ASSERT(has_size(rows.of_g, knots.n_owned()) && options.n_paths > 0);
   const Team &team = knots.system().team();
+  team.progress().note(Progress::paths, 0);
   const PatchWriter patches = knots.patch_writer();
   const std::size_t n_parts = knots.system().n_parts();
   const std::size_t n_shares = team.n_ranges(n_parts);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/output/answers.h>
 #include <pddsparse/output/console.h>
 #include <pddsparse/problem/laws.h>
 #include <pddsparse/settings/keys.h>
@@ -13,55 +14,6 @@ namespace
 {
 /// A part of the budget below this share of the total is not shown.
 constexpr double least_shown_share = 1e-9;
-
-/// Of ids, loops, materials and probes.
-constexpr std::size_t most_shown = 10;
-
-std::string figure_text(const Summary::Figure &figure)
-{
-  return text(std::setprecision(9), figure.value,
-              figure.error_bar ? text(" +- ", std::setprecision(2), *figure.error_bar) : "");
-}
-
-bool has_both_ways(const Summary::BoundaryFlux &flux)
-{
-  return flux.leaving.value > flux.leaving.error_bar.value_or(0) &&
-         flux.entering.value > flux.entering.error_bar.value_or(0);
-}
-
-void print_totals(const Log &log, const Summary &summary)
-{
-  for (std::size_t k = 0;
-       k < summary.loops.size() && summary.loops.size() > 1 && summary.loops.size() <= most_shown;
-       ++k)
-  {
-    const Summary::Loop &loop = summary.loops[k];
-    log.line("Outflow through loop ", k, ", from ", point_text({loop.lower[0], loop.lower[1]}),
-             " to ", point_text({loop.upper[0], loop.upper[1]}), ": ",
-             figure_text({loop.flux.outflow, loop.flux.error_bar}));
-  }
-  log.line("Total source: ", figure_text(summary.total_source));
-  if (summary.absorbed && summary.absorbed->value != 0)
-    log.line("Taken by drift and reaction: ", figure_text(*summary.absorbed));
-  if (summary.storing)
-  {
-    if (const std::optional<Summary::Figure> &heat = summary.history.back().stored_heat)
-      log.line("Stored heat: ", figure_text(*heat));
-    log.line("Growth of the stored heat: ", figure_text(*summary.storing));
-  }
-  if (summary.balance)
-    log.line("Balance of sources and outflows: ", std::setprecision(2), summary.balance->value);
-  if (summary.energy)
-    log.line("Energy: ", figure_text(*summary.energy));
-  if (summary.materials.size() > most_shown)
-    return log.line("The values of u in ", summary.materials.size(),
-                    " materials are in materials.csv");
-  for (const Summary::Material &material : summary.materials)
-    log.line("u in ", material.name.empty() ? "the rest" : material.name, ": mean ",
-             figure_text(material.mean), ", least ",
-             material.least ? figure_text(*material.least) : "infinite", ", largest ",
-             material.largest ? figure_text(*material.largest) : "infinite");
-}
 
 void print_phases(const Log &log, const Summary &summary, const std::string &parts)
 {
@@ -86,20 +38,53 @@ void print_phases(const Log &log, const Summary &summary, const std::string &par
   print_table(log, rows);
 }
 
-void print_sharing(const Log &log, const Summary &summary)
+void print_sizes(const Log &log, const Summary &summary, const std::string &parts)
+{
+  log.line(count_text(static_cast<double>(summary.subdomains)), " ", parts, ", ",
+           summary.knots > 0 ? count_text(static_cast<double>(summary.knots)) + " knots, " : "",
+           count_text(static_cast<double>(summary.dofs)), " DoFs; ",
+           count_text(summary.peak_memory_mb), " MB on the largest rank");
+  if (summary.monte_carlo_rows > 0 && summary.deterministic_rows > 0)
+    log.line(count_text(static_cast<double>(summary.monte_carlo_rows)), " Monte Carlo rows and ",
+             count_text(static_cast<double>(summary.deterministic_rows)), " deterministic ones");
+  if (summary.linear_solves > 0)
+    log.line(summary.history.empty()
+                 ? ""
+                 : count_text(static_cast<double>(summary.time_steps)) + " time steps, ",
+             count_text(static_cast<double>(summary.linear_solves)), " linear solves, ",
+             count_text(static_cast<double>(summary.factorisations)), " factorisations");
+}
+
+Summary::Phase all_phases_of(const Summary &summary)
 {
   Summary::Phase all;
   for (const Summary::Phase &phase : summary.phases)
     add_round(phase, all);
-  if (summary.ranks > 1 && all.steps > 0)
-    log.line("Imbalance of the paths ", std::lround(100 * all.imbalance), "%; ",
-             count_text(static_cast<double>(all.stolen_jobs)), " jobs ran on another rank");
-  if (all.redone_jobs > 0)
-    log.line(count_text(static_cast<double>(all.redone_jobs)),
-             " jobs failed, and ran again on the CPU");
+  return all;
 }
 
-void print_method(const Settings &settings, const Team &team, const Run &run)
+void print_sharing(const Log &log, const Summary &summary)
+{
+  if (const Summary::Phase all = all_phases_of(summary); summary.ranks > 1 && all.steps > 0)
+    log.line("Imbalance of the paths ", std::lround(100 * all.imbalance), "%; ",
+             count_text(static_cast<double>(all.stolen_jobs)), " jobs ran on another rank");
+}
+
+void print_failed_jobs(const Log &log, const Summary &summary)
+{
+  if (const std::uint64_t n_jobs = all_phases_of(summary).redone_jobs; n_jobs > 0)
+    log.line(count_text(static_cast<double>(n_jobs)), " jobs failed, and ran again on the CPU");
+}
+
+void print_task(const Log &log, const Settings &settings, const bool is_nonlinear,
+                const std::string &place)
+{
+  const bool is_steady = settings.time.end == 0;
+  log.line("Solving a ", is_steady ? "steady " : "", is_nonlinear ? "nonlinear " : "", "problem ",
+           place, is_steady ? "" : ", from t = 0 to " + exact_text(settings.time.end));
+}
+
+void print_method(const Settings &settings, const bool is_constant, const Run &run)
 {
   std::string method = value_text(settings, "Method", "Solver");
   const bool is_one_pass = settings.method.scheme == Settings::Scheme::one_pass;
@@ -110,8 +95,10 @@ void print_method(const Settings &settings, const Team &team, const Run &run)
               (has_paths && !is_one_pass ? ", " + value_text(settings, "Monte Carlo", "Integrator")
                                          : "") +
               (has_paths ? ", " + run.backend.name() : "");
-  run.log.line("by ", method, ", on ", team.n_ranks(), " x ", team.n_threads(),
-               " (ranks x threads)");
+  run.log.detail("in ", value_text(settings, "Problem", "Form"), " form, with ",
+                 is_constant ? "constant" : "varying", " coefficients, to a tolerance of ",
+                 settings.method.tolerance);
+  run.log.detail("by ", method);
 }
 
 void print_budget(const Log &log, const Summary::Budget &budget)
@@ -161,38 +148,28 @@ void print_table(const Log &log, const std::vector<std::vector<std::string>> &ro
 
 void print_opening(const Task &task, const Run &run)
 {
-  const Settings &settings = task.settings;
-  const Box box = task.problem().domain().bounding_box();
-  run.log.line("Solving a ", Laws(task.problem()).is_nonlinear() ? "nonlinear " : "", "problem in ",
-               value_text(settings, "Problem", "Form"), " form, with ",
-               task.problem().equation().has_constant_operator() ? "constant" : "varying",
-               " coefficients, on a ", value_text(settings, "Domain", "Shape"), " from ",
-               point_text(box.lower), " to ", point_text(box.upper),
-               task.problem().domain().interior().is_revolved ? ", turned round the y axis" : "",
-               ", to a tolerance of ", settings.method.tolerance);
-  if (settings.time.end > 0)
-    run.log.line("from t = 0 to ", exact_text(settings.time.end));
-  if (const Domain &domain = task.problem().domain(); !domain.interfaces().empty())
-    run.log.line("in ", count_text(task.problem().equation().n_zones()), " zones, with ",
-                 count_text(static_cast<double>(task.survey.singular_points().all().size())),
-                 " junctions of their interfaces");
-  print_method(settings, task.team(), run);
+  const Domain &domain = task.problem().domain();
+  const Box box = domain.extent();
+  print_task(run.log, task.settings, Laws(task.problem()).is_nonlinear(),
+             text("within the box from ", point_text(box.lower), " to ", point_text(box.upper),
+                  domain.interior().is_revolved ? ", turned round the y axis" : ""));
+  if (!domain.interfaces().empty())
+    run.log.detail("in ", count_text(task.problem().equation().n_zones()), " zones, with ",
+                   count_text(static_cast<double>(task.survey.singular_points().all().size())),
+                   " junctions of their interfaces");
+  print_method(task.settings, task.problem().equation().has_constant_operator(), run);
 }
 
 void print_opening(const space::Task &task, const Run &run)
 {
   const space::Model &model = task.model();
-  const bool is_constant = std::all_of(model.media.begin(), model.media.end(),
-                                       std::mem_fn(&space::Medium::has_uniform_operator));
-  run.log.line("Solving a ", model.is_nonlinear() ? "nonlinear " : "", "problem in ",
-               value_text(task.settings, "Problem", "Form"), " form, with ",
-               is_constant ? "constant" : "varying", " coefficients, ",
-               model.body.level ? "within " : "on ", "a box from ",
-               point_text(model.body.box.lower), " to ", point_text(model.body.box.upper),
-               ", to a tolerance of ", task.tolerance());
-  if (model.has_time)
-    run.log.line("from t = 0 to ", exact_text(task.settings.time.end));
-  print_method(task.settings, task.team, run);
+  print_task(run.log, task.settings, model.is_nonlinear(),
+             text("within the box from ", point_text(model.body.box.lower), " to ",
+                  point_text(model.body.box.upper)));
+  print_method(task.settings,
+               std::all_of(model.media.begin(), model.media.end(),
+                           std::mem_fn(&space::Medium::has_uniform_operator)),
+               run);
 }
 
 template <std::size_t dim>
@@ -200,43 +177,21 @@ void print_closing(const Log &log, const Results<dim> &outcome, const double off
 {
   const Summary &summary = outcome.summary;
 
-  print_phases(log, summary, dim == 2 ? "squares" : "cubes");
-  log.line(count_text(static_cast<double>(summary.subdomains)),
-           dim == 2 ? " squares, " : " cubes, ",
-           outcome.has_knots ? count_text(static_cast<double>(summary.knots)) + " knots, " : "",
-           count_text(static_cast<double>(summary.dofs)), " DoFs; ", duration_text(summary.seconds),
-           ", ", count_text(summary.peak_memory_mb), " MB on the largest rank");
-  if (summary.monte_carlo_rows > 0 && summary.deterministic_rows > 0)
-    log.line(count_text(static_cast<double>(summary.monte_carlo_rows)), " Monte Carlo rows and ",
-             count_text(static_cast<double>(summary.deterministic_rows)), " deterministic ones");
-  if (summary.linear_solves > 0)
-    log.line(summary.history.empty()
-                 ? ""
-                 : count_text(static_cast<double>(summary.time_steps)) + " time steps, ",
-             count_text(static_cast<double>(summary.linear_solves)), " linear solves, ",
-             count_text(static_cast<double>(summary.factorisations)), " factorisations");
-  print_sharing(log, summary);
-  if (!summary.history.empty())
-    log.line("At t = ", exact_text(summary.history.back().time), ":");
-  print_budget(log, summary.budget);
-  log.line("Integral of u: ", std::setprecision(12), summary.integral);
+  print_answers(log, outcome, offset);
+  log.line("Solved with ",
+           summary.history.empty()
+               ? count_text(static_cast<double>(summary.dofs)) + " unknowns"
+               : count_text(static_cast<double>(summary.time_steps)) + " time steps",
+           " in ", duration_text(summary.seconds), ", on ", summary.ranks, " x ", summary.threads,
+           " (ranks x threads)");
+  print_failed_jobs(log, summary);
+  if (log.level < Log::Level::details)
+    return;
 
-  if (summary.boundary_fluxes.size() > most_shown)
-    log.line("The outflow through ", summary.boundary_fluxes.size(),
-             " boundary ids is in fluxes.csv");
-  else
-    for (const Summary::BoundaryFlux &flux : summary.boundary_fluxes)
-      log.line("Outflow through id ", flux.id, ": ", figure_text({flux.outflow, flux.error_bar}),
-               has_both_ways(flux) ? text("; ", figure_text(flux.leaving), " leaves, and ",
-                                          figure_text(flux.entering), " enters")
-                                   : "");
-  print_totals(log, summary);
-  const Vector &values = outcome.probe_values;
-  for (std::size_t i = 0; i < std::min(values.size(), most_shown); ++i)
-    log.line("u", point_text(outcome.probe_places[i]), " = ", std::setprecision(12),
-             values[i] + offset, " +- ", std::setprecision(2), outcome.probe_bars[i]);
-  if (values.size() > most_shown)
-    log.line("and ", values.size() - most_shown, " more probes");
+  print_phases(log, summary, dim == 2 ? "squares" : "cubes");
+  print_sizes(log, summary, dim == 2 ? "squares" : "cubes");
+  print_sharing(log, summary);
+  print_budget(log, summary.budget);
 }
 
 template void print_closing(const Log &, const Results<2> &, double);

@@ -3,6 +3,8 @@
 #include <pddsparse/base/text.h>
 #include <pddsparse/output/figure_tables.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 namespace PDDSparse::internal
 {
 const char *const flow_columns =
@@ -13,6 +15,17 @@ namespace
 std::string cell_of(const std::optional<double> &number)
 {
   return number ? exact_text(*number) : "";
+}
+
+/// In quotes, as RFC 4180 has them, unless it is plain words. A spreadsheet would take some for a
+/// formula even so, and those get an apostrophe in front.
+std::string cell_of_name(const std::string &name)
+{
+  if (name.empty() || (std::isalpha(static_cast<unsigned char>(name[0])) != 0 &&
+                       name.find_first_of(",;\"\t\r\n") == std::string::npos))
+    return name;
+  const bool is_like_formula = name.find_first_of("=+-@") == name.find_first_not_of(" \t\r\n");
+  return text("\"", is_like_formula ? "'" : "", boost::replace_all_copy(name, "\"", "\"\""), "\"");
 }
 } // namespace
 
@@ -53,8 +66,9 @@ std::string material_table(const Summary &summary)
   std::string lines =
       "material,name,volume,mean,mean_error_bar,least,least_error_bar,largest,largest_error_bar\n";
   for (const Summary::Material &material : summary.materials)
-    lines += joined({std::to_string(material.number), material.name, cell_of(material.volume),
-                     cells_of(material.mean), cells_of(material.least), cells_of(material.largest)},
+    lines += joined({std::to_string(material.number), cell_of_name(material.name),
+                     cell_of(material.volume), cells_of(material.mean), cells_of(material.least),
+                     cells_of(material.largest)},
                     ",") +
              "\n";
   return lines;

@@ -5,6 +5,7 @@
 #include <pddsparse/output/figure_tables.h>
 #include <pddsparse/output/files.h>
 #include <pddsparse/output/history_files.h>
+#include <pddsparse/output/samples.h>
 #include <pddsparse/settings/keys.h>
 
 #include <charconv>
@@ -69,8 +70,7 @@ void write_knots(const fs::path &path, const AnyOutcome &outcome)
 template <std::size_t dim>
 std::string probe_table(const Results<dim> &results, const double offset)
 {
-  std::string lines = axis_columns(dim) + ",u,error_bar," + axis_columns(dim, "du_d") + "," +
-                      axis_columns(dim, "flux_") + "\n";
+  std::string lines = value_columns(dim) + "\n";
   for (std::size_t i = 0; i < results.probe_samples.size(); ++i)
   {
     // As the user typed it, even if rounding put it just outside.
@@ -152,8 +152,10 @@ void remove_last_files(const fs::path &directory)
   std::vector<fs::path> stale;
   for (const char *name : {"summary.json", "solution.pvtu", "comparison.csv", "report.html",
                            "materials.csv", "knots.csv", "rows.csv", "G.mtx", "b.mtx", "probes.csv",
-                           "fluxes.csv", "loops.csv", "slices.csv"})
+                           "fluxes.csv", "loops.csv", "slices.csv", "wall_pieces.csv"})
     stale.push_back(directory / name);
+  for (const SampleTable &table : sample_tables)
+    stale.push_back(directory / table.file);
   for (const fs::directory_entry &entry : fs::directory_iterator(directory))
     if (is_solution_piece(entry.path().filename().string()))
       stale.push_back(entry.path());
@@ -164,6 +166,12 @@ void remove_last_files(const fs::path &directory)
 std::string axis_columns(const std::size_t dim, const std::string &prefix)
 {
   return prefix + "x," + prefix + "y" + (dim == 3 ? "," + prefix + "z" : "");
+}
+
+std::string value_columns(const std::size_t dim)
+{
+  return axis_columns(dim) + ",u,error_bar," + axis_columns(dim, "du_d") + "," +
+         axis_columns(dim, "flux_");
 }
 
 template <typename AnyOutcome>
@@ -191,6 +199,10 @@ void write_files(const AnyOutcome &outcome)
 
   write_file(team, directory / "parameters.prm", parameters.str());
   write_file(team, directory / "probes.csv", probe_table(outcome, outcome.offset()));
+  for (const SampleTable &table : sample_tables)
+    if (table.is_asked_for(output))
+      write_file(team, directory / table.file,
+                 table.header(AnyOutcome::dim) + "\n" + table.rows(outcome));
   write_file(team, directory / "fluxes.csv", flux_table(outcome.summary));
   if constexpr (AnyOutcome::dim == 2)
     write_file(team, directory / "loops.csv", loop_table(outcome.summary));
@@ -207,9 +219,12 @@ void write_files(const AnyOutcome &outcome)
       write_system(team, directory, outcome);
   }
   if (output.solution_format == Settings::SolutionFormat::vtu)
+  {
+    write_file(team, directory / "wall_pieces.csv", wall_piece_table(outcome));
     write_vtu(directory, "solution", outcome.solution, outcome.settings.method.tolerance);
+  }
   // Last, so that it marks a complete set of files.
-  write_file(team, directory / "summary.json", summary_json(outcome.summary));
+  write_file(team, directory / "summary.json", summary_json(outcome.settings, outcome.summary));
 }
 
 template void write_files(const Outcome &);

@@ -4,6 +4,7 @@
 #include <pddsparse/output/figure_tables.h>
 #include <pddsparse/output/files.h>
 #include <pddsparse/output/history_files.h>
+#include <pddsparse/output/samples.h>
 
 #include <fstream>
 #include <iomanip>
@@ -48,7 +49,34 @@ void append_to(const fs::path &path, const std::string &lines)
   stream << lines;
   stream.close();
   if (!stream)
-    throw RunError(path.string() + ": cannot write the file");
+    throw RunError(path.string() + ": cannot write the file" + remedy_for_writing);
+}
+
+/// Cuts a table whose rows start with t after the last whole row up to that time.
+void keep_rows_until(const fs::path &path, const double time)
+{
+  std::ifstream stream(path, std::ios::binary);
+  std::uintmax_t n_bytes = 0;
+  for (std::string line;
+       std::getline(stream, line) && !stream.eof() &&
+       (n_bytes == 0 || to_number(line.substr(0, line.find(','))).value_or(HUGE_VAL) <= time);)
+    n_bytes += line.size() + 1;
+  fs::resize_file(path, n_bytes);
+}
+
+/// A checkpoint does not hold their rows, so a run that resumes keeps those that it wrote.
+void begin_samples(const Settings &settings, const std::optional<double> &restored_time)
+{
+  for (const SampleTable &table : sample_tables)
+  {
+    const fs::path path = fs::path(settings.output.directory) / table.file_in_time;
+    if (table.is_asked_for(settings.output) && restored_time && fs::exists(path))
+      keep_rows_until(path, *restored_time);
+    else
+      fs::remove(path);
+    if (table.is_asked_for(settings.output) && (!fs::exists(path) || fs::is_empty(path)))
+      append_to(path, "t," + table.header(settings.dimension()) + "\n");
+  }
 }
 } // namespace
 
@@ -57,6 +85,9 @@ void remove_history_files(const fs::path &directory, const std::size_t n_kept)
   std::vector<fs::path> stale = {directory / list_of_pictures};
   for (const char *name : history_tables)
     stale.push_back(directory / name);
+  for (const SampleTable &table : sample_tables)
+    if (n_kept == 0)
+      stale.push_back(directory / table.file_in_time);
   const std::regex picture(R"(solution_(\d{4,6})(\.pvtu|\.\d+\.vtu))");
   for (const fs::directory_entry &entry : fs::directory_iterator(directory))
   {
@@ -75,6 +106,10 @@ void HistoryFiles::begin(const AnyOutcome &outcome)
   fs::create_directories(directory);
   remove_last_files(directory);
   remove_history_files(directory, outcome.n_restored_instants);
+  begin_samples(outcome.settings,
+                outcome.n_restored_instants > 0
+                    ? std::optional(outcome.summary.history[outcome.n_restored_instants - 1].time)
+                    : std::nullopt);
   for (std::size_t instant = 0; instant < outcome.n_restored_instants; ++instant)
     if (fs::exists(directory / (picture_name(instant) + ".pvtu")))
       pictures[instant] = picture_name(instant);
@@ -91,6 +126,10 @@ void HistoryFiles::add_rows(const AnyOutcome &outcome)
   const Team &team = outcome.team();
   const std::vector<Summary::Instant> &history = outcome.summary.history;
   PDDSPARSE_ASSERT(!history.empty());
+  std::map<std::string, std::string> samples;
+  for (const SampleTable &table : sample_tables)
+    if (table.is_asked_for(outcome.settings.output) && n_written < history.size())
+      samples[table.file_in_time] = table.rows(outcome, exact_text(history.back().time) + ",");
   team.collectively(
       [&]
       {
@@ -108,6 +147,8 @@ void HistoryFiles::add_rows(const AnyOutcome &outcome)
         for (std::size_t k = 0; k < tables.size(); ++k)
           append_to(fs::path(outcome.settings.output.directory) / history_tables.at(k),
                     tables.at(k));
+        for (const auto &[file, rows] : samples)
+          append_to(fs::path(outcome.settings.output.directory) / file, rows);
       });
   n_written = history.size();
 }

@@ -238,11 +238,12 @@ std::string slice_table(const space::Solution &solution)
                      }
                    });
   const Vector values = solution.values(probes);
-  std::string lines = "across,x,y,z,u\n";
+  std::string lines = "across,x,y,z,u,material\n";
   for (std::size_t k = 0; k < probes.size() && solution.team().rank() == 0; ++k)
     lines += "xyz"[axes[k]] +
              ("," + joined({exact_text(probes[k].at[0]), exact_text(probes[k].at[1]),
-                            exact_text(probes[k].at[2]), exact_text(values[k])},
+                            exact_text(probes[k].at[2]), exact_text(values[k]),
+                            text(body.material_at(probes[k].at))},
                            ",")) +
              "\n";
   return lines;

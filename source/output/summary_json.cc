@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
+#include <pddsparse/output/answers.h>
 #include <pddsparse/output/files.h>
 
 #include <nlohmann/json.hpp>
@@ -30,6 +31,8 @@ Json json_of(const char *kind, const Summary::BoundaryFlux &flux)
   set_if_known(json, "error_bar", flux.error_bar);
   set_figure(json, "leaving", flux.leaving);
   set_figure(json, "entering", flux.entering);
+  if (!flux.name.empty())
+    json["name"] = flux.name;
   return json;
 }
 
@@ -83,7 +86,7 @@ Json json_of(const Summary::Budget &budget)
 }
 } // namespace
 
-std::string summary_json(const Summary &summary)
+std::string summary_json(const Settings &settings, const Summary &summary)
 {
   Json json = {{"format", 1},
                {"solver", summary.solver},
@@ -108,6 +111,7 @@ std::string summary_json(const Summary &summary)
                {"seconds", summary.seconds},
                {"peak_memory_mb", summary.peak_memory_mb},
                {"meets_tolerance", summary.meets_tolerance},
+               {"verdict", verdict_text(settings, summary)},
                {"warnings", summary.warnings},
                {"budget", json_of(summary.budget)},
                {"reuses_operators", summary.reuses_operators},

@@ -139,7 +139,8 @@ void write_pieces(const Team &team, const std::filesystem::path &directory, cons
           write_vtu_piece(piece, stream);
         stream.close();
         if (!stream)
-          throw RunError((directory / names[number]).string() + ": cannot write the file");
+          throw RunError((directory / names[number]).string() + ": cannot write the file" +
+                         remedy_for_writing);
       });
   write_file(team, directory / (name + ".pvtu"), pvtu_text(piece, names));
 }

@@ -141,7 +141,8 @@ void Equation::check_definite(const SymmetricTensor &tensor, const Point &point,
 {
   if (!(tensor.xx > 0 && tensor.xx * tensor.yy > tensor.xy * tensor.xy))
     throw InputError(diffusion_field[0].section + "/Diffusion: it is not positive definite at " +
-                     place_text(diffusion_field[0], point, state, index));
+                     place_text(diffusion_field[0], point, state, index) +
+                     "; one value must be above 0, and a tensor needs xx > 0 and xx*yy > xy^2");
 }
 
 SymmetricTensor Equation::diffusion(const Point &point) const

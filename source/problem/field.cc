@@ -82,7 +82,8 @@ void check_value(const char *key, const Component &component, const double value
   if (!(std::abs(value) <= largest))
     throw InputError(text(component.section, "/", key, ": the value at ",
                           place_text(component, point, state, index),
-                          std::isfinite(value) ? " is past the limit of 1e120" : " is not finite"));
+                          std::isfinite(value) ? " is past the limit of 1e120; choose larger units"
+                                               : " is not finite; check its formula there"));
 }
 } // namespace
 
@@ -199,13 +200,15 @@ Constants parse_constants(const std::string &definitions)
       throw InputError(
           text(key, ": '", definition, "' is not name=value; write decimals with a point"));
     if (!is_valid_name(name))
-      throw InputError(text(key, ": '", name, "' cannot name a constant"));
+      throw InputError(text(key, ": '", name,
+                            "' cannot name a constant; take a letter and then letters, digits or "
+                            "_, other than x and y"));
     const double value =
         parse_formula(key, trimmed(definition.substr(equals + 1)), {{}, with_pi()}).value({});
     if (!std::isfinite(value))
-      throw InputError(text(key, ": '", name, "' is not finite"));
+      throw InputError(text(key, ": '", name, "' is not finite; check its formula"));
     if (!defined.emplace(name, value).second)
-      throw InputError(text(key, ": '", name, "' is defined twice"));
+      throw InputError(text(key, ": '", name, "' is defined twice; rename one"));
   }
   return with_pi();
 }

@@ -221,7 +221,8 @@ std::unique_ptr<Domain> with_flux_walls_marked(const Domain &domain,
                      [](const Arc &arc) { return arc.is_flux && !arc.is_axis(); }) &&
         !datum.is_zero())
       throw InputError(std::string("Problem/") + datum.key() +
-                       ": it would do nothing, since Flux boundary is 0 on every wall");
+                       ": it would do nothing, since Flux boundary is 0 on every wall; set Flux "
+                       "boundary, or leave it out");
   if (!has_flux || (domain.has_flux_walls() && arcs.size() == domain.arcs().size()))
     return nullptr;
   return std::make_unique<Domain>(arcs, domain.bounding_box(), domain.interior());

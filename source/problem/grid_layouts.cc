@@ -48,8 +48,8 @@ Vector coordinates_in(const StoredArray &array)
   if (const auto bad = std::find_if(values.begin(), values.end(),
                                     [](const double value) { return !std::isfinite(value); });
       bad != values.end())
-    throw std::invalid_argument(
-        text("entry ", bad - values.begin(), " of '", array.name, "' is missing or not finite"));
+    throw std::invalid_argument(text("entry ", bad - values.begin(), " of '", array.name,
+                                     "' is missing or not finite; an axis can have no gaps"));
   return values;
 }
 

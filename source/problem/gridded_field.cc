@@ -2,6 +2,7 @@
 
 #include <pddsparse/base/assert.h>
 #include <pddsparse/base/polynomials.h>
+#include <pddsparse/base/tensor.h>
 #include <pddsparse/base/text.h>
 #include <pddsparse/exceptions.h>
 #include <pddsparse/problem/gridded_field.h>
@@ -138,7 +139,8 @@ void GriddedField::check_covers(const Box &box) const
       most_shortfall * box.diameter())
     throw InputError(text(name, ": its grid, from ", point_text(covered.lower), " to ",
                           point_text(covered.upper), ", does not cover the domain, from ",
-                          point_text(box.lower), " to ", point_text(box.upper)));
+                          point_text(box.lower), " to ", point_text(box.upper),
+                          "; check that both are in the same units, or extend the grid"));
 }
 
 double GriddedField::value(const Point &point) const
@@ -149,10 +151,7 @@ double GriddedField::value(const Point &point) const
   for (int axis = 0; axis < 2; ++axis)
   {
     const Vector &lines = grid.axes[axis];
-    cell[axis] =
-        static_cast<int>(std::upper_bound(lines.begin() + 1, lines.end() - 1, point[axis]) -
-                         lines.begin()) -
-        1;
+    cell[axis] = interval_at(lines, point[axis]);
     const double width = lines[cell[axis] + 1] - lines[cell[axis]];
     const double t = std::clamp((point[axis] - lines[cell[axis]]) / width, 0., 1.);
     const double s = 1 - t;

@@ -158,7 +158,7 @@ std::vector<Material> make_materials(const Settings &settings, const Scope &scop
     if (same == all.end())
       all.push_back({{name}, &own});
     else if (std::exchange(same->second, &own) != &nothing)
-      throw InputError("Functions::materials: two have the name '" + name + "'");
+      throw InputError("Functions::materials: two have the name '" + name + "'; rename one");
   }
   std::vector<Material> materials;
   materials.reserve(all.size());

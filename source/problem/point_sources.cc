@@ -96,7 +96,7 @@ std::vector<PointSource> parse_point_sources(const std::string &typed, const Sco
       at[axis] = coordinate.value({}, {});
       if (!coordinate.is_constant || coordinate.law || !std::isfinite(at[axis]))
         throw InputError(key_of_wells + ": the coordinate '" + trimmed(parts.at(axis)) +
-                         "' is no finite number");
+                         "' is no finite number; give a number, or a formula of Constants");
     }
     at = domain.taken_in(key_of_wells, at);
     auto same =

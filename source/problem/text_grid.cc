@@ -185,7 +185,8 @@ Layout layout_of(const std::string &contents, GridRequest &request)
       above.push_back(line);
   }
   if (!first_row)
-    throw std::invalid_argument("it has no header, and no row with x, y and a value");
+    throw std::invalid_argument("it has no header, and no row with x, y and a value; give a row "
+                                "for each point of the grid");
   return layout_by_names(above, *first_row, request);
 }
 
@@ -240,7 +241,7 @@ GridValues parse_text_grid(const std::string &contents, GridRequest &request)
                 : (*layout.place_of_z < cells.size() ? to_number(cells[*layout.place_of_z])
                                                      : std::nullopt);
         if (!z)
-          throw std::invalid_argument("its z is not a finite number");
+          throw std::invalid_argument("its z is not a finite number; mend that row");
         add_row(cells, layout, (*layers)[*z].columns);
         (*layers)[*z].line_numbers.push_back(number);
       }

@@ -197,7 +197,7 @@ void Zones::check_materials(const Domain &domain) const
       if (!later->outline && domain.contains(zone.point) &&
           std::isnan(later->level.value(zone.point, {})))
         throw InputError(later->key + ": the value at " + point_text(zone.point) +
-                         " is not a number");
+                         " is not a number; it must be defined in all of the domain");
   }
   for (std::size_t k = 0; k < named.size(); ++k)
     if (!is_present[k + 1])

@@ -332,6 +332,18 @@ void add_keys(const Section &section, Settings::Output &output)
 
   section.add("Directory", output.directory, path(), "Where the results go.");
   section.add("Probes", output.probes, points(), "Points at which to report u, as 0.5,0.5; 0,1.");
+  section.add("Lines", output.lines, rings(),
+              "Lines along which to write u into line_values.csv, as 0,0; 1,1 | 0,1; 1,1; 1,0. "
+              "Each runs through two or more points.");
+  section.add("Line points", output.line_points, integer(2, limits::sample_points),
+              "Evenly spaced on each line, with both its ends.");
+  section.add("Grid points", output.grid_points,
+              or_empty(integer_per_axis(1, limits::sample_points)),
+              "Along each axis of a grid on which to write u into grid_values.csv. A count of 1 "
+              "takes the middle.");
+  section.add(
+      "Grid box", output.grid_box, points(),
+      "The lower left and upper right corner of that grid. Empty is the box round the domain.");
   section.add("Solution format", output.solution_format,
               choice<Format>({{"vtu", Format::vtu}, {"none", Format::none}}),
               "vtu writes solution.pvtu.");
@@ -373,7 +385,7 @@ void check_names(const std::string &kind, const std::string &use, const std::vec
       throw InputError(text(kind, " '", name.substr(0, 60), "': it needs a name for ", use,
                             ", of up to 100 letters, digits, spaces, - and _"));
     if (!taken.insert(folded(name)).second)
-      throw InputError(text(kind, " '", name, "': the name is taken"));
+      throw InputError(text(kind, " '", name, "': the name is taken; choose another"));
   }
 }
 } // namespace

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace PDDSparse
 {
@@ -77,6 +78,54 @@ void check_dimension(const Settings &settings)
       lines && !internal::has_size(*lines, dim) && *lines != std::vector<Settings::Coordinates>(2))
     throw InputError(text("Decomposition/Extra cell lines: give none, or a list for each of the ",
                           dim, " coordinates of Domain/Box"));
+}
+
+void check_lines(const Settings::Output &output, const int dim)
+{
+  for (std::size_t k = 0; k < output.lines.size(); ++k)
+  {
+    const std::vector<Settings::Coordinates> &line = output.lines[k];
+    check_coordinates("Output/Lines", line, dim);
+    if (line.size() < 2 || std::adjacent_find(line.begin(), line.end()) != line.end())
+      throw InputError(text("Output/Lines: line ", k,
+                            line.size() < 2 ? " has fewer than two points" : " repeats a point",
+                            "; write ; between the points of a line, and | between lines"));
+    for (const Settings::Coordinates &point : line)
+      if (std::any_of(point.begin(), point.end(),
+                      [](const double x) { return std::abs(x) > limits::sample_coordinate; }))
+        throw InputError(text("Output/Lines: line ", k, " reaches past ", limits::sample_coordinate,
+                              "; end it nearer to the domain"));
+  }
+  if (output.lines.empty() && output.line_points != Settings::Output().line_points)
+    throw InputError("Output/Line points: there are no Lines; give some, or leave it out");
+  if (output.lines.size() * output.line_points > limits::sample_points)
+    throw InputError(text("Output/Line points: all lines together have more than the limit of ",
+                          internal::count_text(limits::sample_points), "; lower it"));
+}
+
+void check_grid(const Settings::Output &output, const int dim)
+{
+  const std::vector<unsigned> &counts = output.grid_points;
+  const std::vector<Settings::Coordinates> &box = output.grid_box;
+  if (counts.empty() && box.empty())
+    return;
+  if (!internal::has_size(counts, dim))
+    throw InputError(text("Output/Grid points: a grid needs ", dim == 2 ? "two" : "three",
+                          " whole numbers, one for each coordinate of Domain/Box, as ",
+                          dim == 2 ? "101, 51" : "101, 51, 1"));
+  if (std::accumulate(counts.begin(), counts.end(), 1., std::multiplies<>()) >
+      limits::sample_points)
+    throw InputError(text("Output/Grid points: their product is past the limit of ",
+                          internal::count_text(limits::sample_points), "; lower them"));
+  if (box.empty())
+    return;
+  // A grid may be flat along an axis on which it has one point.
+  std::vector<Settings::Coordinates> thickened = box;
+  check_coordinates("Output/Grid box", box, dim);
+  for (int axis = 0; axis < dim && box.size() == 2; ++axis)
+    if (counts[axis] == 1 && box[0][axis] == box[1][axis])
+      thickened[1][axis] += 1 + std::abs(box[0][axis]);
+  check_box("Output/Grid box", thickened, dim);
 }
 
 void check_sizes(const Settings::Decomposition &decomposition)
@@ -151,6 +200,8 @@ void Settings::check() const
   for (const internal::Key &key : internal::keys_of(copy))
     internal::assign(key, key.print());
   check_dimension(copy);
+  check_lines(output, dimension());
+  check_grid(output, dimension());
   check_sizes(decomposition);
   check_shape(domain);
   check_times(time);
@@ -158,6 +209,6 @@ void Settings::check() const
     throw InputError("Method/Scheme: defect needs Error control = propagated; per row is a rule "
                      "for the three phases");
   if (output.directory.empty())
-    throw InputError("Output/Directory: the name is empty");
+    throw InputError("Output/Directory: the name is empty; give a folder, or . for this one");
 }
 } // namespace PDDSparse

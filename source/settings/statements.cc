@@ -100,7 +100,7 @@ private:
   {
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos)
-      throw InputError("'set " + assignment.substr(0, 60) + "' has no '='");
+      throw InputError("'set " + assignment.substr(0, 60) + "' has no '='; write set Key = value");
     const std::vector<Key> keys = keys_of(settings);
     const std::string name = trimmed(assignment.substr(0, equals));
     const Key &key = find_key(keys, section, name);
@@ -125,7 +125,7 @@ private:
     if (word == "end" && rest.empty())
     {
       if (section.empty())
-        throw InputError("'end' without a 'subsection'");
+        throw InputError("'end' without a 'subsection'; remove it, or open one");
       section.clear();
       return;
     }

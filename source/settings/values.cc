@@ -223,7 +223,7 @@ Kind<std::map<std::string, std::string>> named_files()
       if (colon == std::string::npos || unquoted(part.substr(colon + 1)).empty())
         throw std::invalid_argument("'" + trimmed(part) + "' is not of the form name: file");
       if (files.count(name) > 0)
-        throw std::invalid_argument("'" + name + "' is named twice");
+        throw std::invalid_argument("'" + name + "' is named twice; rename one");
       last = files.emplace(name, trimmed(part.substr(colon + 1))).first;
     }
     for (auto &entry : files)

@@ -159,6 +159,14 @@ int Body::wall_id(const Point3 &point, const Point3 &step) const
   return id_of_level(point);
 }
 
+std::string Body::wall_name(const int id) const
+{
+  if (has_own_ids || !is_index(id, n_faces + cut_outs.size()) ||
+      (level && id == id_of_level(box.centre())))
+    return "";
+  return id < n_faces ? text("-+"[id % 2], "xyz"[id / 2]) : text("cut-out ", id - n_faces);
+}
+
 std::optional<Point3> Body::point_inside_near(const Point3 &point, const double reach) const
 {
   std::vector<Point3> directions;

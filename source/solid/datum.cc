@@ -90,7 +90,9 @@ Vector Datum::values(const Places &places) const
   Vector result = raw_values(places);
   for (std::size_t q = 0; q < result.size(); ++q)
     if (!(std::abs(result[q]) <= largest_value))
-      refuse(places, q, std::isfinite(result[q]) ? "is past the limit of 1e120" : "is not finite");
+      refuse(places, q,
+             std::isfinite(result[q]) ? "is past the limit of 1e120; choose larger units"
+                                      : "is not finite; check its formula there");
   return result;
 }
 

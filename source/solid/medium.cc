@@ -33,7 +33,9 @@ Diffusions Medium::diffusion_at(const Places &places) const
     if (diffusion.size() == 1 ? !(result.entries[0][q] > 0) : !result.at(q).is_positive())
       std::max_element(diffusion.begin(), diffusion.end(),
                        [](const Datum &a, const Datum &b) { return !a.has_u && b.has_u; })
-          ->refuse(places, q, "is not positive definite");
+          ->refuse(places, q,
+                   "is not positive definite; one value must be above 0, and so must the "
+                   "eigenvalues of a tensor");
   for (Vector &entry : result.entries)
     if (is_generator)
       scale(0.5, entry);
@@ -104,7 +106,7 @@ Vector Medium::capacity_at(const Places &places) const
   Vector values = capacity.values(places);
   for (std::size_t q = 0; q < values.size(); ++q)
     if (values[q] <= 0)
-      capacity.refuse(places, q, "is not positive");
+      capacity.refuse(places, q, "is not positive; a capacity must be above 0");
   return values;
 }
 

@@ -160,9 +160,10 @@ void Survey::find_points()
       note_wall(point, normal, step);
     }
   if (on_walls.empty())
-    throw InputError(body.level ? body.level->key +
-                                      ": it is negative nowhere in the Box, so the domain is empty"
-                                : "Domain/Cut-outs: they leave nothing of the Box");
+    throw InputError(body.level
+                         ? body.level->key + ": it is negative nowhere in the Box, so the domain "
+                                             "is empty; change its sign, or move the Box"
+                         : "Domain/Cut-outs: they leave nothing of the Box; make them smaller");
 }
 
 void Survey::check_materials()

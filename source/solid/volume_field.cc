@@ -103,9 +103,10 @@ void VolumeField::read(const std::string &field, const std::string &file, const 
     // Centres that were typed with few digits put the last face off by more.
     if (std::max(reach[0] - box.lower[axis], box.upper[axis] - reach[1]) >
         (has_steps ? 0.01 * (own[1] - own[0]) : most_shortfall_of_volume * box.diameter()))
-      throw std::invalid_argument(text("its grid, from ", "xyz"[axis], " = ", reach[0], " to ",
-                                       reach[1], ", does not cover the Box, from ", box.lower[axis],
-                                       " to ", box.upper[axis]));
+      throw std::invalid_argument(
+          text("its grid, from ", "xyz"[axis], " = ", reach[0], " to ", reach[1],
+               ", does not cover the Box, from ", box.lower[axis], " to ", box.upper[axis],
+               "; check that both are in the same units, or extend the grid"));
   }
 }
 

@@ -58,7 +58,7 @@ void measure_surroundings(const Body &body, const std::vector<Medium> &media, We
     flow += diffusion.mean() * solid_angle(well.metric, octant);
   }
   if (flow == 0)
-    throw InputError(start + " lies outside the domain");
+    throw InputError(start + " lies outside the domain; move it inside");
   well.strength = 1 / flow;
 }
 } // namespace

@@ -98,7 +98,7 @@ GivenFields fields_of(const Functions<2> &functions, const bool has_time)
   {
     if (fields.boundary_values_by_id.count(id) > 0)
       throw InputError("Functions::flux_walls_by_id: the id " + std::to_string(id) +
-                       " also has boundary values");
+                       " also has boundary values; give it one or the other");
     fields.flux_walls_by_id[id] = wall_of(wall);
   }
   for (const Functions<2>::Material &material : functions.materials)

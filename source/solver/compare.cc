@@ -105,6 +105,8 @@ std::vector<Comparison> compare(SeriesOf<Session> &series,
   using Outcome = typename Session::Outcome;
   const Session &session = series.first_session();
   SolveOptionsFor<Outcome> quiet;
+  quiet.log = series.log;
+  quiet.log.level = Log::Level::status;
   quiet.stop_flag = series.stop_flag;
 
   std::vector<Settings::Solver> solvers = {session.settings.method.solver};

@@ -92,8 +92,8 @@ bool is_distributed(const dealii::Triangulation<2> &triangulation, const Team *t
   if (team != nullptr)
     MPI_Comm_compare(team->communicator(), communicator_of(*parallel), &likeness);
   if (likeness == MPI_UNEQUAL)
-    throw InputError(
-        "Functions::triangulation: it is distributed over other ranks than the solver's");
+    throw InputError("Functions::triangulation: it is distributed over other ranks than the "
+                     "solver's; give both the same communicator");
   return true;
 }
 

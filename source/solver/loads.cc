@@ -40,7 +40,8 @@ Settings with_load(Settings settings, const Settings::Load &load)
 Session::Session(const Session &first, const Settings::Load &load, const GivenFields &changes)
   : settings(with_load(first.settings, load)), shared_team(first.shared_team), team(*shared_team),
     backend(first.backend), undivided(first.undivided), scope(first.scope),
-    fields(fields_with_load(first.fields, load, changes)), backend_kind(first.backend_kind)
+    wall_names(first.wall_names), fields(fields_with_load(first.fields, load, changes)),
+    backend_kind(first.backend_kind)
 {
   const Stopwatch stopwatch;
   try

@@ -13,6 +13,7 @@
 #include <pddsparse/geometry/revolution.h>
 #include <pddsparse/one_pass/one_pass.h>
 #include <pddsparse/output/console.h>
+#include <pddsparse/output/samples.h>
 #include <pddsparse/problem/wall_ids.h>
 #include <pddsparse/solver/backend_choice.h>
 #include <pddsparse/solver/checks.h>
@@ -104,6 +105,10 @@ void Session::make_walls(const DomainMaker &given_domain)
     scope.surfaces = std::move(mesh.surfaces);
     warnings = std::move(mesh.warnings);
   }
+  for (const auto &[name, id] : scope.walls.by_name)
+    wall_names[id] = name;
+  if (!given_domain && settings.domain.shape == Settings::Shape::rectangle)
+    wall_names = {{0, "left"}, {1, "right"}, {2, "bottom"}, {3, "top"}};
   if (fields.surfaces)
     scope.surfaces = *std::exchange(fields.surfaces, std::nullopt);
   team.collectively(
@@ -114,6 +119,7 @@ void Session::make_walls(const DomainMaker &given_domain)
         if (settings.domain.coordinates == Settings::CoordinateSystem::axisymmetric)
           undivided = revolved(*undivided,
                                given_domain ? "Domain/Coordinates" : key_of_shape(settings.domain));
+        check_samples(settings.output, *undivided);
         for (const auto &entry : scope.cell_fields)
           if (const std::optional<std::string> warning = entry.second->fit_to(*undivided))
             warnings.push_back(*warning);
@@ -300,6 +306,10 @@ Outcome Session::solve_as(const Settings &variant, const SolveOptions &options) 
                           {warnings_of_unread_keys(variant, chosen), warnings})
                        summary.warnings.insert(summary.warnings.begin(), more.begin(), more.end());
                      summary.boundary_fluxes = by_group(summary.boundary_fluxes, scope.walls);
+                     for (Summary::BoundaryFlux &flux : summary.boundary_fluxes)
+                       if (const auto name = wall_names.find(flux.id); name != wall_names.end())
+                         flux.name = name->second;
+                     outcome.wall_groups = scope.walls;
                      complete_summary(task, run, outcome);
                      complete_settings(task, outcome);
                      outcome.settings.execution.backend = backend_kind;

@@ -5,6 +5,7 @@
 #include <pddsparse/classical/in_space.h>
 #include <pddsparse/one_pass/cube_knots.h>
 #include <pddsparse/one_pass/one_pass.h>
+#include <pddsparse/output/samples.h>
 #include <pddsparse/settings/keys.h>
 #include <pddsparse/solid/volume_field.h>
 #include <pddsparse/solver/checks.h>
@@ -97,6 +98,7 @@ void Session::set_up_problem()
       {
         model.emplace(settings, scope, given);
         survey.emplace(*model, settings);
+        check_samples(settings.output, model->body);
         warnings = warnings_of_assignments(settings);
         warnings.insert(warnings.end(), survey->warnings.begin(), survey->warnings.end());
         std::vector<Point3> places;
@@ -133,7 +135,9 @@ Probe Session::point_in_domain(const std::string &key, const Point3 &point,
   const Body &body = model->body;
   const std::optional<Point3> inside = body.point_inside_near(point, reach);
   if (!inside)
-    throw InputError(key + ": " + point_text(point) + " lies outside the domain");
+    throw InputError(text(key, ": ", point_text(point),
+                          " lies outside the domain, which is within ", point_text(body.box.lower),
+                          " to ", point_text(body.box.upper), "; move it inside, or onto a wall"));
   for (const Wells::Well &well : model->wells.all())
     for (int face = 0; face < n_faces && distance(well.at, point) <= body.nudge; ++face)
       if (const Point3 beside = moved(*inside, distance_of_probe_from_well * body.box.diameter(),
@@ -193,6 +197,8 @@ void Session::complete(const Settings &variant, const Task &task, const Run &run
        {warnings_of_unread_keys(variant, task.settings), warnings})
     summary.warnings.insert(summary.warnings.begin(), more.begin(), more.end());
   report_extremes(outcome.solution, summary);
+  for (Summary::BoundaryFlux &flux : summary.boundary_fluxes)
+    flux.name = model->body.wall_name(flux.id);
   describe_run(task.settings, team, run, outcome);
   summary.elements =
       model->is_curved()

@@ -48,7 +48,8 @@ struct Solver<dim>::Implementation
   void forget_results()
   {
     if (passing != nullptr)
-      throw InputError("Solver::solve: it cannot be called from an output time's callback");
+      throw InputError("Solver::solve: it cannot be called from an output time's callback; call it "
+                       "after the solve");
     outcome.reset();
     comparison.clear();
     history_files = {};
@@ -85,8 +86,18 @@ Solver<dim>::~Solver() = default;
 template <int dim>
 void Solver<dim>::report_to(std::ostream &stream, const bool is_terminal)
 {
+  internal::Log &log = implementation->series.log;
+  const internal::Log::Level level = log.level;
   if (implementation->session.team.rank() == 0)
-    implementation->series.log = {&stream, is_terminal};
+    log = internal::Log(stream, is_terminal);
+  log.level = level;
+}
+
+template <int dim>
+void Solver<dim>::report_details(const bool are_wanted)
+{
+  using Level = internal::Log::Level;
+  implementation->series.log.level = are_wanted ? Level::details : Level::answers;
 }
 
 template <int dim>
@@ -124,7 +135,8 @@ template <int dim>
 const Summary &Solver<dim>::solve(const Settings::Load &load, const Functions<dim> &functions)
 {
   if (functions.shape || functions.triangulation != nullptr)
-    throw InputError("Solver::solve: a load cannot change the domain");
+    throw InputError(
+        "Solver::solve: a load cannot change the domain; make another Solver for that");
   implementation->forget_results();
   return implementation->outcome
       .emplace(implementation->series.solve(
@@ -249,6 +261,8 @@ void Solver<dim>::write_output() const
   const internal::FolderLock lock(session.team, session.settings.output.directory);
   if (implementation->passing != nullptr)
     return implementation->history_files.write(*implementation->passing);
+  std::optional<internal::Ticker> ticker;
+  ticker.emplace(implementation->series.log, [] { return "writing the files"; });
   if (implementation->outcome && session.settings.time.end > 0)
     implementation->history_files.write_tables(*implementation->outcome);
   // The others' results are kept even if this solver failed.
@@ -257,6 +271,7 @@ void Solver<dim>::write_output() const
   if (!implementation->comparison.empty())
     internal::write_comparison(session.team, session.settings.output.directory,
                                implementation->comparison);
+  ticker.reset();
   implementation->series.log.line("Results are in ", session.settings.output.directory);
 }
 

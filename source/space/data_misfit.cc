@@ -472,7 +472,7 @@ DataMisfit misfit_of_data(const Task &task, const Mesh &mesh, const double targe
       [&](const std::size_t k)
       {
         const int place = share.first + static_cast<int>(k);
-        const Index3 cube = {place % n[0], place / n[0] % n[1], place / (n[0] * n[1])};
+        const Index3 cube = index_at(n, place);
         if (!task.model().body.may_reach(mesh.box_of(cube)))
           return;
         CubeSearch search(task, mesh, cube, target);

@@ -101,7 +101,7 @@ public:
           task.settings, run.time_limit,
           [&task] { return rounding_error(task.survey, task.survey.size); }, course),
       plan(task, ErrorControl::share_of_cells * task.tolerance(), run.checkpoint),
-      spaces(plan.spaces()), progress(run.log, "steps in time", task.settings.time.end)
+      spaces(plan.spaces())
   {
     const bool resumes = run.checkpoint != nullptr && !run.checkpoint->course().empty();
     const Course saved = resumes ? Course::unpacked(run.checkpoint->course()) : Course();
@@ -109,7 +109,10 @@ public:
     n_restored = course.history.size();
     start();
     if (resumes)
+    {
       march->restore(*run.checkpoint, saved);
+      reset_progress();
+    }
     if (course.history.empty() && timeline.output_times()[0] == 0)
       course.history.push_back(first_instant());
   }
@@ -142,6 +145,15 @@ private:
       count_work(earlier);
     march.reset();
     march.emplace(task, run, timeline, spaces, course, control);
+    ++n_starts;
+    reset_progress();
+  }
+
+  void reset_progress()
+  {
+    first_time = march->states[0].time;
+    task.team.progress().begin(stage_in_time(first_time, task.settings.time.end, n_starts),
+                               task.settings.time.end - first_time);
   }
 
   Summary::Instant first_instant() const
@@ -178,7 +190,8 @@ private:
                             "; raise it, or Tolerance"));
     const Step step = march->take_step();
     is_settled = false;
-    progress.reach(step.end, text("t = ", step.end));
+    task.team.progress().reach(step.end - first_time,
+                               stage_in_time(step.end, task.settings.time.end, n_starts));
     const bool is_last = step.end == task.settings.time.end;
     if (step.end != step.period->horizon ||
         (step.period->output < course.history.size() && !is_last))
@@ -204,9 +217,8 @@ private:
     // Coarse cells make the steps look worse than they are.
     if (!is_refined && !control.note_failure(errors, step, errors.of_cells <= for_cells))
       return false;
-    progress.clear();
-    run.log.line("  at t = ", step.end, " the error is ", errors.total,
-                 ", so the run starts again with ", is_refined ? "finer cells" : "shorter steps");
+    run.log.detail("  at t = ", step.end, " the error is ", errors.total,
+                   ", so the run starts again with ", is_refined ? "finer cells" : "shorter steps");
     if (is_refined)
     {
       course.lessons.for_layers *= growth_for_early_errors;
@@ -254,7 +266,6 @@ private:
           {task.survey.level + course.position.lowest, task.survey.level + course.position.highest},
           result);
     march->roughness = {};
-    progress.clear();
     at_output_time(result);
     return result;
   }
@@ -271,7 +282,8 @@ private:
   Plan plan;
   Spaces spaces;
   std::optional<March> march;
-  Progress progress;
+  int n_starts = 0;
+  double first_time = 0;
   /// The work of earlier tries.
   Summary earlier;
   std::string remedy_for_cells;

@@ -40,6 +40,7 @@ Linearisation::Linearisation(const Settings &settings, std::shared_ptr<const Spa
 {
   PDDSPARSE_ASSERT(&stage.space == &space());
   SharedCache<std::vector<std::uint64_t>, std::shared_ptr<const CubeSolver>> shared;
+  team().progress().note(Progress::subdomains, 0);
   stage.for_each_cube(
       [&](const std::size_t cube, const WeakForm &form)
       {
@@ -52,6 +53,7 @@ Linearisation::Linearisation(const Settings &settings, std::shared_ptr<const Spa
             is_uniform(stage.model, space()[cube])
                 ? shared.get(static_cast<const TensorElement &>(space()[cube]).signature(), make)
                 : make();
+        team().progress().note(Progress::subdomains, 1 / static_cast<double>(solvers.size()));
       });
   SharedCache<const CubeSolver *, Vector> diagonals;
   assembled_diagonal = unknowns().summed(for_each(

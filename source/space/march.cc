@@ -141,7 +141,8 @@ void March::accept(const Step &step, std::array<TrackState, 3> next)
 void March::give_up(const std::string &cause) const
 {
   throw RunError(text("the steps in time did not converge at t = ", ladder.time(), ": ", cause,
-                      ". u may run away there, or the data may be infinite"));
+                      ". u may run away there, or the data may be infinite; check the data there, "
+                      "or set an earlier Time/End"));
 }
 
 void March::save(Checkpoint &checkpoint, const Plan &plan) const

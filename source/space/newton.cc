@@ -27,8 +27,6 @@ constexpr double with_paths = 3;
 constexpr double with_preconditioner = 5;
 constexpr double without_preconditioner = 0.05;
 constexpr double most_classical_reduction = 0.01;
-/// So much trapping is within the iteration's own margins.
-constexpr double harmless_trapping = 30;
 constexpr double margin_to_rounding_in_trap = 1e3;
 /// From this contrast on, rounding spoils a solve, and only a further one shows how far.
 constexpr double contrast_for_checks = 1e3;
@@ -82,7 +80,7 @@ double Newton::least_reduction_of_pass() const
 
 double Newton::reduction_for(const double error, const double expected) const
 {
-  const double hidden = std::max(1., task.survey.trapping / harmless_trapping);
+  const double hidden = hidden_factor(task.survey.trapping);
   const double wanted = std::clamp(std::min(most_reduction, error / expected) / hidden,
                                    least_reduction, most_reduction);
   // Passes of equal length.

@@ -5,7 +5,7 @@
 namespace PDDSparse::internal::space
 {
 Outcome::Outcome(const Task &task, Solution given, const Newton &newton, const ErrorMap &bound)
-  : solution(std::move(given))
+  : solution(std::move(given)), exclusions(task.exclusions)
 {
   const Space &space = solution.space();
   settings = task.settings;

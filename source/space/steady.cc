@@ -58,6 +58,7 @@ public:
                                                          : Vector(points.size(), survey.level);
                                             });
     const Newton::Result solved = for_answer.solve(stages[0], u, {goal, survey.size});
+    task.team.progress().begin_error_bars();
     Field better = for_reference.space->raised(*for_answer.space, u);
     for_reference.lower = for_answer.level;
     const Newton::Result checked = for_reference.solve(
@@ -152,6 +153,7 @@ std::optional<Outcome> on_kept_levels(const Task &task, Run &run)
   if (unseen > most_unseen_of_further_load * task.tolerance())
     return std::nullopt;
   const Watchdog watchdog(task.team, run.time_limit);
+  task.team.progress().begin_mesh();
   const Round round(task, run, *kept, unseen);
   if (round.error > task.tolerance())
     return std::nullopt;
@@ -168,14 +170,16 @@ Outcome refined_outcome(const Task &task, Run &run, Plan &plan, const double tar
     try
     {
       const Watchdog watchdog(task.team, run.time_limit);
+      task.team.progress().begin_mesh();
       KeptLevels start;
       start.spaces = plan.spaces();
       const Round round(task, run, start, plan.unseen);
       outcome = round.outcome();
-      run.log.line("  ", count_text(static_cast<double>(outcome->summary.subdomains)),
-                   " cubes of degree ", plan.keys().degree, ", ",
-                   count_text(static_cast<double>(outcome->summary.dofs)), " DoFs, ",
-                   outcome->summary.phases[0].iterations, " iterations: error about ", round.error);
+      run.log.detail("  ", count_text(static_cast<double>(outcome->summary.subdomains)),
+                     " cubes of degree ", plan.keys().degree, ", ",
+                     count_text(static_cast<double>(outcome->summary.dofs)), " DoFs, ",
+                     outcome->summary.phases[0].iterations, " iterations: error about ",
+                     round.error);
       if (run.load.keeps_operators && !task.model().evolves())
         outcome->operators = round.levels();
       if (round.error <= target)

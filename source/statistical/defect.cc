@@ -90,7 +90,7 @@ public:
       if (2 * std::min(contraction, good_contraction) * largest_change <= allowance)
       {
         const ErrorBars estimate = bars(to_five_digits);
-        run.log.line("    largest error bar ", estimate.total());
+        run.log.detail("    largest error bar ", estimate.total());
         allowance = allowance_for_paths(tolerance, estimate.of_rest);
         if (estimate.of_paths <= allowance)
           return estimate.outcome(task, passes, tolerance, "");
@@ -146,8 +146,8 @@ private:
       count *= path_factor;
     passes.advance(name, passes.setup().in_whole_jobs({counts.begin(), counts.end()}));
     measure();
-    run.log.line("    largest correction ", largest_change, ", contraction ", contraction,
-                 ", alignment ", alignment);
+    run.log.detail("    largest correction ", largest_change, ", contraction ", contraction,
+                   ", alignment ", alignment);
   }
 
   void measure()

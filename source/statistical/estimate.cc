@@ -138,7 +138,7 @@ std::optional<KnotDiscretisation> reuse_operators(const Task &task, Run &run, co
                  std::make_shared<const Subdomains>(task.problem(), *kept->finer_subdomains),
                  *kept->finer_skeleton, target);
   const double error = result.error->bound.largest(task.team());
-  run.log.line("  on the first load's knots and cells: error ", error);
+  run.log.detail("  on the first load's knots and cells: error ", error);
   return error <= target ? std::optional(std::move(result)) : std::nullopt;
 }
 } // namespace PDDSparse::internal

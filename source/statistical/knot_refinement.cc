@@ -119,12 +119,14 @@ private:
   {
     reference.reset();
     build();
+    task.team().progress().begin_error_bars();
     reference = solve_finer(task);
     const Mesh &mesh = current.subdomains->mesh();
-    run.log.line("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, ",
-                 count_text(current.skeleton->n_knots()), " knots, degree ", mesh.degree(), ", ",
-                 count_text(current.subdomains->n_dofs()), " DoFs: error of interpolation ",
-                 current.error->of_interpolation, ", of subdomains ", current.error->of_subdomains);
+    run.log.detail("  ", mesh.grid().n_squares[0], " x ", mesh.grid().n_squares[1], " squares, ",
+                   count_text(current.skeleton->n_knots()), " knots, degree ", mesh.degree(), ", ",
+                   count_text(current.subdomains->n_dofs()), " DoFs: error of interpolation ",
+                   current.error->of_interpolation, ", of subdomains ",
+                   current.error->of_subdomains);
     last = {};
     return current.error->bound.largest(task.team());
   }

@@ -55,7 +55,7 @@ void Logbook::note_solve(const PassResult &result, const Summary::Seconds &own_s
   if (phase.steps > phase.restored_steps / most_restored_per_run)
     pace = steps_per_second(phase);
 
-  run.log.line(
+  run.log.detail(
       "  ", phase.name, ": ", count_text(static_cast<double>(last_round.paths)), " paths, ",
       count_text(static_cast<double>(last_round.steps)), " steps",
       last_round.restored_steps > 0
@@ -74,7 +74,8 @@ void Logbook::rename_last_phase(const std::string &name)
 
 void Logbook::print_forecast(const double n_steps) const
 {
-  run.log.line("  forecast: ", count_text(n_steps), " more steps, ", duration_text(n_steps / pace));
+  run.log.detail("  forecast: ", count_text(n_steps), " more steps, ",
+                 duration_text(n_steps / pace));
 }
 
 std::string Logbook::lack_of_hope(const double n_steps) const

@@ -70,7 +70,7 @@ void Passes::rebalance(const std::function<void()> &begin_again)
   begin_again();
   const PathCounts targets = current->usual_counts();
   send_to_owners(skeleton().partition(), sampled.records(knots), current->rows().restorer(targets));
-  run.log.line("  the squares are shared out anew, by the warm-up's steps");
+  run.log.detail("  the squares are shared out anew, by the warm-up's steps");
 }
 
 void Passes::begin(const Control &control, const Vector &time_steps,

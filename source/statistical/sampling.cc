@@ -53,10 +53,12 @@ public:
     double n_missing = 0;
     for (int knot = 0; knot < skeleton.n_owned(); ++knot)
       n_missing += static_cast<double>(rows.n_missing(knot, targets));
-    Progress progress(run.log, name, n_missing);
-    while (!sample_for_a_while(targets, progress))
+    team.progress().begin("the paths of " + name, n_missing);
+    while (!sample_for_a_while(targets))
     {
     }
+
+    team.progress().begin("the solve of " + name);
 
     double n_paths = 0;
     double n_new_paths = 0;
@@ -73,7 +75,7 @@ public:
 
 private:
   /// Returns whether the rows are complete.
-  bool sample_for_a_while(PathCounts &targets, Progress &progress)
+  bool sample_for_a_while(PathCounts &targets)
   {
     const bool is_late = run.time_limit.seconds_left() < 0;
     for (int knot = 0; knot < skeleton.n_owned() && is_late; ++knot)
@@ -89,7 +91,7 @@ private:
     bool is_complete = false;
     try
     {
-      is_complete = rows.sample(targets, run.backend, progress, should_pause, labour);
+      is_complete = rows.sample(targets, run.backend, team.progress(), should_pause, labour);
       seconds += stopwatch.seconds();
       team.collectively([&] { team.check_in(); });
     }

@@ -50,7 +50,7 @@ Outcome run_statistical(const Task &task, Run &run, const bool is_scheme_open)
   if (std::optional<Outcome> outcome = climb_to_tolerance(task, run, is_scheme_open))
     return std::move(*outcome);
 
-  run.log.line("  The passes on the defect do not contract; going on with three phases");
+  run.log.detail("  The passes on the defect do not contract; going on with three phases");
   Settings settings = task.settings;
   settings.method.scheme = Settings::Scheme::three_phases;
   settings.monte_carlo.integrator = Settings::Integrator::gobet_menozzi;

@@ -81,7 +81,7 @@ public:
     for (int round = 0;; ++round)
     {
       const ErrorBars bars = error_bars(to_nine_digits);
-      run.log.line("    largest error bar ", bars.total());
+      run.log.detail("    largest error bar ", bars.total());
       if (stop_after == Settings::StopAfter::calibration)
         return bars.outcome(task, passes);
 

@@ -30,16 +30,18 @@ void Subdomains::extend_to(const std::size_t n)
   traces.resize(n);
   const double bytes_per_square = cells->bytes_per_square(*posed);
   const Mesh::Builder build = cells->builder(*posed, elements);
-  team().for_each(n - first,
-                  [&](const std::size_t k)
-                  {
-                    const std::size_t i = first + k;
-                    if (!locals[i])
-                      locals[i] =
-                          build(squares->squares()[i],
-                                static_cast<double>(i + 1) * bytes_per_square > memory_budget);
-                    traces[i] = locals[i]->trace();
-                  });
+  team().progress().note(Progress::subdomains, 0);
+  team().for_each(
+      n - first,
+      [&](const std::size_t k)
+      {
+        const std::size_t i = first + k;
+        if (!locals[i])
+          locals[i] = build(squares->squares()[i],
+                            static_cast<double>(i + 1) * bytes_per_square > memory_budget);
+        traces[i] = locals[i]->trace();
+        team().progress().note(Progress::subdomains, 1 / static_cast<double>(n - first));
+      });
 }
 
 Subdomains::Spares Subdomains::spares_for(const Mesh &next) const

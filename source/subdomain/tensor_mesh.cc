@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/tensor.h>
 #include <pddsparse/subdomain/tensor_mesh.h>
 
 #include <set>
@@ -132,10 +133,7 @@ Matrix TensorMesh::interpolation(const int axis, const int strip, const Vector &
   Vector in_cell;
   for (const double fraction : fractions)
   {
-    const auto cell =
-        static_cast<int>(std::upper_bound(ends.begin() + 1, ends.end() - 1, fraction) -
-                         ends.begin()) -
-        1;
+    const auto cell = interval_at(ends, fraction);
     cells.push_back(cell);
     in_cell.push_back((fraction - ends[cell]) / (ends[cell + 1] - ends[cell]));
   }

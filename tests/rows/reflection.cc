@@ -46,7 +46,7 @@ struct ClosedPatch : tests::Setting
     time_steps[centre] = time_step;
     MonteCarloRows rows(*problem, subdomains->mesh(), skeleton, tables,
                         {{}, time_steps, Vector(time_steps.size(), 1.), exact});
-    Progress progress({}, "", 1);
+    Progress progress;
     Labour labour;
     rows.sample(
         PathCounts(time_steps.size(), n_paths), *backend, progress, [] { return false; }, labour);

@@ -37,7 +37,7 @@ struct Rows : tests::Setting
     MonteCarloRows rows(*problem, *mesh, skeleton, tables,
                         {method, time_steps, wall_step_shares(skeleton, tables, time_steps),
                          skeleton.halo().with_ghosts(Vector(skeleton.n_owned(), 0.))});
-    Progress progress({}, "", 1);
+    Progress progress;
     Labour labour;
     rows.sample(
         std::vector<std::uint64_t>(skeleton.n_owned(), n_paths), *trajectory::make_simd_backend(),

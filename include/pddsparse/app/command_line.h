@@ -17,6 +17,7 @@ struct Request
   bool only_validate = false;
   std::vector<Settings::Solver> rivals;
   bool resumes = false;
+  bool is_verbose = false;
 };
 
 /// Also reads the parameter file. Throws InputError.

@@ -35,10 +35,6 @@ public:
   std::vector<std::optional<Point3>> slopes;
 
 private:
-  Index3 index_of(const int block) const
-  {
-    return {block % n[0], block / n[0] % n[1], block / n[0] / n[1]};
-  }
   /// Calls `action(neighbour, rise from it to the block)`.
   template <typename Action>
   void for_each_way_to(int block, const Action &action) const;

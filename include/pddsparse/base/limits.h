@@ -21,6 +21,10 @@ constexpr unsigned load_cases = 256;
 constexpr unsigned materials = 256;
 constexpr unsigned point_sources = 1000;
 constexpr unsigned output_times = 100000;
+/// On all of Output/Lines together, and on the grid of Output/Grid points.
+constexpr unsigned sample_points = 1000000;
+/// Of a line's points. Their squares must not overflow.
+constexpr double sample_coordinate = 1e100;
 /// Of the data, in time.
 constexpr unsigned switches = 100000;
 /// End over Step.

@@ -2,58 +2,85 @@
 #pragma once
 
 /// @file
-/// What a run prints while it works: lines, and a bar for long tasks.
+/// Where a run prints: its lines, and one that says what it is doing.
 
-#include <pddsparse/base/stopwatch.h>
 #include <pddsparse/base/text.h>
 
+#include <functional>
+#include <future>
+#include <memory>
 #include <mutex>
 #include <ostream>
 #include <string>
 
 namespace PDDSparse::internal
 {
-/// Where a run reports. Silent without a stream.
-struct Log
+/// Copies share their stream, and any thread may write.
+class Log
 {
-  std::ostream *stream = nullptr;
-  bool is_terminal = false;
+public:
+  /// Each level prints what those before it do.
+  enum class Level
+  {
+    status,
+    answers,
+    details
+  };
+
+  /// A silent one.
+  Log() = default;
+  Log(std::ostream &stream, bool is_terminal);
 
   template <typename... Parts>
   void line(const Parts &...parts) const
   {
-    if (stream != nullptr)
-      *stream << text(parts...) << std::endl;
+    if (screen && level >= Level::answers)
+      write(text(parts...));
   }
-};
 
-/// A bar with the time left on a terminal, and a plain line now and then elsewhere. Short tasks
-/// show nothing. Any thread may report.
-class Progress
-{
-public:
-  Progress(const Log &log, std::string task, double total);
-  Progress(const Progress &) = delete;
-  Progress &operator=(const Progress &) = delete;
-  ~Progress();
+  template <typename... Parts>
+  void detail(const Parts &...parts) const
+  {
+    if (level >= Level::details)
+      line(parts...);
+  }
 
-  void advance(double amount);
-  /// For a task that may go back. `place` takes the place of its name.
-  void reach(double amount, const std::string &place);
+  /// Takes the status away, and keeps other threads from writing while the result lives.
+  std::unique_lock<std::recursive_mutex> hold() const;
 
-  /// Takes the bar away, so that a line can be written.
-  void clear();
+  Level level = Level::answers;
 
 private:
-  void report_if_due();
+  friend class Ticker;
+  struct Screen;
 
-  Log log;
-  std::string task;
-  double total;
-  double done = 0;
-  double next_report;
-  bool is_drawn = false;
-  Stopwatch stopwatch;
-  std::mutex mutex;
+  void write(const std::string &line) const;
+  /// On a terminal it replaces the last one.
+  void show_status(const std::string &status) const;
+
+  std::shared_ptr<Screen> screen;
+};
+
+/// While it lives, a thread of its own shows a status: as one line that updates on a terminal, and
+/// as a plain line ever more seldom in a log. A short task shows nothing.
+class Ticker
+{
+public:
+  /// In seconds.
+  struct Pace
+  {
+    double first;
+    double least_interval;
+    double most_interval;
+  };
+
+  Ticker(const Log &log, std::function<std::string()> status, std::optional<Pace> pace = {});
+  Ticker(const Ticker &) = delete;
+  Ticker &operator=(const Ticker &) = delete;
+  ~Ticker();
+
+private:
+  std::promise<void> dismissal;
+  std::future<void> ticking;
 };
 } // namespace PDDSparse::internal

@@ -11,6 +11,10 @@
 
 namespace PDDSparse::internal
 {
+/// The end of the message for a file that cannot be written.
+constexpr const char *remedy_for_writing =
+    "; make room on that disk, or choose another Output/Directory";
+
 enum class Durability
 {
   cached,

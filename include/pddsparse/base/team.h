@@ -5,6 +5,7 @@
 /// MPI ranks and their threads, with errors that reach all of them.
 
 #include <pddsparse/base/assert.h>
+#include <pddsparse/base/progress.h>
 #include <pddsparse/exceptions.h>
 
 #include <mpi.h>
@@ -106,6 +107,9 @@ public:
   std::vector<double> sum_and_check_in(std::vector<double> values) const;
   /// Once this is set, `check_in` throws. It is for loops that can afford no call, and may be null.
   const std::atomic<bool> *halt_flag() const;
+
+  /// Of this rank.
+  Progress &progress() const;
 
   /// The wall time spent in `on_threads` so far, where nothing communicates.
   double seconds_on_threads() const;

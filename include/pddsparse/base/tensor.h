@@ -25,6 +25,13 @@ inline int place_in(const Index3 &n, const Index3 &index)
   return index[0] + n[0] * (index[1] + n[1] * index[2]);
 }
 
+/// The inverse of place_in.
+inline Index3 index_at(const Index3 &n, const int place)
+{
+  PDDSPARSE_DEBUG_ASSERT(is_index(place, size_of(n)));
+  return {place % n[0], place / n[0] % n[1], place / n[0] / n[1]};
+}
+
 inline Index3 shifted(Index3 index, const int axis, const int step)
 {
   index[axis] += step;

@@ -8,6 +8,7 @@
 #include <pddsparse/discretisation/results.h>
 #include <pddsparse/discretisation/run.h>
 #include <pddsparse/discretisation/task.h>
+#include <pddsparse/geometry/wall_groups.h>
 #include <pddsparse/rows/monte_carlo.h>
 #include <pddsparse/summary.h>
 
@@ -20,6 +21,7 @@ struct Outcome : Results<2>
   Outcome(const Task &task, Solution solution);
 
   Solution solution;
+  WallGroups wall_groups;
   /// That which it solves: in time, at the time that it has reached.
   const Problem &problem() const { return solution.subdomains().problem(); }
 

@@ -60,6 +60,15 @@ struct KnotReport
   std::vector<std::int64_t> numbers;
 };
 
+/// Crude paths and a coarse space can underrate an error that is slow to escape. The data bound by
+/// how much, and the iteration goes that much further.
+inline double hidden_factor(const double trapping)
+{
+  // So much is within the iteration's own margins.
+  constexpr double harmless_trapping = 30;
+  return std::max(1., trapping / harmless_trapping);
+}
+
 /**
  * One pass, the Schur complement method, BDDC and the global solve are each one of these: made once
  * for a TraceSystem, which must outlive it, and then asked for the trace of any number of loads.

@@ -102,4 +102,7 @@ private:
   std::vector<std::pair<Laws::Role, SampledLaw>> functions;
   std::vector<Period> all;
 };
+
+/// For Progress, as "t = 3 of 60, start 2".
+std::string stage_in_time(double time, double end, int n_starts);
 } // namespace PDDSparse::internal

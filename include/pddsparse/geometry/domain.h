@@ -144,8 +144,10 @@ public:
   /// The point itself, or one just inside the boundary: data mean nothing outside.
   Point pulled_inside(const Point &point) const;
 
-  /// For a point that a user gave. Throws InputError, naming `key`, unless it is in the domain, or
-  /// within `reach` or rounding of it.
+  /// For a point that a user gave: itself, or the closest one of the boundary. Nothing if that is
+  /// over `reach` and rounding away.
+  std::optional<Point> point_inside_near(const Point &point, double reach = 0) const;
+  /// The same, but it throws InputError, naming `key`.
   Point taken_in(const std::string &key, const Point &point, double reach = 0) const;
 
   /// The stretches of a line along `axis` that are inside, and not on the boundary. They end

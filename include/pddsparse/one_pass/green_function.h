@@ -40,6 +40,7 @@ private:
   std::shared_ptr<const KnotSet> points;
   PackedRows w;
   std::vector<std::uint32_t> steps;
+  int n_sweeps = 1;
   std::optional<GCycle> cycle;
   /// Empty unless G is factorised.
   CoarseSolve direct_solve;

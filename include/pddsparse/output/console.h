@@ -14,11 +14,11 @@ std::string seconds_text(double seconds);
 /// Rows of cells in columns: the first to the left, the others to the right.
 void print_table(const Log &log, const std::vector<std::vector<std::string>> &rows);
 
-/// What is about to be solved, and on what.
+/// What is about to be solved, and as a detail how.
 void print_opening(const Task &task, const Run &run);
 void print_opening(const space::Task &task, const Run &run);
 
-/// The table of phases, the error budget and the probes.
+/// The answers, and then as details the phases and the error budget.
 template <std::size_t dim>
 void print_closing(const Log &log, const Results<dim> &outcome, double offset);
 } // namespace PDDSparse::internal

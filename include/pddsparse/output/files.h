@@ -22,14 +22,21 @@ void write_vtu(const std::filesystem::path &directory, const std::string &name,
 void write_vtu(const std::filesystem::path &directory, const std::string &name,
                const space::Solution &solution, double tolerance);
 
-/// u on the three planes through the middle of the box, for the report.
+/// u and the material on the three planes through the middle of the box, for the report.
 std::string slice_table(const space::Solution &solution);
+
+/// The walls in small flat pieces, for the report.
+std::string wall_piece_table(const Outcome &outcome);
+std::string wall_piece_table(const space::Outcome &outcome);
 
 /// "x,y" or "x,y,z", each after that prefix.
 std::string axis_columns(std::size_t dim, const std::string &prefix = "");
 
+/// Those of `probes.csv`: the point, u, its bar, its gradient and the flux.
+std::string value_columns(std::size_t dim);
+
 /// Removes the files of any earlier run but those in time. It does not communicate.
 void remove_last_files(const std::filesystem::path &directory);
 
-std::string summary_json(const Summary &summary);
+std::string summary_json(const Settings &settings, const Summary &summary);
 } // namespace PDDSparse::internal

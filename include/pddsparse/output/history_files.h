@@ -34,6 +34,6 @@ private:
   std::map<std::size_t, std::string> pictures;
 };
 
-/// But for the pictures of the first `n_kept` output times. It does not communicate.
+/// But for the pictures and samples of the first `n_kept` output times. It does not communicate.
 void remove_history_files(const std::filesystem::path &directory, std::size_t n_kept = 0);
 } // namespace PDDSparse::internal

@@ -4,7 +4,7 @@
 /// @file
 /// Rows of the statistical schemes' G, as means over paths, with their variances.
 
-#include <pddsparse/base/log.h>
+#include <pddsparse/base/progress.h>
 #include <pddsparse/checkpoint/records.h>
 #include <pddsparse/rows/calls.h>
 #include <pddsparse/rows/defect.h>

@@ -28,6 +28,6 @@ auto repeat_on_host(const Job &job, const IsSound &is_sound)
     {
       failure = error.what();
     }
-  throw RunError("a job failed three times: " + failure);
+  throw RunError("a job failed three times: " + failure + "; try Method/Rows = deterministic");
 }
 } // namespace PDDSparse::internal

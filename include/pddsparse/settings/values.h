@@ -73,6 +73,14 @@ Kind<T> choice(const std::vector<std::pair<std::string, T>> &options)
 }
 
 template <typename T>
+Kind<std::vector<T>> or_empty(const Kind<std::vector<T>> &kind)
+{
+  return {[=](const std::string &value)
+          { return value.empty() ? std::vector<T>() : kind.parse(value); },
+          kind.print, "empty, or " + kind.range};
+}
+
+template <typename T>
 Kind<std::optional<T>> or_auto(const Kind<T> &kind)
 {
   return {[=](const std::string &value)

@@ -31,6 +31,8 @@ public:
   int material_at(const Point3 &point) const;
   /// Of the wall at a point, from which this step leads out.
   int wall_id(const Point3 &point, const Point3 &step) const;
+  /// As "+x" or "cut-out 0". Empty for a level set's wall.
+  std::string wall_name(int id) const;
 
   /// A point inside that is closest to this one, or about so. Nothing if that is over `reach` and
   /// rounding away.

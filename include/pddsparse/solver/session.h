@@ -84,6 +84,8 @@ private:
   /// The domain before it is divided into zones.
   std::shared_ptr<const Domain> undivided;
   Scope scope;
+  /// By id, for the output.
+  std::map<int, std::string> wall_names;
   /// In time: the problem with the capacity's term of one step to the first output time. The survey
   /// is of this.
   std::optional<Problem> first_step;

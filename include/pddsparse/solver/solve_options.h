@@ -85,6 +85,9 @@ AnyOutcome run_solve(const AnyTask &task, const Team &team, const trajectory::Ba
   run.checkpoint = options.checkpoint;
   run.load = options.load;
   print_opening(task, run);
+  team.progress().restart("choosing the cells");
+  std::optional<Ticker> ticker;
+  ticker.emplace(run.log, [&] { return team.progress().status(); });
 
   double seconds_outside = 0;
   const auto finish = [&](AnyOutcome &outcome)
@@ -98,12 +101,16 @@ AnyOutcome run_solve(const AnyTask &task, const Team &team, const trajectory::Ba
                               {
                                 finish(passing);
                                 const Stopwatch stopwatch;
+                                // The callback may write to the same stream.
+                                const auto silence = run.log.hold();
                                 if (options.at_output_time)
                                   options.at_output_time(passing);
                                 seconds_outside += stopwatch.seconds();
                               });
+  team.progress().begin("reading off the results");
   if (task.settings.time.end == 0)
     finish(outcome);
+  ticker.reset();
   print_closing(run.log, outcome, outcome.offset());
   return outcome;
 }

@@ -25,6 +25,8 @@ struct Outcome : Results<3>
   }
 
   Solution solution;
+  /// Where the tolerance does not hold.
+  Exclusions exclusions;
 
 private:
   Vector add_knots(const ErrorMap &bound);

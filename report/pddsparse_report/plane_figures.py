@@ -1,0 +1,139 @@
+"""Pictures of a plane solution. Each function gives nothing if the run has no data for it."""
+from typing import Any, Optional
+
+import numpy as np
+from matplotlib import colors, transforms
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from .drawing import dots, finish, maps, material_colour, paint, wall_colours
+from .raster import raster_of
+from .results import Mesh, Results, Table
+
+MOST_LABELS = 40
+LEAST_BROAD_SHARE = 0.7
+
+
+def segments_of(walls: Table) -> Any:
+    return np.stack([walls[name] for name in ("x0", "y0", "x1", "y1")], axis=1).reshape(-1, 2, 2)
+
+
+def outline(axes: Any, walls: Table) -> None:
+    if walls:
+        axes.add_collection(LineCollection(segments_of(walls), colors="0.2", linewidths=0.7))
+
+
+def frame(axes: Any, mesh: Mesh) -> None:
+    """Shows the mesh with a margin, whatever else was drawn."""
+    corners = np.array([[mesh.x.min(), mesh.y.min()], [mesh.x.max(), mesh.y.max()]], float)
+    axes.dataLim.set_points(corners)
+    sides = np.ptp(corners, axis=0)
+    margins = np.minimum(0.03 * sides.max(), 0.25 * sides)
+    axes.set(xlim=corners[:, 0] + (-margins[0], margins[0]),
+             ylim=corners[:, 1] + (-margins[1], margins[1]))
+
+
+def paint_materials(axes: Any, mesh: Mesh, strength: float = 1) -> None:
+    numbers = raster_of(mesh).of(mesh.fields.get("material", np.zeros(len(mesh.x))))
+    known = np.isfinite(numbers)
+    whole = np.where(known, numbers, 0).round().astype(int)
+    paints = colors.to_rgba_array([material_colour(k) for k in range(whole.max() + 1)])
+    paints[:, :3] = 1 - strength * (1 - paints[:, :3])
+    axes.imshow(np.where(known[..., None], paints[whole], 1), origin="lower",
+                extent=(mesh.x.min(), mesh.x.max(), mesh.y.min(), mesh.y.max()))
+
+
+def paint_solution(axes: Any, mesh: Mesh, title: str = "u") -> None:
+    """The tip of a well's cone would take most of the colours."""
+    u, broad = mesh.fields["u"], raster_of(mesh).of(mesh.fields["u"])
+    broad = broad[np.isfinite(broad)]
+    has_tips = broad.size > 0 and 0 < np.ptp(broad) < LEAST_BROAD_SHARE * np.ptp(u)
+    paint(axes, mesh, np.clip(u, broad.min(), broad.max()) if has_tips else u,
+          title + ", with its narrow tips cut off" * bool(has_tips))
+
+
+def draw_walls(axes: Any, walls: Table) -> None:
+    """A line is thick where u is given. Each id stands half way along its wall."""
+    segments, by_id = segments_of(walls), wall_colours(walls["id"])
+    axes.add_collection(LineCollection(
+        segments, colors=[by_id[own] for own in walls["id"]], capstyle="round",
+        linewidths=np.where(walls["is_flux"] > 0, 1.5, 4.5)))
+    for own, colour in by_id.items() if len(by_id) <= MOST_LABELS else {}.items():
+        pieces = segments[walls["id"] == own]
+        lengths = np.cumsum(np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1))
+        axes.text(*pieces[np.searchsorted(lengths, lengths[-1] / 2)].mean(axis=0), str(own),
+                  ha="center", va="center", fontsize="small",
+                  bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour})
+
+
+def mark_places(axes: Any, results: Results) -> None:
+    if probes := results.tables["probes"]:
+        axes.plot(probes["x"], probes["y"], "kx", markersize=6, zorder=4)
+    lines = results.tables["line_values"]
+    for line in np.unique(lines["line"]) if lines else ():
+        own = lines["line"] == line
+        axes.plot(lines["x"][own], lines["y"][own], "k:", linewidth=1)
+
+
+def solution(results: Results) -> Optional[Figure]:
+    """The solution, and its materials and walls in the colours of the tables below. A wall is
+    thick where u is given, and thin where its flux is. Crosses are probes."""
+    mesh, walls = results.mesh, results.tables["wall_pieces"]
+    if mesh is None or not walls:
+        return None
+    figure, axes = maps(2, mesh.x, mesh.y)
+    paint_solution(axes[0], mesh)
+    outline(axes[0], walls)
+    paint_materials(axes[1], mesh)
+    draw_walls(axes[1], walls)
+    mark_places(axes[1], results)
+    frame(axes[1], mesh)
+    finish(axes[1], None, "materials and walls")
+    frame(axes[0], mesh)
+    return figure
+
+
+def bare_solution(results: Results) -> Optional[Figure]:
+    """The solution. The run left no outline of its walls."""
+    mesh, knots = results.mesh, results.tables["knots"]
+    if results.tables["wall_pieces"] or not (mesh or knots):
+        return None
+    figure, (axes,) = maps(1, *((mesh.x, mesh.y) if mesh else (knots["x"], knots["y"])))
+    if mesh:
+        paint_solution(axes, mesh)
+    else:
+        dots(axes, knots, knots["u"], "u at the knots", "")
+    return figure
+
+
+def flux_lines(results: Results) -> Optional[Figure]:
+    """Lines along the flux −K∇u, coloured by its size, over grey isolines of u. Their spacing
+    means nothing, and what a drift carries is not in them."""
+    mesh = results.mesh
+    if mesh is None or "flux" not in mesh.fields:
+        return None
+    raster = raster_of(mesh)
+    u = raster.of(mesh.fields["u"])
+    flux = [raster.of(mesh.fields["flux"][:, axis]) for axis in (0, 1)]
+    sizes = np.hypot(*flux)
+    known = np.isfinite(sizes)
+    # Below the error, lines would draw noise.
+    if not sizes[known].any() or np.ptp(u[known]) <= results.error_bar:
+        return None
+    figure, (axes,) = maps(1, mesh.x, mesh.y)
+    paint_materials(axes, mesh, 0.4)
+    axes.contour(raster.x, raster.y, u, 14, colors="0.55", linewidths=0.6, linestyles="solid")
+    least, largest = np.percentile(sizes[known], (1, 99.5))
+    largest = largest or sizes[known].max()
+    norm = (colors.LogNorm(max(least, 1e-4 * largest), largest) if largest > 30 * least
+            else colors.Normalize(0, largest))
+    # In map coordinates matplotlib would find the lattice uneven.
+    lattice = [own - own[0] for own in (raster.x, raster.y)]
+    lines = axes.streamplot(*lattice, *(own / largest for own in flux), color=sizes, norm=norm,
+                            cmap="viridis", density=1.3, linewidth=1.1, arrowsize=0.9,
+                            transform=transforms.Affine2D().translate(raster.x[0], raster.y[0])
+                            + axes.transData).lines
+    outline(axes, results.tables["wall_pieces"])
+    frame(axes, mesh)
+    finish(axes, lines, "flux lines")
+    return figure

@@ -9,7 +9,7 @@ install(EXPORT PDDSparseTargets NAMESPACE PDDSparse:: DESTINATION ${config_folde
 
 file(GLOB public_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/pddsparse/*.h)
 install(FILES ${public_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/pddsparse)
-install(FILES README.md LICENSE CITATION.cff DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pddsparse)
+install(FILES README.md CONTRIBUTING.md LICENSE CITATION.cff DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pddsparse)
 install(DIRECTORY docs parameter_files tutorials DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/pddsparse)
 
 include(CMakePackageConfigHelpers)

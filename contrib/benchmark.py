@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Makes the figures of docs/speed.md, gpu.md and clusters.md. Arguments name some parts."""
+"""Makes the figures of docs/figures.md. Arguments name some parts."""
 import importlib.util
 import json
 import math

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Makes the figures of three dimensions in docs/speed.md and clusters.md.
+"""Makes the figures of three dimensions in docs/figures.md.
 
 Arguments name some parts.
 """

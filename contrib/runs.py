@@ -1,6 +1,7 @@
 """Runs build/pddsparse for the scripts that make the manual's figures."""
 import csv
 import json
+import os
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Any, Sequence
 import matplotlib.pyplot as plt
 
 ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / os.environ.get("BUILD", "build")
 Table = list[dict[str, str]]
 
 
@@ -25,9 +27,9 @@ def run(example: str, keys: dict[str, object], flags: Sequence[str] = (),
         launcher: Sequence[str] = (), reads_knots: bool = True) -> Run:
     """Solves one of parameter_files/ with some keys changed."""
     # Not in /tmp, which the nodes of a cluster do not share.
-    with tempfile.TemporaryDirectory(dir=ROOT / "build") as name:
+    with tempfile.TemporaryDirectory(dir=BUILD) as name:
         folder = Path(name)
-        command = [*launcher, f"{ROOT}/build/pddsparse", f"{ROOT}/parameter_files/{example}.prm",
+        command = [*launcher, f"{BUILD}/pddsparse", f"{ROOT}/parameter_files/{example}.prm",
                    *flags]
         quiet = {"Output/Solution format": "none", "Execution/Checkpoint interval": 0}
         for key, value in (quiet | keys).items():

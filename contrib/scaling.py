@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Sweeps ranks and tolerances on this machine, and draws strong and weak scaling and a model.
 
-docs/clusters.md explains the model.
+docs/figures.md explains the model.
 """
 import argparse
 import math
@@ -33,10 +33,12 @@ class Sample:
 def measure(options: argparse.Namespace, ranks: int, squares: float,
             tolerance: float) -> dict[str, Sample]:
     side = round(math.sqrt(squares))
+    # Any exact solution spares --compare a reference solve, whose errors are not used here.
     keys = {"Decomposition/Subdomains": f"{side}, {side}", "Method/Tolerance": tolerance,
-            "Execution/Threads": 1}
+            "Decomposition/Subdomain degree": options.degree, "Decomposition/Subdomain cells": 1,
+            "Execution/Threads": 1, "Problem/Exact solution": 0}
     rows = run(options.example, keys, ["--compare", "bddc"],
-               [*shlex.split(options.launcher), str(ranks)]).comparison
+               [*shlex.split(options.launcher), str(ranks)], reads_knots=False).comparison
     return {row["solver"]: Sample(ranks, side * side, float(row["seconds"]),
                                   float(row["reductions"]), float(row["messages"]) / ranks,
                                   float(row["bytes"]) / ranks) for row in rows}
@@ -72,7 +74,7 @@ def sweep(options: argparse.Namespace, strong_axes: Any, weak_axes: Any) -> dict
 
 
 def draw_model(options: argparse.Namespace, work: dict[str, float], axes: Any) -> None:
-    counts = measure(options, options.counting_ranks, 36 * options.counting_ranks,
+    counts = measure(options, options.counting_ranks, options.squares * options.counting_ranks,
                      options.tolerances[-1])
     ranks = np.logspace(1, 5, 41)
     table = []
@@ -97,8 +99,9 @@ def main() -> None:
     add("--example", default="square", help="of parameter_files/")
     add("--ranks", type=int, nargs="+", default=[2**k for k in range(cores.bit_length())],
         help="at most one for each core")
-    add("--tolerances", type=float, nargs="+", default=[1e-2, 1e-4], help="the last is modelled")
-    add("--squares", type=int, default=288, help="for each rank of the largest run")
+    add("--tolerances", type=float, nargs="+", default=[1e-4], help="the last is modelled")
+    add("--squares", type=int, default=5000, help="for each rank of the largest run")
+    add("--degree", type=int, default=8, help="of the one cell in each square")
     add("--launcher", default="mpirun -np", help="what comes before the number of ranks")
     add("--counting-ranks", type=int, default=9, help="on which messages are counted, not timed")
     add("--latency", type=float, default=2e-6, help="of the modelled network, in seconds")
@@ -107,6 +110,7 @@ def main() -> None:
     options = parser.parse_args()
     # Messages are counted on more ranks than a small machine has cores.
     os.environ.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
+    os.environ.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
     os.environ.setdefault("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe")
 
     _, panels = plt.subplots(1, 3, figsize=(12, 3.6), layout="tight")

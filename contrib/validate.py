@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Makes the table and the plots of docs/accuracy.md. Usage: validate.py [SEEDS]"""
+"""Makes the figures of the statistical schemes in docs/figures.md. Usage: validate.py [SEEDS]"""
 import math
 import statistics
 import sys

@@ -23,7 +23,7 @@ add_executable(unit_tests ${unit_sources})
 list(FILTER unit_sources EXCLUDE REGEX "/main.cc$")
 pddsparse_join_by_folder(unit_tests ${unit_sources})
 # Boost.Test's headers cost more than the tests of a small folder, so those share a unit.
-list(FILTER unit_sources INCLUDE REGEX "/(base|expression|fuzz|geometry|linear_system|settings|skeleton)/[^/]*$")
+list(FILTER unit_sources INCLUDE REGEX "/(base|expression|fuzz|geometry|linear_system|output|settings|skeleton)/[^/]*$")
 set_source_files_properties(${unit_sources} PROPERTIES UNITY_GROUP small)
 target_compile_definitions(unit_tests PRIVATE
   BOOST_TEST_DYN_LINK PDDSPARSE_EXAMPLES="${PROJECT_SOURCE_DIR}/parameter_files"
@@ -65,8 +65,8 @@ endfunction()
 set(parallel_suites base skeleton subdomain rows linear_system estimates tolerance classical solver
   gridded_data narrow checkpoint sharing coupling loads elements preconditioner one_pass_rows one_pass_runs gpu_runs
   tables means pictures materials materials_in_code wells revolution figures in_time nonlinear
-  time_in_code resuming boxes curved space_in_code volumes ${reader_suites})
-foreach(suite landscape closed_forms spheres backends settings expression problem search geometry division branches accuracy coverage shapes walls reflection fuzz steps sudden parts_in_space ${parallel_suites})
+  time_in_code resuming boxes curved space_in_code volumes samples ${reader_suites})
+foreach(suite progress_line answers landscape closed_forms spheres backends settings expression problem search geometry division branches accuracy coverage shapes walls reflection fuzz steps sudden parts_in_space ${parallel_suites})
   pddsparse_test(unit/${suite} unit_tests --run_test=${suite})
 endforeach()
 foreach(suite device_code batches failures)

@@ -124,10 +124,11 @@ std::optional<double> Progress::left_on_mesh(const double now) const
                      : std::min(1., *on_mesh->work == iteration
                                         ? std::min(done / usual_iterations, share_of_long_iteration)
                                         : done);
-  if (share <= 0 || (!on_mesh->work && !on_mesh->is_for_bars))
+  const int n_begun = on_mesh->furthest + (share > 0 ? 1 : 0);
+  if (n_begun == 0 || (!on_mesh->work && !on_mesh->is_for_bars))
     return std::nullopt;
-  const double of_work = (now - on_mesh->start_of_work) * (1 - share) / share;
-  const auto *const next = shares_of_works.begin() + on_mesh->furthest + 1;
+  const double of_work = share > 0 ? (now - on_mesh->start_of_work) * (1 - share) / share : 0;
+  const auto *const next = shares_of_works.begin() + n_begun;
   return of_work + (now - start + of_work) * std::accumulate(next, shares_of_works.end(), 0.) /
                        std::accumulate(shares_of_works.begin(), next, 0.);
 }

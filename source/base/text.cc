@@ -40,6 +40,8 @@ std::string exact_text(const double value)
 
 std::string duration_text(const double seconds)
 {
+  if (seconds < 1)
+    return text(std::round(seconds * 100) / 100, " s");
   if (seconds < 100)
     return text(std::round(seconds * 10) / 10, " s");
   if (seconds < 6000)

@@ -121,7 +121,10 @@ std::string verdict_text(const Settings &settings, const Summary &summary)
   if (summary.meets_tolerance && is_statistical &&
       settings.monte_carlo.stop_after != Settings::StopAfter::production)
     return tolerance + " was not checked, since Stop after ended the run early.";
-  if (!summary.meets_tolerance || !(bar <= settings.method.tolerance))
+  if (!summary.meets_tolerance && bar <= settings.method.tolerance)
+    return tolerance +
+           " is NOT assured, since the error bars may miss a part. The warnings say why.";
+  if (!(bar <= settings.method.tolerance))
     return tolerance + " is NOT met: " + of_bar + " The warnings say what to change.";
   return text(tolerance, " holds", summary.history.size() > 1 ? " at every output time" : "",
               is_statistical && summary.monte_carlo_rows > 0 ? ", with 95% confidence" : "",

@@ -43,13 +43,19 @@ Space::Space(std::shared_ptr<const Grid> given, const int degree, const Settings
       axes[cube][axis] = known.of(grid().mesh.lines_of(axis, grid().cubes()[cube][axis]));
   const TensorElementMaker by_deal_ii =
       kind == Settings::Elements::deal_ii && !is_cut ? deal_ii_elements(degree) : nullptr;
+  // Of the time to set up cut cubes, for each of the two degrees.
+  constexpr double share_of_cutting = 0.3;
   team().for_each(n_cubes(),
                   [&](const std::size_t cube)
                   {
                     const Index3 &index = grid().cubes()[cube];
                     if (is_cut)
+                    {
                       elements[cube] =
                           std::make_shared<const CutElement>(grid(), index, degree, accuracy);
+                      team().progress().note(Progress::subdomains,
+                                             share_of_cutting / static_cast<double>(n_cubes()));
+                    }
                     else
                       elements[cube] =
                           by_deal_ii

@@ -57,4 +57,4 @@ has_saved_more='[ -n "$(find slow -name "tallies.*.bin" -newer launch 2> /dev/nu
 SIGNAL=TERM WHEN=$has_saved_more expect 1 "$requeue" job "${slow[@]}"
 SLURM_RESTART_COUNT=20 SIGNAL=USR1 WHEN=$has_saved_more expect 1 "after 20 restarts" job "${slow[@]}"
 was_not_requeued
-expect 0 "from the checkpoint" job "${slow[@]}"
+expect 0 "from the checkpoint" job "${slow[@]}" --verbose

@@ -1,14 +1,24 @@
 #!/usr/bin/env python3
-"""Prints the figures of a run of parameter_files/paper.prm beside those of the paper."""
+"""Usage: beside_paper.py FOLDER FOLDER_OF_ONE_PASS
+
+Prints the figures of a run of parameter_files/paper.prm beside those of the paper, and then
+those of the same problem in one pass.
+"""
 import json
 import sys
 from pathlib import Path
+from typing import Any, Sequence
 
 
-def main(folder: Path) -> None:
-    summary = json.loads((folder / "summary.json").read_text())
+def print_rows(title: str, rows: Sequence[Sequence[str]]) -> None:
+    print(f"\n{title}\n")
+    for name, *cells in rows:
+        print(f"  {name:<32}" + "".join(f"{cell:>16}" for cell in cells))
+
+
+def print_beside_paper(summary: dict[str, Any]) -> None:
     first, _, last = summary["phases"]
-    rows = [
+    print_rows("The paper's benchmark, by the paper's method:", [
         ("", "this run", "paper"),
         ("knots", f"{summary['knots']:,}", "11,277"),
         ("degrees of freedom", f"{summary['dofs']:,}", "409,600"),
@@ -21,12 +31,23 @@ def main(folder: Path) -> None:
         ("production: largest error", f"{last['error']['max']:.4f}", "0.0224"),
         ("production: RMS error", f"{last['error']['rms']:.4f}", "0.0044"),
         ("production: knots within 0.01", f"{last['error']['within_tolerance']:.2%}", "97.03%"),
-    ]
-    print()
-    for name, ours, theirs in rows:
-        print(f"  {name:<32}{ours:>10}{theirs:>10}")
-    print(f"\nOpen {folder / 'solution.pvtu'} in ParaView.")
+    ])
+
+
+def cost_of(summary: dict[str, Any]) -> list[str]:
+    error = summary["phases"][-1]["error"]
+    return [f"{summary['seconds']:.2f}", f"{sum(own['paths'] for own in summary['phases']):,}",
+            f"{error['max']:.1e}", f"{summary['budget']['total']:.1e}"]
+
+
+def main(folders: Sequence[Path]) -> None:
+    paper, one_pass = (json.loads((folder / "summary.json").read_text()) for folder in folders)
+    print_beside_paper(paper)
+    print_rows("The same problem in one pass, which is the default:", [
+        ("", "paper's method", "one pass"),
+        *zip(("seconds", "paths", "largest error at a knot", "largest error bar"),
+             cost_of(paper), cost_of(one_pass))])
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main([Path(name) for name in sys.argv[1:]])

@@ -1,8 +1,14 @@
 #!/bin/bash
-# Installs what is missing, builds, and solves the problem of the paper's section 5.
+# Installs what is missing, builds, and solves the problem of the paper's section 5: by the paper's
+# method, and then in one pass.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 TARGET=pddsparse contrib/setup.sh
 build/pddsparse parameter_files/paper.prm --output output/paper --set "Execution/Checkpoint interval=0"
-python3 contrib/beside_paper.py output/paper
+echo
+build/pddsparse parameter_files/paper-auto.prm --output output/one-pass
+python3 contrib/beside_paper.py output/paper output/one-pass
+echo
+build/pddsparse-report output/one-pass
+echo "Open it in a browser, and go on with docs/first-hour.md."

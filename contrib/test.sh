@@ -12,5 +12,5 @@ if [ "${1:-}" = --debug ]; then
   set -- -DCMAKE_BUILD_TYPE=Debug "-DCMAKE_CXX_FLAGS_DEBUG=-O1 -g1" -DPDDSPARSE_SANITIZE=ON "$@"
 fi
 
-EXTRA_PACKAGES="python3-sympy ${EXTRA_PACKAGES:-}" contrib/setup.sh "$@"
+EXTRA_PACKAGES="python3-sympy chromium-driver python3-selenium ${EXTRA_PACKAGES:-}" contrib/setup.sh "$@"
 ctest --test-dir "${BUILD:-build}" --output-on-failure --parallel 2

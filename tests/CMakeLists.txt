@@ -133,3 +133,14 @@ pddsparse_test(package/subproject bash ${CMAKE_CURRENT_SOURCE_DIR}/package/subpr
 pddsparse_test(package/missing_parts ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/package/missing_parts.cmake)
 pddsparse_test(package/report ${PDDSPARSE_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/package/test_report.py
   ${PROJECT_BINARY_DIR})
+
+# The manual's commands are for a plain build.
+if(NOT PDDSPARSE_SANITIZE)
+  set(manual ${CMAKE_CURRENT_SOURCE_DIR}/manual)
+  pddsparse_test(manual/text ${PDDSPARSE_PYTHON} -B ${manual}/test_text.py ${PROJECT_BINARY_DIR})
+  file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/*.md ${PROJECT_SOURCE_DIR}/docs/*.md)
+  foreach(page ${pages})
+    get_filename_component(name ${page} NAME_WE)
+    pddsparse_test(manual/${name} ${PDDSPARSE_PYTHON} -B ${manual}/test_blocks.py ${PROJECT_BINARY_DIR} ${page})
+  endforeach()
+endif()

@@ -106,34 +106,39 @@ def bare_solution(results: Results) -> Optional[Figure]:
     return figure
 
 
+def draw_flux_lines(axes: Any, results: Results, title: str) -> None:
+    mesh = results.mesh
+    assert mesh is not None
+    raster = raster_of(mesh)
+    flux = [raster.of(mesh.fields["flux"][:, axis]) for axis in (0, 1)]
+    sizes = np.hypot(*flux)
+    paint_materials(axes, mesh, 0.4)
+    axes.contour(raster.x, raster.y, raster.of(mesh.fields["u"]), 14, colors="0.55",
+                 linewidths=0.6, linestyles="solid")
+    least, largest = np.percentile(sizes[sizes > 0], (1, 99.5))
+    norm = (colors.LogNorm(max(least, 1e-4 * largest), largest) if largest > 30 * least
+            else colors.Normalize(0, largest))
+    # In map coordinates matplotlib would find the lattice uneven.
+    lattice = [np.linspace(0, own[-1] - own[0], len(own)) for own in (raster.x, raster.y)]
+    shift = transforms.Affine2D().translate(raster.x[0], raster.y[0])
+    drawn = axes.streamplot(*lattice, *(own / largest for own in flux), color=sizes, norm=norm,
+                            cmap="viridis", density=1.3, linewidth=1.1, arrowsize=0.9,
+                            transform=shift + axes.transData)
+    outline(axes, results.tables["wall_pieces"])
+    frame(axes, mesh)
+    finish(axes, drawn.lines, title)
+
+
 def flux_lines(results: Results) -> Optional[Figure]:
     """Lines along the flux −K∇u, coloured by its size, over grey isolines of u. Their spacing
     means nothing, and what a drift carries is not in them."""
     mesh = results.mesh
-    if mesh is None or "flux" not in mesh.fields:
+    if mesh is None:
         return None
-    raster = raster_of(mesh)
-    u = raster.of(mesh.fields["u"])
-    flux = [raster.of(mesh.fields["flux"][:, axis]) for axis in (0, 1)]
-    sizes = np.hypot(*flux)
-    known = np.isfinite(sizes)
-    # Below the error, lines would draw noise.
-    if not sizes[known].any() or np.ptp(u[known]) <= results.error_bar:
+    u = raster_of(mesh).of(mesh.fields["u"])
+    # Where u is flat to within its error, they would draw noise.
+    if not np.isfinite(u).any() or np.nanmax(u) - np.nanmin(u) <= results.error_bar:
         return None
     figure, (axes,) = maps(1, mesh.x, mesh.y)
-    paint_materials(axes, mesh, 0.4)
-    axes.contour(raster.x, raster.y, u, 14, colors="0.55", linewidths=0.6, linestyles="solid")
-    least, largest = np.percentile(sizes[known], (1, 99.5))
-    largest = largest or sizes[known].max()
-    norm = (colors.LogNorm(max(least, 1e-4 * largest), largest) if largest > 30 * least
-            else colors.Normalize(0, largest))
-    # In map coordinates matplotlib would find the lattice uneven.
-    lattice = [own - own[0] for own in (raster.x, raster.y)]
-    lines = axes.streamplot(*lattice, *(own / largest for own in flux), color=sizes, norm=norm,
-                            cmap="viridis", density=1.3, linewidth=1.1, arrowsize=0.9,
-                            transform=transforms.Affine2D().translate(raster.x[0], raster.y[0])
-                            + axes.transData).lines
-    outline(axes, results.tables["wall_pieces"])
-    frame(axes, mesh)
-    finish(axes, lines, "flux lines")
+    draw_flux_lines(axes, results, "flux lines")
     return figure

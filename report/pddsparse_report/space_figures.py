@@ -39,17 +39,22 @@ def paint_surface(axes: Any, walls: Table, paints: Any, title: str, view: str,
                                           fontsize="small")
 
 
-def surface(results: Results) -> Optional[Figure]:
-    """The solution on the walls."""
+def paint_solution(axes: Any, results: Results, view: str) -> Any:
+    """Returns the scale of colours."""
     walls = results.tables["wall_pieces"]
-    if "z0" not in walls:
+    scale = cm.ScalarMappable(colors.Normalize(*range_of_u(results)), COLOURS_OF_U)
+    paint_surface(axes, walls, scale.to_rgba(walls["u"]), "u", view, 0.25)
+    return scale
+
+
+def surface(results: Results) -> Optional[Figure]:
+    """The solution on the walls. The slices below show the inside."""
+    if "z0" not in results.tables["wall_pieces"]:
         return None
     figure, axes = panels(2, "3d")
     figure.set_figheight(4.6)
-    scale = cm.ScalarMappable(colors.Normalize(*range_of_u(results)), COLOURS_OF_U)
-    for panel, view in zip(axes, VIEWS):
-        paint_surface(panel, walls, scale.to_rgba(walls["u"]), "u", view, 0.25)
-    figure.colorbar(scale, ax=axes, shrink=0.8)
+    scales = [paint_solution(panel, results, view) for panel, view in zip(axes, VIEWS)]
+    figure.colorbar(scales[0], ax=axes, shrink=0.8)
     return figure
 
 
@@ -85,7 +90,7 @@ def lattice_of(coordinates: Any) -> tuple[Any, Any]:
     return lines[0] + step * np.arange(indices.max() + 1), indices
 
 
-def paint_slice(axes: Any, results: Results, across: str, title: str = "u") -> None:
+def paint_slice(axes: Any, results: Results, across: str) -> None:
     table = results.tables["slices"]
     own = table["across"] == across
     names = "xyz".replace(across, "")
@@ -103,7 +108,7 @@ def paint_slice(axes: Any, results: Results, across: str, title: str = "u") -> N
         axes.contour(first, second, on_lattice(table["material"] == material), [0.5],
                      colors="cyan", linewidths=0.8)
     axes.set(xlabel=names[0], ylabel=names[1])
-    finish(axes, drawn, f"{title} at {across} = {table[across][own][0]:.4g}")
+    finish(axes, drawn, f"u at {across} = {table[across][own][0]:.4g}")
 
 
 def slices(results: Results) -> Optional[Figure]:

@@ -19,7 +19,7 @@ constexpr int digits_past_bar = 2;
 void print_rest(const Log &log, const std::size_t count, const char *things, const char *file)
 {
   if (count > most_shown)
-    log.line("  ", file, " has all ", count_text(static_cast<double>(count)), " ", things);
+    log.line("", file, " has all ", count_text(static_cast<double>(count)), " ", things);
 }
 
 template <std::size_t dim>
@@ -27,7 +27,7 @@ void print_probes(const Log &log, const Results<dim> &results, const double offs
 {
   const Vector &values = results.probe_values;
   for (std::size_t i = 0; i < std::min(values.size(), most_shown); ++i)
-    log.line("  u", point_text(results.probe_places[i]), " = ",
+    log.line("u", point_text(results.probe_places[i]), " = ",
              figure_text({values[i] + offset, results.probe_bars[i]}));
   print_rest(log, values.size(), "probes", "probes.csv");
   if (!values.empty())
@@ -61,12 +61,12 @@ std::vector<Summary::BoundaryFlux> shown_walls(std::vector<Summary::BoundaryFlux
 void print_outflows(const Log &log, const Summary &summary)
 {
   for (const Summary::BoundaryFlux &flux : shown_walls(summary.boundary_fluxes))
-    log.line("  Outflow through id ", flux.id, ": ", outflow_text(flux));
+    log.line("Outflow through id ", flux.id, ": ", outflow_text(flux));
   print_rest(log, summary.boundary_fluxes.size(), "ids, of which these pass the most",
              "fluxes.csv");
   const std::vector<Summary::Loop> &loops = summary.loops;
   for (std::size_t k = 0; k < std::min(loops.size(), most_shown) && loops.size() > 1; ++k)
-    log.line("  Outflow through loop ", k, ", from ",
+    log.line("Outflow through loop ", k, ", from ",
              point_text({loops[k].lower[0], loops[k].lower[1]}), " to ",
              point_text({loops[k].upper[0], loops[k].upper[1]}), ": ", outflow_text(loops[k].flux));
   print_rest(log, loops.size(), "loops", "loops.csv");
@@ -74,13 +74,13 @@ void print_outflows(const Log &log, const Summary &summary)
 
 void print_balance(const Log &log, const Summary &summary)
 {
-  log.line("  Total source: ", figure_text(summary.total_source));
+  log.line("Total source: ", figure_text(summary.total_source));
   if (summary.absorbed && summary.absorbed->value != 0)
-    log.line("  Taken by drift and reaction: ", figure_text(*summary.absorbed));
+    log.line("Taken by drift and reaction: ", figure_text(*summary.absorbed));
   if (summary.storing)
-    log.line("  Growth of the stored heat: ", figure_text(*summary.storing));
+    log.line("Growth of the stored heat: ", figure_text(*summary.storing));
   if (summary.balance)
-    log.line("  Balance of sources and outflows: ", std::setprecision(2), summary.balance->value,
+    log.line("Balance of sources and outflows: ", std::setprecision(2), summary.balance->value,
              " (ideally 0)");
   log.line("");
 }
@@ -90,7 +90,7 @@ void print_totals(const Log &log, const Summary &summary)
   for (std::size_t k = 0; k < std::min(summary.materials.size(), most_shown); ++k)
   {
     const Summary::Material &material = summary.materials[k];
-    log.line("  u in ", material.name.empty() ? "the rest" : material.name, ": mean ",
+    log.line("u in ", material.name.empty() ? "the rest" : material.name, ": mean ",
              figure_text(material.mean), ", least ",
              material.least ? figure_text(*material.least) : "infinite", ", largest ",
              material.largest ? figure_text(*material.largest) : "infinite");
@@ -98,12 +98,12 @@ void print_totals(const Log &log, const Summary &summary)
   print_rest(log, summary.materials.size(), "materials", "materials.csv");
   if (!summary.history.empty())
     if (const std::optional<Summary::Figure> &heat = summary.history.back().stored_heat)
-      log.line("  Stored heat: ", figure_text(*heat));
+      log.line("Stored heat: ", figure_text(*heat));
   if (summary.energy)
-    log.line("  Energy: ", figure_text(*summary.energy));
-  log.line("  Integral of u: ", std::setprecision(12), summary.integral);
+    log.line("Energy: ", figure_text(*summary.energy));
+  log.line("Integral of u: ", std::setprecision(12), summary.integral);
   if (const std::optional<Summary::Error> &error = summary.phases.back().error)
-    log.line("  Largest error against the Exact solution: ", error->max);
+    log.line("Largest error against the Exact solution: ", error->max);
   log.line("");
 }
 } // namespace
@@ -157,7 +157,7 @@ void print_answers(const Log &log, const Results<dim> &results, const double off
   PDDSPARSE_ASSERT(!summary.phases.empty());
   log.line("\n", verdict_text(results.settings, summary), "\n");
   if (!summary.history.empty())
-    log.line("  At t = ", exact_text(summary.history.back().time),
+    log.line("At t = ", exact_text(summary.history.back().time),
              summary.history.size() > 1 ? " (history.csv has the earlier times):" : ":");
   print_probes(log, results, offset);
   print_outflows(log, summary);

@@ -29,7 +29,7 @@ def draw_grid(axes: Any, size: float) -> None:
         axes.plot([x, x], [0, 3], color="0.5" if 0 < x < 4 else "k", linewidth=1)
     for y in range(4):
         axes.plot([0, 4], [y, y], color="0.5" if 0 < y < 3 else "k", linewidth=1)
-    knots = [(i + s, j) for i in range(4) for j in (1, 2) for s in (0, *NODES) if i + s > 0]
+    knots = [(i + s, j + 0.) for i in range(4) for j in (1, 2) for s in (0, *NODES) if i + s > 0]
     knots += [(i, j + s) for i in (1, 2, 3) for j in range(3) for s in NODES]
     axes.scatter(*zip(*knots), s=size, color="0.25", zorder=3)
     axes.add_patch(Rectangle(PATCH.p0, PATCH.width, PATCH.height, color="#fdebd3"))
@@ -57,7 +57,8 @@ def method_picture() -> Figure:
     close.set(xlim=(0.85, 3.15), ylim=(0.75, 2.25))
     random = np.random.default_rng(4)
     paths = [path_from_knot(random) for _ in range(9)]
-    shown, radii = max(paths, key=lambda own: (len(own[0]) < 7) * abs(own[0][-1][0] - KNOT[0]))
+    reaches = [(len(places) < 7) * abs(places[-1][0] - KNOT[0]) for places, _ in paths]
+    shown, radii = paths[np.argmax(reaches)]
     for places, _ in paths:
         is_shown = places is shown
         close.plot(*places.T, ".-", color=BLUE, alpha=1 if is_shown else 0.3,

@@ -5,8 +5,9 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 TARGET=pddsparse contrib/setup.sh
+printf "\nBy the paper's method and with its settings, which takes up to a minute:\n"
 build/pddsparse parameter_files/paper.prm --output output/paper --set "Execution/Checkpoint interval=0"
-echo
+printf "\nIn one pass:\n"
 build/pddsparse parameter_files/paper-auto.prm --output output/one-pass
 python3 contrib/beside_paper.py output/paper output/one-pass
 echo

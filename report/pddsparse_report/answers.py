@@ -48,7 +48,9 @@ def walls(results: Results) -> str:
         kinds = np.unique(pieces["is_flux"][pieces["id"] == own]) if own in by_id else []
         rows.append([swatch(by_id.get(own, "none"), str(own)), entry.get("name", ""),
                      " and ".join("flux" if kind else "u" for kind in kinds), *flows_of(entry)])
-    return table("Walls", ["id", "name", "given", "outflow", "leaving", "entering"], rows)
+    header = ["id", "name", "given", "outflow", "leaving", "entering"]
+    filled = [k for k in range(len(header)) if any(row[k] for row in rows)]
+    return table("Walls", [header[k] for k in filled], [[row[k] for k in filled] for row in rows])
 
 
 def loops(results: Results) -> str:

@@ -22,7 +22,8 @@ def main() -> int:
     except Unreadable as error:
         return fail(str(error), 2)
     except (LookupError, TypeError, ValueError) as error:
-        return fail(f"{folder}: its files are incomplete, or not of one run: {error}", 2)
+        return fail(f"{folder}: its files are incomplete, or not of one run: {error}; run "
+                    "pddsparse again", 2)
 
     report = folder / "report.html"
     try:

@@ -5,6 +5,7 @@ import numpy as np
 from matplotlib import colormaps, colors
 from matplotlib.figure import Figure
 
+from .raster import raster_of
 from .results import Mesh, Table
 
 MOST_DOTS = 60000
@@ -68,8 +69,9 @@ def finish(axes: Any, drawn: Any, title: str) -> None:
 
 
 def paint(axes: Any, mesh: Mesh, values: Any, title: str, kind: str = "") -> None:
-    finish(axes, axes.tripcolor(mesh.x, mesh.y, mesh.triangles, values, shading="gouraud",
-                                **style(values, kind)), title)
+    shown = raster_of(mesh).of(values)
+    finish(axes, axes.imshow(shown, origin="lower", extent=mesh.extent, **style(shown, kind)),
+           title)
 
 
 def dots(axes: Any, table: Table, values: Any, title: str, kind: str = "positive") -> None:

@@ -1,4 +1,4 @@
-"""A mesh's fields on an even lattice, for isolines and flux lines.
+"""A mesh's fields on an even lattice, for pictures, isolines and flux lines.
 
 The mesh's tiles share no points, and matplotlib's own interpolation refuses such a mesh.
 """

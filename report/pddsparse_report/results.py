@@ -25,6 +25,10 @@ class Mesh:
     triangles: Any
     fields: Table
 
+    @property
+    def extent(self) -> list[float]:
+        return [float(end(own)) for own in (self.x, self.y) for end in (np.min, np.max)]
+
 
 @dataclass
 class Results:
@@ -94,6 +98,7 @@ def read_results(folder: Path) -> Results:
         is_flat = file.exists() and not tables["slices"] and "z0" not in tables["wall_pieces"]
         return Results(summary, parameters, tables, read_mesh(file) if is_flat else None)
     except OSError as error:
-        raise Unreadable(f"{error.filename}: {error.strerror}") from None
+        raise Unreadable(f"{error.filename}: {error.strerror}; give the output folder of a run "
+                         "that has ended") from None
     except (ValueError, LookupError, TypeError, ElementTree.ParseError, zlib.error) as error:
-        raise Unreadable(f"{file}: cannot read it: {error}") from None
+        raise Unreadable(f"{file}: cannot read it: {error}; run pddsparse again") from None

@@ -31,8 +31,8 @@ def paint_surface(axes: Any, walls: Table, paints: Any, title: str, view: str,
         linewidths=0.3))
     axes.view_init(*VIEWS[view])
     axes.set_proj_type("ortho")
-    axes.set_box_aspect(sides, zoom=0.85)
-    axes.set_title(f"{title}, {view}", y=1.04)
+    axes.set_box_aspect(sides, zoom=0.78)
+    axes.set_title(f"{title}, {view}", y=1.08)
     for name, low, high in zip("xyz", lower, upper):
         axes.set(**{f"{name}lim": (low, high), f"{name}ticks": ()})
         getattr(axes, f"set_{name}label")(f"{name} from {low:.4g} to {high:.4g}", labelpad=-10,

@@ -124,6 +124,10 @@ std::string verdict_text(const Settings &settings, const Summary &summary)
   if (!summary.meets_tolerance && bar <= settings.method.tolerance)
     return tolerance +
            " is NOT assured, since the error bars may miss a part. The warnings say why.";
+  if (summary.meets_tolerance && bar > settings.method.tolerance &&
+      settings.method.error_control == Settings::ErrorControl::per_row)
+    return tolerance +
+           " holds for each row, as the paper asks, but NOT for the solution: " + of_bar;
   if (!(bar <= settings.method.tolerance))
     return tolerance + " is NOT met: " + of_bar + " The warnings say what to change.";
   return text(tolerance, " holds", summary.history.size() > 1 ? " at every output time" : "",

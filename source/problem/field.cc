@@ -59,7 +59,13 @@ std::string remedy_for(const std::string &key, const std::string &cause)
                              : "; this cannot depend on the time";
   if (cause == "unknown name 'z'")
     return "; z needs a Domain/Box with three coordinates to a point";
-  return cause == "unknown name 'u'" ? "; this cannot depend on the solution" : "";
+  if (cause == "unknown name 'u'")
+    return "; this cannot depend on the solution";
+  if (cause == "unknown name 'rand'" || cause == "unknown name 'rand_seed'")
+    return "; data must be the same each time they are read, so give random ones as Fields";
+  return cause.rfind("unknown name", 0) == 0 && cause.back() == '\''
+             ? "; check its spelling, or define it in Problem/Constants"
+             : "";
 }
 
 Expression parse_formula(const std::string &key, const std::string &typed, const Names &names,

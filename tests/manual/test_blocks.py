@@ -69,7 +69,8 @@ class Blocks(unittest.TestCase):
     def check_printed(self, due, printed):
         lines = iter(printed.splitlines())
         for line in filter(None, due.splitlines()):
-            self.assertTrue(any(agrees(line, own) for own in lines), f"{line}\nis not in\n{printed}")
+            self.assertTrue(any(agrees(line, own) for own in lines),
+                            f"{line}\nis not in\n{printed}")
 
     def check_excerpt(self, block):
         source = block.marks["from"]

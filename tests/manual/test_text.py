@@ -10,7 +10,7 @@ from pathlib import Path
 from pages import PAGES, ROOT, prose_of
 
 PROGRAM = Path(sys.argv.pop()) / "pddsparse"
-# These are written in symbols.
+# A span with one of these stands for many.
 PLACEHOLDERS = re.compile(r"NAME|\*")
 
 
@@ -82,12 +82,12 @@ class Text(unittest.TestCase):
                     self.check_known_values(gallery, file.stem, Path(folder))
 
     def check_known_values(self, gallery, name, folder):
-        """Each of our figures in the gallery's table is one of the run's, to its last digit."""
+        """Each of our figures in the gallery's table is one of the run's, within its bar."""
         table = re.search(rf"^\| `{name}` \|.*\n(\| \|.*\n)*", gallery.split("## Known")[1], re.M)
         found = [abs(float(row[column])) for file in folder.glob("*.csv")
                  if file.stem in ("probes", "history", "fluxes", "loops")
                  for row in csv.DictReader(file.read_text().splitlines())
-                 for column in ("u", "outflow") if column in row]
+                 for column in ("u", "outflow", "leaving") if column in row]
         for line in table[0].splitlines() if table else ():
             ours, bar = line.split("|")[-2].split("±")
             for figure in re.findall(r"\d+\.\d+", ours):

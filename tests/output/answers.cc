@@ -65,15 +65,18 @@ BOOST_AUTO_TEST_CASE(the_verdict_claims_no_more_than_the_bars_show)
   check_in_order(verdict_of({{"Method/Scheme", "defect"}}), {"holds, with 95% confidence"});
   check_in_order(verdict_of({{"Problem/Point sources", "0.3,0.4,1"}}), {"except right beside"});
 
-  // The paper's rule ends with status 0 whatever its bars are, and the last time need not be worst.
   const Settings settings = settings_of({{"Method/Scheme", "one pass"}});
   Summary summary;
   summary.budget.total = 0.02;
   check_in_order(internal::verdict_text(settings, summary), {"NOT met"});
+  check_in_order(
+      internal::verdict_text(settings_of({{"Method/Error control", "per row"}}), summary),
+      {"NOT for the solution"});
   summary.budget.total = 0.001;
   summary.meets_tolerance = false;
   check_in_order(internal::verdict_text(settings, summary), {"NOT assured"});
   summary.meets_tolerance = true;
+  // The last time need not be the worst.
   summary.history = {{1, 0.009, {}, {}, {}, {}}, {2, 0.001, {}, {}, {}, {}}};
   check_in_order(internal::verdict_text(settings, summary), {"at every output time", "0.009"});
 }

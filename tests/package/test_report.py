@@ -25,7 +25,8 @@ class Report(unittest.TestCase):
         options = webdriver.ChromeOptions()
         # Its sandbox does not start as root. It opens only our own files, and needs no network.
         for argument in ("--headless", "--no-sandbox", "--disable-dev-shm-usage",
-                         "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"):
+                         "--disable-background-networking",
+                         "--host-resolver-rules=MAP * ~NOTFOUND"):
             options.add_argument(argument)
         cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")),
                                        options=options)
@@ -125,7 +126,8 @@ class Report(unittest.TestCase):
     def test_users_names_stay_text(self):
         mesh = self.folder.with_name("named.msh")
         mesh.write_text((EXAMPLES / "frame.msh").read_text().replace(
-            "$Nodes", f'$PhysicalNames\n1\n1 1 "{MARKUP}"\n$EndPhysicalNames\n$Nodes', 1))
+            "$Nodes", f'$PhysicalNames\n1\n1 1 "{MARKUP}"\n$EndPhysicalNames\n$Nodes', 1).replace(
+            "$Elements\n8\n", "$Elements\n9\n9 1 2 1 1 1 2\n"))
         self.solve("frame-mesh", f"Domain/Mesh file={mesh}", "Material _鋼 1e3/Box=-1,-1; 1,-0.75")
         # A program may give a material any name.
         summary = json.loads((self.folder / "summary.json").read_text())

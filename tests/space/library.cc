@@ -97,7 +97,7 @@ BOOST_AUTO_TEST_CASE(tables_have_z_and_the_written_parameters_run_again)
   BOOST_TEST(first_line_of(path / "knots.csv") == "x,y,z,u,error_bar");
   BOOST_TEST(first_line_of(path / "probes.csv") ==
              "x,y,z,u,error_bar,du_dx,du_dy,du_dz,flux_x,flux_y,flux_z");
-  BOOST_TEST(first_line_of(path / "slices.csv") == "across,x,y,z,u");
+  BOOST_TEST(first_line_of(path / "slices.csv") == "across,x,y,z,u,material");
   Settings written;
   written.read(path / "parameters.prm");
   const Summary second = solve_in_space(written);
